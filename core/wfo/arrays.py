@@ -1,0 +1,24 @@
+"""Array helpers shared by the whole engine."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def floats(values: Any) -> Array:
+    """A fresh, contiguous float64 copy."""
+    return np.array(values, dtype=np.float64, order="C")
+
+
+def aligned(shape: tuple[int, ...]) -> Array:
+    """float32 zeros that start on a cache line, so that no vector load straddles two."""
+    size = math.prod(shape)
+    spare = np.zeros(size + 16, np.float32)
+    start = -spare.ctypes.data % 64 // 4
+    return spare[start : start + size].reshape(shape)

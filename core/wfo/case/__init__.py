@@ -1,0 +1,1 @@
+"""What is to be designed: turbine, wind, site and limits."""

@@ -1,0 +1,116 @@
+"""A plain feasible layout: the baseline of a site that has none, and proof that the limits can be met."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wfo.arrays import Array
+from wfo.case.site import DECIMALS, MARGIN_M, Site, measure
+from wfo.errors import InputError
+
+SQUARE = np.array([[1.0, 0.0], [0.0, 1.0]])
+HEXAGONAL = np.array([[1.0, 0.0], [0.5, math.sqrt(3) / 2]])
+OPEN_PITCH_SPACINGS = 3
+MOST_LATTICE_ROWS = 120
+
+
+def regular_grid(site: Site, turbines: int, centre: Array | None = None) -> Array:
+    """The widest square grid that keeps the limits; failing that, a tighter pattern."""
+    _refuse_the_impossible(site, turbines)
+    most = 0
+    for points in _candidates(site, turbines, _centre(site, centre)):
+        most = max(most, len(points))
+        if len(points) >= turbines and _keeps_limits(site, points[:turbines]):
+            layout = np.round(points[:turbines], DECIMALS)
+            return layout[np.lexsort(layout.T)]
+    room = f"there is room for only about {most}" if most < turbines else "no pattern keeps the area and length limits"
+    raise InputError(
+        f"Found no way to place {turbines} turbines {site.min_spacing_m:g} m apart in this site: {room}. "
+        "Use fewer turbines, a smaller --min-spacing or wider limits, or give a feasible --layout."
+    )
+
+
+def _keeps_limits(site: Site, layout: Array) -> bool:
+    area_km2, length_km, _, _ = measure(layout)
+    return area_km2 * 1e6 <= site.ground.max_area and length_km * 1000 <= site.ground.max_length
+
+
+def _refuse_the_impossible(site: Site, turbines: int) -> None:
+    if site.max_length_km is None:
+        return
+    # Oler's bound on points in a convex shape, whose area and perimeter its length limits in turn.
+    span = site.max_length_km * 1000 / site.min_spacing_m
+    area = min(math.pi * span**2 / 4, (site.max_area_km2 or math.inf) * 1e6 / site.min_spacing_m**2)
+    room = int(2 / math.sqrt(3) * area + math.pi * span / 2 + 1)
+    if turbines > room:
+        within = f" and an area of {site.max_area_km2:g} km2" if area < math.pi * span**2 / 4 else ""
+        raise InputError(
+            f"{turbines} turbines cannot stand {site.min_spacing_m:g} m apart within a length of "
+            f"{site.max_length_km:g} km{within}: at most {room} fit. Raise the limit or lower --min-spacing."
+        )
+
+
+def _centre(site: Site, given: Array | None) -> Array:
+    import shapely
+
+    if site.boundary is not None:
+        centroid = site.region.centroid
+        point = centroid if site.region.contains(centroid) else site.region.representative_point()
+        return np.asarray(shapely.get_coordinates(point)[0])
+    if given is None and site.exclusions is not None:
+        return np.asarray(shapely.get_coordinates(site.exclusions.centroid)[0])
+    return np.zeros(2) if given is None else given
+
+
+def _candidates(site: Site, turbines: int, centre: Array) -> Iterator[Array]:
+    """Sets of allowed points, each in the order in which to use them."""
+    import shapely
+
+    spacing = site.min_spacing_m + 2 * MARGIN_M
+    bearing, radius = 0.0, math.inf
+    room = min(site.ground.max_area, site.ground.max_length**2)
+    if site.boundary is not None:
+        corners = shapely.get_coordinates(shapely.minimum_rotated_rectangle(site.region))
+        side = max(np.diff(corners, axis=0), key=lambda side: float(np.hypot(*side)))
+        bearing, radius = math.atan2(side[1], side[0]), np.hypot(*(corners - centre).T).max()
+        room = min(room, site.region.convex_hull.area)
+    widest = 1.6 * math.sqrt(room / turbines) if math.isfinite(room) else OPEN_PITCH_SPACINGS * spacing
+
+    def allowed(points: Array) -> Array:
+        if site.region is not None:
+            points = points[shapely.contains_xy(site.region, *points.T)]
+        return points[np.argsort(np.hypot(*(points - centre).T), kind="stable")]
+
+    def lattice(cell: Array, pitch: float, angle: float, shift: tuple[float, float]) -> Array:
+        rows = int(min(1.2 * radius / pitch + 1, MOST_LATTICE_ROWS, 2 * turbines))
+        steps = np.mgrid[-rows : rows + 1, -rows : rows + 1].reshape(2, -1).T + shift
+        turn = np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]])
+        return allowed(centre + steps @ cell @ turn * pitch)
+
+    shifts = list(itertools.product((0.0, 0.5), (0.0, 0.5)))
+    for pitch in np.geomspace(max(widest, spacing), spacing, 1 + int(40 * math.log(max(widest / spacing, 1)))):
+        yield from (lattice(SQUARE, pitch, bearing, shift) for shift in shifts)
+    for turn, shift in itertools.product(np.radians(np.arange(0, 60, 10)), [*shifts, (1 / 3, 1 / 3)]):
+        yield lattice(HEXAGONAL, spacing, bearing + turn, shift)
+    for rows in range(1, min(math.isqrt(turbines), 12) + 1):  # A strip has less area than a cluster.
+        steps = np.column_stack(np.divmod(np.arange(turbines), rows)) * [1, math.sqrt(3) / 2]
+        steps[:, 0] += np.arange(turbines) % rows % 2 / 2
+        along, across = (steps - steps.mean(axis=0)).T * spacing
+        cos, sin = math.cos(bearing), math.sin(bearing)
+        yield allowed(centre + np.column_stack([along * cos - across * sin, along * sin + across * cos]))
+    if site.boundary is not None:
+        edge = shapely.get_coordinates(shapely.segmentize(site.region.buffer(-MARGIN_M), spacing / 20))
+        yield _greedy(np.vstack([edge, lattice(HEXAGONAL, spacing / 6, bearing, (0, 0))[::-1]]), spacing, turbines)
+
+
+def _greedy(points: Array, spacing: float, most: int) -> Array:
+    """Take each point that is clear of those taken: for slivers and islands that a lattice misses."""
+    taken: list[Array] = []
+    while len(points) and len(taken) < most:
+        taken.append(points[0])
+        points = points[np.hypot(*(points - points[0]).T) >= spacing]
+    return np.array(taken).reshape(-1, 2)

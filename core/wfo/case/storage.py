@@ -1,0 +1,34 @@
+"""A case as JSON, whole and exact, so that a run's folder needs no input file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.case.case import Case
+from wfo.case.site import Site
+from wfo.case.turbine import Turbine
+from wfo.case.wind import Wind
+
+
+def case_to_json(case: Case) -> dict[str, Any]:
+    import shapely
+
+    def plain(_: Any, __: Any, value: Any) -> Any:
+        if isinstance(value, (np.ndarray, np.generic)):
+            return value.tolist()
+        return value.__geo_interface__ if isinstance(value, shapely.Geometry) else value
+
+    return attrs.asdict(case, value_serializer=plain)
+
+
+def case_from_json(stored: Mapping[str, Any]) -> Case:
+    from shapely.geometry import shape
+
+    site = dict(stored["site"])
+    for name, convert in (("boundary", shape), ("exclusions", shape), ("substation", tuple)):
+        site[name] = None if site[name] is None else convert(site[name])
+    return Case(**{**stored, "turbine": Turbine(**stored["turbine"]), "wind": Wind(**stored["wind"]), "site": Site(**site)})

@@ -1,0 +1,91 @@
+"""A turbine type."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.arrays import Array, floats
+from wfo.errors import InputError
+
+AIR_DENSITY = 1.225
+BETZ_LIMIT = 16 / 27
+LARGEST_CT = 2.5
+FASTEST_CURVE_M_S = 150.0
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Turbine:
+    """Power and thrust against wind speed: linear between the rows, zero outside them.
+
+    With `cubic`, the cube root of power is what is linear, as IEA Task 37 defines its turbines.
+    A reader leaves the diameter or hub height as None if its file has none.
+    """
+
+    name: str
+    speed_m_s: Array = attrs.field(converter=floats)
+    power_kw: Array = attrs.field(converter=floats)
+    ct: Array = attrs.field(converter=floats)
+    diameter_m: Any = None
+    hub_height_m: float | None = None
+    cubic: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        speeds = self.speed_m_s
+        if speeds.ndim != 1 or len(speeds) < 2 or not speeds.shape == self.power_kw.shape == self.ct.shape:
+            raise InputError("A turbine needs power and Ct at each of at least two wind speeds.")
+        for label, values, most in (
+            ("wind speed", speeds, FASTEST_CURVE_M_S),
+            ("power", self.power_kw, 1e6),
+            ("Ct", self.ct, LARGEST_CT),
+        ):
+            bad = ~((values >= 0) & (values <= most))
+            if bad.any():
+                raise InputError(
+                    f"The turbine's {label} is {values[bad][0]:g} at {speeds[bad][0]:g} m/s; "
+                    f"it must lie between 0 and {most:g}."
+                )
+        if (np.diff(speeds) <= 0).any():
+            raise InputError(f"The turbine's wind speeds must rise, but do not after {speeds[:-1][np.diff(speeds) <= 0][0]:g} m/s.")
+        if self.rating_kw == 0:
+            raise InputError("The turbine's power is zero at every wind speed.")
+        for label, size in (("rotor diameter", self.diameter_m), ("hub height", self.hub_height_m)):
+            if size is not None and not 0 < size <= 1000:
+                raise InputError(f"The {label} is {size:g} m; it must be above 0 and at most 1000.")
+
+    @classmethod
+    def from_rating(
+        cls, rating_kw: float, cut_in: float, rated: float, cut_out: float, ct: tuple[Array, Array], **rest: Any
+    ) -> Turbine:
+        """A turbine whose power grows as the cube of the speed above cut-in. `ct` is (speeds, values)."""
+        if not 0 <= cut_in < rated < cut_out:
+            raise InputError(f"The cut-in, rated and cut-out speeds must rise, but are {cut_in}, {rated}, {cut_out}.")
+        speeds = np.union1d([cut_in, rated, cut_out], np.clip(ct[0], cut_in, cut_out))
+        power = rating_kw * np.minimum((speeds - cut_in) / (rated - cut_in), 1) ** 3
+        return cls(speed_m_s=speeds, power_kw=power, ct=np.interp(speeds, *ct), cubic=True, **rest)
+
+    @property
+    def rating_kw(self) -> float:
+        return float(self.power_kw.max())
+
+    @property
+    def peak_power_coefficient(self) -> float:
+        """The largest share of the wind's power that the curve claims: a check on its units."""
+        moving = self.speed_m_s >= min(3.0, self.speed_m_s[-1])
+        in_wind_kw = AIR_DENSITY * math.pi * self.diameter_m**2 / 8 * self.speed_m_s[moving] ** 3 / 1000
+        return float((self.power_kw[moving] / in_wind_kw).max())
+
+    def power_at(self, speed_m_s: Array) -> Array:
+        if self.cubic:
+            return np.interp(speed_m_s, self.speed_m_s, np.cbrt(self.power_kw), 0, 0) ** 3
+        return np.asarray(np.interp(speed_m_s, self.speed_m_s, self.power_kw, 0, 0))
+
+    def speed_for(self, power_kw: Array) -> Array:
+        """The lowest wind speed that gives each power."""
+        top = int(self.power_kw.argmax()) + 1
+        rising = np.maximum.accumulate(self.power_kw[:top])
+        scale = np.cbrt if self.cubic else np.asarray
+        return np.asarray(np.interp(scale(power_kw), scale(rising), self.speed_m_s[:top]))

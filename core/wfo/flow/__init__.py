@@ -1,0 +1,1 @@
+"""Wind through a farm: the wake kernel, and what feeds it."""

@@ -1,0 +1,212 @@
+"""The wake kernel: every turbine's mean power, for one wake model and superposition.
+
+Wind states with nearly the same direction form a *bundle*, one state to a lane. They share one
+upwind order and one test of which wakes can reach a turbine, which rules out most pairs. Where
+bundles are short, several lie side by side in one *group* of lanes, and as many wakes are
+computed at once.
+
+Each bundle keeps a record for each turbine: downwind and crosswind position, inflow speed, and
+the wake model's `source`. Lengths are in rotor diameters. `wfo.flow.assembly` copies this
+module's functions and gives the copies the names declared below.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from wfo.flow.bundles import AMBIENT, FREE_SPEED, NORTH, EAST, HALF_SPAN_COS, HALF_SPAN_SIN, STATE_FIELDS, WEIGHT, WATCHED_SPEED
+from wfo.flow.functions import choose
+from wfo.lanes import bits, count_bits, fill, greatest, least, load, store, take_bits, total
+from wfo.lanes.memory import load_records, store_records
+
+BUNDLE = PACK = WIDTH = FIELDS = 0  # States a bundle, bundles a group, lanes, fields a record.
+PARTS: Any = ()  # 0 ... PACK - 1
+ADDS_TURBULENCE = False
+source: Any = None
+deficit: Any = None
+reach: Any = None
+added_turbulence: Any = None
+turbulence_reach: Any = None
+term: Any = None
+merge: Any = None
+speed: Any = None
+
+ABREAST = 1e-4  # Closer than this along the wind is rounding, not a wake.
+EVERYWHERE = 1e12
+RUN = 16
+# The rows of `outline`: positions as seen along the bundle's middle direction, and two wedges.
+DOWN, ACROSS, DEFICIT_WEDGE, TURBULENCE_WEDGE, OUTLINE_ROWS = 0, 1, 2, 4, 6
+
+
+def sweep(layouts: Any, casting: int, bundles: Any, curve: Any, work: Any, power: Any, missed: Any) -> None:
+    """Write each turbine's mean power to `power`. Only the first `casting` turbines cast wakes.
+
+    `missed` marks layouts with turbines so close that a wake can reach one abreast of it. A
+    bundle's order may then be wrong for some of its lanes.
+    """
+    turbines = layouts.shape[1]
+    for layout in range(len(layouts)):
+        abreast = at_rating = 0.0
+        for group in range(len(bundles.states)):
+            if _is_settled(bundles.watchers[group], work.below_rating):
+                at_rating += bundles.rated_power[group]
+            else:
+                abreast = max(abreast, _sweep_group(layouts[layout], casting, bundles, group, curve, work))
+        for turbine in range(turbines):
+            power[layout, turbine] = at_rating + total(load(work.power, turbine * BUNDLE, BUNDLE))
+            store(work.power, turbine * BUNDLE, fill(0.0, BUNDLE))
+        missed[layout] = _any_pair_within(abreast, turbines, work.outline)
+
+
+def _is_settled(watchers: Any, below_rating: Any) -> bool:
+    """Whether slower winds from these directions already held every turbine at rated power."""
+    settled = watchers[0] < watchers[1]
+    for watcher in range(watchers[0], watchers[1]):
+        settled &= not below_rating[watcher]
+    return bool(settled)
+
+
+def _sweep_group(layout: Any, casting: int, bundles: Any, group: int, curve: Any, work: Any) -> float:
+    states, middles = bundles.states[group], bundles.middles[group]
+    for part in range(PACK):
+        _put_in_order(layout, states, middles[part], part, work)
+    abreast, slowest = 0.0, fill(EVERYWHERE, WIDTH)
+    for rank in range(len(layout)):
+        for part in range(PACK):
+            _sum_wakes(rank, part, work)
+        inflow, watts = _run_turbine(rank, states, curve, work)
+        slowest = min(slowest, inflow)
+        store(work.lanes, 0, watts)
+        for part in range(PACK):
+            turbine = work.order[part, rank]
+            gathered = load(work.power, turbine * BUNDLE, BUNDLE)
+            store(work.power, turbine * BUNDLE, gathered + load(work.lanes, part * BUNDLE, BUNDLE))
+            abreast = max(abreast, _outline_wake(rank, part, turbine < casting, middles[part], work))
+    work.below_rating[group] = bits(slowest < load(states, WATCHED_SPEED * WIDTH, WIDTH)) != 0
+    return abreast
+
+
+def _put_in_order(layout: Any, states: Any, middle: Any, part: int, work: Any) -> None:
+    """Sort a bundle's turbines from upwind to downwind, and start their records."""
+    turbines, keys, ties = len(layout), work.keys, work.ties
+    for turbine in range(turbines):
+        keys[turbine] = layout[turbine, 0] * middle[EAST] + layout[turbine, 1] * middle[NORTH]
+        ties[turbine] = 0
+    east = load(states, EAST * WIDTH + part * BUNDLE, BUNDLE)
+    north = load(states, NORTH * WIDTH + part * BUNDLE, BUNDLE)
+    for turbine in range(turbines):
+        rank = 0  # Counting has no branch to mispredict, and beats a sort at any real size.
+        for start in range(0, turbines, 32):
+            rank += count_bits(bits(load(keys, start, 32) < keys[turbine]))
+        ties[rank] += 1
+        rank += ties[rank] - 1
+        x, y = layout[turbine, 0], layout[turbine, 1]
+        work.order[part, rank] = turbine
+        work.outline[part, DOWN, rank] = keys[turbine]
+        work.outline[part, ACROSS, rank] = x * middle[NORTH] - y * middle[EAST]
+        record = (part * turbines + rank) * FIELDS * BUNDLE
+        store(work.records, record, x * east + y * north)
+        store(work.records, record + BUNDLE, x * north - y * east)
+
+
+def _sum_wakes(rank: int, part: int, work: Any) -> None:
+    """Merge the wakes on one turbine of one bundle, PACK sources at a time."""
+    lost = stirred = fill(0.0, WIDTH)
+    for start in range(0, rank, 64):
+        waiting = _within(DEFICIT_WEDGE, start, rank, part, work.outline)
+        stirring = _within(TURBULENCE_WEDGE, start, rank, part, work.outline) if ADDS_TURBULENCE else 0
+        while waiting:
+            rows, waiting = take_bits(waiting, PACK, start, rank)
+            x, y, record = _pairs(rows, rank, part, work)
+            wake = term(deficit(max(x, ABREAST), y, record[3:]), record[2])
+            lost = merge(lost, choose(x > ABREAST, wake, 0.0))
+        while stirring:
+            rows, stirring = take_bits(stirring, PACK, start, rank)
+            x, y, record = _pairs(rows, rank, part, work)
+            added = added_turbulence(max(x, ABREAST), y, record[3:])
+            stirred = max(choose(x > ABREAST, added, 0.0), stirred)
+    store(work.lost, part * WIDTH, lost)
+    store(work.stirred, part * WIDTH, stirred)
+
+
+def _within(wedge: int, start: int, rank: int, part: int, outline: Any) -> int:
+    """Which of 64 turbines upwind of `rank` hold it inside their wedge, as bits."""
+    row = outline.shape[2]
+    first = part * OUTLINE_ROWS * row + start
+    x = outline[part, DOWN, rank] - load(outline, first + DOWN * row, 64)
+    y = outline[part, ACROSS, rank] - load(outline, first + ACROSS * row, 64)
+    limit = load(outline, first + wedge * row, 64) + load(outline, first + (wedge + 1) * row, 64) * x
+    upwind = (1 << (rank - start)) - 1 if rank - start < 64 else -1
+    return bits(abs(y) < limit) & upwind  # type: ignore[no-any-return]
+
+
+def _pairs(rows: Any, rank: int, part: int, work: Any) -> tuple[Any, Any, Any]:
+    """Where turbine `rank` stands from each turbine in `rows`, and their records."""
+    stride = FIELDS * BUNDLE
+    first = part * work.order.shape[1] * stride
+    target = load_records(work.records, first + rank * stride, 0, rows, 2, BUNDLE)
+    record = load_records(work.records, first, stride, rows, FIELDS, BUNDLE)
+    return target[0] - record[0], abs(target[1] - record[1]), record
+
+
+def _run_turbine(rank: int, states: Any, curve: Any, work: Any) -> tuple[Any, Any]:
+    """Record a turbine's own wake, and return its inflow and its weighted power."""
+    state = load_records(states, 0, 0, (0,), STATE_FIELDS, WIDTH)
+    lost = load_records(work.lost, 0, WIDTH, PARTS, PACK, BUNDLE)
+    stirred = load_records(work.stirred, 0, WIDTH, PARTS, PACK, BUNDLE)
+    merged, added = lost[0], stirred[0]
+    for slot in range(1, PACK):
+        merged, added = merge(merged, lost[slot]), max(added, stirred[slot])
+    inflow = max(speed(merged, state[FREE_SPEED]), 0.0)
+    watts, ct = _look_up(inflow, curve, work.lanes)
+    ambient = state[AMBIENT]
+    wake = source(ct, math.sqrt(ambient**2 + added**2), ambient)
+    stride = work.order.shape[1] * FIELDS * BUNDLE
+    store_records(work.records, (rank * FIELDS + 2) * BUNDLE, stride, PARTS, (inflow, *wake))
+    store_records(work.wedges, 0, 0, (0,), (*reach(wake), *turbulence_reach(wake)))
+    return inflow, (watts + 0.0 * inflow) * state[WEIGHT]  # The zero lets a NaN inflow through.
+
+
+def _look_up(inflow: Any, curve: Any, scratch: Any) -> tuple[Any, Any]:
+    """Power and Ct. Each run of lanes has like speeds, and walks only the rows that hold them."""
+    table = curve.table
+    store(scratch, 0, inflow)
+    for start in range(0, WIDTH, RUN):
+        run = load(scratch, start, RUN)
+        watts = ct = fill(0.0, RUN)
+        row = curve.first_row[min(max(int(least(run) * curve.cells_per_speed), 0), len(curve.first_row) - 1)]
+        fastest = greatest(run)
+        while table[row, 0] <= fastest:
+            beyond = run - table[row, 0]
+            watts = choose(beyond >= 0.0, table[row, 1] + table[row, 2] * beyond, watts)
+            ct = choose(beyond >= 0.0, table[row, 3] + table[row, 4] * beyond, ct)
+            row += 1
+        store(scratch, start, watts**3 if curve.cubed else watts)
+        store(scratch, WIDTH + start, max(ct, 0.0))
+    return load(scratch, 0, WIDTH), load(scratch, WIDTH, WIDTH)
+
+
+def _outline_wake(rank: int, part: int, casts: bool, middle: Any, work: Any) -> float:
+    """Keep one wedge that holds those of all a bundle's lanes. Returns how far abreast it reaches."""
+    cos, sin = middle[HALF_SPAN_COS], middle[HALF_SPAN_SIN]
+    abreast = 0.0
+    for row in range(0, 4 if ADDS_TURBULENCE else 2, 2):
+        half_width = greatest(load(work.wedges, row * WIDTH + part * BUNDLE, BUNDLE))
+        spread = greatest(load(work.wedges, (row + 1) * WIDTH + part * BUNDLE, BUNDLE))
+        stretch = 1.0 / max(cos - spread * sin, 1.0 / EVERYWHERE) if casts else 0.0
+        work.outline[part, DEFICIT_WEDGE + row, rank] = half_width * stretch
+        work.outline[part, DEFICIT_WEDGE + row + 1, rank] = (sin + spread * cos) * stretch
+        abreast = max(abreast, half_width * stretch)
+    return abreast
+
+
+def _any_pair_within(distance: float, turbines: int, outline: Any) -> bool:
+    for rank in range(turbines):
+        for other in range(rank + 1, turbines):
+            x = outline[0, DOWN, other] - outline[0, DOWN, rank]
+            if x > distance:
+                break
+            if x**2 + (outline[0, ACROSS, other] - outline[0, ACROSS, rank]) ** 2 < distance**2:
+                return True
+    return False

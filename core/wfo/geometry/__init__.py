@@ -1,0 +1,1 @@
+"""Plane geometry as plain loops that make no arrays, for use inside `compiled` functions."""

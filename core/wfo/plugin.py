@@ -1,0 +1,25 @@
+"""Everything that a plugin may import from wfo. The built-in plugins use nothing else."""
+
+from wfo.arrays import Array, aligned
+from wfo.case.draft import LONGITUDE_LATITUDE, Draft, Shape
+from wfo.case.rose import Rose
+from wfo.case.site import Site
+from wfo.case.turbine import Turbine
+from wfo.case.wind import Wind
+from wfo.compiling import compiled
+from wfo.errors import InputError, suggest, warn
+from wfo.files.text import fault, read_bytes, read_text, suffix_of
+from wfo.flow.functions import Source, SuperpositionFunctions, WakeFunctions, choose, rotor_overlap
+from wfo.geometry.dice import dice_for, uniform
+from wfo.geometry.ground import Ground, hull_fits, is_allowed, is_clear, onto_edge
+from wfo.geometry.hull import convex_hull, hull_area, hull_centroid, hull_length, in_hull
+from wfo.geometry.tree import spanning_tree
+from wfo.plugins.hookspecs import hookimpl
+from wfo.plugins.parameters import parameter
+from wfo.plugins.recipe import Algorithm
+from wfo.scores import Scores
+from wfo.search.operators import Operators, Rng
+from wfo.search.parents import Parents, outline_scale
+from wfo.search.pareto import crowding_distances, evenly_spread, non_dominated, pareto_ranks
+from wfo.search.population import Population
+from wfo.search.problem import Problem

@@ -1,0 +1,1 @@
+"""Finding plugins, and putting a run together from them."""

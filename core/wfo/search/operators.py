@@ -1,0 +1,59 @@
+"""A run's operators, as a search calls them: with what they return checked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from wfo.arrays import Array
+from wfo.errors import PluginError
+from wfo.plugins import guard
+from wfo.search.parents import Parents
+from wfo.search.population import Population
+from wfo.search.problem import Problem
+
+Rng = np.random.Generator
+
+
+class Operators:
+    """`plugins` maps each hook that the search uses to its plugin."""
+
+    def __init__(self, plugins: Mapping[str, Any], problem: Problem) -> None:
+        self.plugins = plugins
+        self._problem = problem
+
+    def create(self, count: int, rng: Rng) -> Array:
+        """Feasible first layouts."""
+        fallback = self._problem.feasible_layout[None].repeat(count, axis=0)
+        return self.repair(self._layouts("initializer", "create", count, count, self._problem, rng), fallback, rng)
+
+    def repair(self, layouts: Array, fallback: Array, rng: Rng) -> Array:
+        return self._layouts("repair", "repair", len(layouts), layouts, fallback, self._problem, rng)
+
+    def breed(self, first: Population, second: Population, rng: Rng) -> Array:
+        """One feasible child of each pair of parents."""
+        parents = Parents(first, second, self._problem.ground)
+        crossed = self._layouts("crossover", "cross", len(parents), parents, self._problem, rng)
+        mutated = self._layouts("mutation", "mutate", len(parents), crossed, parents, self._problem, rng)
+        return self.repair(mutated, first.layouts, rng)
+
+    def select(self, population: Population, count: int, rng: Rng) -> Population:
+        return population.take(guard.selected(self.plugins["selection"], population.costs, self._problem.ideal(), count, rng))
+
+    def next_generation(
+        self,
+        population: Population,
+        breed: Callable[[Population, Population], Population],
+        select: Callable[[Population, int], Population],
+        rng: Rng,
+    ) -> Population:
+        structure = self.plugins["structure"]
+        following = guard.call("structure", structure, "step", population, breed, select, rng)
+        if not isinstance(following, Population) or len(following) != len(population):
+            raise PluginError(f"The structure '{structure.name}' must return a Population of {len(population)} from step().")
+        return following
+
+    def _layouts(self, hook: str, method: str, count: int, *arguments: Any) -> Array:
+        return guard.numbers(hook, self.plugins[hook], method, (count, self._problem.case.turbines, 2), *arguments)

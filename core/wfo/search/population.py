@@ -1,0 +1,44 @@
+"""Scored layouts, as operators see them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.arrays import Array
+
+
+@attrs.frozen(eq=False)
+class Population:
+    """Layouts with their scores, one row each.
+
+    `costs` has two columns to minimise: minus power, and cable. When only power is sought, the
+    second repeats the first.
+    """
+
+    layouts: Array
+    turbine_power_kw: Array
+    power_mw: Array
+    cable_km: Array
+    costs: Array
+
+    def __len__(self) -> int:
+        return len(self.layouts)
+
+    def take(self, rows: Any) -> Population:
+        return Population(*(column[rows] for column in attrs.astuple(self, recurse=False)))
+
+    def join(self, other: Population) -> Population:
+        pairs = zip(attrs.astuple(self, recurse=False), attrs.astuple(other, recurse=False), strict=True)
+        return Population(*(np.concatenate(pair) for pair in pairs))
+
+    def to_state(self, name: str) -> dict[str, Array]:
+        """Its arrays as entries of a search's state."""
+        return {f"{name}.{field}": column for field, column in attrs.asdict(self, recurse=False).items()}
+
+    @classmethod
+    def from_state(cls, state: Mapping[str, Array], name: str) -> Population:
+        return cls(*(state[f"{name}.{field}"] for field in attrs.fields_dict(cls)))

@@ -1,0 +1,1 @@
+"""Orders of a genetic algorithm's steps."""

@@ -1,0 +1,36 @@
+"""The generation of NSGA-II (Deb et al. 2002)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+import numpy as np
+from wfo.plugin import hookimpl, Rng, crowding_distances, pareto_ranks, Population
+
+
+class Nsga2Structure:
+    """Breed N children by binary tournament, then select N of the 2N."""
+
+    name = "nsga2"
+    aliases = ("nsga-ii",)
+
+    def step(
+        self,
+        population: Population,
+        breed: Callable[[Population, Population], Population],
+        select: Callable[[Population, int], Population],
+        rng: Rng,
+    ) -> Population:
+        ranks = pareto_ranks(population.costs)
+        crowding = crowding_distances(population.costs, ranks)
+
+        def tournament() -> Population:
+            one, other = rng.permutation(len(population)), rng.permutation(len(population))
+            wins = (ranks[one] < ranks[other]) | ((ranks[one] == ranks[other]) & (crowding[one] >= crowding[other]))
+            return population.take(np.where(wins, one, other))
+
+        return select(population.join(breed(tournament(), tournament())), len(population))
+
+
+@hookimpl
+def wfo_structure() -> type:
+    return Nsga2Structure

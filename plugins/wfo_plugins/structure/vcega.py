@@ -1,0 +1,33 @@
+"""The generation of V-CEGA (Kirchner-Bossi & Porté-Agel 2021, section 2.4.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+import attrs
+from wfo.plugin import hookimpl, parameter, Rng, Population
+
+
+@attrs.frozen
+class VcegaStructure:
+    """Select a tenth of N, and breed the rest from random pairs of those."""
+
+    name = "vcega"
+    generation_gap: float = parameter(0.9, "share of the population that is renewed", low=0.01, high=0.99)
+
+    def step(
+        self,
+        population: Population,
+        breed: Callable[[Population, Population], Population],
+        select: Callable[[Population, int], Population],
+        rng: Rng,
+    ) -> Population:
+        kept = min(max(round(len(population) * (1 - self.generation_gap)), 2), len(population) - 1)
+        survivors = select(population, kept)
+        first = rng.integers(kept, size=len(population) - kept)
+        second = (first + rng.integers(1, kept, size=len(first))) % kept
+        return survivors.join(breed(survivors.take(first), survivors.take(second)))
+
+
+@hookimpl
+def wfo_structure() -> type:
+    return VcegaStructure

@@ -1,0 +1,32 @@
+"""U = U_free - sum of U_i deficit_i (Niayifar & Porté-Agel 2016)."""
+
+from __future__ import annotations
+
+
+from wfo.plugin import SuperpositionFunctions, hookimpl
+
+
+def term(deficit: float, source_speed: float) -> float:
+    return deficit * source_speed
+
+
+def merge(first: float, second: float) -> float:
+    return first + second
+
+
+def speed(merged: float, free_speed: float) -> float:
+    return free_speed - merged
+
+
+class Linear:
+    """Add the speed lost to each wake, scaled by its own turbine's inflow."""
+
+    name = "linear"
+
+    def functions(self) -> SuperpositionFunctions:
+        return SuperpositionFunctions(term=term, merge=merge, speed=speed)
+
+
+@hookimpl
+def wfo_superposition() -> type:
+    return Linear

@@ -1,0 +1,32 @@
+"""U = U_free (1 - max of deficit_i)."""
+
+from __future__ import annotations
+
+
+from wfo.plugin import SuperpositionFunctions, hookimpl
+
+
+def term(deficit: float, source_speed: float) -> float:
+    return deficit
+
+
+def merge(first: float, second: float) -> float:
+    return max(second, first)
+
+
+def speed(merged: float, free_speed: float) -> float:
+    return free_speed * (1 - merged)
+
+
+class Max:
+    """Take only the deepest wake."""
+
+    name = "max"
+
+    def functions(self) -> SuperpositionFunctions:
+        return SuperpositionFunctions(term=term, merge=merge, speed=speed)
+
+
+@hookimpl
+def wfo_superposition() -> type:
+    return Max

@@ -1,0 +1,24 @@
+"""The front's knee."""
+
+from __future__ import annotations
+
+import math
+import numpy as np
+from wfo.plugin import Array, hookimpl, Scores
+
+
+class Knee:
+    """The bend of the front: furthest from the line between its ends."""
+
+    name = "knee"
+    column = "knee"
+    maximise = True
+
+    def score(self, front: Scores, baseline: Scores) -> Array:
+        power, cable = ((values - values.min()) / (np.ptp(values) or 1.0) for values in (front.power_mw, front.cable_km))
+        return np.asarray((power - cable) / math.sqrt(2))
+
+
+@hookimpl
+def wfo_utility() -> type:
+    return Knee

@@ -1,0 +1,22 @@
+"""The front's cable end."""
+
+from __future__ import annotations
+
+import numpy as np
+from wfo.plugin import Array, hookimpl, Scores
+
+
+class MinCable:
+    """Least cable, whatever the power."""
+
+    name = "min-cable"
+    column = "cable_saved_km"
+    maximise = True
+
+    def score(self, front: Scores, baseline: Scores) -> Array:
+        return np.asarray(baseline.cable_km[0] - front.cable_km)
+
+
+@hookimpl
+def wfo_utility() -> type:
+    return MinCable

@@ -1,0 +1,34 @@
+"""The top-hat wake of Jensen (1983)."""
+
+from __future__ import annotations
+
+import math
+import attrs
+from wfo.plugin import Source, WakeFunctions, rotor_overlap, hookimpl, parameter
+
+
+@attrs.frozen
+class Jensen:
+    """Top-hat wake that widens at a fixed rate, averaged over the rotor."""
+
+    name = "jensen"
+    k: float = parameter(0.04, "growth of the wake's radius per unit of distance", low=0, high=0.5)
+
+    def functions(self) -> WakeFunctions:
+        k = self.k
+
+        def source(ct: float, turbulence: float, ambient: float) -> Source:
+            return (1 - math.sqrt(1 - min(ct, 1.0)),)
+
+        def deficit(x: float, y: float, source: Source) -> float:
+            return source[0] / (1 + 2 * k * x) ** 2 * rotor_overlap(y, 0.5 + k * x)
+
+        def reach(source: Source) -> tuple[float, float]:
+            return 1.0, k
+
+        return WakeFunctions(source=source, deficit=deficit, reach=reach)
+
+
+@hookimpl
+def wfo_wake() -> type:
+    return Jensen
