@@ -29,7 +29,7 @@ class Checkpoint:
     def to_bytes(self) -> bytes:
         """A numpy .npz archive: it has checksums, and nothing in it is pickled."""
         plain = attrs.asdict(self, recurse=False, filter=lambda field, _: field.name != "state")
-        plain["history"] = [[*row[:-1], row.points.tolist()] for row in self.history]
+        plain["history"] = [row.to_json() for row in self.history]
         header = np.frombuffer(json.dumps({"format": FORMAT, **plain}).encode(), np.uint8)
         arrays: dict[str, Any] = {f"state.{name}": array for name, array in self.state.items()}
         buffer = io.BytesIO()
@@ -45,5 +45,5 @@ class Checkpoint:
             state = {name.removeprefix("state."): archive[name] for name in archive.files if name != "header"}
         if plain.pop("format") != FORMAT:
             raise ValueError("a newer wfo wrote it")
-        plain["history"] = tuple(Snapshot._make([*row[:-1], np.array(row[-1])]) for row in plain["history"])
+        plain["history"] = tuple(map(Snapshot.from_json, plain["history"]))
         return cls(**plain, state=state)

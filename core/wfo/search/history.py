@@ -23,6 +23,13 @@ class Snapshot(NamedTuple):
     hypervolume: float
     points: Array  # (layouts, 2): power and cable.
 
+    def to_json(self) -> list[Any]:
+        return [*self[:-1], self.points.ravel().round(6).tolist()]
+
+    @classmethod
+    def from_json(cls, stored: list[Any]) -> Snapshot:
+        return cls._make([*stored[:-1], np.reshape(stored[-1], (-1, 2))])
+
 
 @attrs.frozen
 class Yardstick:
@@ -49,6 +56,6 @@ class Yardstick:
         return float(volume / (self.ideal_power_mw - self.reference_power_mw) / (self.reference_cable_km - self.ideal_cable_km))
 
     def snapshot(self, generation: int, evaluations: int, seconds: float, front: Any) -> Snapshot:
-        points = np.column_stack([front.power_mw, front.cable_km])
+        points = np.column_stack([front.power_mw, front.cable_km]).round(6)
         best, shortest = float(points[:, 0].max()), float(points[:, 1].min())
         return Snapshot(generation, evaluations, seconds, best, shortest, self.hypervolume(points), points)

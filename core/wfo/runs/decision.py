@@ -1,0 +1,47 @@
+"""Choosing one layout from a front."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from wfo.arrays import Array
+from wfo.errors import InputError
+from wfo.plugins import guard
+from wfo.plugins.recipe import Recipe
+from wfo.scores import Scores
+
+
+@attrs.frozen
+class Caps:
+    max_length_km: float | None = None
+    max_cable_km: float | None = None
+
+    def admit(self, front: Scores) -> Array:
+        admitted = np.ones(len(front), bool)
+        for label, cap, values in (("length", self.max_length_km, front.length_km), ("cable", self.max_cable_km, front.cable_km)):
+            if cap is not None:
+                least = values[admitted].min()
+                admitted &= values <= cap + 1e-6
+                if not admitted.any():
+                    raise InputError(f"No layout of the front keeps its {label} within {cap:g} km; the least is {least:.3f} km.")
+        return admitted
+
+
+@attrs.frozen(eq=False)
+class Decision:
+    """The utility's value for each layout of a front and for the baseline, and the layout it picks."""
+
+    column: str
+    values: Array
+    baseline_value: float
+    chosen: int
+    caps: Caps
+
+    @classmethod
+    def of(cls, recipe: Recipe, front: Scores, baseline: Scores, caps: Caps) -> Decision:
+        utility = recipe.build("utility")
+        values = guard.numbers("utility", utility, "score", (len(front),), front, baseline)
+        baseline_value = guard.numbers("utility", utility, "score", (1,), baseline, baseline)[0]
+        chosen = np.where(caps.admit(front), values if utility.maximise else -values, -np.inf).argmax()
+        return cls(utility.column, values, float(baseline_value), int(chosen), caps)
