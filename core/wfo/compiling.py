@@ -57,9 +57,9 @@ class Compiled:
         renamed = rebound(function, function.__globals__)
         renamed.__qualname__ = f"{function.__name__}_{reach.digest}"
         try:
-            dispatcher = numba.njit(renamed, cache=True, nogil=True, **_OPTIONS)
+            dispatcher = numba.njit(renamed, cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
         except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
-            dispatcher = numba.njit(renamed, nogil=True, **_OPTIONS)
+            dispatcher = numba.njit(renamed, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
         label = self._label
 
         class Announcer(event.Listener):
@@ -112,7 +112,7 @@ class Reach:
         for function in self.functions:
             if function not in _registered:
                 _registered.add(function)
-                register_jitable(forceinline=True, **_OPTIONS)(function)
+                register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
     def _note(self, *facts: object) -> None:
         self._hash.update(repr(facts).encode())

@@ -1,0 +1,161 @@
+"""A farm's wake loss from a table, and how it changes when one turbine moves. For compiled code."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+from typing import NamedTuple
+import numpy as np
+from wfo.plugin import Array, aligned, choose
+
+from wfo.lanes import fill, load, store, total
+from wfo_plugins.search.anneal.tables import BEARINGS, DISTANCES, LANES, RESPONSE_TERMS
+
+X, Y, ROW, TURN = range(4)
+
+
+class Wakes(NamedTuple):
+    polar: Array  # (4, turbines): X and Y from the origin; then table ROW and TURN from a trial place.
+    sums: Array  # (turbines, directions): the wakes on each turbine.
+    own: Array  # The wakes that a trial place casts, summed; twice over, so that it can be turned.
+    corner: Array  # Where each turbine's four table entries begin.
+    origin: Array
+
+
+def wakes_for(turbines: int, table: LossTable) -> Wakes:
+    padded = table.response.shape[1]
+    return Wakes(
+        aligned((4, -(-turbines // LANES) * LANES)),
+        aligned((turbines, padded)),
+        aligned((2 * padded + LANES,)),
+        np.zeros(turbines, np.int64),
+        np.zeros(2),
+    )
+
+
+def farm_loss(layout: Array, table: LossTable, wakes: Wakes) -> float:
+    """The whole loss in kW. It also readies `wakes` for moves in this layout."""
+    wakes.origin[0], wakes.origin[1] = layout[0, 0], layout[0, 1]
+    loss = 0.0
+    for turbine in range(len(layout)):  # Each is set down among those before it.
+        x, y = layout[turbine, 0], layout[turbine, 1]
+        if table.directions == 0:
+            loss += loss_with(turbine, x, y, turbine, table, wakes)
+        set_down(turbine, x, y, turbine, table, wakes)
+    if table.directions:
+        for start in range(0, wakes.sums.shape[1], LANES):
+            losses = fill(0.0, LANES)
+            for turbine in range(len(layout)):
+                losses += _response(load(wakes.sums, turbine * wakes.sums.shape[1] + start, LANES), start, table)
+            loss += total(losses)
+    return loss
+
+
+def lift(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> None:
+    """Take a turbine's wakes off the others, before trying new places for it."""
+    if table.directions:
+        _cast(turbine, x, y, count, -1.0, table, wakes)
+        for direction in range(wakes.sums.shape[1]):
+            wakes.sums[turbine, direction] = 0.0
+
+
+def set_down(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> None:
+    wakes.polar[X, turbine], wakes.polar[Y, turbine] = x - wakes.origin[0], y - wakes.origin[1]
+    if table.directions:
+        _cast(turbine, x, y, count, 1.0, table, wakes)
+        for start in range(0, wakes.sums.shape[1], LANES):
+            store(wakes.sums, turbine * wakes.sums.shape[1] + start, _felt(start, table, wakes))
+
+
+def loss_with(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> float:
+    """The loss with a lifted turbine at this place, give or take a constant."""
+    _look_from(turbine, x, y, count, table, wakes)
+    loss = 0.0
+    if table.directions == 0:
+        for other in range(count):
+            row, turn = np.uint32(wakes.polar[ROW, other]), np.uint32(wakes.polar[TURN, other])
+            out, around = wakes.polar[ROW, other] - np.float32(row), wakes.polar[TURN, other] - np.float32(turn)
+            next_row, next_turn = np.uint32(row + 1), np.uint32(turn + 1)
+            near, far = table.values[row, turn, 0], table.values[next_row, turn, 0]
+            near += around * (table.values[row, next_turn, 0] - near)
+            far += around * (table.values[next_row, next_turn, 0] - far)
+            loss += near + out * (far - near)
+        return loss
+    padded = wakes.sums.shape[1]
+    for start in range(0, padded, LANES):
+        losses = cast = fill(0.0, LANES)
+        for other in range(count):
+            term = _term(other, start, table, wakes)
+            cast += term
+            losses += _response(load(wakes.sums, other * padded + start, LANES) + term, start, table)
+        store(wakes.own, start, cast)
+        loss += total(losses)
+    _repeat_own(table, wakes)
+    for start in range(0, padded, LANES):
+        loss += total(_response(_felt(start, table, wakes), start, table))
+    return loss
+
+
+def _look_from(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> None:
+    """Where in the table each other turbine falls, seen from a place."""
+    polar, width = wakes.polar, wakes.polar.shape[1]
+    turns = table.directions if table.directions else 2 * BEARINGS
+    for start in range(0, count, LANES):
+        east = load(polar, X * width + start, LANES) - (x - wakes.origin[0])
+        north = load(polar, Y * width + start, LANES) - (y - wakes.origin[1])
+        row = (0.5 * math.log(east**2 + north**2 + 1e-6) - table.log_nearest) * table.rows_per_log
+        store(polar, ROW * width + start, min(max(row, 0.0), DISTANCES - 1.0))
+        # The wind direction that carries this place's wake straight onto the other turbine.
+        turn = (math.atan2(east, north) + (math.pi - table.first_direction)) * (turns / (2 * math.pi))
+        period = turns if table.directions else BEARINGS
+        turn = choose(turn < 0.0, turn + period, choose(turn >= period, turn - period, turn))
+        store(polar, TURN * width + start, min(max(turn, 0.0), period - 1e-4))
+    polar[ROW, turbine] = DISTANCES - 1.0  # No wake on itself.
+    if table.directions:
+        phases, length = table.values.shape[1] - 2, table.values.shape[2]
+        for other in range(count):
+            row, step = int(polar[ROW, other]), int(polar[TURN, other])
+            phase = (polar[TURN, other] - step) * phases
+            wakes.corner[other] = (row * (phases + 2) + int(phase)) * length + table.directions - step
+            polar[ROW, other], polar[TURN, other] = polar[ROW, other] - row, phase - int(phase)
+
+
+def _term(other: int, start: int, table: LossTable, wakes: Wakes) -> Any:
+    """The wake on another turbine, for one run of directions."""
+    corner, next_phase = wakes.corner[other] + start, table.values.shape[2]
+    next_row = table.values.shape[1] * next_phase
+    near, far = load(table.values, corner, LANES), load(table.values, corner + next_row, LANES)
+    near += wakes.polar[TURN, other] * (load(table.values, corner + next_phase, LANES) - near)
+    far += wakes.polar[TURN, other] * (load(table.values, corner + next_row + next_phase, LANES) - far)
+    return near + wakes.polar[ROW, other] * (far - near)
+
+
+def _response(sums: Any, start: int, table: LossTable) -> Any:
+    root = min(math.sqrt(max(sums, 0.0)), table.deepest)
+    loss = load(table.response, (RESPONSE_TERMS - 1) * table.response.shape[1] + start, LANES) * root
+    for term in range(RESPONSE_TERMS - 2, -1, -1):
+        loss = (loss + load(table.response, term * table.response.shape[1] + start, LANES)) * root
+    return loss
+
+
+def _cast(turbine: int, x: float, y: float, count: int, sign: float, table: LossTable, wakes: Wakes) -> None:
+    _look_from(turbine, x, y, count, table, wakes)
+    padded = wakes.sums.shape[1]
+    for start in range(0, padded, LANES):
+        cast = fill(0.0, LANES)
+        for other in range(count):
+            term = _term(other, start, table, wakes)
+            cast += term
+            store(wakes.sums, other * padded + start, load(wakes.sums, other * padded + start, LANES) + sign * term)
+        store(wakes.own, start, cast)
+    _repeat_own(table, wakes)
+
+
+def _repeat_own(table: LossTable, wakes: Wakes) -> None:
+    for direction in range(table.directions // 2):
+        wakes.own[table.directions + direction] = wakes.own[direction]
+
+
+def _felt(start: int, table: LossTable, wakes: Wakes) -> Any:
+    """The wakes that a turbine feels are those that it casts in the opposite wind."""
+    return load(wakes.own, start + table.directions // 2, LANES)

@@ -1,0 +1,152 @@
+"""Proposals that keep the limits: for one turbine, and for the whole farm. For compiled code."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+import numpy as np
+from wfo.plugin import Array, uniform, Ground, hull_fits, is_allowed, is_clear, onto_edge, convex_hull, hull_area, hull_length, in_hull
+
+from wfo_plugins.search.anneal.wiring import distance, nearest_to
+
+CLEARANCE = 1 + 1e-7
+
+
+class Envelope(NamedTuple):
+    """A convex outline that holds the farm and keeps the area and length limits."""
+
+    hull: Array
+    corners: Array  # One number.
+    trial: Array
+    order: Array
+
+
+def envelope_for(turbines: int) -> Envelope:
+    return Envelope(np.zeros((2 * turbines, 2)), np.zeros(1, np.int64), np.zeros((2 * turbines, 2)), np.arange(turbines))
+
+
+def signed(dice: Array) -> float:
+    return 2 * uniform(dice) - 1
+
+
+def nudge(layout: Array, turbine: int, stride: float, dice: Array) -> tuple[float, float]:
+    size = stride * (0.15 + 3 * uniform(dice) ** 3)
+    return layout[turbine, 0] + size * signed(dice), layout[turbine, 1] + size * signed(dice)
+
+
+def jump(layout: Array, ground: Ground, dice: Array) -> tuple[float, float]:
+    """A place anywhere in the site, between two turbines, or beside one."""
+    kind, one = uniform(dice), int(uniform(dice) * len(layout))
+    x, y = layout[one, 0], layout[one, 1]
+    if kind < 0.4 and len(ground.edges):
+        west, south, east, north = ground.bounds
+        return west + uniform(dice) * (east - west), south + uniform(dice) * (north - south)
+    if kind < 0.6:
+        other, share = int(uniform(dice) * len(layout)), uniform(dice)
+        return x + share * (layout[other, 0] - x), y + share * (layout[other, 1] - y)
+    size = ground.spacing * (1 + 3 * uniform(dice) ** 2)
+    return x + size * signed(dice), y + size * signed(dice)
+
+
+def settle(layout: Array, turbine: int, x: float, y: float, ground: Ground) -> tuple[float, float]:
+    """The place, pushed onto the edge or the spacing that it breaks; NaN if that does not mend it.
+
+    The best farms press against their limits, where a plain rejection would seldom land.
+    """
+    if not is_allowed(ground, x, y):
+        x, y = onto_edge(ground, x, y)
+    if not is_clear(layout, len(layout), turbine, x, y, ground.spacing):
+        other = nearest_to(layout, turbine, x, y)
+        push = ground.spacing * CLEARANCE / max(distance(layout, other, x, y), 1e-9)
+        x, y = layout[other, 0] + push * (x - layout[other, 0]), layout[other, 1] + push * (y - layout[other, 1])
+        if not is_clear(layout, len(layout), turbine, x, y, ground.spacing):
+            return math.nan, math.nan
+    return (x, y) if is_allowed(ground, x, y) else (math.nan, math.nan)
+
+
+def move_within_limits(layout: Array, turbine: int, x: float, y: float, ground: Ground, envelope: Envelope) -> bool:
+    """Move a turbine, unless that would break the area or length limit."""
+    old_x, old_y = layout[turbine, 0], layout[turbine, 1]
+    layout[turbine, 0], layout[turbine, 1] = x, y
+    if (math.isinf(ground.max_area) and math.isinf(ground.max_length)) or in_hull(envelope.hull, envelope.corners[0], x, y):
+        return True
+    corners = convex_hull(layout, envelope.order, envelope.trial)
+    fits = hull_area(envelope.trial, corners) <= ground.max_area
+    for corner in range(corners):
+        fits &= distance(envelope.trial, corner, x, y) <= ground.max_length
+    if fits:
+        envelope.corners[0] = corners
+        copy(envelope.trial, envelope.hull, corners)
+    else:
+        layout[turbine, 0], layout[turbine, 1] = old_x, old_y
+    return fits
+
+
+def copy(source: Array, target: Array, count: int) -> None:
+    for row in range(count):
+        target[row, 0], target[row, 1] = source[row, 0], source[row, 1]
+
+
+def reshape(layout: Array, trial: Array, ground: Ground, envelope: Envelope, dice: Array) -> bool:
+    """Turn, stretch, shear, bend or shift the whole farm into `trial`. False if the limits forbid it."""
+    centre_x, centre_y, cos, sin, radius = _axes(layout)
+    kind, amount = int(uniform(dice) * 8), signed(dice) * 0.2 * 0.005 ** uniform(dice)
+    pivot, shift = radius * signed(dice), signed(dice)
+    turn_cos, turn_sin = math.cos(amount), math.sin(amount)
+    for turbine in range(len(layout)):
+        east, north = layout[turbine, 0] - centre_x, layout[turbine, 1] - centre_y
+        along, across = east * cos + north * sin, north * cos - east * sin
+        if kind == 0:
+            along, across = along * turn_cos - across * turn_sin, along * turn_sin + across * turn_cos
+        elif kind == 1:
+            along, across = along * (1 + amount), across / (1 + amount)
+        elif kind == 2:
+            along *= 1 + amount
+        elif kind == 3:
+            across *= 1 + 3 * amount
+        elif kind == 4:
+            along += 5 * amount * across
+        elif kind == 5:
+            across += amount * along**2 / radius
+        elif kind == 6:  # A taper.
+            across *= 1 + 3 * amount * (along - pivot) / radius
+        else:
+            along, across = along + amount * pivot, across + amount * radius * shift
+        trial[turbine, 0], trial[turbine, 1] = centre_x + along * cos - across * sin, centre_y + along * sin + across * cos
+    return _mend(trial, centre_x, centre_y, ground, envelope)
+
+
+def _axes(layout: Array) -> tuple[float, float, float, float, float]:
+    """The farm's centre, the direction of its long axis, and its radius."""
+    x = y = xx = xy = yy = 0.0
+    for turbine in range(len(layout)):
+        x += layout[turbine, 0] / len(layout)
+        y += layout[turbine, 1] / len(layout)
+    for turbine in range(len(layout)):
+        east, north = layout[turbine, 0] - x, layout[turbine, 1] - y
+        xx, xy, yy = xx + east**2, xy + east * north, yy + north**2
+    angle = math.atan2(2 * xy, xx - yy) / 2
+    return x, y, math.cos(angle), math.sin(angle), math.sqrt(3 * (xx + yy) / len(layout)) + 1
+
+
+def _mend(trial: Array, centre_x: float, centre_y: float, ground: Ground, envelope: Envelope) -> bool:
+    """Shrink to the area and length, or grow to the spacing, and bring strays back to the edge."""
+    corners = convex_hull(trial, envelope.order, envelope.trial)
+    area, length = max(hull_area(envelope.trial, corners), 1e-9), max(hull_length(envelope.trial, corners), 1e-9)
+    closest = math.inf
+    for turbine in range(1, len(trial)):
+        for other in range(turbine):
+            closest = min(closest, (trial[turbine, 0] - trial[other, 0]) ** 2 + (trial[turbine, 1] - trial[other, 1]) ** 2)
+    least = ground.spacing * CLEARANCE / math.sqrt(max(closest, 1e-9))
+    most = min(math.sqrt(ground.max_area / area), ground.max_length / length) / CLEARANCE
+    if least > most:
+        return False
+    scale = min(max(1.0, least), most)
+    for turbine in range(len(trial)):
+        x, y = centre_x + scale * (trial[turbine, 0] - centre_x), centre_y + scale * (trial[turbine, 1] - centre_y)
+        if not is_allowed(ground, x, y):
+            x, y = onto_edge(ground, x, y)
+        if not (is_allowed(ground, x, y) and is_clear(trial, turbine, -1, x, y, ground.spacing)):
+            return False
+        trial[turbine, 0], trial[turbine, 1] = x, y
+    return hull_fits(ground, envelope.trial, convex_hull(trial, envelope.order, envelope.trial))

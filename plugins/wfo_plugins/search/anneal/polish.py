@@ -1,0 +1,49 @@
+"""Small moves judged by the true model, which the tables only approximate."""
+
+from __future__ import annotations
+
+import math
+import numpy as np
+from wfo.plugin import Array, compiled, dice_for, uniform, Ground, Operators, Rng, Population, Problem
+
+from wfo_plugins.search.anneal import moves
+
+
+def varied(layouts: Array, whole: bool, problem: Problem, rng: Rng) -> Array:
+    """Each layout with one feasible move, of the whole farm or of one turbine; or as it is, if none was found."""
+    changed = layouts.copy()
+    _vary(layouts, changed, whole, problem.ground, dice_for(1, rng)[0], moves.envelope_for(layouts.shape[1]))
+    return changed
+
+
+def climb(layout: Array, power_mw: float, count: int, problem: Problem, operators: Operators, rng: Rng) -> Population:
+    """Try `count` moves of one layout, then the best of them together."""
+    copies = layout[None].repeat(count, axis=0)
+    singles = problem.evaluate(varied(copies, False, problem, rng), "full")
+    gainers = np.argsort(-singles.power_mw, kind="stable")[: (singles.power_mw > power_mw).sum()]
+    together, stages = layout.copy(), []
+    for gainer in gainers:
+        moved = (singles.layouts[gainer] != layout).any(axis=1) & (together == layout).all(axis=1)
+        together[moved] = singles.layouts[gainer][moved]
+        stages.append(together.copy())
+    mixed = np.concatenate([np.reshape(stages[:0:-3], (-1, *layout.shape)), varied(copies[: 1 + count // 8], True, problem, rng)])
+    return singles.join(problem.evaluate(operators.repair(mixed, layout[None].repeat(len(mixed), axis=0), rng), "full"))
+
+
+@compiled("the final polish")
+def _vary(layouts: Array, changed: Array, whole: bool, ground: Ground, dice: Array, envelope: moves.Envelope) -> None:
+    turbines = layouts.shape[1]
+    first = int(uniform(dice) * turbines)
+    for index in range(len(layouts)):
+        layout, turbine = changed[index], (first + index) % turbines
+        envelope.corners[0] = 0
+        for _ in range(20):
+            if whole:
+                if moves.reshape(layouts[index], layout, ground, envelope, dice):
+                    break
+                moves.copy(layouts[index], layout, turbines)
+            else:
+                x, y = moves.nudge(layout, turbine, ground.spacing * 0.3 * 0.03 ** uniform(dice), dice)
+                x, y = moves.settle(layout, turbine, x, y, ground)
+                if not math.isnan(x) and moves.move_within_limits(layout, turbine, x, y, ground, envelope):
+                    break

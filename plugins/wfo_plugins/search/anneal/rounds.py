@@ -1,0 +1,98 @@
+"""What the chains of a round start from and aim at.
+
+Temperatures are shares of a turbine's part of the energy, so that they suit any site.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+import numpy as np
+from wfo.plugin import Array, Rng, Population, Problem
+
+from wfo_plugins.search.anneal import chain
+from wfo_plugins.search.anneal.surrogate import Surrogate
+
+EXPLORE_HEAT = (0.006, 0.4)  # From keeping a start's shape to melting it.
+REFINE_HEAT = (0.004, 0.1)
+FILL_HEAT = (0.0005, 0.004)
+WEIGHT_RANGE = (0.04, 60.0)  # Times the baseline's loss per metre of cable.
+CABLE_SHARE_OF_ENERGY = 0.3
+SLOW_COOLING, QUENCH, QUENCH_FROM = 0.04, 0.003, 0.85
+
+
+class Round(NamedTuple):
+    layouts: Array
+    rows: Array
+    heat: Array  # Each chain's first temperature, in kW.
+
+
+def cooling(share: float) -> float:
+    """The temperature, as a part of the first, once this share of a round has passed."""
+    return math.exp(np.interp(share, [0, QUENCH_FROM, 1], np.log([1, SLOW_COOLING, SLOW_COOLING * QUENCH])))
+
+
+def explore(shapes: Array, count: int, front: Population, surrogate: Surrogate, directional: bool, rng: Rng) -> Round:
+    """Each chain takes the best shape for its weight that no other has taken."""
+    weights = _weights(count, front, surrogate.problem, rng)
+    loss, cable = surrogate.assess(shapes, directional, rng)
+    taken = []
+    for weight in weights:
+        taken.append((loss + weight * cable).argmin())
+        loss[taken[-1]] = np.inf
+    return _round(shapes[taken], weights, EXPLORE_HEAT, surrogate, directional, rng)
+
+
+def refine(pool: Population, count: int, front: Population, surrogate: Surrogate, directional: bool, rng: Rng) -> Round:
+    """Each chain reheats one of the best layouts for its weight, whichever chain found it."""
+    weights = _weights(count, front, surrogate.problem, rng)
+    ranking = np.argsort(weights[:, None] * pool.cable_km - pool.power_mw, axis=1, kind="stable")
+    ranks = np.minimum(rng.geometric(0.25, count) - 1, len(pool) - 1)
+    return _round(pool.layouts[ranking[np.arange(count), ranks]], weights, REFINE_HEAT, surrogate, directional, rng)
+
+
+def fill(count: int, front: Population, surrogate: Surrogate, directional: bool, rng: Rng) -> Round:
+    """Each chain aims at a cable length in one of the front's widest gaps, from either side of it."""
+    gaps = lower_ends_of_gaps(front, count, rng)
+    rise, run = np.diff(front.power_mw)[gaps], np.diff(front.cable_km)[gaps]
+    starts = gaps + rng.integers(2, size=count)
+    wanted_km = front.cable_km[gaps] + run * rng.uniform(0.1, 0.9, count)
+    weights = 4 * np.maximum(rise / run, np.ptp(front.power_mw) / np.ptp(front.cable_km))
+    begun = _round(front.layouts[starts], np.zeros(count), FILL_HEAT, surrogate, directional, rng)
+    begun.rows[:, chain.WEIGHT] = weights
+    begun.rows[:, chain.FREE_CABLE] = begun.rows[:, chain.CABLE] + 1000 * (wanted_km - front.cable_km[starts])
+    return begun
+
+
+def lower_ends_of_gaps(front: Population, count: int, rng: Rng, preference: float = 2.0) -> Array:
+    """Random gaps of a front, with odds of their width to the power of `preference`."""
+    widths = np.hypot(*(np.diff(front.costs, axis=0) / np.ptp(front.costs, axis=0)).T) ** preference
+    return np.asarray(rng.choice(len(widths), count, p=widths / widths.sum()))
+
+
+def _weights(count: int, front: Population, problem: Problem, rng: Rng) -> Array:
+    """kW that a metre of cable is worth: none, the front's own slopes, and a broad range."""
+    if problem.power_only:
+        return np.zeros(count)
+    loss_mw = max(problem.case.wake_free_power_mw() - front.power_mw[-1], 1e-9)
+    broad = loss_mw / max(front.cable_km[-1], 1e-3) * _log_uniform(WEIGHT_RANGE, count, rng)
+    if len(front) > 3:
+        gaps = lower_ends_of_gaps(front, count, rng, preference=1.0)
+        low, high = np.maximum(gaps - len(front) // 8, 0), np.minimum(gaps + 1 + len(front) // 8, len(front) - 1)
+        slopes = (front.power_mw[high] - front.power_mw[low]) / (front.cable_km[high] - front.cable_km[low])
+        broad = np.where(rng.random(count) < 0.65, slopes * rng.uniform(0.5, 2, count), broad)
+    broad[: math.ceil(count / 6)] = 0.0
+    return np.asarray(broad)
+
+
+def _log_uniform(bounds: tuple[float, float], count: int, rng: Rng) -> Array:
+    """One draw from each of `count` equal parts of the range, shuffled."""
+    return np.asarray(bounds[0] * (bounds[1] / bounds[0]) ** ((rng.permutation(count) + rng.random(count)) / count))
+
+
+def _round(layouts: Array, weights: Array, heat: tuple[float, float], surrogate: Surrogate, directional: bool, rng: Rng) -> Round:
+    rows = np.zeros((len(layouts), chain.COLUMNS))
+    rows[:, chain.LOSS], rows[:, chain.CABLE] = surrogate.assess(layouts, directional, rng)
+    rows[:, chain.WEIGHT], rows[:, chain.STRIDE] = weights, surrogate.problem.ground.spacing / 4
+    energy = np.abs(rows[:, chain.LOSS]) + CABLE_SHARE_OF_ENERGY * weights * rows[:, chain.CABLE] + 1e-6
+    return Round(layouts, rows, energy / layouts.shape[1] * _log_uniform(heat, len(layouts), rng))

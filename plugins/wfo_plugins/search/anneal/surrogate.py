@@ -1,0 +1,71 @@
+"""The quick stand-ins for a problem's wake and cable models, fitted to the true ones."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+import numpy as np
+from wfo.plugin import Array, Rng, Population, Problem
+
+import weakref
+
+from wfo_plugins.search.anneal import chain, tables
+from wfo_plugins.search.anneal.wiring import CableFit
+
+EXPONENTS = (1.0, 1.25, 1.5, 2.0, 3.0)
+TREE_ONLY = (1.0, 0.0)
+# Rough microseconds, so that a step is a like amount of work on any farm. They are constants, not
+# measurements, because a seed must give the same result on a busy machine.
+TRY_US, PAIR_US, LANE_RUN_US, TRUE_PAIR_STATE_US = 0.25, 0.008, 0.009, 1.6e-4
+
+_measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyDictionary()
+
+
+class Surrogate:
+    """`fitted` is the directional table's exponent, then the cable's `tree` and `star` factors."""
+
+    def __init__(self, problem: Problem, fitted: Any = (1.0, *TREE_ONLY)) -> None:
+        self.problem = problem
+        self.fitted = np.array(fitted, dtype=float)
+        self._cable = CableFit(float(fitted[1]), float(fitted[2]), *(problem.case.site.substation or (math.nan, math.nan)))
+
+    @classmethod
+    def fit(cls, problem: Problem, sample: Population, rng: Rng) -> Surrogate:
+        true_loss = np.maximum(1000 * (problem.case.wake_free_power_mw() - sample.power_mw), 1e-6)
+
+        def misfit(exponent: float) -> float:
+            loss = cls(problem, (exponent, *TREE_ONLY)).assess(sample.layouts, True, rng)[0]
+            return float(np.median(np.abs(loss / true_loss - 1)))
+
+        parts = np.column_stack([cls(problem, (1.0, *pure)).assess(sample.layouts, False, rng)[1] for pure in np.eye(2)])
+        factors = np.maximum(np.linalg.lstsq(parts, 1000 * sample.cable_km, rcond=None)[0].round(4), [0.2, 0.0])
+        return cls(problem, (min(EXPONENTS, key=misfit), *factors))
+
+    def assess(self, layouts: Array, directional: bool, rng: Rng) -> tuple[Array, Array]:
+        """Each layout's loss in kW and cable in metres."""
+        rows = np.ones((len(layouts), chain.COLUMNS))
+        chain.anneal(layouts.copy(), rows, 0, self._table(directional), self._cable, self.problem, rng)
+        return rows[:, chain.LOSS], rows[:, chain.CABLE]
+
+    def anneal(self, layouts: Array, rows: Array, microseconds: float, directional: bool, rng: Rng) -> None:
+        lifts = math.ceil(microseconds / self.lift_us(directional))
+        chain.anneal(layouts, rows, lifts, self._table(directional), self._cable, self.problem, rng)
+
+    def lift_us(self, directional: bool) -> float:
+        runs = self._table(True).response.shape[1] // tables.LANES if directional else 0
+        return (chain.TRIES_A_LIFT + 1) * (TRY_US + self.problem.case.turbines * (PAIR_US + LANE_RUN_US * runs))
+
+    @property
+    def true_us(self) -> float:
+        turbines = self.problem.case.turbines
+        return 20 + TRUE_PAIR_STATE_US * turbines * (turbines + 30) * len(self.problem.case.rose())
+
+    def _table(self, directional: bool) -> tables.LossTable:
+        """Tables follow from the problem alone, so they are kept beside it and not in checkpoints."""
+        known = _measured.setdefault(self.problem, {})
+        if not known:
+            known |= {"pair": tables.pair_table(self.problem), "deficits": tables.Deficits(self.problem)}
+        key = self.fitted[0] if directional else "pair"
+        if key not in known:
+            known[key] = known["deficits"].table(key)
+        return known[key]
