@@ -91,9 +91,7 @@ def compiled(label: str) -> Callable[[Callable[..., Any]], Compiled]:
 
 def rebound(function: Any, namespace: dict[str, Any]) -> FunctionType:
     """A copy of a function that looks up its global names in `namespace`."""
-    return FunctionType(
-        function.__code__, namespace, function.__name__, function.__defaults__, function.__closure__
-    )
+    return FunctionType(function.__code__, namespace, function.__name__, function.__defaults__, function.__closure__)
 
 
 class Reach:

@@ -8,7 +8,12 @@ from wfo.case.turbine import Turbine
 from wfo.case.wind import Wind
 from wfo.compiling import compiled
 from wfo.errors import InputError, suggest, warn
+from wfo.files.columns import Column
+from wfo.files.table import Table, read_table
 from wfo.files.text import fault, read_bytes, read_text, suffix_of
+from wfo.files.tree import Node
+from wfo.files.writing import csv_text
+from wfo.files.yaml_files import read_yaml, yaml_keys
 from wfo.flow.functions import Source, SuperpositionFunctions, WakeFunctions, choose, rotor_overlap
 from wfo.geometry.dice import dice_for, uniform
 from wfo.geometry.ground import Ground, hull_fits, is_allowed, is_clear, onto_edge
@@ -17,9 +22,70 @@ from wfo.geometry.tree import spanning_tree
 from wfo.plugins.hookspecs import hookimpl
 from wfo.plugins.parameters import parameter
 from wfo.plugins.recipe import Algorithm
+from wfo.runs.design import Design
 from wfo.scores import Scores
 from wfo.search.operators import Operators, Rng
 from wfo.search.parents import Parents, outline_scale
 from wfo.search.pareto import crowding_distances, evenly_spread, non_dominated, pareto_ranks
 from wfo.search.population import Population
 from wfo.search.problem import Problem
+
+__all__ = [
+    "Algorithm",
+    "Array",
+    "Column",
+    "Design",
+    "Draft",
+    "Ground",
+    "InputError",
+    "LONGITUDE_LATITUDE",
+    "Node",
+    "Operators",
+    "Parents",
+    "Population",
+    "Problem",
+    "Rng",
+    "Rose",
+    "Scores",
+    "Shape",
+    "Site",
+    "Source",
+    "SuperpositionFunctions",
+    "Table",
+    "Turbine",
+    "WakeFunctions",
+    "Wind",
+    "aligned",
+    "choose",
+    "compiled",
+    "convex_hull",
+    "crowding_distances",
+    "csv_text",
+    "dice_for",
+    "evenly_spread",
+    "fault",
+    "hookimpl",
+    "hull_area",
+    "hull_centroid",
+    "hull_fits",
+    "hull_length",
+    "in_hull",
+    "is_allowed",
+    "is_clear",
+    "non_dominated",
+    "onto_edge",
+    "outline_scale",
+    "parameter",
+    "pareto_ranks",
+    "read_bytes",
+    "read_table",
+    "read_text",
+    "read_yaml",
+    "rotor_overlap",
+    "spanning_tree",
+    "suffix_of",
+    "suggest",
+    "uniform",
+    "warn",
+    "yaml_keys",
+]

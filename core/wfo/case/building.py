@@ -28,7 +28,9 @@ def build_case(draft: Draft) -> Case:
     site, layout = _site(draft, turbine)
     if layout is None and draft.turbines is None:
         raise InputError(f"{draft.name} has no layout. Give --turbines N, or a --layout.")
-    turbines = quantities.whole(len(layout) if draft.turbines is None else draft.turbines, "The number of turbines", 1, MOST_TURBINES)  # type: ignore[arg-type]
+    turbines = quantities.whole(
+        len(layout) if draft.turbines is None else draft.turbines, "The number of turbines", 1, MOST_TURBINES
+    )  # type: ignore[arg-type]
     is_grid = layout is None or len(layout) != turbines
     if layout is None or is_grid:
         layout = regular_grid(site, turbines, None if layout is None else layout.mean(axis=0))
@@ -72,16 +74,22 @@ def _wind(draft: Draft, turbine: Turbine) -> Wind:
     if draft.turbulence is not None:
         quantities.within(draft.turbulence, "--turbulence (a fraction, such as 0.08)", 0, 1)
         wind = attrs.evolve(wind, turbulence=None)
-    height = wind.height_m if draft.wind_height is None else quantities.within(draft.wind_height, "--wind-height", 1, 1000)
+    height = (
+        wind.height_m if draft.wind_height is None else quantities.within(draft.wind_height, "--wind-height", 1, 1000)
+    )
     shear = wind.shear if draft.shear is None else quantities.within(draft.shear, "--shear", -1, 1)
     hub = turbine.hub_height_m
     if draft.shear is not None and (height is None or hub is None):
-        raise InputError(f"--shear needs the {'hub height: add --hub-height' if height else 'height of the wind: add --wind-height'}.")
+        raise InputError(
+            f"--shear needs the {'hub height: add --hub-height' if height else 'height of the wind: add --wind-height'}."
+        )
     if height is None or height == hub:
         return wind
     if shear is None or hub is None:
         at_hub = "the hub height is not known" if hub is None else f"the hub is at {hub:g} m"
-        warn(f"The wind is for a height of {height:g} m, but {at_hub}. It is used as it is; --shear (such as 0.14) corrects it.")
+        warn(
+            f"The wind is for a height of {height:g} m, but {at_hub}. It is used as it is; --shear (such as 0.14) corrects it."
+        )
         return wind
     return attrs.evolve(wind.scaled((hub / height) ** shear), height_m=hub, shear=shear)
 
@@ -102,7 +110,9 @@ def _site(draft: Draft, turbine: Turbine) -> tuple[Site, Array | None]:
     if layout is not None and draft.turbines in (None, len(layout)):
         _check_layout(layout, points.source or "The layout")  # type: ignore[union-attr]
 
-    spacing = quantities.distance_m(USUAL_SPACING if draft.min_spacing is None else draft.min_spacing, "--min-spacing", turbine.diameter_m)
+    spacing = quantities.distance_m(
+        USUAL_SPACING if draft.min_spacing is None else draft.min_spacing, "--min-spacing", turbine.diameter_m
+    )
     area = quantities.limit(draft.max_area, "--max-area", {"": 1, "km2": 1, "km²": 1})
     length = quantities.length_km(draft.max_length, "--max-length")
     if outline is None and layout is not None and len(layout) > 1:
@@ -127,10 +137,14 @@ def _site(draft: Draft, turbine: Turbine) -> tuple[Site, Array | None]:
 
 def _check_places(shapes: list[Shape], crs: str | None, farm: Any, zones: list[Shape]) -> None:
     if np.ptp(np.reshape(farm.bounds, (2, 2)), axis=0).max() > WIDEST_SITE_M:
-        raise InputError(f"{shapes[0].source} spans over {WIDEST_SITE_M / 1000:.0f} km. Look for a stray point, or mixed units.")
+        raise InputError(
+            f"{shapes[0].source} spans over {WIDEST_SITE_M / 1000:.0f} km. Look for a stray point, or mixed units."
+        )
     for shape in shapes[1:]:
         if (distance := in_plane(shape, crs).distance(farm)) > NEARBY_M:
-            message = f"{shape.source} lies {distance / 1000:,.0f} km from the site. Are both in the same coordinate system?"
+            message = (
+                f"{shape.source} lies {distance / 1000:,.0f} km from the site. Are both in the same coordinate system?"
+            )
             if shape not in zones:
                 raise InputError(message)
             warn(message)
@@ -152,6 +166,8 @@ def _substation(point: Shape | None, crs: str | None, geographic: bool, farm: An
         point = attrs.evolve(point, crs=LONGITUDE_LATITUDE)
     placed = in_plane(point, crs)
     if farm is not None and (distance := placed.distance(farm)) > NEARBY_M:
-        raise InputError(f"The substation lies {distance / 1000:,.0f} km from the site. Give it in the site's coordinates.")
+        raise InputError(
+            f"The substation lies {distance / 1000:,.0f} km from the site. Give it in the site's coordinates."
+        )
     x, y = Shape(placed).points[0]
     return float(x), float(y)

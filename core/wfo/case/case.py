@@ -85,5 +85,6 @@ class Case:
             f"{turbine.diameter_m:g} m{hub}). Mean wind {self.wind.mean_speed_m_s:.2f} m/s, mainly from "
             f"{self.wind.main_direction_deg:.0f} degrees, in {len(self.rose().directions)} directions; "
             f"turbulence {turbulence}.\n{area}{f' ({site.crs})' if site.crs else ''}. Limits: {', '.join(limits)}."
-            + " The baseline is a regular grid." * self.layout_is_grid
+            + " The baseline is a regular grid."
+            * self.layout_is_grid
         )

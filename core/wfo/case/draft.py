@@ -34,6 +34,17 @@ class Shape:
         return cls(shapely.multipoints(_coordinates(points, 1, "A layout")), crs, source)
 
     @classmethod
+    def of_substation(cls, place: Any) -> Shape:
+        """From a pair of numbers, or the text "X,Y"."""
+        try:
+            x, y = map(float, place.split(",") if isinstance(place, str) else place)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"The substation cannot be '{place}'. Give X,Y in the coordinates of the site's files."
+            ) from None
+        return cls.of_points([[x, y]], source="the substation")
+
+    @classmethod
     def of_polygons(cls, polygons: list[list[Any]], crs: str | None = None, source: str = "") -> Shape:
         """The union of polygons, each a list of rings: the outline, then any holes."""
         import shapely

@@ -72,7 +72,7 @@ def load_case(
         setback=setback,
         max_area=max_area,
         max_length=max_length,
-        substation=None if substation is None else point_of(substation),
+        substation=None if substation is None else Shape.of_substation(substation),
         crs=None if crs is None else str(crs),
     )
     base, is_builtin = _base(case or DEFAULT_CASE, given)
@@ -81,20 +81,25 @@ def load_case(
         draft = _with_rotor_of(base.turbine, draft)
     if is_builtin and given.boundary is not None and given.layout is None and not _layout_is_inside(draft):
         draft = attrs.evolve(draft, layout=None, turbines=given.turbines or len(base.layout.points))  # type: ignore[union-attr]
-    if case is None and (site := given.boundary or (given.layout if given.wind or given.turbine else None)):
-        name = site.stem if isinstance(site, Path) else "site"
-        draft = attrs.evolve(draft, name=name, max_area=given.max_area, max_length=given.max_length)
-        if borrowed := [part for part in ("wind", "turbine") if getattr(given, part) is None]:
-            warn(f"No --{' or --'.join(borrowed)} was given, so that of {base.name} is used.")
+    if case is None:
+        draft = _apart_from_default(draft, given, base)
     return build_case(draft)
 
 
-def point_of(value: str | Sequence[float]) -> Shape:
-    try:
-        x, y = map(float, value.split(",") if isinstance(value, str) else value)
-    except (TypeError, ValueError):
-        raise InputError(f"The substation cannot be '{value}'. Give X,Y in the coordinates of the site's files.") from None
-    return Shape.of_points([[x, y]], source="the substation")
+def _apart_from_default(draft: Draft, given: Draft, default: Draft) -> Draft:
+    """Options that describe another site leave the default case's name and limits behind."""
+    site = given.boundary or (given.layout if given.wind or given.turbine else None)
+    if site is None and not (given.wind and given.turbine and given.turbines):
+        return draft
+    if borrowed := [part for part in ("wind", "turbine") if getattr(given, part) is None]:
+        warn(f"No --{' or --'.join(borrowed)} was given, so that of {default.name} is used.")
+    return attrs.evolve(
+        draft,
+        name=site.stem if isinstance(site, Path) else "site",
+        layout=draft.layout if site else None,
+        max_area=given.max_area,
+        max_length=given.max_length,
+    )
 
 
 def _path(file: File | None) -> Path | None:
@@ -128,12 +133,20 @@ def _read_files(draft: Draft) -> Draft:
         if isinstance(path := getattr(draft, role), Path):
             found = read_part(path, role, draft)
             draft = attrs.evolve(draft, **{role: getattr(found, role)})
+            if role == "turbine" and draft.air_density is not None and found.air_density is None:
+                warn(f"{path} has one power curve, which is used as it is: the air density has no effect on it.")
             if role == "boundary" and found.exclude:
                 draft = attrs.evolve(draft, exclude=(*(draft.exclude or ()), *found.exclude))
             if role == "layout" and draft.substation is None:
                 draft = attrs.evolve(draft, substation=found.substation)
-    if isinstance(layout_file, Path) and isinstance(draft.layout, Shape) and draft.turbines not in (None, len(draft.layout.points)):
-        warn(f"{layout_file} has {len(draft.layout.points)} turbines, not {draft.turbines}, so the baseline is a regular grid.")
+    if (
+        isinstance(layout_file, Path)
+        and isinstance(draft.layout, Shape)
+        and draft.turbines not in (None, len(draft.layout.points))
+    ):
+        warn(
+            f"{layout_file} has {len(draft.layout.points)} turbines, not {draft.turbines}, so the baseline is a regular grid."
+        )
     zones: list[Shape | Path] = []
     for zone in draft.exclude or ():
         zones += (read_part(zone, "exclude", draft).exclude or ()) if isinstance(zone, Path) else [zone]
@@ -147,7 +160,9 @@ def _with_rotor_of(old: Turbine, draft: Draft) -> Draft:
     low, high = PLAUSIBLE_POWER_COEFFICIENT
     if not low <= attrs.evolve(draft.turbine, diameter_m=old.diameter_m).peak_power_coefficient <= high:
         return draft
-    warn(f"{draft.turbine.name} gives no rotor diameter, so the case's {old.diameter_m:g} m is kept. Set it with --diameter.")
+    warn(
+        f"{draft.turbine.name} gives no rotor diameter, so the case's {old.diameter_m:g} m is kept. Set it with --diameter."
+    )
     return attrs.evolve(draft, diameter=old.diameter_m, hub_height=draft.hub_height or old.hub_height_m)
 
 

@@ -34,7 +34,9 @@ def common_crs(shapes: list[Shape], given: str | None) -> str | None:
     if given is not None:
         given = f"EPSG:{given}" if given.isdigit() else given
         if shapes and (fault := _unfit(given, (placed or shapes)[0])):
-            raise InputError(f"The coordinate system {given} {fault}. Name a projected one in metres, such as a UTM zone.")
+            raise InputError(
+                f"The coordinate system {given} {fault}. Name a projected one in metres, such as a UTM zone."
+            )
         return given
     if not placed:
         return None
@@ -47,7 +49,9 @@ def common_crs(shapes: list[Shape], given: str | None) -> str | None:
         if shape.crs is None:
             mixed = f"{shape.source} is in metres but {placed[0].source} is not"
             if in_plane(placed[0], zone).distance(shape.geometry) > NEARBY_M:
-                raise InputError(f"{mixed}, and they do not meet in {zone}. Name the system of those metres with --crs.")
+                raise InputError(
+                    f"{mixed}, and they do not meet in {zone}. Name the system of those metres with --crs."
+                )
             warn(f"{mixed}; the metres are taken as {zone}. Name their system with --crs if that is wrong.")
     return zone
 

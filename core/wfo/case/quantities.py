@@ -53,7 +53,9 @@ def length_km(value: object, option: str) -> float | None:
 
 
 def seconds(value: object) -> float:
-    amount = quantity(value, "--time", {"": 1, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}, "30s, 10m or 2h")
+    amount = quantity(
+        value, "--time", {"": 1, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}, "30s, 10m or 2h"
+    )
     if amount <= 0:
         raise InputError(f"--time must be above zero, not {value}.")
     return amount

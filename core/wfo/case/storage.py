@@ -31,4 +31,6 @@ def case_from_json(stored: Mapping[str, Any]) -> Case:
     site = dict(stored["site"])
     for name, convert in (("boundary", shape), ("exclusions", shape), ("substation", tuple)):
         site[name] = None if site[name] is None else convert(site[name])
-    return Case(**{**stored, "turbine": Turbine(**stored["turbine"]), "wind": Wind(**stored["wind"]), "site": Site(**site)})
+    return Case(
+        **{**stored, "turbine": Turbine(**stored["turbine"]), "wind": Wind(**stored["wind"]), "site": Site(**site)}
+    )

@@ -49,7 +49,9 @@ class Turbine:
                     f"it must lie between 0 and {most:g}."
                 )
         if (np.diff(speeds) <= 0).any():
-            raise InputError(f"The turbine's wind speeds must rise, but do not after {speeds[:-1][np.diff(speeds) <= 0][0]:g} m/s.")
+            raise InputError(
+                f"The turbine's wind speeds must rise, but do not after {speeds[:-1][np.diff(speeds) <= 0][0]:g} m/s."
+            )
         if self.rating_kw == 0:
             raise InputError("The turbine's power is zero at every wind speed.")
         for label, size in (("rotor diameter", self.diameter_m), ("hub height", self.hub_height_m)):

@@ -71,7 +71,9 @@ class Wind:
         on_grid = [step for step in VANE_STEPS_DEG if np.allclose(seen / step, np.round(seen / step))]
         step = next((step for step in on_grid if len(seen) * step >= 180), 1.0)
         weight = np.full(len(speed_m_s), 1 / len(speed_m_s))
-        records = Rose(np.floor(direction_deg / step + 0.5) * step, speed_m_s, weight, weight if turbulence is None else turbulence)
+        records = Rose(
+            np.floor(direction_deg / step + 0.5) * step, speed_m_s, weight, weight if turbulence is None else turbulence
+        )
         cells = _gathered(records)
         return cls(
             direction_deg=cells.direction_deg,
@@ -108,7 +110,9 @@ class Wind:
     def full_rose(self, turbine: Turbine, turbulence: float, directions: int | None = None) -> Rose:
         if directions is None and self.is_spread:
             sectors = round(360 / self._width_deg())  # The same number of directions in each sector.
-            directions = FULL_DIRECTIONS if sectors > FULL_DIRECTIONS else math.ceil(FULL_DIRECTIONS / sectors) * sectors
+            directions = (
+                FULL_DIRECTIONS if sectors > FULL_DIRECTIONS else math.ceil(FULL_DIRECTIONS / sectors) * sectors
+            )
         states = self._states(turbine, turbulence)
         return states if directions is None else _spread(states, self._width_deg(), directions)
 
@@ -181,5 +185,7 @@ def _gathered(rose: Rose) -> Rose:
     centres, sector = np.unique(rose.direction_deg, return_inverse=True)
     keys, cell = np.unique(sector * 1000 + np.floor(rose.speed_m_s).astype(np.int64), return_inverse=True)
     weight = np.bincount(cell, rose.weight)
-    speed, turbulence = (np.bincount(cell, rose.weight * values) / weight for values in (rose.speed_m_s, rose.turbulence))
+    speed, turbulence = (
+        np.bincount(cell, rose.weight * values) / weight for values in (rose.speed_m_s, rose.turbulence)
+    )
     return Rose(centres[keys // 1000], speed.round(9), weight, turbulence.round(9))

@@ -15,7 +15,17 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from wfo.flow.bundles import AMBIENT, FREE_SPEED, NORTH, EAST, HALF_SPAN_COS, HALF_SPAN_SIN, STATE_FIELDS, WEIGHT, WATCHED_SPEED
+from wfo.flow.bundles import (
+    AMBIENT,
+    EAST,
+    FREE_SPEED,
+    HALF_SPAN_COS,
+    HALF_SPAN_SIN,
+    NORTH,
+    STATE_FIELDS,
+    WATCHED_SPEED,
+    WEIGHT,
+)
 from wfo.flow.functions import choose
 from wfo.lanes import bits, count_bits, fill, greatest, least, load, store, take_bits, total
 from wfo.lanes.memory import load_records, store_records

@@ -36,7 +36,10 @@ class FlowModel:
     @classmethod
     def of(cls, wake: Any, superposition: Any) -> FlowModel:
         """The model of two plugins."""
-        parts = _functions("wake", wake, WakeFunctions), _functions("superposition", superposition, SuperpositionFunctions)
+        parts = (
+            _functions("wake", wake, WakeFunctions),
+            _functions("superposition", superposition, SuperpositionFunctions),
+        )
         digest = Reach(*attrs.astuple(parts[0]), *attrs.astuple(parts[1])).digest
         if digest not in _tried:
             _try_wake(parts[0], f"wake '{wake.name}'")
@@ -70,7 +73,9 @@ def _functions(hook: str, plugin: Any, kind: type) -> Any:
         raise PluginError(f"The {hook} '{plugin.name}' must return a wfo.plugin.{kind.__name__} from functions().")
     for name, function in attrs.asdict(functions).items():
         if function is not None and not isinstance(getattr(function, "py_func", function), FunctionType):
-            raise PluginError(f"In the {hook} '{plugin.name}', {name} must be a plain function, not a method or an object.")
+            raise PluginError(
+                f"In the {hook} '{plugin.name}', {name} must be a plain function, not a method or an object."
+            )
     return functions
 
 

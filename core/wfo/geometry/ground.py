@@ -40,7 +40,9 @@ def ground_of(region: Any, spacing: float, max_area: float, max_length: float) -
 
     if region is None:
         none, square = np.zeros(0, np.int64), np.zeros((0, 0), np.int64)
-        return Ground(spacing, max_area, max_length, (0.0, 0.0, 1.0, 1.0), np.zeros((0, 4)), square, square, square, none, none)
+        return Ground(
+            spacing, max_area, max_length, (0.0, 0.0, 1.0, 1.0), np.zeros((0, 4)), square, square, square, none, none
+        )
     polygons = [shapely.geometry.polygon.orient(part) for part in shapely.get_parts(region)]
     rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons)]
     edges = np.vstack([np.hstack([ring[:-1], ring[1:]]) for ring in rings])

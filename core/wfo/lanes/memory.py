@@ -71,9 +71,7 @@ def fill(_: Any, number: Any, width: Any) -> Any:
     return Lanes(width.literal_value)(number, width), emit
 
 
-def _field_pointers(
-    context: Any, builder: Any, call: Any, values: Any, field: int, width: int
-) -> list[Any]:
+def _field_pointers(context: Any, builder: Any, call: Any, values: Any, field: int, width: int) -> list[Any]:
     array, start, stride, rows = values[:4]
     first = builder.add(start, start.type(field * width))
     return [

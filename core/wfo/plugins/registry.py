@@ -100,7 +100,9 @@ class Registry:
                 _check_shape(hook, plugin, origin)
                 offered.append((hook, Entry(plugin, origin)))
         if not offered:
-            raise PluginError(f"No plugin is offered by {origin}. Mark a function such as wfo_mutation() with @hookimpl.")
+            raise PluginError(
+                f"No plugin is offered by {origin}. Mark a function such as wfo_mutation() with @hookimpl."
+            )
         return offered
 
     def add_by_hand(self, holder: object, key: str, origin: str) -> None:

@@ -35,14 +35,21 @@ def on_cluster(address: str) -> Iterator[Advance]:
 
     def advance(job: Job, now: Checkpoint | None) -> Checkpoint:
         # The scheduler itself reruns the slice of a worker that dies.
-        arguments = json.dumps(job.to_json()), json.dumps(registry().files), now and now.to_bytes(), metadata.version("wfo")
+        arguments = (
+            json.dumps(job.to_json()),
+            json.dumps(registry().files),
+            now and now.to_bytes(),
+            metadata.version("wfo"),
+        )
         return Checkpoint.from_bytes(client.submit(advance_slice, *arguments, pure=False).result())
 
     with client:
         try:
             client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
         except TimeoutError:
-            raise InputError(f"The scheduler at {address} has no workers. Start one with: dask worker {address}") from None
+            raise InputError(
+                f"The scheduler at {address} has no workers. Start one with: dask worker {address}"
+            ) from None
         yield advance
 
 

@@ -26,7 +26,16 @@ from wfo.runs.decision import Decision
 from wfo.runs.folder import RECORD, Folder, Place, safe_name
 from wfo.runs.result import Result
 from wfo.runs.result_files import save_result
-from wfo.runs.single import CHECKPOINT_SECONDS, Listener, Progress, check_searchable, conclude, kept_caps, new_folder, with_population
+from wfo.runs.single import (
+    CHECKPOINT_SECONDS,
+    Listener,
+    Progress,
+    check_searchable,
+    conclude,
+    kept_caps,
+    new_folder,
+    with_population,
+)
 from wfo.runs.standings import Entrant, Standings
 from wfo.runs.stopping import stop_request
 from wfo.scores import Scores
@@ -63,7 +72,9 @@ class Study:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Study:
         models, *recipes = map(Recipe.from_json, (stored["algorithm"], *stored["algorithms"]))
-        return cls(case_from_json(stored["case"]), models, tuple(recipes), tuple(stored["seeds"]), Budget(**stored["budget"]))
+        return cls(
+            case_from_json(stored["case"]), models, tuple(recipes), tuple(stored["seeds"]), Budget(**stored["budget"])
+        )
 
 
 def compare(
@@ -95,15 +106,27 @@ def compare(
     models = model_recipe(checked_case(case).plugins, case.settings, choices)
     if algorithms is None:
         algorithms = [entry.name for entry in registry().entries("algorithm") if entry.plugin.in_study]
-    names = [name.strip() for name in (algorithms.split(",") if isinstance(algorithms, str) else algorithms) if name.strip()]
+    names = [
+        name.strip() for name in (algorithms.split(",") if isinstance(algorithms, str) else algorithms) if name.strip()
+    ]
     recipes = list({recipe.name: recipe for recipe in (_recipe_of(name, models) for name in names)}.values())
     if not recipes:
         raise InputError("--algorithms names no algorithm.")
     settings = with_population(settings, population)
-    recipes[0].setting({key: value for key, value in settings.items() if not any(recipe.takes(key) for recipe in recipes)})
-    models, *recipes = (recipe.setting({key: settings[key] for key in settings if recipe.takes(key)}) for recipe in (models, *recipes))
+    recipes[0].setting(
+        {key: value for key, value in settings.items() if not any(recipe.takes(key) for recipe in recipes)}
+    )
+    models, *recipes = (
+        recipe.setting({key: settings[key] for key in settings if recipe.takes(key)}) for recipe in (models, *recipes)
+    )
     first, count = quantities.whole(seed, "--seed", 0, 2**62), quantities.whole(seeds, "--seeds", 1, 1000)
-    study = Study(case, attrs.evolve(models, name="comparison"), tuple(recipes), tuple(range(first, first + count)), Budget.of(generations, time))
+    study = Study(
+        case,
+        attrs.evolve(models, name="comparison"),
+        tuple(recipes),
+        tuple(range(first, first + count)),
+        Budget.of(generations, time),
+    )
     check_searchable(case)
     with workers(scheduler, threads) as (advance, width):
         folder = new_folder(out, f"{case.name}-comparison", "comparison", study.to_json())
@@ -175,7 +198,9 @@ def _pause_soon(stop: threading.Event) -> Callable[[object], bool]:
     return lambda _: stop.is_set() or clock.monotonic() >= deadline
 
 
-def carry_out_study(study: Study, folder: Folder | None, advance: Advance | None, width: int, progress: Listener | None) -> Result:
+def carry_out_study(
+    study: Study, folder: Folder | None, advance: Advance | None, width: int, progress: Listener | None
+) -> Result:
     members = [_Member(job, folder) for job in study.jobs]
     began, share_before = clock.monotonic(), float(np.mean([member.share for member in members]))
     # Threads serve because the kernels release the GIL, and they see plugins registered from a notebook.
@@ -206,7 +231,10 @@ def _merged(study: Study, members: list[_Member], record: Mapping[str, Any], fol
         if member.error:
             warn(f"{member.job.recipe.name}, seed {member.job.seed}, failed and is left out: {member.error}")
     fronts = [result.front for result in results.values()]
-    merged = Scores(study.case, *(np.concatenate([getattr(front, name) for front in fronts]) for name in ("layouts", "power_mw", "cable_km")))
+    merged = Scores(
+        study.case,
+        *(np.concatenate([getattr(front, name) for front in fronts]) for name in ("layouts", "power_mw", "cable_km")),
+    )
     best = non_dominated(np.column_stack([-merged.power_mw, merged.cable_km]))
     owners = np.repeat(list(results), [len(front) for front in fronts])[best]
     front, baseline = merged.take(best), next(iter(results.values())).baseline

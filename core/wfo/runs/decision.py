@@ -19,12 +19,17 @@ class Caps:
 
     def admit(self, front: Scores) -> Array:
         admitted = np.ones(len(front), bool)
-        for label, cap, values in (("length", self.max_length_km, front.length_km), ("cable", self.max_cable_km, front.cable_km)):
+        for label, cap, values in (
+            ("length", self.max_length_km, front.length_km),
+            ("cable", self.max_cable_km, front.cable_km),
+        ):
             if cap is not None:
                 least = values[admitted].min()
                 admitted &= values <= cap + 1e-6
                 if not admitted.any():
-                    raise InputError(f"No layout of the front keeps its {label} within {cap:g} km; the least is {least:.3f} km.")
+                    raise InputError(
+                        f"No layout of the front keeps its {label} within {cap:g} km; the least is {least:.3f} km."
+                    )
         return admitted
 
 

@@ -76,7 +76,9 @@ class Folder:
         with self.reading(RECORD):
             record: dict[str, Any] = json.loads(read_text(self.path / RECORD))
             if record["format"] > FORMAT:
-                raise fault(self.path / RECORD, f"has format {record['format']}; this wfo reads up to {FORMAT}. Upgrade wfo.")
+                raise fault(
+                    self.path / RECORD, f"has format {record['format']}; this wfo reads up to {FORMAT}. Upgrade wfo."
+                )
             if record["kind"] not in ("run", "comparison"):
                 raise ValueError("its kind is unknown")
         return record
@@ -100,7 +102,9 @@ class Folder:
         except InputError as error:
             missing = [path for path in record.get("plugin_files", ()) if path not in registry().files]
             if missing and str(error).startswith("There is no"):
-                raise InputError(f"{error} This run had a plugin file: add --plugin {' --plugin '.join(missing)}") from error
+                raise InputError(
+                    f"{error} This run had a plugin file: add --plugin {' --plugin '.join(missing)}"
+                ) from error
             raise
 
     def save_checkpoint(self, data: bytes) -> None:
@@ -118,5 +122,6 @@ class Folder:
         except Exception as error:  # zipfile and numpy raise a dozen kinds on damaged bytes.
             then = f"goes on from {paths[1].name}" if len(paths) > 1 else "starts again from the same seed"
             raise fault(
-                paths[0], f"the checkpoint is damaged ({type(error).__name__}). Nothing was changed. Delete it, and wfo resume {then}."
+                paths[0],
+                f"the checkpoint is damaged ({type(error).__name__}). Nothing was changed. Delete it, and wfo resume {then}.",
             ) from error

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import attrs
 
@@ -11,11 +11,9 @@ from wfo.arrays import Array
 from wfo.case.case import Case
 from wfo.plugins.recipe import Recipe
 from wfo.runs.decision import Decision
+from wfo.runs.standings import Standings
 from wfo.scores import Scores
 from wfo.search.history import Snapshot
-
-if TYPE_CHECKING:
-    from wfo.runs.standings import Standings
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -48,3 +46,19 @@ class Result:
     def layout(self) -> Array:
         """The chosen layout, (turbines, 2) in metres."""
         return self.front.layouts[self.chosen]
+
+    @property
+    def chosen_figures(self) -> dict[str, Any]:
+        return {
+            "solution": self.chosen,
+            **self.front.row(self.chosen),
+            self.decision.column: float(self.decision.values[self.chosen]),
+        }
+
+    @property
+    def baseline_figures(self) -> dict[str, Any]:
+        return {
+            "label": self.case.baseline_label,
+            **self.baseline.row(0),
+            self.decision.column: self.decision.baseline_value,
+        }

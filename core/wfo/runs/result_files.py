@@ -27,8 +27,8 @@ def save_result(result: Result, folder: Folder, record: Mapping[str, Any]) -> No
     front, decision, standings = result.front, result.decision, result.standings
     outcome = {
         "status": "finished" if result.finished else "stopped",
-        "baseline": {"label": result.case.baseline_label, **result.baseline.row(0), decision.column: decision.baseline_value},
-        "chosen": {"solution": result.chosen, **front.row(result.chosen), decision.column: float(decision.values[result.chosen])},
+        "baseline": result.baseline_figures,
+        "chosen": result.chosen_figures,
         "caps": attrs.asdict(decision.caps),
         "length_is_unbounded": result.case.site.length_is_unbounded,
         "hypervolume": attrs.asdict(Yardstick.of(result.baseline)),
@@ -43,7 +43,11 @@ def save_result(result: Result, folder: Folder, record: Mapping[str, Any]) -> No
         "history": [row.to_json() for row in result.history],
         "standings": standings and standings.to_json(),
     }
-    rows = ((solution, turbine, x, y) for solution, layout in enumerate(front.layouts.tolist()) for turbine, (x, y) in enumerate(layout))
+    rows = (
+        (solution, turbine, x, y)
+        for solution, layout in enumerate(front.layouts.tolist())
+        for turbine, (x, y) in enumerate(layout)
+    )
     files = {"front.csv": _front_table(result), "layouts.csv": csv_text(("solution", "turbine", "x", "y"), rows)}
     if standings is None:
         files["history.csv"] = csv_text(HISTORY_COLUMNS, map(_history_row, result.history))
@@ -91,9 +95,17 @@ def load_result(folder: Place) -> Result:
         column = front["column"]
         return Result(
             front=Scores(case, layouts, np.array(front["power_mw"]), np.array(front["cable_km"])),
-            baseline=Scores(case, case.layout[None], np.array([baseline["power_mw"]]), np.array([baseline["cable_km"]])),
+            baseline=Scores(
+                case, case.layout[None], np.array([baseline["power_mw"]]), np.array([baseline["cable_km"]])
+            ),
             recipe=Recipe.from_json(record["algorithm"]),
-            decision=Decision(column, np.array(front["utility"]), baseline[column], record["chosen"]["solution"], Caps(**record["caps"])),
+            decision=Decision(
+                column,
+                np.array(front["utility"]),
+                baseline[column],
+                record["chosen"]["solution"],
+                Caps(**record["caps"]),
+            ),
             finished=record["status"] == "finished",
             history=tuple(map(Snapshot.from_json, record["history"])),
             standings=record["standings"] and Standings.from_json(record["standings"]),

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 from wfo.case.case import Case
 from wfo.errors import InputError, warn
-from wfo.report.page import write_page
-from wfo.scores import Scores
 from wfo.evaluation import checked_case
 from wfo.plugins.recipe import model_recipe, search_recipe
+from wfo.report.page import write_page
 from wfo.runs.decision import Caps, Decision
 from wfo.runs.folder import Folder, Place
 from wfo.runs.result import Result
 from wfo.runs.result_files import save_result
 from wfo.runs.stopping import stop_request
+from wfo.scores import Scores
 from wfo.search.checkpoint import Checkpoint
 from wfo.search.engine import Engine
 from wfo.search.history import Snapshot
@@ -94,7 +94,9 @@ def with_population(settings: Mapping[str, Any] | None, population: int | None) 
     return {**(settings or {}), **({} if population is None else {"search.population": population})}
 
 
-def new_folder(out: Place | Callable[[str], Place] | None, name: str, kind: str, plan: Mapping[str, Any]) -> Folder | None:
+def new_folder(
+    out: Place | Callable[[str], Place] | None, name: str, kind: str, plan: Mapping[str, Any]
+) -> Folder | None:
     if out is None:
         return None
     folder = Folder(out(name) if callable(out) else out)

@@ -49,7 +49,9 @@ class Standings:
     def table(self) -> list[dict[str, Any]]:
         """A row an algorithm: its share of the front of all runs, then median, least and most over its seeds."""
         scored = [entrant for entrant in self.entrants if entrant.history]
-        by_seed = {seed: self._shares([run for run in scored if run.seed == seed]) for seed in {run.seed for run in scored}}
+        by_seed = {
+            seed: self._shares([run for run in scored if run.seed == seed]) for seed in {run.seed for run in scored}
+        }
         rows = []
         for place, (algorithm, share) in enumerate(zip(self.algorithms, self._shares(scored), strict=True)):
             runs = self.runs_of(algorithm)
@@ -74,18 +76,28 @@ class Standings:
         return moments, np.array([self._shares(scored, moment) for moment in moments])
 
     def _shares(self, runs: Sequence[Entrant], moment: float = np.inf) -> Array:
-        fronts = [([run.history[0]] + [row for row in run.history if getattr(row, self.clock) <= moment])[-1].points for run in runs]
+        fronts = [
+            ([run.history[0]] + [row for row in run.history if getattr(row, self.clock) <= moment])[-1].points
+            for run in runs
+        ]
         owners = np.repeat([self.algorithms.index(run.algorithm) for run in runs], [len(front) for front in fronts])
         return front_shares(np.vstack(fronts) * [-1, 1], owners, len(self.algorithms))
 
     def to_json(self) -> dict[str, Any]:
         entrants = [
-            {"algorithm": run.algorithm, "seed": run.seed, "error": run.error, "history": [row.to_json() for row in run.history]}
+            {
+                "algorithm": run.algorithm,
+                "seed": run.seed,
+                "error": run.error,
+                "history": [row.to_json() for row in run.history],
+            }
             for run in self.entrants
         ]
         return {"entrants": entrants, "owners": self.owners, "budget": attrs.asdict(self.budget)}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Standings:
-        entrants = (Entrant(**{**run, "history": tuple(map(Snapshot.from_json, run["history"]))}) for run in stored["entrants"])
+        entrants = (
+            Entrant(**{**run, "history": tuple(map(Snapshot.from_json, run["history"]))}) for run in stored["entrants"]
+        )
         return cls(tuple(entrants), tuple(stored["owners"]), Budget(**stored["budget"]))

@@ -62,21 +62,34 @@ class Engine:
         began, rng = _clock(), np.random.default_rng(self.job.seed)
         self._problem.evaluations = 0
         state = guard.call("search", self._search, "start", self._problem, self._operators, rng)
-        first = Checkpoint(0, self._problem.evaluations, max(_clock() - began, 0.0), 0.0, rng.bit_generator.state, state)
+        first = Checkpoint(
+            0, self._problem.evaluations, max(_clock() - began, 0.0), 0.0, rng.bit_generator.state, state
+        )
         return attrs.evolve(first, history=(self._snapshot(first),))
 
     def _step(self, before: Checkpoint, rng: np.random.Generator) -> Checkpoint:
         began, budget = _clock(), self.job.budget
-        span = budget.share(before.generation, before.seconds), budget.share(before.generation + 1, before.seconds + before.step_seconds)
+        span = (
+            budget.share(before.generation, before.seconds),
+            budget.share(before.generation + 1, before.seconds + before.step_seconds),
+        )
         self._problem.evaluations = before.evaluations
         state = guard.call("search", self._search, "step", before.state, self._problem, self._operators, rng, span)
         now = attrs.evolve(
-            before, generation=before.generation + 1, evaluations=self._problem.evaluations, rng=rng.bit_generator.state, state=state
+            before,
+            generation=before.generation + 1,
+            evaluations=self._problem.evaluations,
+            rng=rng.bit_generator.state,
+            state=state,
         )
         took = max(_clock() - began, 0.0)
-        now = attrs.evolve(now, seconds=before.seconds + took, step_seconds=0.7 * (before.step_seconds or took) + 0.3 * took)
+        now = attrs.evolve(
+            now, seconds=before.seconds + took, step_seconds=0.7 * (before.step_seconds or took) + 0.3 * took
+        )
         if self._snapshot_is_due(now):
-            now = attrs.evolve(now, history=(*now.history, self._snapshot(now)), seconds=before.seconds + max(_clock() - began, 0.0))
+            now = attrs.evolve(
+                now, history=(*now.history, self._snapshot(now)), seconds=before.seconds + max(_clock() - began, 0.0)
+            )
         return now
 
     def _snapshot_is_due(self, now: Checkpoint) -> bool:
@@ -95,7 +108,9 @@ class Engine:
     def _candidates(self, now: Checkpoint) -> Population:
         front = guard.call("search", self._search, "front", now.state)
         if not isinstance(front, Population) or not len(front):
-            raise PluginError(f"The search '{self._search.name}' must return a Population of at least one layout from front().")
+            raise PluginError(
+                f"The search '{self._search.name}' must return a Population of at least one layout from front()."
+            )
         return front
 
     def front(self, now: Checkpoint) -> Scores:
@@ -107,7 +122,9 @@ class Engine:
                 f"The {hook} '{self.job.recipe.parts[hook].name}' let through a layout that breaks a limit "
                 f"({scores.violations[scores.feasible.argmin()][0]}). It must keep every limit of problem.ground."
             )
-        scores = attrs.evolve(scores, power_mw=scores.power_mw.round(SCORE_DECIMALS), cable_km=scores.cable_km.round(SCORE_DECIMALS))
+        scores = attrs.evolve(
+            scores, power_mw=scores.power_mw.round(SCORE_DECIMALS), cable_km=scores.cable_km.round(SCORE_DECIMALS)
+        )
         return scores.take(non_dominated(np.column_stack([-scores.power_mw, scores.cable_km])))
 
     def history(self, now: Checkpoint, front: Scores) -> tuple[Snapshot, ...]:

@@ -47,13 +47,20 @@ class Yardstick:
     def of(cls, baseline: Scores) -> Yardstick:
         case = baseline.case
         cable_km = REFERENCE_CABLE_TIMES * max(float(baseline.cable_km[0]), case.shortest_cable_km, 1e-3)
-        return cls(REFERENCE_POWER_SHARE * float(baseline.power_mw[0]), cable_km, case.wake_free_power_mw(), case.shortest_cable_km)
+        return cls(
+            REFERENCE_POWER_SHARE * float(baseline.power_mw[0]),
+            cable_km,
+            case.wake_free_power_mw(),
+            case.shortest_cable_km,
+        )
 
     def hypervolume(self, points: Array) -> float:
         import moocore
 
         volume = moocore.hypervolume(points * [-1, 1], ref=[-self.reference_power_mw, self.reference_cable_km])
-        return float(volume / (self.ideal_power_mw - self.reference_power_mw) / (self.reference_cable_km - self.ideal_cable_km))
+        return float(
+            volume / (self.ideal_power_mw - self.reference_power_mw) / (self.reference_cable_km - self.ideal_cable_km)
+        )
 
     def snapshot(self, generation: int, evaluations: int, seconds: float, front: Any) -> Snapshot:
         points = np.column_stack([front.power_mw, front.cable_km]).round(6)

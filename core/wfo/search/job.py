@@ -39,7 +39,10 @@ class Budget:
     def share(self, generation: int, seconds: float) -> float:
         """How much of it is spent, from 0 to 1."""
         shares = [0.0]
-        for now, first, last in ((generation, self.from_generation, self.generations), (seconds, self.from_seconds, self.seconds)):
+        for now, first, last in (
+            (generation, self.from_generation, self.generations),
+            (seconds, self.from_seconds, self.seconds),
+        ):
             if last is not None:
                 shares.append(1.0 if now >= last else (now - first) / (last - first))
         return max(shares)

@@ -40,7 +40,9 @@ class Operators:
         return self.repair(mutated, first.layouts, rng)
 
     def select(self, population: Population, count: int, rng: Rng) -> Population:
-        return population.take(guard.selected(self.plugins["selection"], population.costs, self._problem.ideal(), count, rng))
+        return population.take(
+            guard.selected(self.plugins["selection"], population.costs, self._problem.ideal(), count, rng)
+        )
 
     def next_generation(
         self,
@@ -52,7 +54,9 @@ class Operators:
         structure = self.plugins["structure"]
         following = guard.call("structure", structure, "step", population, breed, select, rng)
         if not isinstance(following, Population) or len(following) != len(population):
-            raise PluginError(f"The structure '{structure.name}' must return a Population of {len(population)} from step().")
+            raise PluginError(
+                f"The structure '{structure.name}' must return a Population of {len(population)} from step()."
+            )
         return following
 
     def _layouts(self, hook: str, method: str, count: int, *arguments: Any) -> Array:

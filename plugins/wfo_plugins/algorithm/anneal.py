@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-
-from wfo.plugin import hookimpl, Algorithm
+from wfo.plugin import Algorithm, hookimpl
 
 
 @hookimpl

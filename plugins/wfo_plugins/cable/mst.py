@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from wfo.plugin import Array, Site, compiled, spanning_tree, hookimpl
+
+from wfo.plugin import Array, Site, compiled, hookimpl, spanning_tree
 
 
 class SpanningTree:

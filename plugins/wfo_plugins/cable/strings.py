@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from typing import NamedTuple
+
 import attrs
 import numpy as np
+
 from wfo.plugin import Array, Site, compiled, hookimpl, parameter
 
 
@@ -37,7 +39,12 @@ class Strings:
         nodes = np.concatenate([layouts, hubs[:, None]], axis=1)
         ends = np.empty((count, turbines, 2), np.int64)
         whole = (np.empty(turbines, np.int64) for _ in range(3))
-        _join_all(nodes, self.capacity, Scratch(next(whole), next(whole), np.empty(turbines), next(whole), np.empty(turbines)), ends)
+        _join_all(
+            nodes,
+            self.capacity,
+            Scratch(next(whole), next(whole), np.empty(turbines), next(whole), np.empty(turbines)),
+            ends,
+        )
         return np.asarray(nodes[np.arange(count)[:, None, None], ends])
 
 

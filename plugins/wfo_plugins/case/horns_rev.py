@@ -7,6 +7,7 @@ The positions, the V80's curves and the wind climate are the figures published w
 from __future__ import annotations
 
 import numpy as np
+
 from wfo.plugin import Draft, Shape, Turbine, Wind, hookimpl
 
 EASTINGS = (
@@ -55,7 +56,14 @@ class HornsRev:
     def draft(self) -> Draft:
         frequency, a, k = np.array(SECTORS).T
         return Draft(
-            turbine=Turbine(name="Vestas V80", speed_m_s=np.arange(3, 26), power_kw=POWER_KW, ct=CT, diameter_m=80.0, hub_height_m=70.0),
+            turbine=Turbine(
+                name="Vestas V80",
+                speed_m_s=np.arange(3, 26),
+                power_kw=POWER_KW,
+                ct=CT,
+                diameter_m=80.0,
+                hub_height_m=70.0,
+            ),
             wind=Wind(direction_deg=np.arange(0, 360, 30), weight=frequency, weibull_a=a, weibull_k=k),
             layout=Shape.of_points(np.column_stack([EASTINGS, NORTHINGS * 10]), "EPSG:32632", "the Horns Rev layout"),
             min_spacing="2.5D",

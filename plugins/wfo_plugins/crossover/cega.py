@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+
 import attrs
 import numpy as np
-from wfo.plugin import Array, compiled, hookimpl, parameter, Rng, Parents, Problem
+
+from wfo.plugin import Array, Parents, Problem, Rng, compiled, hookimpl, parameter
 
 
 @attrs.frozen

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import attrs
 import numpy as np
-from wfo.plugin import Array, hookimpl, parameter, Rng, Parents, Problem
+
+from wfo.plugin import Array, Parents, Problem, Rng, hookimpl, parameter
 
 
 @attrs.frozen

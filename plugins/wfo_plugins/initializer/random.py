@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from wfo.plugin import Array, hookimpl, Rng, Problem
+
+from wfo.plugin import Array, Problem, Rng, hookimpl
 
 
 class RandomStart:

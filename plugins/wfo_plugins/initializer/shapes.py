@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from typing import Any
+
 import numpy as np
-from wfo.plugin import Array, uniform, hookimpl, Rng, Problem
+
+from wfo.plugin import Array, Problem, Rng, hookimpl
 
 OPEN_PITCH_SPACINGS = 6  # How far apart a row's turbines may be when no limit says.
 ROW_COUNTS = (1, 1, 2, 2, 3, 4)
@@ -71,7 +73,11 @@ class _Drawer:
     def edge_and_grid(self) -> Array:
         room = int(self.edge.length / self.spacing)
         on_edge = min(round(self.turbines * self.rng.uniform(0.3, 1.0) ** 1.5), room)
-        inner = self.site.region.buffer(-self.spacing * self.rng.uniform(1, 2), quad_segs=2) if on_edge else self.site.region
+        inner = (
+            self.site.region.buffer(-self.spacing * self.rng.uniform(1, 2), quad_segs=2)
+            if on_edge
+            else self.site.region
+        )
         inner = self.site.region if inner.is_empty else inner
         return np.vstack([self._along(self.edge, on_edge), self._grid_in(inner, self.turbines - on_edge)])
 
@@ -127,7 +133,9 @@ class _Drawer:
             return np.asarray(points + self.centre)
         spread = self.length if self.site.boundary is None else self.across
         centres = self.centre + self.rng.uniform(-0.5, 0.5, (24, 1, 2)) * np.linspace(0, spread, 24)[:, None, None]
-        return np.asarray(points + centres[shapely.contains_xy(self.site.region, *(points + centres).T).sum(axis=0).argmax()])
+        return np.asarray(
+            points + centres[shapely.contains_xy(self.site.region, *(points + centres).T).sum(axis=0).argmax()]
+        )
 
 
 @hookimpl

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import attrs
 import numpy as np
-from wfo.plugin import Array, uniform, hookimpl, parameter, Rng, Parents, Problem
+
+from wfo.plugin import Array, Parents, Problem, Rng, hookimpl, parameter
 
 
 @attrs.frozen
@@ -18,7 +19,9 @@ class CegaMutation:
 
     def mutate(self, layouts: Array, parents: Parents, problem: Problem, rng: Rng) -> Array:
         count, turbines = layouts.shape[:2]
-        moves = (rng.random((count, 1, 1)) < self.probability) & (rng.random((count, turbines, 1)) < self.turbine_probability)
+        moves = (rng.random((count, 1, 1)) < self.probability) & (
+            rng.random((count, turbines, 1)) < self.turbine_probability
+        )
         return np.asarray(layouts + moves * rng.uniform(-self.step_m, self.step_m, layouts.shape))
 
 

@@ -4,8 +4,27 @@ from __future__ import annotations
 
 import math
 from typing import NamedTuple
+
 import numpy as np
-from wfo.plugin import Array, compiled, dice_for, uniform, Ground, hull_fits, is_allowed, is_clear, convex_hull, hull_area, hull_centroid, in_hull, hookimpl, Rng, outline_scale, Problem
+
+from wfo.plugin import (
+    Array,
+    Ground,
+    Problem,
+    Rng,
+    compiled,
+    convex_hull,
+    dice_for,
+    hookimpl,
+    hull_area,
+    hull_centroid,
+    hull_fits,
+    in_hull,
+    is_allowed,
+    is_clear,
+    outline_scale,
+    uniform,
+)
 
 TRIES_A_TURBINE = 400
 
@@ -29,7 +48,13 @@ class Varishape:
 
         def work(part: slice) -> None:
             corners = 2 * turbines + 4
-            scratch = Scratch(np.arange(turbines), np.empty((corners, 2)), np.empty(corners), np.empty((turbines, 2)), np.empty(turbines, np.int64))
+            scratch = Scratch(
+                np.arange(turbines),
+                np.empty((corners, 2)),
+                np.empty(corners),
+                np.empty((turbines, 2)),
+                np.empty(turbines, np.int64),
+            )
             _repair_all(repaired[part], problem.ground, dice[part], scratch, done[part])
 
         problem.in_parallel(work, len(layouts), least=1 + 200_000 // turbines**2)
@@ -74,7 +99,10 @@ def _widen(outline: Array, corners: int, ground: Ground, turbines: int) -> int:
     width = min(min(roomy, 0.999 * ground.max_area) / length, 0.43 * ground.max_length)
     for corner in range(4):
         along, across = length * (0.5 - (corner >= 2)), width * (0.5 - (corner % 3 == 0))
-        outline[corner, 0], outline[corner, 1] = x + (along * dx - across * dy) / radius, y + (along * dy + across * dx) / radius
+        outline[corner, 0], outline[corner, 1] = (
+            x + (along * dx - across * dy) / radius,
+            y + (along * dy + across * dx) / radius,
+        )
     return 4
 
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+
 import attrs
 import numpy as np
-from wfo.plugin import Array, hookimpl, parameter, Operators, Rng, evenly_spread, non_dominated, Population, Problem
+
+from wfo.plugin import Array, Operators, Population, Problem, Rng, evenly_spread, hookimpl, non_dominated, parameter
 
 ARCHIVE_POPULATIONS = 3
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from wfo.plugin import Array, hookimpl, Rng, crowding_distances, pareto_ranks
+
+from wfo.plugin import Array, Rng, crowding_distances, hookimpl, pareto_ranks
 
 
 class Nsga2Selection:

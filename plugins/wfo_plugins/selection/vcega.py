@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+
 import attrs
 import numpy as np
-from wfo.plugin import Array, hookimpl, parameter, Rng, non_dominated
+
+from wfo.plugin import Array, Rng, hookimpl, non_dominated, parameter
 
 
 @attrs.frozen

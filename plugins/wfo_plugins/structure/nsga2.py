@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+
 import numpy as np
-from wfo.plugin import hookimpl, Rng, crowding_distances, pareto_ranks, Population
+
+from wfo.plugin import Population, Rng, crowding_distances, hookimpl, pareto_ranks
 
 
 class Nsga2Structure:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+
 import attrs
-from wfo.plugin import hookimpl, parameter, Rng, Population
+
+from wfo.plugin import Population, Rng, hookimpl, parameter
 
 
 @attrs.frozen

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+
 import numpy as np
-from wfo.plugin import Array, hookimpl, Scores
+
+from wfo.plugin import Array, Scores, hookimpl
 
 
 class Knee:
@@ -15,7 +17,9 @@ class Knee:
     maximise = True
 
     def score(self, front: Scores, baseline: Scores) -> Array:
-        power, cable = ((values - values.min()) / (np.ptp(values) or 1.0) for values in (front.power_mw, front.cable_km))
+        power, cable = (
+            (values - values.min()) / (np.ptp(values) or 1.0) for values in (front.power_mw, front.cable_km)
+        )
         return np.asarray((power - cable) / math.sqrt(2))
 
 

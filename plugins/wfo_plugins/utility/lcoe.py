@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import attrs
 import numpy as np
-from wfo.plugin import Array, hookimpl, parameter, Scores
+
+from wfo.plugin import Array, Scores, hookimpl, parameter
 
 
 @attrs.frozen
@@ -27,7 +28,9 @@ class Lcoe:
     substation_loss_per_km: float = parameter(6e-5, "share lost in the substation cable", low=0, high=9e-4)
     export_loss_per_km: float = parameter(3.1e-4, "share lost in the export cable", low=0, high=9e-4)
     upkeep_eur_kwh: float = parameter(0.03, "operation and maintenance", low=0)
-    upkeep: str = parameter("energy", "charge upkeep on each layout's energy, or on the baseline's", choices=("energy", "baseline"))
+    upkeep: str = parameter(
+        "energy", "charge upkeep on each layout's energy, or on the baseline's", choices=("energy", "baseline")
+    )
     discount_rate: float = parameter(0.07, "a fraction, each year", low=0, high=1)
     years: int = parameter(25, "the farm's life", low=1, high=200)
 
@@ -41,7 +44,9 @@ class Lcoe:
         )
         annuity = sum((1 + self.discount_rate) ** -year for year in range(1, self.years + 1))
         upkeep = self.upkeep_eur_kwh * self._delivered_kwh(front if self.upkeep == "energy" else baseline)
-        return np.asarray((investment / (1 + self.discount_rate) + upkeep * annuity) / (self._delivered_kwh(front) * annuity))
+        return np.asarray(
+            (investment / (1 + self.discount_rate) + upkeep * annuity) / (self._delivered_kwh(front) * annuity)
+        )
 
     def _delivered_kwh(self, scores: Scores) -> Array:
         kept = (

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from wfo.plugin import Array, hookimpl, Scores
+
+from wfo.plugin import Array, Scores, hookimpl
 
 
 class MinCable:

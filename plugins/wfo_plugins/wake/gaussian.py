@@ -6,8 +6,10 @@ Added turbulence follows Crespo & Hernández (1996), with the exponent that Niay
 from __future__ import annotations
 
 import math
+
 import attrs
-from wfo.plugin import Source, WakeFunctions, rotor_overlap, hookimpl, parameter
+
+from wfo.plugin import Source, WakeFunctions, hookimpl, parameter, rotor_overlap
 
 REACH_SIGMAS = 4.5  # Beyond this lies 7e-6 of a wake's deficit.
 LEAST_ROOT = math.sqrt(1 - 0.899)
@@ -64,7 +66,9 @@ class Gaussian:
     """Gaussian wake that grows with the turbulence added by upwind turbines."""
 
     name = "gaussian"
-    rotor: str = parameter("centre", "take the deficit at the hub, or its mean over the disc", choices=("centre", "average"))
+    rotor: str = parameter(
+        "centre", "take the deficit at the hub, or its mean over the disc", choices=("centre", "average")
+    )
 
     def functions(self) -> WakeFunctions:
         at_hub = self.rotor == "centre"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+
 from wfo.plugin import Source, WakeFunctions, hookimpl
 
 CT = 8 / 9

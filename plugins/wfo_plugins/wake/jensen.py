@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+
 import attrs
-from wfo.plugin import Source, WakeFunctions, rotor_overlap, hookimpl, parameter
+
+from wfo.plugin import Source, WakeFunctions, hookimpl, parameter, rotor_overlap
 
 
 @attrs.frozen

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+
 import attrs
-from wfo.plugin import Array, hookimpl, parameter, Operators, Rng, evenly_spread, Population, Problem
+
+from wfo.plugin import Array, Operators, Population, Problem, Rng, evenly_spread, hookimpl, parameter
 
 
 @attrs.frozen

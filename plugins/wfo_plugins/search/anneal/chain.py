@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from typing import NamedTuple
-import numpy as np
-from wfo.plugin import Array, compiled, dice_for, uniform, Ground, convex_hull, Rng, Problem
 
+import numpy as np
+
+from wfo.plugin import Array, Ground, Problem, Rng, compiled, convex_hull, dice_for, uniform
 from wfo_plugins.search.anneal import losses, moves, wiring
 from wfo_plugins.search.anneal.tables import LossTable
 
@@ -25,14 +26,21 @@ class Workspace(NamedTuple):
     trial: Array
 
 
-def anneal(layouts: Array, chains: Array, lifts: int, table: LossTable, fit: wiring.CableFit, problem: Problem, rng: Rng) -> None:
+def anneal(
+    layouts: Array, chains: Array, lifts: int, table: LossTable, fit: wiring.CableFit, problem: Problem, rng: Rng
+) -> None:
     """Move each layout on in place, and fill in its row's LOSS and CABLE. With no lifts, only that."""
     dice, turbines = dice_for(len(layouts), rng), layouts.shape[1]
 
     def work(part: slice) -> None:
         # Rounding must not depend on which chains shared a thread, so each starts clean.
         for index in range(len(layouts))[part]:
-            space = Workspace(losses.wakes_for(turbines, table), wiring.wiring_for(turbines), moves.envelope_for(turbines), np.empty((turbines, 2)))
+            space = Workspace(
+                losses.wakes_for(turbines, table),
+                wiring.wiring_for(turbines),
+                moves.envelope_for(turbines),
+                np.empty((turbines, 2)),
+            )
             layout, chain = layouts[index].copy(), chains[index].copy()  # Threads must not share cache lines.
             _run(layout, chain, lifts, table, fit, problem.ground, dice[index], space)
             layouts[index], chains[index] = layout, chain
@@ -41,7 +49,16 @@ def anneal(layouts: Array, chains: Array, lifts: int, table: LossTable, fit: wir
 
 
 @compiled("the annealing search")
-def _run(layout: Array, chain: Array, lifts: int, table: LossTable, fit: wiring.CableFit, ground: Ground, dice: Array, space: Workspace) -> None:
+def _run(
+    layout: Array,
+    chain: Array,
+    lifts: int,
+    table: LossTable,
+    fit: wiring.CableFit,
+    ground: Ground,
+    dice: Array,
+    space: Workspace,
+) -> None:
     done, turbine = 0, int(uniform(dice) * len(layout))
     while True:
         block = min(lifts - done, SWEEPS_A_BLOCK * len(layout))
@@ -66,7 +83,15 @@ def _tolerated(temperature: float, dice: Array) -> float:
 
 
 def _reshape(
-    layout: Array, chain: Array, tries: int, temperature: float, table: LossTable, fit: wiring.CableFit, ground: Ground, dice: Array, space: Workspace
+    layout: Array,
+    chain: Array,
+    tries: int,
+    temperature: float,
+    table: LossTable,
+    fit: wiring.CableFit,
+    ground: Ground,
+    dice: Array,
+    space: Workspace,
 ) -> None:
     """Try moves of the whole farm. The first and last pass score the layout as it is, which also clears rounding."""
     energy = 0.0
@@ -83,7 +108,15 @@ def _reshape(
 
 
 def _try_places(
-    layout: Array, turbine: int, chain: Array, temperature: float, table: LossTable, fit: wiring.CableFit, ground: Ground, dice: Array, space: Workspace
+    layout: Array,
+    turbine: int,
+    chain: Array,
+    temperature: float,
+    table: LossTable,
+    fit: wiring.CableFit,
+    ground: Ground,
+    dice: Array,
+    space: Workspace,
 ) -> None:
     count, x, y = len(layout), layout[turbine, 0], layout[turbine, 1]
     losses.lift(turbine, x, y, count, table, space.wakes)
@@ -102,9 +135,13 @@ def _try_places(
         rise = new_loss - loss + _price(chain, chain[CABLE] + longer) - _price(chain, chain[CABLE])
         if attempt == 0:
             loss = new_loss
-        elif rise < _tolerated(temperature, dice) and moves.move_within_limits(layout, turbine, x, y, ground, space.envelope):
+        elif rise < _tolerated(temperature, dice) and moves.move_within_limits(
+            layout, turbine, x, y, ground, space.envelope
+        ):
             loss = new_loss
-            chain[CABLE] = wiring.farm_cable(layout, fit, space.wiring) if jumps and chain[WEIGHT] > 0 else chain[CABLE] + longer
+            chain[CABLE] = (
+                wiring.farm_cable(layout, fit, space.wiring) if jumps and chain[WEIGHT] > 0 else chain[CABLE] + longer
+            )
             chain[STRIDE] *= 1.0 if jumps else 1.01
     chain[STRIDE] = min(max(chain[STRIDE], 1e-3 * ground.spacing), 4 * ground.spacing)
     losses.set_down(turbine, layout[turbine, 0], layout[turbine, 1], count, table, space.wakes)

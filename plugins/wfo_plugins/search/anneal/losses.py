@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Any
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
 import numpy as np
-from wfo.plugin import Array, aligned, choose
 
 from wfo.lanes import fill, load, store, total
+from wfo.plugin import Array, aligned, choose
 from wfo_plugins.search.anneal.tables import BEARINGS, DISTANCES, LANES, RESPONSE_TERMS
 
 X, Y, ROW, TURN = range(4)

@@ -4,9 +4,22 @@ from __future__ import annotations
 
 import math
 from typing import NamedTuple
-import numpy as np
-from wfo.plugin import Array, uniform, Ground, hull_fits, is_allowed, is_clear, onto_edge, convex_hull, hull_area, hull_length, in_hull
 
+import numpy as np
+
+from wfo.plugin import (
+    Array,
+    Ground,
+    convex_hull,
+    hull_area,
+    hull_fits,
+    hull_length,
+    in_hull,
+    is_allowed,
+    is_clear,
+    onto_edge,
+    uniform,
+)
 from wfo_plugins.search.anneal.wiring import distance, nearest_to
 
 CLEARANCE = 1 + 1e-7
@@ -22,7 +35,9 @@ class Envelope(NamedTuple):
 
 
 def envelope_for(turbines: int) -> Envelope:
-    return Envelope(np.zeros((2 * turbines, 2)), np.zeros(1, np.int64), np.zeros((2 * turbines, 2)), np.arange(turbines))
+    return Envelope(
+        np.zeros((2 * turbines, 2)), np.zeros(1, np.int64), np.zeros((2 * turbines, 2)), np.arange(turbines)
+    )
 
 
 def signed(dice: Array) -> float:
@@ -68,7 +83,9 @@ def move_within_limits(layout: Array, turbine: int, x: float, y: float, ground: 
     """Move a turbine, unless that would break the area or length limit."""
     old_x, old_y = layout[turbine, 0], layout[turbine, 1]
     layout[turbine, 0], layout[turbine, 1] = x, y
-    if (math.isinf(ground.max_area) and math.isinf(ground.max_length)) or in_hull(envelope.hull, envelope.corners[0], x, y):
+    if (math.isinf(ground.max_area) and math.isinf(ground.max_length)) or in_hull(
+        envelope.hull, envelope.corners[0], x, y
+    ):
         return True
     corners = convex_hull(layout, envelope.order, envelope.trial)
     fits = hull_area(envelope.trial, corners) <= ground.max_area
@@ -112,7 +129,10 @@ def reshape(layout: Array, trial: Array, ground: Ground, envelope: Envelope, dic
             across *= 1 + 3 * amount * (along - pivot) / radius
         else:
             along, across = along + amount * pivot, across + amount * radius * shift
-        trial[turbine, 0], trial[turbine, 1] = centre_x + along * cos - across * sin, centre_y + along * sin + across * cos
+        trial[turbine, 0], trial[turbine, 1] = (
+            centre_x + along * cos - across * sin,
+            centre_y + along * sin + across * cos,
+        )
     return _mend(trial, centre_x, centre_y, ground, envelope)
 
 
@@ -136,7 +156,9 @@ def _mend(trial: Array, centre_x: float, centre_y: float, ground: Ground, envelo
     closest = math.inf
     for turbine in range(1, len(trial)):
         for other in range(turbine):
-            closest = min(closest, (trial[turbine, 0] - trial[other, 0]) ** 2 + (trial[turbine, 1] - trial[other, 1]) ** 2)
+            closest = min(
+                closest, (trial[turbine, 0] - trial[other, 0]) ** 2 + (trial[turbine, 1] - trial[other, 1]) ** 2
+            )
     least = ground.spacing * CLEARANCE / math.sqrt(max(closest, 1e-9))
     most = min(math.sqrt(ground.max_area / area), ground.max_length / length) / CLEARANCE
     if least > most:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-import numpy as np
-from wfo.plugin import Array, compiled, dice_for, uniform, Ground, Operators, Rng, Population, Problem
 
+import numpy as np
+
+from wfo.plugin import Array, Ground, Operators, Population, Problem, Rng, compiled, dice_for, uniform
 from wfo_plugins.search.anneal import moves
 
 
@@ -26,7 +27,9 @@ def climb(layout: Array, power_mw: float, count: int, problem: Problem, operator
         moved = (singles.layouts[gainer] != layout).any(axis=1) & (together == layout).all(axis=1)
         together[moved] = singles.layouts[gainer][moved]
         stages.append(together.copy())
-    mixed = np.concatenate([np.reshape(stages[:0:-3], (-1, *layout.shape)), varied(copies[: 1 + count // 8], True, problem, rng)])
+    mixed = np.concatenate(
+        [np.reshape(stages[:0:-3], (-1, *layout.shape)), varied(copies[: 1 + count // 8], True, problem, rng)]
+    )
     return singles.join(problem.evaluate(operators.repair(mixed, layout[None].repeat(len(mixed), axis=0), rng), "full"))
 
 

@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import math
 from typing import NamedTuple
-import numpy as np
-from wfo.plugin import Array, Rng, Population, Problem
 
+import numpy as np
+
+from wfo.plugin import Array, Population, Problem, Rng
 from wfo_plugins.search.anneal import chain
 from wfo_plugins.search.anneal.surrogate import Surrogate
 
@@ -90,7 +91,9 @@ def _log_uniform(bounds: tuple[float, float], count: int, rng: Rng) -> Array:
     return np.asarray(bounds[0] * (bounds[1] / bounds[0]) ** ((rng.permutation(count) + rng.random(count)) / count))
 
 
-def _round(layouts: Array, weights: Array, heat: tuple[float, float], surrogate: Surrogate, directional: bool, rng: Rng) -> Round:
+def _round(
+    layouts: Array, weights: Array, heat: tuple[float, float], surrogate: Surrogate, directional: bool, rng: Rng
+) -> Round:
     rows = np.zeros((len(layouts), chain.COLUMNS))
     rows[:, chain.LOSS], rows[:, chain.CABLE] = surrogate.assess(layouts, directional, rng)
     rows[:, chain.WEIGHT], rows[:, chain.STRIDE] = weights, surrogate.problem.ground.spacing / 4

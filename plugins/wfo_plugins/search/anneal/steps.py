@@ -9,9 +9,10 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from typing import Any
-import numpy as np
-from wfo.plugin import Array, Operators, Rng, evenly_spread, pareto_ranks, Population, Problem
 
+import numpy as np
+
+from wfo.plugin import Array, Operators, Population, Problem, Rng, evenly_spread, pareto_ranks
 from wfo_plugins.search.anneal import chain, polish, rounds
 from wfo_plugins.search.anneal.surrogate import Surrogate
 
@@ -27,12 +28,21 @@ State = dict[str, Array]
 
 def start(shapes: int, chains: int, problem: Problem, operators: Operators, rng: Rng) -> State:
     surrogate = Surrogate(problem)
-    layouts = operators.create(_affordable(shapes, 3 * STEP_US, 8 * problem.case.turbines * surrogate.lift_us(False) / 28), rng)
+    layouts = operators.create(
+        _affordable(shapes, 3 * STEP_US, 8 * problem.case.turbines * surrogate.lift_us(False) / 28), rng
+    )
     layouts = np.concatenate([problem.feasible_layout[None], layouts])
     loss, cable = surrogate.assess(layouts, False, rng)
     promising = np.argsort(pareto_ranks(np.column_stack([loss, cable])), kind="stable")
     count = _affordable(FIT_SAMPLE, STEP_US, surrogate.true_us)
-    chosen = np.unique([0, *evenly_spread(np.column_stack([loss, cable]), count), *promising[: count // 2], *np.argsort(loss)[: count // 2]])
+    chosen = np.unique(
+        [
+            0,
+            *evenly_spread(np.column_stack([loss, cable]), count),
+            *promising[: count // 2],
+            *np.argsort(loss)[: count // 2],
+        ]
+    )
     sample = problem.evaluate(layouts[chosen], "full")
     idle = rounds.Round(layouts[:0], np.zeros((0, chain.COLUMNS)), np.zeros(0))
     return {
@@ -44,13 +54,22 @@ def start(shapes: int, chains: int, problem: Problem, operators: Operators, rng:
     }
 
 
-def step(before: Mapping[str, Array], chains: int, problem: Problem, operators: Operators, rng: Rng, span: tuple[float, float]) -> State:
+def step(
+    before: Mapping[str, Array],
+    chains: int,
+    problem: Problem,
+    operators: Operators,
+    rng: Rng,
+    span: tuple[float, float],
+) -> State:
     state, surrogate = dict(before), Surrogate(problem, before["fitted"])
     begin, end = state["period"]
     chains = _affordable(chains, 2 * STEP_US, surrogate.true_us)
     # An extended run's budget starts again from zero.
     if not (len(state["heat"]) and begin <= span[0] < end):
-        if span[0] >= REFINE_UNTIL and (problem.power_only or state["rounds"] % 3 == 0 or len(state["archive.costs"]) < 2):
+        if span[0] >= REFINE_UNTIL and (
+            problem.power_only or state["rounds"] % 3 == 0 or len(state["archive.costs"]) < 2
+        ):
             return state | _polished(state, surrogate, operators, rng) | {"rounds": state["rounds"] + 1}
         state |= _begin_round(state, chains, surrogate, operators, rng, span)
     return state | _cooled(state, surrogate, rng, span)
@@ -62,10 +81,17 @@ def _affordable(wanted: int, microseconds: float, each: float) -> int:
 
 
 def _scheduled(begun: rounds.Round, period: tuple[float, float], directional: bool, number: Any) -> State:
-    return {**begun._asdict(), "period": np.array(period), "directional": np.array(directional), "rounds": np.array(number)}
+    return {
+        **begun._asdict(),
+        "period": np.array(period),
+        "directional": np.array(directional),
+        "rounds": np.array(number),
+    }
 
 
-def _begin_round(state: State, chains: int, surrogate: Surrogate, operators: Operators, rng: Rng, span: tuple[float, float]) -> State:
+def _begin_round(
+    state: State, chains: int, surrogate: Surrogate, operators: Operators, rng: Rng, span: tuple[float, float]
+) -> State:
     now, number, front = span[0], int(state["rounds"]), Population.from_state(state, "archive")
     step_share = span[1] - now or 0.01  # With a budget in seconds, the first step's share is not known.
     phase_end = EXPLORE_UNTIL if now + step_share / 2 < EXPLORE_UNTIL else REFINE_UNTIL
@@ -74,7 +100,9 @@ def _begin_round(state: State, chains: int, surrogate: Surrogate, operators: Ope
     steps = max(length / step_share, 1)
     sweeps = steps * STEP_US / chains / surrogate.lift_us(True) / surrogate.problem.case.turbines
     is_cheap = surrogate.lift_us(True) < 4 * surrogate.lift_us(False)
-    directional = is_cheap or (sweeps > LEAST_DIRECTIONAL_SWEEPS and number % (3 if phase_end == EXPLORE_UNTIL else 2) == 1)
+    directional = is_cheap or (
+        sweeps > LEAST_DIRECTIONAL_SWEEPS and number % (3 if phase_end == EXPLORE_UNTIL else 2) == 1
+    )
     if now >= REFINE_UNTIL:
         begun = rounds.fill(chains, front, surrogate, directional, rng)
     elif phase_end == EXPLORE_UNTIL:
@@ -92,13 +120,19 @@ def _cooled(state: State, surrogate: Surrogate, rng: Rng, span: tuple[float, flo
     is_last = span[1] + (span[1] - span[0]) / 2 >= end
     shares = (span[0] - begin) / (end - begin), 1.0 if is_last else (span[1] - begin) / (end - begin)
     layouts, rows, problem = state["layouts"].copy(), state["rows"].copy(), surrogate.problem
-    rows[:, chain.FROM_TEMPERATURE], rows[:, chain.TO_TEMPERATURE] = (state["heat"] * rounds.cooling(share) for share in shares)
+    rows[:, chain.FROM_TEMPERATURE], rows[:, chain.TO_TEMPERATURE] = (
+        state["heat"] * rounds.cooling(share) for share in shares
+    )
     surrogate.anneal(layouts, rows, STEP_US / len(layouts), bool(state["directional"]), rng)
     if not is_last:
         return {"layouts": layouts, "rows": rows}
     found = problem.evaluate(layouts, "full")
     finishers = Population.from_state(state, "finishers").join(found)
-    distinct = finishers.take(np.unique(finishers.power_mw.round(5 - round(math.log10(finishers.power_mw.max() + 1e-9))), return_index=True)[1])
+    distinct = finishers.take(
+        np.unique(finishers.power_mw.round(5 - round(math.log10(finishers.power_mw.max() + 1e-9))), return_index=True)[
+            1
+        ]
+    )
     return {
         "heat": np.zeros(0),
         **_archived(Population.from_state(state, "archive").join(found), problem),
@@ -114,10 +148,16 @@ def _polished(state: State, surrogate: Surrogate, operators: Operators, rng: Rng
         members = rounds.lower_ends_of_gaps(front, count, rng, preference=1.0) + rng.integers(2, size=count)
         front = front.join(problem.evaluate(polish.varied(front.layouts[members], True, problem, rng), "full"))
     best = front.power_mw.argmax()
-    return _archived(front.join(polish.climb(front.layouts[best], front.power_mw[best], count, problem, operators, rng)), problem)
+    return _archived(
+        front.join(polish.climb(front.layouts[best], front.power_mw[best], count, problem, operators, rng)), problem
+    )
 
 
 def _archived(found: Population, problem: Problem) -> State:
     grain_km = CABLE_GRAIN_SPACINGS * problem.ground.spacing / 1000
-    costs = found.costs if problem.power_only else np.column_stack([-found.power_mw, np.floor(found.cable_km / grain_km + 0.5)])
+    costs = (
+        found.costs
+        if problem.power_only
+        else np.column_stack([-found.power_mw, np.floor(found.cable_km / grain_km + 0.5)])
+    )
     return found.take(evenly_spread(costs, ARCHIVE)).to_state("archive")

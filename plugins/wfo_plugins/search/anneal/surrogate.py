@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Any
-import numpy as np
-from wfo.plugin import Array, Rng, Population, Problem
-
 import weakref
+from typing import Any
 
+import numpy as np
+
+from wfo.plugin import Array, Population, Problem, Rng
 from wfo_plugins.search.anneal import chain, tables
 from wfo_plugins.search.anneal.wiring import CableFit
 
@@ -27,7 +27,9 @@ class Surrogate:
     def __init__(self, problem: Problem, fitted: Any = (1.0, *TREE_ONLY)) -> None:
         self.problem = problem
         self.fitted = np.array(fitted, dtype=float)
-        self._cable = CableFit(float(fitted[1]), float(fitted[2]), *(problem.case.site.substation or (math.nan, math.nan)))
+        self._cable = CableFit(
+            float(fitted[1]), float(fitted[2]), *(problem.case.site.substation or (math.nan, math.nan))
+        )
 
     @classmethod
     def fit(cls, problem: Problem, sample: Population, rng: Rng) -> Surrogate:
@@ -37,7 +39,9 @@ class Surrogate:
             loss = cls(problem, (exponent, *TREE_ONLY)).assess(sample.layouts, True, rng)[0]
             return float(np.median(np.abs(loss / true_loss - 1)))
 
-        parts = np.column_stack([cls(problem, (1.0, *pure)).assess(sample.layouts, False, rng)[1] for pure in np.eye(2)])
+        parts = np.column_stack(
+            [cls(problem, (1.0, *pure)).assess(sample.layouts, False, rng)[1] for pure in np.eye(2)]
+        )
         factors = np.maximum(np.linalg.lstsq(parts, 1000 * sample.cable_km, rcond=None)[0].round(4), [0.2, 0.0])
         return cls(problem, (min(EXPONENTS, key=misfit), *factors))
 

@@ -10,8 +10,10 @@ from __future__ import annotations
 
 import math
 from typing import NamedTuple
+
 import numpy as np
-from wfo.plugin import Array, Rose, Turbine, Problem
+
+from wfo.plugin import Array, Problem, Rose, Turbine
 
 LANES = 16
 DISTANCES = 56
@@ -77,9 +79,18 @@ class Deficits:
         roots = depths ** (exponent / 2)
         trust = 1 / (depths + 0.03)[:, None]  # Most wakes are shallow.
         powers = roots[:, None] ** np.arange(1, RESPONSE_TERMS + 1)
-        response = np.linalg.lstsq(powers * trust, self._losses(self._rose, depths) @ self._shares * trust, rcond=None)[0]
+        response = np.linalg.lstsq(powers * trust, self._losses(self._rose, depths) @ self._shares * trust, rcond=None)[
+            0
+        ]
         response = np.pad(response, ((0, 0), (0, padded - self._count)))
-        return _table(np.where(values < 1e-12, 0, values), self._radii, self._count, math.radians(self._first), response, roots[-1])
+        return _table(
+            np.where(values < 1e-12, 0, values),
+            self._radii,
+            self._count,
+            math.radians(self._first),
+            response,
+            roots[-1],
+        )
 
     def _losses(self, rose: Rose, depths: Array) -> Array:
         """Each state's weighted loss of power at each depth of deficit."""
@@ -90,13 +101,23 @@ class Deficits:
 def _table(values: Array, radii: Array, directions: int, first: float, response: Array, deepest: float) -> LossTable:
     values = np.concatenate([values[:-1], np.zeros((2, *values.shape[1:]))]).astype(np.float32)
     rows_per_log = (DISTANCES - 1) / math.log(radii[-1] / radii[0])
-    return LossTable(values, math.log(radii[0]), rows_per_log, directions, first, response.astype(np.float32, order="C"), float(deepest))
+    return LossTable(
+        values,
+        math.log(radii[0]),
+        rows_per_log,
+        directions,
+        first,
+        response.astype(np.float32, order="C"),
+        float(deepest),
+    )
 
 
 def _probe(problem: Problem, rose: Rose, radii: Array, bearings_deg: Array) -> Array:
     """The power of two turbines, the second at each distance and bearing from the first."""
     layouts = np.zeros((len(radii), len(bearings_deg), 2, 2))
-    layouts[:, :, 1] = radii[:, None, None] * np.column_stack([np.sin(np.radians(bearings_deg)), np.cos(np.radians(bearings_deg))])
+    layouts[:, :, 1] = radii[:, None, None] * np.column_stack(
+        [np.sin(np.radians(bearings_deg)), np.cos(np.radians(bearings_deg))]
+    )
     return problem.turbine_power_kw(layouts.reshape(-1, 2, 2), rose).reshape(len(radii), -1, 2)
 
 
@@ -118,6 +139,8 @@ def _from_north(rose: Rose, turbine: Turbine) -> Rose:
     """All the rose's speeds from one direction, and a little of a speed at which any deficit shows."""
     cell = np.unique(np.round(rose.speed_m_s), return_inverse=True)[1]
     weight = np.bincount(cell, rose.weight)
-    speeds = np.append(np.bincount(cell, rose.weight * rose.speed_m_s) / weight, turbine.speed_for(np.array([0.7 * turbine.rating_kw])))
+    speeds = np.append(
+        np.bincount(cell, rose.weight * rose.speed_m_s) / weight, turbine.speed_for(np.array([0.7 * turbine.rating_kw]))
+    )
     turbulence = np.full(len(speeds), np.average(rose.turbulence, weights=rose.weight))
     return Rose(np.zeros(len(speeds)), speeds, np.append(weight, 0.05 * weight.sum()), turbulence)

@@ -7,7 +7,9 @@ from __future__ import annotations
 
 import math
 from typing import NamedTuple
+
 import numpy as np
+
 from wfo.plugin import Array, spanning_tree
 
 MOST_LINKS = 8  # A minimum spanning tree in the plane has at most six at a point.
@@ -33,7 +35,14 @@ def wiring_for(turbines: int) -> Wiring:
     def whole(*shape: int) -> Array:
         return np.zeros(shape, np.int64)
 
-    return Wiring(whole(turbines, MOST_LINKS), whole(turbines), np.zeros(2), whole(turbines), whole(2, turbines), np.zeros((3, turbines)))
+    return Wiring(
+        whole(turbines, MOST_LINKS),
+        whole(turbines),
+        np.zeros(2),
+        whole(turbines),
+        whole(2, turbines),
+        np.zeros((3, turbines)),
+    )
 
 
 def farm_cable(layout: Array, fit: CableFit, wiring: Wiring) -> float:

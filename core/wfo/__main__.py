@@ -1,0 +1,3 @@
+from wfo.cli import main
+
+main()

@@ -1,0 +1,47 @@
+"""The command line. It only parses and prints."""
+
+from __future__ import annotations
+
+import logging
+import sys
+import warnings
+from typing import Any
+
+from wfo.errors import InputError, WfoWarning
+
+INPUT_FAULT, INTERRUPTED = 2, 130
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)  # Looked up each time: a progress bar redirects it.
+
+
+def main() -> None:
+    from wfo.cli.commands import app
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A console that lacks a name's letters must not end the run.
+            stream.reconfigure(errors="backslashreplace")
+    log = logging.getLogger("wfo")
+    log.setLevel(logging.INFO)
+    log.addHandler(_Messages())
+    said: set[str] = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            log.warning("Warning: %s", message)
+
+    warnings.showwarning = show  # type: ignore[assignment]
+    warnings.simplefilter("always", WfoWarning)
+    try:
+        app(prog_name="wfo")
+    except InputError as error:
+        log.error("Error: %s", error)
+        sys.exit(INPUT_FAULT)
+    except MemoryError:
+        log.error("Error: Out of memory. Try a smaller --population, or fewer --directions.")
+        sys.exit(INPUT_FAULT)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,177 @@
+"""The commands."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import wfo
+from wfo.cli import options as shared
+from wfo.cli.options import AsJson, CaseName, RunFolder, taking
+
+# Plain help: drawing it with rich takes longer than all the rest of start-up.
+app = typer.Typer(
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"wfo {wfo.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _wfo(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Design wind farms: trade power against cable length, then choose by cost of energy."""
+
+
+@app.command()
+@taking(
+    shared.OPERATORS,
+    shared.MODELS,
+    shared.UTILITY,
+    shared.SETTINGS,
+    shared.OBJECTIVE,
+    shared.SEARCH,
+    shared.THREADS,
+    shared.SITE,
+)
+def run(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
+    """Search for the best layouts, and write a folder with the front and a report.
+
+    Ctrl-C ends early and keeps the front so far. With --breeding, --selection, --structure,
+    --crossover or --mutation, the search is genetic, and the operators left out are hybrid5's.
+    """
+    from wfo.cli.progress import progress_display
+    from wfo.runs.folder import unused_folder
+
+    with _only_results_on_stdout(), progress_display() as progress:
+        result = wfo.optimize(_loaded(case, options), **{"out": unused_folder, **options}, progress=progress)
+    _show(result, as_json)
+
+
+@app.command()
+@taking(shared.MODELS, shared.SETTINGS, shared.THREADS, shared.SITE)
+def evaluate(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
+    """Score one layout: power, energy, cable, limits and cost of energy."""
+    from wfo.cli.printing import show_appraisal
+    from wfo.runs.appraisal import appraise
+
+    with _only_results_on_stdout():
+        figures = appraise(_loaded(case, options), **options)
+    show_appraisal(figures, as_json)
+
+
+@app.command()
+@taking(
+    shared.STUDY,
+    shared.MODELS,
+    shared.UTILITY,
+    shared.SETTINGS,
+    shared.SEARCH,
+    shared.THREADS,
+    shared.SCHEDULER,
+    shared.SITE,
+)
+def compare(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
+    """Race algorithms over several seeds, each run with the same budget."""
+    from wfo.cli.progress import progress_display
+    from wfo.runs.folder import unused_folder
+
+    with _only_results_on_stdout(), progress_display() as progress:
+        result = wfo.compare(_loaded(case, options), **{"out": unused_folder, **options}, progress=progress)
+    _show(result, as_json)
+
+
+@app.command()
+@taking(shared.MORE, shared.THREADS, shared.SCHEDULER)
+def resume(folder: RunFolder, as_json: AsJson = False, **options: Any) -> None:
+    """Finish a run or a comparison that was stopped, or extend one."""
+    from wfo.cli.progress import progress_display
+
+    with _only_results_on_stdout(), progress_display() as progress:
+        result = wfo.resume(folder, **options, progress=progress)
+    _say(result.case)
+    _show(result, as_json)
+
+
+@app.command()
+@taking(shared.UTILITY, shared.SETTINGS, shared.CAPS)
+def decide(folder: RunFolder, as_json: AsJson = False, **options: Any) -> None:
+    """Choose again from a front, with other prices or caps. No search is run."""
+    with _only_results_on_stdout():
+        result = wfo.decide(folder, **options)
+    _say(result.case)
+    _show(result, as_json)
+
+
+@app.command()
+@taking(shared.FIGURES)
+def report(folder: RunFolder, **options: Any) -> None:
+    """Write report.html again, and its figures as files."""
+    _say(wfo.load_result(folder).case)
+    print(*wfo.write_report(folder, **options), sep="\n")
+
+
+@app.command()
+@taking(shared.EXPORT)
+def export(folder: RunFolder, **options: Any) -> None:
+    """Write one layout for other tools, in the site's own coordinates."""
+    _say(wfo.load_result(folder).case)
+    print(*wfo.export(folder, **options), sep="\n")
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
+    """Write a commented case file with sample data, to edit into your own site."""
+    from wfo.case.sample import write_sample
+
+    case_file = write_sample(folder)
+    _say(wfo.load_case(case_file))
+    print(f"Wrote {case_file} and its sample data. Try it with: wfo run {case_file}")
+
+
+@app.command("list-plugins")
+@taking()
+def list_plugins(as_json: AsJson = False) -> None:
+    """List every plugin with its parameters, and the table of algorithms."""
+    from wfo.cli.listing import show_plugins
+
+    show_plugins(as_json)
+
+
+def _loaded(case: str | None, options: dict[str, Any]) -> wfo.Case:
+    """The case, from the options that describe it; they are taken out of `options`."""
+    loaded = wfo.load_case(case, **{name: options.pop(name) for name in shared.SITE if name in options})
+    _say(loaded)
+    return loaded
+
+
+def _say(case: wfo.Case) -> None:
+    print(case, file=sys.stderr)
+
+
+def _show(result: wfo.Result, as_json: bool) -> None:
+    from wfo.cli.printing import show_result
+
+    show_result(result, as_json)
+
+
+@contextlib.contextmanager
+def _only_results_on_stdout() -> Iterator[None]:
+    """Whatever a plugin prints must not spoil --json."""
+    with contextlib.redirect_stdout(sys.stderr):
+        yield

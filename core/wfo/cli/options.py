@@ -1,0 +1,146 @@
+"""Options that several commands share, each declared once."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wfo.errors import InputError
+
+Group = dict[str, Any]
+
+
+def _option(kind: Any, metavar: str, help: str, *names: str, complete: str | None = None) -> Any:
+    completion = None if complete is None else _names_of(complete)
+    return Annotated[
+        kind | None, typer.Option(*names, metavar=metavar, help=help, show_default=False, autocompletion=completion)
+    ]
+
+
+def _names_of(hook: str) -> Callable[[str], list[str]]:
+    def complete(incomplete: str) -> list[str]:
+        from wfo.plugins.registry import registry
+
+        return [entry.name for entry in registry().entries(hook) if entry.name.startswith(incomplete)]
+
+    return complete
+
+
+def _plugins(*hooks: str) -> Group:
+    return {hook: _option(str, "NAME", f"The {hook} plugin.", complete=hook) for hook in hooks}
+
+
+CaseName = Annotated[
+    str | None,
+    typer.Argument(metavar="[CASE]", help="A built-in case (default horns-rev) or a case file.", show_default=False),
+]
+RunFolder = Annotated[
+    Path, typer.Argument(metavar="DIR", help="The folder of a run or a comparison.", show_default=False)
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+SITE: Group = {
+    "layout": _option(Path, "FILE", "The baseline's turbine positions."),
+    "wind": _option(Path, "FILE", "The wind climate."),
+    "turbine": _option(Path, "FILE", "The turbine's power and thrust curves."),
+    "boundary": _option(Path, "FILE", "The area in which turbines may stand."),
+    "exclude": _option(list[Path], "FILE", "Zones to keep out of. May be repeated."),
+    "turbines": _option(int, "N", "The number of turbines."),
+    "diameter": _option(float, "M", "The rotor's diameter."),
+    "hub_height": _option(float, "M", "The hub's height."),
+    "air_density": _option(float, "KG/M3", "Picks the curve of a .wtg file, or scales a Cp curve."),
+    "turbulence": _option(float, "I", "Ambient turbulence intensity (default: the wind's own, else 0.076)."),
+    "wind_height": _option(float, "M", "The height of the wind climate."),
+    "shear": _option(float, "ALPHA", "Power-law exponent that brings the wind to hub height."),
+    "directions": _option(int, "N", "Spread the wind over this many directions."),
+    "min_spacing": _option(str, "2.5D|200m", "The least distance between turbines."),
+    "setback": _option(str, "1D|100m", "The least distance from the boundary and from exclusions."),
+    "max_area": _option(str, "KM2|none", "The largest area of the farm's convex hull."),
+    "max_length": _option(str, "KM|none", "The largest distance between two turbines."),
+    "substation": _option(str, "X,Y", "Where the strings cable model puts the substation."),
+    "crs": _option(str, "EPSG:N", "The projected coordinate system to work in."),
+}
+MODELS = _plugins("wake", "superposition", "cable")
+UTILITY = _plugins("utility")
+OPERATORS = _plugins(
+    "algorithm", "breeding", "crossover", "mutation", "selection", "structure", "initializer", "repair"
+)
+SETTINGS: Group = {
+    "settings": _option(list[str], "HOOK.PARAM=VALUE", "Set a plugin's parameter. May be repeated.", "--set")
+}
+PLUGIN_FILES: Group = {"plugin": _option(list[Path], "FILE", "Load plugins from a Python file. May be repeated.")}
+THREADS: Group = {"threads": _option(int, "N", "How many cores to use (default: all).")}
+SCHEDULER: Group = {"scheduler": _option(str, "ADDRESS", "Send a comparison's runs to this dask scheduler.")}
+SEARCH: Group = {
+    "population": _option(int, "N", "Layouts in a generation (default 300), or first layouts for anneal."),
+    "generations": _option(int, "N", "Stop after this many generations, or steps of anneal. Repeats exactly."),
+    "time": _option(str, "30s", "Stop after this much searching (default 30s): 90s, 10m, 2h."),
+    "seed": _option(int, "N", "The random seed (default 1)."),
+    "out": _option(Path, "DIR", "A new folder for the results (default: under ./wfo-runs)."),
+}
+OBJECTIVE: Group = {
+    "objective": _option(str, "both|power", "Trade power against cable (default), or seek power alone.")
+}
+STUDY: Group = {
+    "algorithms": _option(
+        str, "A,B", "The algorithms (default: the paper's 13). Swap an operator with hybrid5+mutation=NAME."
+    ),
+    "seeds": _option(int, "N", "Runs of each algorithm (default 3)."),
+}
+MORE: Group = {
+    "generations": _option(int, "N", "Search for this many more generations."),
+    "time": _option(str, "T", "Search for this much more time."),
+}
+CAPS: Group = {
+    "max_length": _option(str, "KM|none", "Choose only among farms up to this long."),
+    "max_cable": _option(str, "KM|none", "Choose only among farms with up to this much cable."),
+}
+EXPORT: Group = {
+    "solution": _option(int, "N", "A solution of front.csv (default: the chosen one)."),
+    "format": _option(str, "NAME", "csv (default), geojson, windio or iea37.", complete="exporter"),
+    "out": _option(Path, "FILE", "The file to write (default: in the run's folder)."),
+}
+FIGURES: Group = {"format": _option(str, "png|svg|pdf", "The figures' format (default png).")}
+
+
+def taking(*groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command these options and --plugin. Those that the user gave arrive as keywords."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        def run(**given: Any) -> None:
+            options = {name: value for name, value in given.items() if value is not None and value != []}
+            for path in options.pop("plugin", ()):
+                from wfo.plugins.registry import register
+
+                register(path)
+            if "settings" in options:
+                options["settings"] = dict(map(_setting, options["settings"]))
+            command(**options)
+
+        own = [
+            part
+            for part in inspect.signature(command, eval_str=True).parameters.values()
+            if part.kind is not part.VAR_KEYWORD
+        ]
+        shared = {name: kind for group in (*groups, PLUGIN_FILES) for name, kind in group.items()}
+        added = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+            for name, kind in shared.items()
+        ]
+        run.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        run.__annotations__ = {part.name: part.annotation for part in (*own, *added)}
+        run.__doc__, run.__name__ = command.__doc__, command.__name__
+        return run
+
+    return decorate
+
+
+def _setting(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--set takes HOOK.PARAM=VALUE, such as wake.rotor=average, not '{text}'.")
+    return key.strip(), value.strip()

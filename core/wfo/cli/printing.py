@@ -1,0 +1,142 @@
+"""Results, for people or as JSON."""
+
+from __future__ import annotations
+
+import json
+import sys
+from typing import Any
+
+from wfo.cli.columns import aligned
+from wfo.report.page import PAGE
+from wfo.report.robustness import at_fine_directions
+from wfo.runs.result import Result
+from wfo.runs.single import FEW_DIRECTIONS
+from wfo.runs.standings import Standings
+from wfo.search.history import Yardstick
+
+UNBOUNDED = (
+    "Length is unbounded in this problem: with no boundary and no length limit, a longer farm always gives more "
+    "power, so the front ends where the search did. Set --max-length or --boundary."
+)
+
+
+def show_appraisal(figures: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(figures, indent=1))
+        return
+    spacing = figures["min_spacing_m"]
+    rows = [
+        ("turbines", f"{figures['turbines']}"),
+        ("mean power", f"{figures['power_mw']:.4f} MW"),
+        ("annual energy", f"{figures['aep_gwh']:.3f} GWh"),
+        ("wake loss", f"{figures['wake_loss']:.2%} ({figures['wake']} wake, {figures['superposition']} superposition)"),
+        ("cable", f"{figures['cable_km']:.3f} km ({figures['cable']})"),
+        ("area", f"{figures['area_km2']:.3f} km2"),
+        ("length", f"{figures['length_km']:.3f} km"),
+        ("least spacing", "-" if spacing is None else f"{spacing:.1f} m"),
+        ("cost of energy", f"{figures['lcoe_eur_kwh']:.5f} EUR/kWh"),
+        ("feasible", "yes" if figures["feasible"] else "no"),
+        *(("  breaks", broken) for broken in figures["violations"]),
+    ]
+    print(aligned(rows, text_columns=2))
+
+
+def show_result(result: Result, as_json: bool) -> None:
+    summary = _summary(result)
+    if as_json:
+        for note in summary["notes"]:
+            print(note, file=sys.stderr)
+        print(json.dumps(summary, indent=1))
+        return
+    if result.standings is not None:
+        print(f"\n{_standings_table(result, result.standings)}")
+    print(f"\n{_layouts_table(result)}\n", *summary["notes"], sep="\n")
+    effort = f"{summary['generations']:,} generations in {summary['seconds']:.1f} s; " if result.history else ""
+    print(
+        f"{result.recipe.name}: {effort}{len(result.front)} on the front. Report: {result.folder and result.folder / PAGE}"
+    )
+
+
+def _summary(result: Result) -> dict[str, Any]:
+    front = result.front
+    summary: dict[str, Any] = {
+        "folder": str(result.folder),
+        "algorithm": result.recipe.name,
+        "finished": result.finished,
+        "solutions": len(front),
+        "best_power_mw": float(front.power_mw.max()),
+        "shortest_cable_km": float(front.cable_km.min()),
+        "baseline": result.baseline_figures,
+        "chosen": result.chosen_figures,
+        "length_is_unbounded": result.case.site.length_is_unbounded,
+    }
+    notes = [UNBOUNDED] * result.case.site.length_is_unbounded
+    if result.history:
+        last = result.history[-1]
+        summary |= {
+            "generations": last.generation,
+            "evaluations": last.evaluations,
+            "seconds": last.seconds,
+            "hypervolume": last.hypervolume,
+        }
+    if result.standings is not None:
+        summary["algorithms"] = result.standings.table()
+        summary["failures"] = [
+            {"algorithm": run.algorithm, "seed": run.seed, "error": run.error} for run in result.standings.failures
+        ]
+    if len(result.case.rose().directions) < FEW_DIRECTIONS:
+        summary["gain_at_360_directions"] = gain = at_fine_directions(result).gain
+        notes.append(f"At 360 directions, the chosen layout's gain in power is {gain:+.2%}.")
+    if not result.finished:
+        notes.append(f"Stopped early; this is the front so far. Go on with: wfo resume {result.folder}")
+    return summary | {"notes": notes}
+
+
+def _change(value: float, reference: float) -> str:
+    return f"{value / reference - 1:+.2%}" if reference else ""
+
+
+def _layouts_table(result: Result) -> str:
+    baseline, decision = result.baseline.row(0), result.decision
+
+    def row(label: str, figures: dict[str, Any], utility: float) -> list[str]:
+        power, cable = (
+            _change(figures[name], baseline[name]) * (figures is not baseline) for name in ("power_mw", "cable_km")
+        )
+        return [
+            label,
+            f"{figures['power_mw']:.3f}",
+            power,
+            f"{figures['cable_km']:.2f}",
+            cable,
+            f"{figures['length_km']:.2f}",
+            f"{utility:.5g}",
+        ]
+
+    rows = [
+        ["", "power MW", "", "cable km", "", "length km", decision.column],
+        row(result.case.baseline_label, baseline, decision.baseline_value),
+    ]
+    ends = {"least cable": 0, "most power": len(result.front) - 1} if len(result.front) > 1 else {}
+    rows += [
+        row(f"{label} (#{index})", result.front.row(index), decision.values[index])
+        for label, index in {**ends, "chosen": result.chosen}.items()
+    ]
+    return aligned(rows)
+
+
+def _standings_table(result: Result, standings: Standings) -> str:
+    def spread(row: dict[str, Any], name: str, digits: int) -> str:
+        return (
+            "-"
+            if not row["runs"]
+            else "{:.{d}f} ({:.{d}f}-{:.{d}f})".format(*(row[name + end] for end in ("", "_min", "_max")), d=digits)
+        )
+
+    rows = [["algorithm", "runs", "share", "hypervolume", "best power MW", "shortest cable km"]]
+    for row in standings.table():
+        measures = spread(row, "hypervolume", 4), spread(row, "best_power_mw", 2), spread(row, "shortest_cable_km", 2)
+        rows.append([row["algorithm"], str(row["runs"]), f"{row['share']:.1%}", *measures])
+    yardstick = Yardstick.of(result.baseline)
+    reference = f"{yardstick.reference_power_mw:.2f} MW, {yardstick.reference_cable_km:.2f} km"
+    return f"{aligned(rows)}\nMedian (range) over the seeds. The hypervolume's reference point is {reference}."

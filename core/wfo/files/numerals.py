@@ -1,0 +1,45 @@
+"""Numbers as spreadsheets in any country write them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+GAPS = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "nil", "missing"}
+_CELL = re.compile(
+    r"(?P<number>[-+]?[.,]?\d[\d.,' \u00a0\u202f\u2009\u2019]*(?:e[-+]?\d+)?)\s*(?P<unit>[^\d\s.,+-].*)?"
+)
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # A thousand and more, or a little over one?
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>\D)\d{3}(?:(?P=mark)\d{3})*")
+
+
+def split_cell(cell: str) -> tuple[str, str] | None:
+    """A cell's digits and whatever unit follows them."""
+    match = _CELL.fullmatch(cell.lower().replace("\u2212", "-").lstrip("'"))
+    return (match["number"].strip(), match["unit"] or "") if match else None
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that these cells prove to be in use."""
+    marks = set()
+    for cell in cells:
+        if (parts := split_cell(cell)) and not _EITHER.fullmatch(parts[0]) and (used := re.findall("[.,]", parts[0])):
+            marks.add(used[-1] if used.count(used[-1]) == 1 else ".,".replace(used[-1], ""))
+    return marks
+
+
+def to_number(digits: str, decimal_mark: str | None) -> float:
+    """Raises ValueError, with the reason, if the digits are malformed or ambiguous."""
+    if not _EITHER.fullmatch(digits):
+        decimal_mark = next(iter(decimal_marks([digits])), ".")
+    elif decimal_mark is None:
+        raise ValueError(
+            "could have a decimal or a thousands mark; write it without thousands marks, with a decimal point"
+        )
+    whole, mark, fraction = digits.partition(decimal_mark)
+    if grouped := _GROUPED.fullmatch(whole):
+        whole = whole.replace(grouped["mark"], "")
+    try:
+        return float(f"{whole}{'.' * len(mark)}{fraction}")
+    except ValueError:
+        raise ValueError("is not a number") from None

@@ -1,0 +1,145 @@
+"""YAML, loaded safely, with windIO's `!include` of YAML and NetCDF files."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wfo.files.text import check_size, fault, read_text, suffix_of
+from wfo.files.tree import Included, Node
+
+LARGEST_YAML_BYTES = 50 * 2**20
+DEEPEST_INCLUDE = 16
+DEEPEST_NESTING = 64
+MOST_VALUES = 20_000_000
+REMARKS = {"units", "description"}  # Never read, and repeated in a published IEA37 file.
+_NUMBER = re.compile(r"^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$")
+
+
+def yaml_keys(path: Path) -> set[str]:
+    """The top-level keys of a YAML file, found without loading it; none for another kind of file."""
+    if suffix_of(path) not in (".yaml", ".yml"):
+        return set()
+    text = read_text(path, LARGEST_YAML_BYTES)
+    keys = re.findall(r"""^( *)["']?(\w+)["']? *:""", text, re.MULTILINE)
+    if not keys or text.lstrip().startswith("{"):
+        value = read_yaml(path).value
+        return set(map(str, value)) if isinstance(value, dict) else set()
+    return {key for indent, key in keys if indent == keys[0][0]}
+
+
+def read_yaml(path: Path) -> Node:
+    value = _load(path, (), {})
+    if _size(value, {}) > MOST_VALUES:
+        raise fault(path, f"expands to over {MOST_VALUES:,} values, or refers to itself.")
+    return Node(value, path)
+
+
+def _load(path: Path, including: tuple[Path, ...], loaded: dict[Path, Any]) -> Any:
+    import yaml
+
+    real = path.resolve()
+    if real in including:
+        raise fault(path, f"is part of an include cycle: {' -> '.join(file.name for file in (*including, real))}.")
+    if len(including) > DEEPEST_INCLUDE:
+        raise fault(path, f"is included more than {DEEPEST_INCLUDE} files deep.")
+    if real in loaded:
+        return loaded[real]
+    if suffix_of(path) == ".nc":
+        return loaded.setdefault(real, _netcdf(path))
+
+    def include(_: Any, node: Any) -> Included:
+        target = path.parent / str(node.value).replace("\\", "/")
+        if not target.is_file():
+            raise fault(path, f"includes {target}, which is not there.", node.start_mark.line + 1)
+        return Included(target, _load(target, (*including, real), loaded))
+
+    loader = _loader()
+    loader.add_constructor("!include", include)
+    text = read_text(path, LARGEST_YAML_BYTES)
+    try:
+        depth = 0
+        for event in yaml.parse(text, loader):  # Deep nesting would overflow the C parser's stack.
+            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+            if depth > DEEPEST_NESTING:
+                raise fault(path, f"is nested more than {DEEPEST_NESTING} levels deep.")
+        return loaded.setdefault(real, yaml.load(text, loader))
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        raise fault(
+            path, f"is not valid, safe YAML ({getattr(error, 'problem', None) or error}).", mark and mark.line + 1
+        ) from None
+
+
+def _loader() -> Any:
+    """A safe loader that reads numbers as YAML 1.2 does, and refuses a repeated key."""
+    import yaml
+
+    class Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+        def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+            seen = set()
+            for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
+                if str(key.value) in seen - REMARKS:
+                    raise yaml.MarkedYAMLError(
+                        problem=f"the key '{key.value}' is repeated", problem_mark=key.start_mark
+                    )
+                seen.add(str(key.value))
+            return super().construct_mapping(node, deep)
+
+        def flatten_mapping(self, node: Any) -> None:
+            super().flatten_mapping(node)
+            node.value = list(
+                {str(key.value): (key, value) for key, value in node.value}.values()
+            )  # Or merges can double without end.
+
+    def number(_: Any, node: Any) -> Any:
+        text = str(node.value).replace("_", "")  # In YAML 1.1, 030 is octal and 1e7 is text.
+        if re.fullmatch(r"[-+]?\d{1,18}", text):
+            return int(text)
+        return float(text) if _NUMBER.match(text) else {".nan": np.nan}.get(text.lower(), node.value)
+
+    Loader.add_implicit_resolver("tag:yaml.org,2002:float", _NUMBER, list("-+0123456789."))
+    for tag in ("int", "float", "timestamp"):
+        Loader.add_constructor(f"tag:yaml.org,2002:{tag}", number)
+    return Loader
+
+
+def _size(value: Any, known: dict[int, float]) -> float:
+    """The number of values once aliases and includes are followed."""
+    if isinstance(value, Included):
+        return _size(value.value, known)
+    if not isinstance(value, (dict, list)):
+        return 1
+    if id(value) not in known:
+        known[id(value)] = np.inf  # What a structure that holds itself comes to.
+        known[id(value)] = 1 + sum(
+            _size(item, known) for item in (value.values() if isinstance(value, dict) else value)
+        )
+    return known[id(value)]
+
+
+def _netcdf(path: Path) -> dict[str, Any]:
+    """Coordinates as arrays and other variables as data and dims, as windIO lays them out."""
+    check_size(path)
+    try:
+        import netCDF4
+    except ImportError:
+        raise fault(path, 'is NetCDF. To read it, install wfo with its extra: pip install ".[netcdf]"') from None
+    found: dict[str, Any] = {}
+    try:
+        with netCDF4.Dataset(path) as dataset:
+            if sum(int(variable.size) for variable in dataset.variables.values()) > MOST_VALUES:
+                raise fault(path, f"holds over {MOST_VALUES:,} values.")
+            for name, variable in dataset.variables.items():
+                data = variable[...]
+                if np.issubdtype(np.asarray(data).dtype, np.number):
+                    data = np.ma.filled(np.ma.asarray(data, float), np.nan)
+                found[name] = (
+                    data if variable.dimensions == (name,) else {"data": data, "dims": list(variable.dimensions)}
+                )
+    except (OSError, RuntimeError) as error:
+        raise fault(path, f"is not a readable NetCDF file ({error}).") from None
+    return found

@@ -1,0 +1,28 @@
+"""Wind speed between the turbines, for a map."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from wfo.arrays import Array
+from wfo.case.rose import Rose
+from wfo.case.turbine import Turbine
+from wfo.flow.farm import Farm
+from wfo.flow.model import FlowModel
+
+
+def speeds_at(points: Array, layout: Array, turbine: Turbine, state: Rose, model: FlowModel, threads: int) -> Array:
+    """The inflow that a rotor would meet at each point, in one wind state of weight 1.
+
+    Each point is a turbine that casts no wake, and whose "power" is its wind speed.
+    """
+    speeds = np.union1d([0.0, turbine.speed_m_s[0] * 0.999], turbine.speed_m_s)
+    gauge = attrs.evolve(
+        turbine, speed_m_s=speeds, power_kw=speeds, ct=np.interp(speeds, turbine.speed_m_s, turbine.ct, 0), cubic=False
+    )
+    batch = max(len(layout), 128)
+    probes = np.resize(points, (-(-len(points) // batch), batch, 2))
+    farms = np.concatenate([np.broadcast_to(layout, (len(probes), *layout.shape)), probes], axis=1)
+    measured = Farm(gauge, state, model).turbine_power_kw(farms, threads, casting=len(layout))
+    return measured[:, len(layout) :].ravel()[: len(points)]

@@ -1,0 +1,121 @@
+"""Figures of layouts, to scale, in kilometres from the baseline's centre."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from wfo.arrays import Array
+from wfo.case.case import Case
+from wfo.case.rose import Rose
+from wfo.evaluation import Evaluator
+from wfo.flow.field import speeds_at
+from wfo.report.style import BLUE, INK, MUTED, ORANGE, RULE, SEA, canvas
+from wfo.runs.result import Result
+from wfo.search.pareto import evenly_spread
+
+GALLERY_LAYOUTS = 5
+MAP_POINTS = 160_000
+
+
+def local_km(points: Array, case: Case) -> Array:
+    return np.asarray((points - case.layout.mean(axis=0)) / 1000)
+
+
+def outlines(geometry: Any, case: Case) -> list[Array]:
+    """The rings of a boundary or of exclusions, with no more corners than a drawing needs."""
+    import shapely
+
+    if geometry is None:
+        return []
+    parts = shapely.get_parts(shapely.orient_polygons(geometry.simplify(0.5)))
+    return [local_km(shapely.get_coordinates(ring), case) for ring in shapely.get_rings(parts)]
+
+
+def _draw_site(axes: Any, case: Case, filled: bool) -> None:
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    for geometry, face, edge in ((case.site.boundary, SEA, MUTED), (case.site.exclusions, "#fbe9e2", ORANGE)):
+        if rings := outlines(geometry, case):
+            path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+            axes.add_artist(
+                PathPatch(path, facecolor=face if filled else "none", edgecolor=edge, linewidth=0.6, zorder=1.5)
+            )
+
+
+def _window(layouts: Array, case: Case, margin: float) -> tuple[Array, Array]:
+    points = np.vstack([local_km(layouts.reshape(-1, 2), case), *outlines(case.site.boundary, case)])
+    low, high = points.min(axis=0), points.max(axis=0)
+    pad = margin * (high - low).max() + 3 * case.turbine.diameter_m / 1000
+    return low - pad, high + pad
+
+
+def gallery(result: Result, evaluator: Evaluator) -> Any:
+    from matplotlib.collections import LineCollection
+
+    case, front, baseline = result.case, result.front, result.baseline
+    picks = evenly_spread(np.column_stack([-front.power_mw, front.cable_km]), GALLERY_LAYOUTS)
+    if result.chosen not in picks:
+        picks[1 + np.abs(picks[1:-1] - result.chosen).argmin() if len(picks) > 2 else 0] = result.chosen
+    panels = [
+        (baseline, 0, "Baseline"),
+        *((front, pick, f"Solution {pick}{' (chosen)' * (pick == result.chosen)}") for pick in sorted(picks.tolist())),
+    ]
+    low, high = _window(np.array([scores.layouts[row] for scores, row, _ in panels]), case, 0.02)
+    aspect = float(np.clip((high - low)[1] / (high - low)[0], 0.4, 2.2))
+    columns = len(panels) if aspect > 1.3 or len(panels) < 4 else 3
+    rows = -(-len(panels) // columns)
+    figure = canvas(10, rows * (min(9.4 / columns * aspect, 4.5) + 0.6) + 0.4)
+    grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+    for axes, (scores, row, title) in zip(grid, panels, strict=False):
+        colour = INK if scores is baseline else ORANGE if row == result.chosen else BLUE
+        _draw_site(axes, case, filled=True)
+        axes.add_collection(
+            LineCollection(
+                list(local_km(evaluator.route(scores.layouts[row]), case)), colors=MUTED, linewidths=0.5, zorder=2
+            )
+        )
+        axes.plot(*local_km(scores.layouts[row], case).T, "o", color=colour, markersize=2.2, zorder=3)
+        gain = scores.power_mw[row] / baseline.power_mw[0] - 1
+        power = f"{scores.power_mw[row]:.1f} MW" if scores is baseline else f"{gain:+.2%} power"
+        axes.set_title(f"{title}\n{power}, {scores.cable_km[row]:.1f} km", fontsize=8.5)
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+        axes.grid(False)
+        axes.spines[:].set(visible=True, color=RULE)
+    for spare in grid[len(panels) :]:
+        spare.set_visible(False)
+    figure.supxlabel("East (km)", fontsize=9.5)
+    figure.supylabel("North (km)", fontsize=9.5)
+    return figure
+
+
+def wake_map(result: Result, evaluator: Evaluator) -> Any:
+    case, rose = result.case, result.case.rose("search")
+    direction = case.wind.main_direction_deg
+    nearest = np.abs((rose.direction_deg - direction + 180) % 360 - 180).argmin()
+    speed = float(case.turbine.speed_for(np.array([case.rose().lone_power_kw(case.turbine)]))[0])
+    low, high = _window(result.layout, case, 0.1)
+    counts = np.sqrt(MAP_POINTS / max(case.turbines / 100, 1) * (high - low) / (high - low)[::-1]).astype(int)
+    grid = np.stack(np.meshgrid(*map(np.linspace, low, high, counts)), axis=-1)
+    state = Rose([direction], [speed], [1.0], rose.turbulence[[nearest]])
+    points = grid.reshape(-1, 2) * 1000 + case.layout.mean(axis=0)
+    speeds = speeds_at(points, result.layout, case.turbine, state, evaluator.model, evaluator.threads)
+    figure = canvas(5.6, float(np.clip(4.2 * counts[1] / counts[0] + 0.9, 3, 6)))
+    axes = figure.subplots()
+    image = axes.imshow(
+        speeds.reshape(grid.shape[:2]),
+        origin="lower",
+        extent=(low[0], high[0], low[1], high[1]),
+        cmap="Blues_r",
+        vmin=0.65 * speed,
+        vmax=speed,
+    )
+    _draw_site(axes, case, filled=False)
+    axes.plot(*local_km(result.layout, case).T, "o", color=ORANGE, markersize=1.8)
+    axes.set(xlabel="East (km)", ylabel="North (km)")
+    axes.set_title(f"{speed:.1f} m/s from {direction:.0f}°", fontsize=9.5)
+    axes.grid(False)
+    figure.colorbar(image, label="Wind speed (m/s)", extend="min", shrink=0.7)
+    return figure

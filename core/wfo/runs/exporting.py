@@ -1,0 +1,47 @@
+"""Writing one layout of a front for other tools."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from wfo.case import quantities
+from wfo.evaluation import Evaluator
+from wfo.files.text import fault
+from wfo.files.writing import replace_files
+from wfo.plugins import guard
+from wfo.plugins.registry import registry
+from wfo.runs.design import Design
+from wfo.runs.folder import Folder, Place
+from wfo.runs.result import Result
+from wfo.runs.result_files import load_result
+
+
+def design_of(result: Result, solution: int) -> Design:
+    evaluator, layout = Evaluator(result.case, result.recipe), result.front.layouts[solution]
+    return Design(
+        case=result.case,
+        solution=solution,
+        layout=layout,
+        cables=evaluator.route(layout),
+        turbine_power_kw=evaluator.turbine_power_kw(layout[None])[0],
+        figures=result.front.row(solution),
+    )
+
+
+def export(folder: Place, solution: int | None = None, format: str = "csv", out: Place | None = None) -> list[Path]:
+    """Write a solution (by default the chosen one) in the user's coordinates, and return the files' paths.
+
+    They go into the run's folder, unless `out` names the main file; that one must not exist yet.
+    """
+    exporter, result, stored = registry().find("exporter", format)(), load_result(folder), Folder(folder)
+    solution = result.chosen if solution is None else quantities.whole(solution, "--solution", 0, len(result.front) - 1)
+    path = stored.path / f"solution-{solution}{exporter.suffix}" if out is None else Path(out)
+    if path.is_dir():
+        path /= f"solution-{solution}{exporter.suffix}"
+    with stored.needing_plugins(stored.record()):
+        files = guard.call("exporter", exporter, "files", design_of(result, solution), path.name)
+    for name, text in files.items() if out is not None else ():
+        if (target := path.parent / name).exists() and target.read_bytes() != text.encode():
+            raise fault(target, "already exists; wfo does not overwrite it. Choose another name with --out.")
+    replace_files(path.parent, files)
+    return [path.parent / name for name in files]

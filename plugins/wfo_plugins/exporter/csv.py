@@ -1,0 +1,26 @@
+"""A layout as a table."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wfo.plugin import Design, csv_text, hookimpl
+
+
+class Csv:
+    """A row a turbine: x and y in metres, longitude and latitude where they are known, and mean power."""
+
+    name = "csv"
+    suffix = ".csv"
+
+    def files(self, design: Design, name: str) -> dict[str, str]:
+        columns = {"x": design.layout[:, 0], "y": design.layout[:, 1]}
+        if design.case.site.crs is not None:
+            columns |= dict(zip(("longitude", "latitude"), design.degrees(design.layout).T, strict=True))
+        columns = {"turbine": np.arange(len(design.layout)), **columns, "power_kw": design.turbine_power_kw.round(3)}
+        return {name: csv_text(list(columns), zip(*(values.tolist() for values in columns.values()), strict=True))}
+
+
+@hookimpl
+def wfo_exporter() -> type:
+    return Csv

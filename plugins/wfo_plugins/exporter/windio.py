@@ -1,0 +1,91 @@
+"""A design as a windIO wind energy system."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from wfo.plugin import Array, Design, Turbine, hookimpl, warn
+from wfo_plugins.exporter.yaml_parts import rated_speeds, wind_grid, yaml_text
+
+
+class WindIo:
+    """One windIO plant file with the site, the wind, the turbine and the layout."""
+
+    name = "windio"
+    suffix = ".windio.yaml"
+
+    def files(self, design: Design, name: str) -> dict[str, str]:
+        import shapely
+
+        case, site = design.case, design.case.site
+
+        def coordinates(points: Array) -> dict[str, Any]:
+            return {"x": points[:, 0], "y": points[:, 1]} | ({"crs": site.crs} if site.crs else {})
+
+        def outlines(polygons: Any) -> dict[str, Any]:
+            return {"polygons": [coordinates(shapely.get_coordinates(polygon.exterior)[:-1]) for polygon in polygons]}
+
+        # windIO needs a boundary, and has no holes: they become exclusions.
+        hull = shapely.convex_hull(shapely.multipoints(design.layout)).buffer(case.turbine.diameter_m / 2, quad_segs=2)
+        parts = shapely.get_parts(hull if site.boundary is None else site.boundary)
+        holes = [shapely.Polygon(ring).difference(site.boundary) for part in parts for ring in part.interiors]
+        zones = [piece for zone in shapely.get_parts([*holes, site.exclusions]) for piece in _without_holes(zone)]
+        farm = {
+            "name": design.title,
+            "layouts": [{"coordinates": coordinates(design.layout)}],
+            "turbines": _turbine(case.turbine),
+        }
+        if site.substation is not None:
+            farm["electrical_substations"] = [
+                {"electrical_substation": {"coordinates": coordinates(np.array([site.substation]))}}
+            ]
+        place = {"name": case.name, "boundaries": outlines(parts)} | ({"exclusions": outlines(zones)} if zones else {})
+        place["energy_resource"] = {"name": case.name, "wind_resource": _resource(design)}
+        return {name: yaml_text({"name": design.title, "site": place, "wind_farm": farm})}
+
+
+def _without_holes(polygon: Any) -> Any:
+    import shapely
+
+    return shapely.get_parts(shapely.constrained_delaunay_triangles(polygon)) if polygon.interiors else [polygon]
+
+
+def _turbine(turbine: Turbine) -> dict[str, Any]:
+    performance: dict[str, Any] = {
+        "power_curve": {"power_values": turbine.power_kw * 1000, "power_wind_speeds": turbine.speed_m_s}
+    }
+    if turbine.cubic:
+        performance = dict(
+            zip(("cutin_wind_speed", "rated_wind_speed", "cutout_wind_speed"), rated_speeds(turbine), strict=True)
+        )
+        performance["rated_power"] = turbine.rating_kw * 1000
+    performance["Ct_curve"] = {"Ct_values": turbine.ct, "Ct_wind_speeds": turbine.speed_m_s}
+    if turbine.hub_height_m is None:
+        warn("windIO needs a hub height and the case has none, so the rotor's diameter is written in its place.")
+    return {
+        "name": turbine.name,
+        "performance": performance,
+        "hub_height": turbine.hub_height_m or turbine.diameter_m,
+        "rotor_diameter": turbine.diameter_m,
+    }
+
+
+def _resource(design: Design) -> dict[str, Any]:
+    """The very states on which the layout was scored, so that another tool gets the same energy."""
+    directions, speeds, weight, turbulence = wind_grid(design)
+    dims = ["wind_direction", "wind_speed"]
+    return {
+        "wind_direction": directions,
+        "wind_speed": speeds,
+        "probability": {"data": weight, "dims": dims},
+        "turbulence_intensity": {"data": turbulence, "dims": dims}
+        if np.ptp(turbulence)
+        else {"data": turbulence[0, 0], "dims": []},
+    }
+
+
+@hookimpl
+def wfo_exporter() -> type:
+    return WindIo

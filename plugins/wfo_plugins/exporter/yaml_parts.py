@@ -1,0 +1,43 @@
+"""What the YAML formats share."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import numpy as np
+
+from wfo.plugin import Array, Design, Turbine, warn
+
+MOST_SPEEDS = 100
+
+
+def yaml_text(document: dict[str, Any]) -> str:
+    import yaml
+
+    plain = json.loads(json.dumps(document, default=lambda values: values.tolist()))
+    return str(yaml.safe_dump(plain, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110))
+
+
+def rated_speeds(turbine: Turbine) -> tuple[float, float, float]:
+    """Cut-in, rated and cut-out."""
+    at_rating = turbine.speed_m_s[turbine.power_kw >= turbine.rating_kw * (1 - 1e-12)]
+    return float(turbine.speed_m_s[0]), float(at_rating[0]), float(turbine.speed_m_s[-1])
+
+
+def wind_grid(design: Design) -> tuple[Array, Array, Array, Array]:
+    """The full rose as directions, speeds, and the weight and turbulence of each pair of them."""
+    case = design.case
+    rose = case.wind.full_rose(case.turbine, case.turbulence, case.directions)
+    directions, row = np.unique(rose.direction_deg, return_inverse=True)
+    speeds = np.unique(rose.speed_m_s)
+    if len(speeds) > MOST_SPEEDS:
+        warn("The wind is written on a grid of 0.5 m/s, so another tool's energy will differ slightly from wfo's.")
+        speeds = np.arange(0, speeds[-1] + 1, 0.5)
+    place = np.interp(rose.speed_m_s, speeds, np.arange(len(speeds)))
+    weight, turbulence = np.zeros((2, len(directions), len(speeds)))
+    for column, share in ((np.floor(place), 1 - place % 1), (np.ceil(place), place % 1)):
+        np.add.at(weight, (row, column.astype(int)), rose.weight * share)
+        np.add.at(turbulence, (row, column.astype(int)), rose.weight * share * rose.turbulence)
+    usual = np.average(rose.turbulence, weights=rose.weight)
+    return directions, speeds, weight, np.where(weight > 0, turbulence / np.maximum(weight, 1e-300), usual).round(9)

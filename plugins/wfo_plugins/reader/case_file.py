@@ -1,0 +1,91 @@
+"""wfo's own case file. Its keys are the command line's options."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from wfo.plugin import Draft, InputError, Shape, fault, hookimpl, read_text, suffix_of, suggest
+
+FILES = ("layout", "wind", "turbine", "boundary")
+WHOLE = ("turbines", "directions")
+NUMBERS = ("diameter", "hub_height", "air_density", "turbulence", "wind_height", "shear")
+NUMBER_OR_TEXT = ("min_spacing", "setback", "max_area", "max_length", "crs", "name")
+MODELS = ("wake", "superposition", "cable", "utility")
+KEYS = (*FILES, "exclude", "substation", *WHOLE, *NUMBERS, *NUMBER_OR_TEXT, *MODELS, "settings")
+
+
+class CaseFile:
+    """A case file in TOML, as `wfo init` writes it."""
+
+    name = "toml"
+
+    def recognises(self, path: Path) -> bool:
+        return suffix_of(path) == ".toml"
+
+    def read(self, path: Path, role: str, given: Draft) -> Draft:
+        if role != "case":
+            raise fault(path, f"is a whole case. Give it as the command's argument, not with --{role}.")
+        text = read_text(path)
+        try:
+            entries = tomllib.loads(text)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            hint = " Write paths with forward slashes." if "\\" in text else ""
+            raise fault(path, f"is not valid TOML: {error}.{hint}") from None
+        found: dict[str, Any] = {"plugins": {}}
+        for written, value in entries.items():
+            key = written.lower().replace("-", "_")
+            try:
+                if key in found or key in found["plugins"]:
+                    raise InputError(f"the key '{key}' is there twice.")
+                (found["plugins"] if key in MODELS else found)[key] = _value(key, value, path.parent)
+            except InputError as error:
+                place = re.search(rf"^[ \t\[]*{re.escape(written)}\b", text, re.MULTILINE)
+                raise fault(path, str(error), text.count("\n", 0, place.start()) + 1 if place else None) from None
+        return Draft(**found)
+
+
+def _value(key: str, value: Any, folder: Path) -> Any:
+    def expect(kinds: Any, wanted: str, item: Any = value) -> Any:
+        if isinstance(item, bool) or not isinstance(item, kinds):
+            raise InputError(f"{key} must be {wanted}, not {item!r}.")
+        return item
+
+    def file(item: Any) -> Path:
+        return folder / Path(expect(str, "a file's path in quotes", item).replace("\\", "/")).expanduser()
+
+    if key not in KEYS:
+        raise InputError(f"there is no key '{key}'. {suggest(key, KEYS)}")
+    if key in FILES:
+        return file(value)
+    if key == "exclude":
+        return tuple(map(file, value if isinstance(value, list) else [value]))
+    if key == "substation":
+        return Shape.of_substation(value)
+    if key == "settings":
+        return dict(_settings(expect(dict, "a table")))
+    if key in WHOLE:
+        return expect(int, "a whole number")
+    if key in NUMBERS:
+        return expect((int, float), "a number")
+    return str(expect((int, float, str), "a number or text in quotes"))
+
+
+def _settings(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    for hook, values in table.items():
+        if isinstance(values, dict):
+            yield from ((f"{hook}.{name}", value) for name, value in values.items())
+        elif "." in hook:
+            yield hook, values
+        else:
+            raise InputError(
+                f"'{hook}' stands under [settings], whose keys are like wake.rotor. Move it above that line."
+            )
+
+
+@hookimpl
+def wfo_reader() -> type:
+    return CaseFile

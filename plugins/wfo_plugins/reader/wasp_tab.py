@@ -1,0 +1,83 @@
+"""A WAsP observed wind climate.
+
+Line 1 is a title; 2 has latitude, longitude and height; 3 has the number of sectors, a speed
+factor and a direction offset; 4 has the sectors' frequencies. Each further line has a speed bin's
+upper limit and its frequency within each sector.
+"""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from wfo.plugin import Array, Draft, Wind, fault, hookimpl, read_text, suffix_of, warn
+
+
+class WaspTab:
+    """WAsP .tab: a histogram of speeds by sector, with its height, speed factor and direction offset."""
+
+    name = "wasp-tab"
+
+    def recognises(self, path: Path) -> bool:
+        return suffix_of(path) == ".tab"
+
+    def read(self, path: Path, role: str, given: Draft) -> Draft:
+        lines = [
+            (number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if number > 1 and line.strip()
+        ]
+        if len(lines) < 4:
+            raise fault(path, "is too short for a WAsP .tab file: it needs four lines of heading, then the speed bins.")
+        height = _numbers(path, *lines[0], (3,))[2]
+        count, factor, offset, *kind = _numbers(path, *lines[1], (3, 4))
+        if not (count.is_integer() and 1 <= count <= 360 and factor > 0) or any(kind):
+            raise fault(
+                path,
+                "must give the number of sectors, a positive speed factor and the direction offset, and nothing else but 0.",
+                lines[1][0],
+            )
+        sectors = int(count)
+        shares, *bins = (
+            _numbers(path, *line, (sectors + (place > 0),), least=0) for place, line in enumerate(lines[2:])
+        )
+        limits, counts = np.array(bins)[:, 0], np.array(bins)[:, 1:]
+        if len(falling := np.flatnonzero(np.diff(limits) <= 0)):
+            raise fault(path, "the speed bins' upper limits must rise.", lines[4 + falling[0]][0])
+        totals = counts.sum(axis=0)
+        if not shares.any() or (shares[totals == 0] > 0).any():
+            raise fault(path, "a sector has a frequency but no speeds, or no sector has a frequency.", lines[2][0])
+        if np.ptp(totals[totals > 0]) > 0.02 * totals.max() and totals.max() <= 1010:
+            warn(
+                f"{path}: the sectors' columns do not all sum to 1000, so each is scaled to its frequency. Is the file cut short?"
+            )
+        speeds = factor * (limits + np.append(0, limits[:-1])) / 2
+        weight = (counts / np.maximum(totals, 1e-300) * shares / shares.sum()).T
+        wind = Wind(
+            direction_deg=(offset + np.arange(sectors) * 360 / sectors).repeat(len(speeds)),
+            speed_m_s=np.tile(speeds, sectors),
+            weight=weight.ravel(),
+            sectors=True,
+            height_m=float(height) if height > 0 else None,
+        )
+        return Draft(wind=wind)
+
+
+def _numbers(path: Path, number: int, line: str, counts: tuple[int, ...], least: float = -math.inf) -> Array:
+    words = line.replace(";", " ").split()
+    if "." in line or len(words) == 1:  # Otherwise a comma is a decimal mark.
+        words = " ".join(words).replace(",", " ").split()
+    try:
+        values = np.array([float(word.replace(",", ".")) for word in words])
+    except ValueError as error:
+        raise fault(path, f"has something that is not a number ({str(error).rpartition(': ')[2]}).", number) from None
+    if len(values) not in counts:
+        raise fault(path, f"has {len(values)} numbers where a WAsP .tab file has {counts[0]}.", number)
+    if not (np.isfinite(values) & (values >= least)).all():
+        raise fault(path, "has a number that is negative or not finite.", number)
+    return values
+
+
+@hookimpl
+def wfo_reader() -> type:
+    return WaspTab
