@@ -89,7 +89,8 @@ def _checked(layouts: Any) -> Array:
         raise InputError("Layouts must be an array of numbers, each layout with the same number of turbines.") from None
     if values.ndim not in (2, 3) or values.shape[-1] != 2 or not 1 <= values.shape[-2] <= MOST_TURBINES:
         raise InputError(
-            f"Layouts must have the shape (n, turbines, 2) or (turbines, 2), with 1 to {MOST_TURBINES:,} turbines, not {values.shape}."
+            f"Layouts must have the shape (n, turbines, 2) or (turbines, 2), with 1 to {MOST_TURBINES:,} "
+            f"turbines, not {values.shape}."
         )
     if not (np.abs(values) < 1e9).all():
         raise InputError("A layout holds NaN, infinity or a number too large to be metres.")

@@ -31,6 +31,7 @@ from wfo.search.population import Population
 from wfo.search.problem import Problem
 
 __all__ = [
+    "LONGITUDE_LATITUDE",
     "Algorithm",
     "Array",
     "Column",
@@ -38,7 +39,6 @@ __all__ = [
     "Draft",
     "Ground",
     "InputError",
-    "LONGITUDE_LATITUDE",
     "Node",
     "Operators",
     "Parents",

@@ -26,11 +26,10 @@ WIDEST_SITE_M = 1_000_000.0
 def build_case(draft: Draft) -> Case:
     turbine = _turbine(draft)
     site, layout = _site(draft, turbine)
-    if layout is None and draft.turbines is None:
+    wanted = draft.turbines if draft.turbines is not None or layout is None else len(layout)
+    if wanted is None:
         raise InputError(f"{draft.name} has no layout. Give --turbines N, or a --layout.")
-    turbines = quantities.whole(
-        len(layout) if draft.turbines is None else draft.turbines, "The number of turbines", 1, MOST_TURBINES
-    )  # type: ignore[arg-type]
+    turbines = quantities.whole(wanted, "The number of turbines", 1, MOST_TURBINES)
     is_grid = layout is None or len(layout) != turbines
     if layout is None or is_grid:
         layout = regular_grid(site, turbines, None if layout is None else layout.mean(axis=0))
@@ -59,7 +58,10 @@ def _turbine(draft: Draft) -> Turbine:
     if turbine.diameter_m is None:
         raise InputError(f"{turbine.name} gives no rotor diameter. Give it with --diameter, in metres.")
     coefficient = turbine.peak_power_coefficient
-    claim = f"{turbine.name}: {turbine.rating_kw:g} kW from a {turbine.diameter_m:g} m rotor means a power coefficient of {coefficient:.2g}"
+    claim = (
+        f"{turbine.name}: {turbine.rating_kw:g} kW from a {turbine.diameter_m:g} m rotor means a power "
+        f"coefficient of {coefficient:.2g}"
+    )
     if not 0.005 < coefficient < 20:
         raise InputError(f"{claim}. Check the power's unit (W, kW or MW) and the diameter.")
     if not 0.2 < coefficient < 1.1 * BETZ_LIMIT:
@@ -81,14 +83,16 @@ def _wind(draft: Draft, turbine: Turbine) -> Wind:
     hub = turbine.hub_height_m
     if draft.shear is not None and (height is None or hub is None):
         raise InputError(
-            f"--shear needs the {'hub height: add --hub-height' if height else 'height of the wind: add --wind-height'}."
+            "--shear needs the "
+            f"{'hub height: add --hub-height' if height else 'height of the wind: add --wind-height'}."
         )
     if height is None or height == hub:
         return wind
     if shear is None or hub is None:
         at_hub = "the hub height is not known" if hub is None else f"the hub is at {hub:g} m"
         warn(
-            f"The wind is for a height of {height:g} m, but {at_hub}. It is used as it is; --shear (such as 0.14) corrects it."
+            f"The wind is for a height of {height:g} m, but {at_hub}. It is used as it is; --shear (such "
+            "as 0.14) corrects it."
         )
         return wind
     return attrs.evolve(wind.scaled((hub / height) ** shear), height_m=hub, shear=shear)

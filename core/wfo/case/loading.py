@@ -145,7 +145,8 @@ def _read_files(draft: Draft) -> Draft:
         and draft.turbines not in (None, len(draft.layout.points))
     ):
         warn(
-            f"{layout_file} has {len(draft.layout.points)} turbines, not {draft.turbines}, so the baseline is a regular grid."
+            f"{layout_file} has {len(draft.layout.points)} turbines, not {draft.turbines}, so the baseline "
+            "is a regular grid."
         )
     zones: list[Shape | Path] = []
     for zone in draft.exclude or ():
@@ -161,7 +162,8 @@ def _with_rotor_of(old: Turbine, draft: Draft) -> Draft:
     if not low <= attrs.evolve(draft.turbine, diameter_m=old.diameter_m).peak_power_coefficient <= high:
         return draft
     warn(
-        f"{draft.turbine.name} gives no rotor diameter, so the case's {old.diameter_m:g} m is kept. Set it with --diameter."
+        f"{draft.turbine.name} gives no rotor diameter, so the case's {old.diameter_m:g} m is kept. Set it "
+        "with --diameter."
     )
     return attrs.evolve(draft, diameter=old.diameter_m, hub_height=draft.hub_height or old.hub_height_m)
 

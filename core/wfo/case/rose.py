@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -9,7 +11,7 @@ from wfo.arrays import Array, floats
 from wfo.case.turbine import Turbine
 
 
-def bearings(degrees: Array) -> Array:
+def bearings(degrees: Any) -> Array:
     """Directions in [0, 360), with 360 and rounding noise folded away."""
     return np.round(floats(degrees) % 360, 9) % 360
 

@@ -18,7 +18,10 @@ SEARCH_DIRECTIONS = 72
 MOST_STATES = 500_000
 FASTEST_M_S = 100.0
 VANE_STEPS_DEG = (45.0, 30.0, 22.5, 15.0, 11.25, 10.0, 6.0, 5.0, 3.0, 2.0)
-_optional = attrs.converters.optional(floats)
+
+
+def _optional(values: Any) -> Any:
+    return None if values is None else floats(values)
 
 
 @attrs.frozen(eq=False, kw_only=True)

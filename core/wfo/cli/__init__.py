@@ -33,7 +33,7 @@ def main() -> None:
             said.add(str(message))
             log.warning("Warning: %s", message)
 
-    warnings.showwarning = show  # type: ignore[assignment]
+    warnings.showwarning = show
     warnings.simplefilter("always", WfoWarning)
     try:
         app(prog_name="wfo")

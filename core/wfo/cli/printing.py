@@ -53,7 +53,8 @@ def show_result(result: Result, as_json: bool) -> None:
     print(f"\n{_layouts_table(result)}\n", *summary["notes"], sep="\n")
     effort = f"{summary['generations']:,} generations in {summary['seconds']:.1f} s; " if result.history else ""
     print(
-        f"{result.recipe.name}: {effort}{len(result.front)} on the front. Report: {result.folder and result.folder / PAGE}"
+        f"{result.recipe.name}: {effort}{len(result.front)} on the front. Report: "
+        f"{result.folder and result.folder / PAGE}"
     )
 
 

@@ -59,7 +59,8 @@ class Table:
                 )
                 raise fault(
                     self.path,
-                    f"has no column for {key}, such as {' or '.join(self._columns[key].names.split()[:2])}. Its columns are {found}.",
+                    f"has no column for {key}, such as "
+                    f"{' or '.join(self._columns[key].names.split()[:2])}. Its columns are {found}.",
                 )
 
     def text(self, key: str) -> list[str]:
@@ -141,7 +142,8 @@ def read_table(path: Path, columns: Sequence[Column], unnamed: Sequence[str] = (
         if any(row[len(header) :]):
             raise fault(
                 path,
-                f"has {len(row)} values, but the header has {len(header)}. If commas are decimal marks, separate the columns with semicolons.",
+                f"has {len(row)} values, but the header has {len(header)}. If commas are decimal marks, "
+                "separate the columns with semicolons.",
                 number,
             )
         is_short, row = len(row) < len(header), row + [""] * (len(header) - len(row))
@@ -164,7 +166,8 @@ def read_table(path: Path, columns: Sequence[Column], unnamed: Sequence[str] = (
         raise fault(path, "has a header but no rows.")
     if notes:
         warn(
-            f"{path}: line {', '.join(map(str, notes[:5]))}{' and more' * (len(notes) > 5)} read as a note or a total, and left out."
+            f"{path}: line {', '.join(map(str, notes[:5]))}{' and more' * (len(notes) > 5)} read as a note "
+            "or a total, and left out."
         )
     taken = {place for place, _ in found.values()}
     others = [name for place, name in enumerate(header) if name and place not in taken]
@@ -220,7 +223,8 @@ def _match(path: Path, line: int, header: list[str], columns: Sequence[Column]) 
         if len(clear) > 1 and not column.is_text:
             raise fault(
                 path,
-                f"the columns '{clear[0][1].text}' and '{clear[1][1].text}' could both be {column.key}. Remove or rename one.",
+                f"the columns '{clear[0][1].text}' and '{clear[1][1].text}' could both be {column.key}. "
+                "Remove or rename one.",
                 line,
             )
         if clear:

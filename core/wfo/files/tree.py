@@ -74,7 +74,8 @@ class Node:
         lists = [np.atleast_1d(self[key].array()) for key in keys]
         if len({values.shape for values in lists}) > 1 or lists[0].ndim != 1 or not len(lists[0]):
             raise self.fault(
-                f"must have lists of equal length, but has {' and '.join(f'{values.size} of {key}' for key, values in zip(keys, lists, strict=True))}"
+                "must have lists of equal length, but has "
+                f"{' and '.join(f'{values.size} of {key}' for key, values in zip(keys, lists, strict=True))}"
             )
         return np.column_stack(lists)
 

@@ -23,8 +23,9 @@ def replace_files(folder: Path, contents: Mapping[str, str | bytes]) -> None:
     path = folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for (path, draft), content in zip(drafts.items(), contents.values(), strict=True):  # noqa: B007
-            with draft.open("wb") as file:
+        for name, content in contents.items():
+            path = folder / name
+            with drafts[path].open("wb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())

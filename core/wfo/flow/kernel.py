@@ -148,7 +148,7 @@ def _within(wedge: int, start: int, rank: int, part: int, outline: Any) -> int:
     y = outline[part, ACROSS, rank] - load(outline, first + ACROSS * row, 64)
     limit = load(outline, first + wedge * row, 64) + load(outline, first + (wedge + 1) * row, 64) * x
     upwind = (1 << (rank - start)) - 1 if rank - start < 64 else -1
-    return bits(abs(y) < limit) & upwind  # type: ignore[no-any-return]
+    return bits(abs(y) < limit) & upwind
 
 
 def _pairs(rows: Any, rank: int, part: int, work: Any) -> tuple[Any, Any, Any]:

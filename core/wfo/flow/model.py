@@ -67,7 +67,7 @@ class FlowModel:
         return run
 
 
-def _functions(hook: str, plugin: Any, kind: type) -> Any:
+def _functions(hook: str, plugin: Any, kind: Any) -> Any:
     functions = guard.call(hook, plugin, "functions")
     if not isinstance(functions, kind):
         raise PluginError(f"The {hook} '{plugin.name}' must return a wfo.plugin.{kind.__name__} from functions().")

@@ -97,7 +97,7 @@ class Registry:
                 raise PluginError(f"There is no hook '{caller.name}' ({origin}). {suggest(caller.name, hooks)}")
             (given,) = (impl.function() for impl in caller.get_hookimpls() if impl.plugin is holder)
             for plugin in given if isinstance(given, (list, tuple)) else [given]:
-                _check_shape(hook, plugin, origin)
+                check_shape(hook, plugin, origin)
                 offered.append((hook, Entry(plugin, origin)))
         if not offered:
             raise PluginError(
@@ -153,7 +153,7 @@ class Registry:
         raise InputError(f"There is no {hook} named '{name}'. {suggest(name, [entry.name for entry in entries])}")
 
 
-def _check_shape(hook: str, plugin: Any, origin: str) -> None:
+def check_shape(hook: str, plugin: Any, origin: str) -> None:
     label = f"The {hook} '{getattr(plugin, 'name', getattr(plugin, '__name__', plugin))}' from {origin}"
     if hook not in ("algorithm", "breeding") and not isinstance(plugin, type):
         raise PluginError(f"{label} is not a class. Return the class itself from wfo_{hook}().")

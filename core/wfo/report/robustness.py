@@ -48,5 +48,8 @@ def _check(result: Result, case: Case, recipe: Recipe) -> Check:
     baseline, chosen = (
         Evaluator(case, recipe).turbine_power_kw(np.stack([case.layout, result.layout])).sum(axis=1) / 1000
     )
-    label = f"{recipe.parts['wake'].name} wake, {recipe.parts['superposition'].name} superposition, {len(case.rose().directions)} directions"
+    label = (
+        f"{recipe.parts['wake'].name} wake, {recipe.parts['superposition'].name} superposition, "
+        f"{len(case.rose().directions)} directions"
+    )
     return Check(label, float(baseline), float(chosen))

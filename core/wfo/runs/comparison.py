@@ -159,7 +159,7 @@ class _Member:
     def __init__(self, job: Job, parent: Folder | None) -> None:
         self.job = job
         self.folder = parent and Folder(parent.path / "runs" / f"{safe_name(job.recipe.name)}-{job.seed}")
-        self.now = self.folder and self.folder.checkpoint()
+        self.now = self.folder.checkpoint() if self.folder else None
         self.result: Result | None = None
         self.error: str | None = None
 
@@ -231,10 +231,8 @@ def _merged(study: Study, members: list[_Member], record: Mapping[str, Any], fol
         if member.error:
             warn(f"{member.job.recipe.name}, seed {member.job.seed}, failed and is left out: {member.error}")
     fronts = [result.front for result in results.values()]
-    merged = Scores(
-        study.case,
-        *(np.concatenate([getattr(front, name) for front in fronts]) for name in ("layouts", "power_mw", "cable_km")),
-    )
+    layouts, power_mw, cable_km = (np.concatenate([getattr(front, name) for front in fronts]) for name in ("layouts", "power_mw", "cable_km"))
+    merged = Scores(study.case, layouts, power_mw, cable_km)
     best = non_dominated(np.column_stack([-merged.power_mw, merged.cable_km]))
     owners = np.repeat(list(results), [len(front) for front in fronts])[best]
     front, baseline = merged.take(best), next(iter(results.values())).baseline

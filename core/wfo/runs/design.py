@@ -10,6 +10,8 @@ from wfo.arrays import Array
 from wfo.case.case import Case
 from wfo.case.draft import LONGITUDE_LATITUDE
 from wfo.case.projection import transformed
+from wfo.evaluation import Evaluator
+from wfo.scores import Scores
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -22,6 +24,18 @@ class Design:
     cables: Array
     turbine_power_kw: Array
     figures: dict[str, Any]
+
+    @classmethod
+    def of(cls, evaluator: Evaluator, front: Scores, solution: int) -> Design:
+        layout = front.layouts[solution]
+        return cls(
+            case=front.case,
+            solution=solution,
+            layout=layout,
+            cables=evaluator.route(layout),
+            turbine_power_kw=evaluator.turbine_power_kw(layout[None])[0],
+            figures=front.row(solution),
+        )
 
     @property
     def title(self) -> str:

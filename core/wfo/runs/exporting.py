@@ -12,20 +12,7 @@ from wfo.plugins import guard
 from wfo.plugins.registry import registry
 from wfo.runs.design import Design
 from wfo.runs.folder import Folder, Place
-from wfo.runs.result import Result
 from wfo.runs.result_files import load_result
-
-
-def design_of(result: Result, solution: int) -> Design:
-    evaluator, layout = Evaluator(result.case, result.recipe), result.front.layouts[solution]
-    return Design(
-        case=result.case,
-        solution=solution,
-        layout=layout,
-        cables=evaluator.route(layout),
-        turbine_power_kw=evaluator.turbine_power_kw(layout[None])[0],
-        figures=result.front.row(solution),
-    )
 
 
 def export(folder: Place, solution: int | None = None, format: str = "csv", out: Place | None = None) -> list[Path]:
@@ -39,7 +26,13 @@ def export(folder: Place, solution: int | None = None, format: str = "csv", out:
     if path.is_dir():
         path /= f"solution-{solution}{exporter.suffix}"
     with stored.needing_plugins(stored.record()):
-        files = guard.call("exporter", exporter, "files", design_of(result, solution), path.name)
+        files = guard.call(
+            "exporter",
+            exporter,
+            "files",
+            Design.of(Evaluator(result.case, result.recipe), result.front, solution),
+            path.name,
+        )
     for name, text in files.items() if out is not None else ():
         if (target := path.parent / name).exists() and target.read_bytes() != text.encode():
             raise fault(target, "already exists; wfo does not overwrite it. Choose another name with --out.")

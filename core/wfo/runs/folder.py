@@ -123,5 +123,6 @@ class Folder:
             then = f"goes on from {paths[1].name}" if len(paths) > 1 else "starts again from the same seed"
             raise fault(
                 paths[0],
-                f"the checkpoint is damaged ({type(error).__name__}). Nothing was changed. Delete it, and wfo resume {then}.",
+                f"the checkpoint is damaged ({type(error).__name__}). Nothing was changed. Delete it, and "
+                f"wfo resume {then}.",
             ) from error

@@ -118,7 +118,7 @@ def check_searchable(case: Case) -> None:
 
 def carry_out(job: Job, folder: Folder | None, threads: int | None, progress: Listener | None) -> Result:
     """Run a job from its folder's checkpoint, or from the start."""
-    now = folder and folder.checkpoint()
+    now = folder.checkpoint() if folder else None
     saved = clock.monotonic()
 
     def after_generation(now: Checkpoint) -> bool:

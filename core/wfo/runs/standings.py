@@ -60,7 +60,7 @@ class Standings:
             row: dict[str, Any] = {"algorithm": algorithm, "runs": len(runs), "share": float(share)}
             for name, values in samples.items():
                 for suffix, statistic in (("", np.median), ("_min", np.min), ("_max", np.max)):
-                    row[name + suffix] = float(statistic(values)) if values else None  # type: ignore[operator]
+                    row[name + suffix] = float(statistic(values)) if values else None
             rows.append(row)
         return rows
 

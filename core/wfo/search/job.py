@@ -52,12 +52,16 @@ class Budget:
         return " or ".join(limits + ([] if self.seconds is None else [f"{self.seconds:.6g} s"]))
 
 
+def _seed(value: object) -> int:
+    return quantities.whole(value, "--seed", 0, 2**63)
+
+
 @attrs.frozen(eq=False)
 class Job:
     case: Case
     recipe: Recipe
     budget: Budget
-    seed: int = attrs.field(converter=lambda seed: quantities.whole(seed, "--seed", 0, 2**63))
+    seed: int = attrs.field(converter=_seed)
     objective: str = attrs.field(default="both")
 
     @objective.validator

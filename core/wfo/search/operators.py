@@ -36,7 +36,7 @@ class Operators:
         """One feasible child of each pair of parents."""
         parents = Parents(first, second, self._problem.ground)
         crossed = self._layouts("crossover", "cross", len(parents), parents, self._problem, rng)
-        mutated = self._layouts("mutation", "mutate", len(parents), crossed, parents, self._problem, rng)
+        mutated = self._layouts("mutation", "mutate", len(parents), crossed.copy(), parents, self._problem, rng)
         return self.repair(mutated, first.layouts, rng)
 
     def select(self, population: Population, count: int, rng: Rng) -> Population:

@@ -12,7 +12,7 @@ from wfo_plugins.exporter.yaml_parts import rated_speeds, wind_grid, yaml_text
 
 
 class Iea37:
-    """The benchmark's layout, turbine and wind rose files: as in case study 1 if there is one wind speed, else as in 3."""
+    """The benchmark's layout, turbine and wind rose files: as in case study 1 for one wind speed, else as in 3."""
 
     name = "iea37"
     suffix = ".iea37.yaml"
@@ -46,7 +46,8 @@ class Iea37:
             parts[turbine_name] = _turbine(turbine, is_first)
         else:
             warn(
-                f"The IEA37 format cannot hold a measured power curve, so {turbine_name} is not written. The layout file reads back with --layout."
+                f"The IEA37 format cannot hold a measured power curve, so {turbine_name} is not written. "
+                "The layout file reads back with --layout."
             )
         return {
             file: yaml_text({"title": design.title, "definitions": definitions}) for file, definitions in parts.items()

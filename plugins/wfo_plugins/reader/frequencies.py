@@ -18,14 +18,15 @@ def whole_of(total: float) -> float | None:
 
 
 def as_shares(frequency: Array, path: Path, exact: bool) -> Array:
-    """Fractions, from fractions, percent or counts. With `exact`, a total a little short of the whole stays short."""
+    """Fractions, from fractions, percent or counts. With `exact`, a total a little short stays short."""
     total = float(frequency.sum())
     if total <= 0:
         raise fault(path, "its frequencies are all zero.")
     whole = whole_of(total)
     if whole is None:
         warn(
-            f"{path}: the frequencies sum to {total:.6g}, not 1 or 100, so they are scaled to sum to 1. Is a row missing?"
+            f"{path}: the frequencies sum to {total:.6g}, not 1 or 100, so they are scaled to sum to 1. Is "
+            "a row missing?"
         )
     return np.asarray(frequency / (max(whole, total) if whole and exact else total))
 

@@ -34,7 +34,8 @@ class WaspTab:
         if not (count.is_integer() and 1 <= count <= 360 and factor > 0) or any(kind):
             raise fault(
                 path,
-                "must give the number of sectors, a positive speed factor and the direction offset, and nothing else but 0.",
+                "must give the number of sectors, a positive speed factor and the direction offset, and "
+                "nothing else but 0.",
                 lines[1][0],
             )
         sectors = int(count)
@@ -49,7 +50,8 @@ class WaspTab:
             raise fault(path, "a sector has a frequency but no speeds, or no sector has a frequency.", lines[2][0])
         if np.ptp(totals[totals > 0]) > 0.02 * totals.max() and totals.max() <= 1010:
             warn(
-                f"{path}: the sectors' columns do not all sum to 1000, so each is scaled to its frequency. Is the file cut short?"
+                f"{path}: the sectors' columns do not all sum to 1000, so each is scaled to its frequency. "
+                "Is the file cut short?"
             )
         speeds = factor * (limits + np.append(0, limits[:-1])) / 2
         weight = (counts / np.maximum(totals, 1e-300) * shares / shares.sum()).T

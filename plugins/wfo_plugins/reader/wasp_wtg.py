@@ -38,11 +38,13 @@ class WaspWtg:
         if not min(curves) <= density <= max(curves):
             raise fault(
                 path,
-                f"has curves for air densities from {min(curves):g} to {max(curves):g}, not {density:g}. Choose with --air-density.",
+                f"has curves for air densities from {min(curves):g} to {max(curves):g}, not {density:g}. "
+                "Choose with --air-density.",
             )
         if given.air_density is None and len(curves) > 1:
             warn(
-                f"{path} has curves for {len(curves)} air densities; {density:g} kg/m3 is used. Choose with --air-density."
+                f"{path} has curves for {len(curves)} air densities; {density:g} kg/m3 is used. Choose "
+                "with --air-density."
             )
         speeds, power_w, ct = _at_density(curves, density, path)
         height = root.find(".//{*}Height")

@@ -58,7 +58,7 @@ function drawFront() {
   for (const [farm, label, fill] of [[data.baseline, data.baselineLabel, "#1c2733"], [data.ideal, "ideal: no wakes, least cable", "#fff"]]) {
     const x = xOf(farm.cable), y = yOf(farm.power), isRight = x > WIDTH / 2;
     add(frontView, "path", { d: `M${x} ${y - 6}l6 6l-6 6l-6-6z`, fill, stroke: "#1c2733" });
-    add(frontView, "text", { x: x + (isRight ? -13 : 13), y: y + 4, "text-anchor": isRight ? "end" : "start" }, label);
+    add(frontView, "text", { x: x + (isRight ? 8 : -8), y: y + (farm === data.ideal ? -11 : 21), "text-anchor": isRight ? "end" : "start" }, label);
   }
   return add(frontView, "circle", { class: "picked", r: 9 });
 }
@@ -82,7 +82,7 @@ function drawLayout(farm) {
   farm.turbines.forEach((turbine, number) => {
     const [cx, cy] = place(turbine), share = Math.max(farm.losses[number], 0) / worstLoss;
     const fill = `hsl(${52 - 52 * share} ${95 - 15 * share}% ${78 - 46 * share}%)`;
-    add(add(layoutView, "circle", { class: "turbine", cx, cy, r, fill }), "title", {}, `Turbine ${number}: wake loss ${farm.losses[number]}%`);
+    add(add(layoutView, "circle", { class: "turbine", cx, cy, r, fill, "stroke-width": r > 3 ? 0.5 : 0.15 }), "title", {}, `Turbine ${number}: wake loss ${farm.losses[number]}%`);
   });
   const bar = +roundStep(50 / scale).toPrecision(3);
   add(layoutView, "path", { class: "scale", d: `M14 ${HEIGHT - 17}v5h${bar * scale}v-5M${WIDTH - 20} 50v-22l-4 7m4-7l4 7` });

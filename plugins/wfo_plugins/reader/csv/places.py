@@ -59,7 +59,8 @@ def _points(table: Table) -> tuple[Array, str | None]:
     if Shape.of_points(points).looks_geographic:
         raise fault(
             table.path,
-            "its x and y span less than 10, too little for metres. If they are degrees, name the columns longitude and latitude; if kilometres, x_km and y_km.",
+            "its x and y span less than 10, too little for metres. If they are degrees, name the columns "
+            "longitude and latitude; if kilometres, x_km and y_km.",
         )
     return points, None
 

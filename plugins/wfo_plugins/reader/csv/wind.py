@@ -12,7 +12,7 @@ from wfo.plugin import Array, Column, Table, Wind, fault, read_table, warn
 from wfo_plugins.reader.csv.columns import DEGREES, LATITUDE, LONGITUDE, METRES, SHARES, SPEED, SPEEDS, X, Y, constant
 from wfo_plugins.reader.frequencies import as_shares, series_wind, whole_of
 
-COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
+COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
 DIRECTION = Column(
     "direction",
     "direction wd winddirection dir wdir winddir windrichtung sectorcentre sectorcenter",
@@ -116,7 +116,8 @@ def _check_degrees(table: Table, direction: Array) -> None:
         heading = table.headings["direction"].text
         raise fault(
             table.path,
-            f"the column '{heading}' only reaches {seen[-1]:g}, like sector numbers or radians. Give degrees, or state the unit: '{heading} (rad)' or '{heading} (deg)'.",
+            f"the column '{heading}' only reaches {seen[-1]:g}, like sector numbers or radians. Give "
+            f"degrees, or state the unit: '{heading} (rad)' or '{heading} (deg)'.",
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from wfo.lanes import fill, load, store, total
 from wfo.plugin import Array, aligned, choose
-from wfo_plugins.search.anneal.tables import BEARINGS, DISTANCES, LANES, RESPONSE_TERMS
+from wfo_plugins.search.anneal.tables import BEARINGS, DISTANCES, LANES, RESPONSE_TERMS, LossTable
 
 X, Y, ROW, TURN = range(4)
 

@@ -1,0 +1,10 @@
+import pytest
+
+from wfo.testing import check
+
+
+@pytest.mark.parametrize(
+    ("hook", "name"), [("mutation", "stretch"), ("wake", "fuertes"), ("utility", "profit"), ("algorithm", "stretcher")]
+)
+def test_contract(hook, name):
+    check(hook, name)

@@ -1,0 +1,29 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import wfo
+from wfo.plugins.registry import registry
+
+# A first example may compile, so time says nothing.
+settings.register_profile(
+    "wfo", derandomize=True, deadline=None, max_examples=20, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("wfo")
+
+
+@pytest.fixture(scope="session")
+def horns_rev():
+    return wfo.load_case("horns-rev")
+
+
+@pytest.fixture(scope="session")
+def small():
+    return wfo.load_case("horns-rev", turbines=10, max_area=2, max_length=3)
+
+
+@pytest.fixture(autouse=True)
+def _forget_plugins_registered_by_a_test():
+    before = set(registry()._provided)
+    yield
+    for key in set(registry()._provided) - before:
+        registry().remove(key)

@@ -1,0 +1,100 @@
+"""Helpers that several test modules use."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import time
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from wfo.evaluation import Evaluator
+from wfo.plugin import Problem
+from wfo.plugins.recipe import model_recipe
+from wfo.plugins.registry import registry
+
+ROOT = Path(__file__).parent.parent
+SMALL_SITE = ROOT / "examples" / "small-site"
+SMALL = ("--turbines", 10, "--max-area", 2, "--max-length", 3)
+WFO = (sys.executable, "-m", "wfo")
+GENETIC = [entry.name for entry in registry().entries("algorithm") if entry.plugin.in_study]
+
+
+def reference_data(*parts):
+    """Other projects' files are not in this repository; tests that need them skip without them."""
+    path = Path(os.environ.get("WFO_REFERENCE_DATA", ROOT.parent / "shared" / "data")).joinpath(*parts)
+    if not path.exists():
+        pytest.skip("the reference data is not here")
+    return path
+
+
+def package_folder(name):
+    if (spec := find_spec(name)) is None:
+        pytest.skip(f"{name} is not installed")
+    return Path(spec.origin).parent
+
+
+def cli(*arguments, status=0, cwd=None, **environment):
+    done = subprocess.run(
+        [*WFO, *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        cwd=cwd,
+        timeout=600,
+        env=os.environ | environment,
+    )
+    assert done.returncode == status, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def cli_json(*arguments, **options):
+    return json.loads(cli(*arguments, "--json", **options).stdout)
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def write(folder, name, content):
+    path = folder / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def problem_of(case, **models):
+    return Problem(Evaluator(case, model_recipe(case.plugins, case.settings, models), threads=1))
+
+
+def wait_for(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def assert_sound(result):
+    """Feasible and non-dominated, judged without the product's own checks."""
+    import shapely
+    from scipy.spatial.distance import pdist
+
+    site = result.case.site
+    assert (np.diff(result.front.cable_km) > 0).all()
+    assert (np.diff(result.front.power_mw) > 0).all()
+    for layout in result.front.layouts:
+        points, distances = shapely.points(layout), pdist(layout)
+        assert distances.min(initial=np.inf) >= site.min_spacing_m - 1e-3
+        assert distances.max(initial=0) <= 1000 * (site.max_length_km or np.inf) + 1e-3
+        assert shapely.multipoints(layout).convex_hull.area <= 1e6 * (site.max_area_km2 or np.inf) + 10
+        if site.boundary is not None:
+            assert shapely.distance(site.boundary, points).max() <= 1e-3
+            assert shapely.distance(site.boundary.boundary, points).min() >= site.setback_m - 1e-3
+        if site.exclusions is not None:
+            assert not shapely.contains(site.exclusions.buffer(-1e-3), points).any()
+            assert shapely.distance(site.exclusions, points).min() >= site.setback_m - 1e-3
