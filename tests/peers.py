@@ -62,5 +62,7 @@ def _turbine(turbine, ct=None):
         rated = speeds[turbine.power_kw.argmax()]
         curves = CubePowerSimpleCt(speeds[0], speeds[-1], rated, turbine.rating_kw, "kW", ct=8 / 9, ct_idle=None)
     else:
-        curves = PowerCtTabular(speeds, turbine.power_kw, "kW", turbine.ct if ct is None else np.full(len(speeds), ct))
+        thrust = turbine.ct if ct is None else np.full(len(speeds), ct)
+        # PyWake holds a table's first row below it, unless told that the turbine stands still there.
+        curves = PowerCtTabular(speeds, turbine.power_kw, "kW", thrust, ws_cutin=speeds[0], ct_idle=ct or 0)
     return WindTurbine(turbine.name, turbine.diameter_m, turbine.hub_height_m, curves)

@@ -98,3 +98,20 @@ def assert_sound(result):
         if site.exclusions is not None:
             assert not shapely.contains(site.exclusions.buffer(-1e-3), points).any()
             assert shapely.distance(site.exclusions, points).min() >= site.setback_m - 1e-3
+
+
+SLOW_PLUGIN = """
+import os, time
+from wfo.plugin import hookimpl
+from wfo_plugins.cable.mst import SpanningTree
+
+class Slow(SpanningTree):
+    name = "slow"
+    def length_km(self, layouts, site):
+        time.sleep(float(os.environ.get("PAUSE", 0)))
+        return super().length_km(layouts, site)
+
+@hookimpl
+def wfo_cable():
+    return Slow
+"""

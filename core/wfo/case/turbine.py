@@ -46,7 +46,7 @@ class Turbine:
             if bad.any():
                 raise InputError(
                     f"The turbine's {label} is {values[bad][0]:g} at {speeds[bad][0]:g} m/s; "
-                    f"it must lie between 0 and {most:g}."
+                    f"it must lie between 0 and {most:,.10g}. Check the {label}'s unit."
                 )
         if (np.diff(speeds) <= 0).any():
             raise InputError(

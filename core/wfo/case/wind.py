@@ -168,6 +168,8 @@ def _angle(first: Any, second: Any) -> Any:
 def _spread(states: Rose, width_deg: float, directions: int) -> Rose:
     """Share each sector's states among evenly spaced directions from 0."""
     centres, sector = np.unique(states.direction_deg, return_inverse=True)
+    if math.isclose(len(centres) * width_deg, 360):  # Centres that a file rounded would leave cracks.
+        centres = centres[0] + np.arange(len(centres)) * width_deg
     step = 360 / directions
     offset = _angle(np.arange(directions) * step + 1e-9, centres[:, None])  # A border goes clockwise.
     if step <= width_deg:

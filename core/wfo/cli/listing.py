@@ -35,7 +35,8 @@ def show_plugins(as_json: bool) -> None:
 
 
 def _described(hook: str, entry: Entry) -> dict[str, Any]:
-    described: dict[str, Any] = {"name": entry.name,
+    described: dict[str, Any] = {
+        "name": entry.name,
         "summary": entry.summary,
         "package": entry.origin,
         "parameters": describe(entry.plugin),

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 GAPS = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "nil", "missing"}
-_CELL = re.compile(
-    r"(?P<number>[-+]?[.,]?\d[\d.,' \u00a0\u202f\u2009\u2019]*(?:e[-+]?\d+)?)\s*(?P<unit>[^\d\s.,+-].*)?"
-)
+_CELL = re.compile(r"(?P<number>[-+]?[.,]?\d[\d.,' \u2019]*(?:e[-+]?\d+)?)\s*(?P<unit>[^\d\s.,+-].*)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # A thousand and more, or a little over one?
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>\D)\d{3}(?:(?P=mark)\d{3})*")
 
 
 def split_cell(cell: str) -> tuple[str, str] | None:
     """A cell's digits and whatever unit follows them."""
-    match = _CELL.fullmatch(cell.lower().replace("\u2212", "-").lstrip("'"))
+    match = _CELL.fullmatch(unicodedata.normalize("NFKC", cell).lower().replace("\u2212", "-").lstrip("'"))
     return (match["number"].strip(), match["unit"] or "") if match else None
 
 

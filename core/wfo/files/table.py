@@ -22,6 +22,8 @@ SEPARATORS = (",", ";", "\t", "|", " ")
 HEADER_WITHIN_LINES = 200
 SUMMARY_WORDS = {"total", "totals", "sum", "mean", "average", "all"}
 NO_UNIT = {"", "1", "frac", "fraction", "dimensionless"}
+# Not every line that starts with #: "#1" is a turbine's name, and "#REF!" a spreadsheet's error.
+COMMENT = re.compile(r"#+\s|#\D*[a-z]\D*$|```")
 Row = tuple[int, list[str]]
 
 
@@ -233,10 +235,7 @@ def _match(path: Path, line: int, header: list[str], columns: Sequence[Column]) 
 
 
 def _rows(path: Path, text: str, separator: str, after: int) -> Iterator[Row]:
-    lines = (
-        "\n" if line.startswith("#") and not line.startswith("#N/A") else line
-        for line in itertools.islice(io.StringIO(text), after, None)
-    )
+    lines = ("\n" if COMMENT.match(line) else line for line in itertools.islice(io.StringIO(text), after, None))
     if separator == " ":
         yield from ((number, row) for number, line in enumerate(lines, after + 1) if (row := _split(line, " ")))
         return
@@ -256,7 +255,11 @@ def _rows(path: Path, text: str, separator: str, after: int) -> Iterator[Row]:
 def _is_units(row: list[str], found: dict[str, tuple[int, Heading]], columns: dict[str, Column]) -> bool:
     cells = {key: row[place] for key, (place, _) in found.items() if not columns[key].is_text}
     has_number = any(split_cell(cell) or cell.lower() in columns[key].words for key, cell in cells.items())
-    return not has_number and any(cell.lower() not in GAPS for cell in cells.values()) and sum(map(bool, row)) > 1
+    return (
+        not has_number
+        and any(cell == "-" or cell.lower() not in GAPS for cell in cells.values())
+        and sum(map(bool, row)) > 1
+    )
 
 
 def _is_note(row: list[str], numeric: list[int]) -> bool:

@@ -231,7 +231,9 @@ def _merged(study: Study, members: list[_Member], record: Mapping[str, Any], fol
         if member.error:
             warn(f"{member.job.recipe.name}, seed {member.job.seed}, failed and is left out: {member.error}")
     fronts = [result.front for result in results.values()]
-    layouts, power_mw, cable_km = (np.concatenate([getattr(front, name) for front in fronts]) for name in ("layouts", "power_mw", "cable_km"))
+    layouts, power_mw, cable_km = (
+        np.concatenate([getattr(front, name) for front in fronts]) for name in ("layouts", "power_mw", "cable_km")
+    )
     merged = Scores(study.case, layouts, power_mw, cable_km)
     best = non_dominated(np.column_stack([-merged.power_mw, merged.cable_km]))
     owners = np.repeat(list(results), [len(front) for front in fronts])[best]

@@ -35,7 +35,10 @@ class GeoJson:
 
         def shape(wanted: str, kinds: Callable[[str], bool]) -> Shape | None:
             chosen = [feature for feature in features if kinds(_property(feature, "kind"))]
-            geometries = [feature["geometry"] if feature["type"].value == "Feature" else feature for feature in chosen]
+            geometries = [
+                feature["geometry"] if "properties" in feature or "geometry" in feature else feature
+                for feature in chosen
+            ]
             found = shapes_of(geometries, wanted, crs, path)
             if found and found.crs is None and (np.abs(found.points) <= [180, 90]).all():
                 return attrs.evolve(found, crs=LONGITUDE_LATITUDE)

@@ -1,0 +1,37 @@
+"""Timing two things side by side, and printing a table of figures against targets."""
+
+import platform
+import statistics
+import sys
+import time
+from importlib import metadata
+
+from wfo.threads import thread_count
+
+
+def seconds(work):
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def side_by_side(first, second, rounds=7):
+    """The median seconds of each, and the median of their ratio. They alternate, so both meet the same machine."""
+    first(), second()
+    pairs = [(seconds(first), seconds(second)) for _ in range(rounds)]
+    return *map(statistics.median, zip(*pairs, strict=True)), statistics.median(one / other for one, other in pairs)
+
+
+class Scorecard:
+    def __init__(self, *packages):
+        versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("wfo", "numba", *packages))
+        print(f"{platform.machine()}, {thread_count()} cores, Python {platform.python_version()}, {versions}\n")
+        print("| measure | figure | target | met |\n| --- | --- | --- | --- |")
+        self.missed = 0
+
+    def add(self, measure, figure, target="", met=True):
+        self.missed += not met
+        print(f"| {measure} | {figure} | {target} | {'' if not target else 'yes' if met else 'NO'} |", flush=True)
+
+    def close(self):
+        sys.exit(1 if self.missed else 0)

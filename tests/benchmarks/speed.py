@@ -1,0 +1,221 @@
+"""Speed and memory, each as a ratio within one run. Arguments pick sections; the default is all."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+
+import numpy as np
+
+import wfo
+from benchmarks.harness import Scorecard, seconds, side_by_side
+from peers import pywake_power
+from support import GENETIC, ROOT, WFO
+from wfo.flow.farm import Farm
+from wfo.plugins.recipe import model_recipe, search_recipe
+from wfo.search.engine import Engine
+from wfo.search.job import Budget, Job
+
+CASE = wfo.load_case("horns-rev")
+RNG = np.random.default_rng(0)
+PYWAKE_SCRIPT = """
+import numpy as np
+from py_wake.examples.data.hornsrev1 import V80, Hornsrev1Site, wt_x, wt_y
+from py_wake.literature.gaussian_models import Niayifar_PorteAgel_2016
+from py_wake.rotor_avg_models import RotorCenter
+model = Niayifar_PorteAgel_2016(Hornsrev1Site(ti=0.076), V80(), rotorAvgModel=RotorCenter())
+assert abs(model.aep(wt_x, wt_y, wd=np.arange(0, 360, 3), ws=np.arange(4, 26)) / 680.641 - 1) < 1e-3
+"""
+
+
+def like(layout, count, jitter_m=100):
+    return layout + RNG.uniform(-jitter_m, jitter_m, (count, *layout.shape))
+
+
+def scoring(layouts, rose="search", threads=1, case=CASE, **models):
+    return lambda: wfo.evaluate(case, layouts, rose, threads=threads, **models).power_mw
+
+
+def against_pywake(card, wake, rose, target):
+    layouts, few = (like(CASE.layout, 600), 3) if rose == "search" else (like(CASE.layout, 100), 1)
+    theirs, ours = pywake_power(CASE, rose, wake), scoring(layouts, rose, wake=wake)
+    np.testing.assert_allclose(ours()[:3], [theirs(layout) for layout in layouts[:3]], rtol=1e-5)
+    slow, fast, ratio = side_by_side(lambda: [theirs(layout) for layout in layouts[:few]], ours)
+    ratio *= len(layouts) / few
+    figure = f"{ratio:.0f}x ({1000 * fast / len(layouts):.3f} ms against {1000 * slow / few:.0f} ms)"
+    card.add(f"{wake}, {rose} rose, against PyWake", figure, f"{target}x", ratio >= target)
+
+
+def kernel(card):
+    for wake, targets in {"gaussian": (200, 150), "jensen": (100, 100), "iea37": (100, 100)}.items():
+        for rose, target in zip(("search", "full"), targets, strict=True):
+            against_pywake(card, wake, rose, target)
+
+
+def floris(card):
+    from floris import FlorisModel
+
+    model, rose, layouts = FlorisModel("defaults"), CASE.rose("search"), like(CASE.layout, 300)
+    settings = model.core.as_dict()
+    settings["solver"]["turbine_grid_points"] = 1
+    settings["wake"] |= dict.fromkeys(
+        ("enable_secondary_steering", "enable_yaw_added_recovery", "enable_transverse_velocities"), False
+    )
+    model = FlorisModel(settings)
+    x, y = (layouts[0] * 126 / 80).T  # Its default turbine, at the same spacing in diameters.
+    model.set(
+        layout_x=x,
+        layout_y=y,
+        wind_directions=rose.direction_deg,
+        wind_speeds=rose.speed_m_s,
+        turbulence_intensities=rose.turbulence,
+    )
+    slow, _, ratio = side_by_side(model.run, scoring(layouts), rounds=3)
+    card.add(
+        "search rose, against FLORIS (its own Gaussian, one rotor point)",
+        f"{300 * ratio:.0f}x (FLORIS: {1000 * slow:.0f} ms)",
+    )
+
+
+def shapes(card):
+    steps = np.arange(80)
+    row = np.outer(steps, [68.75, -188.88])
+    packed = 201 * np.column_stack([steps % 9 + steps // 9 % 2 / 2, steps // 9 * np.sqrt(0.75)])
+    for rose, count in (("search", 300), ("full", 30)):
+        for name, layout in (("a row", row), ("a packed cluster", packed)):
+            *_, ratio = side_by_side(scoring(like(layout, count, 1), rose), scoring(like(CASE.layout, count, 1), rose))
+            card.add(f"time for {name} over the baseline's, {rose} rose", f"{ratio:.2f}", "at most 2", ratio <= 2)
+    layouts = like(CASE.layout, 1200)
+    *_, ratio = side_by_side(scoring(layouts), scoring(layouts, threads=2), rounds=15)
+    card.add("two threads against one", f"{ratio:.2f}x", "1.8x", ratio >= 1.8)
+    large = 560.0 * np.column_stack(np.divmod(np.arange(800), 28))
+    *_, ratio = side_by_side(scoring(like(large, 10)), scoring(like(CASE.layout, 300)))
+    card.add("time for 800 turbines over 80", f"{30 * ratio:.0f}", "at most 100", 30 * ratio <= 100)
+    wfo.register(ROOT / "examples" / "wfo-example-plugin" / "wfo_example_plugin" / "wake.py")
+    *_, ratio = side_by_side(scoring(layouts[:300], wake="fuertes"), scoring(layouts[:300]))
+    card.add("time for the example plugin's wake over the Gaussian's", f"{ratio:.2f}", "at most 1.5", ratio <= 1.5)
+
+
+def stepper(algorithm, case=CASE, population=300, threads=1):
+    """A function that moves one run on by some generations."""
+    recipe = search_recipe(model_recipe({}, {}, {}), algorithm, {}).setting({"search.population": population})
+    engine = Engine(Job(case, recipe, Budget.of(10**6, None), 1), threads)
+    now = engine.advance(None, lambda _: True)
+
+    def step(generations):
+        nonlocal now
+        end = now.generation + generations
+        now = engine.advance(now, lambda later: later.generation >= end)
+
+    return step
+
+
+def generations(card, late=150):
+    score, in_wakes = Farm.turbine_power_kw, []
+
+    def timed(*arguments):
+        result = []
+        in_wakes.append(seconds(lambda: result.append(score(*arguments))))
+        return result[0]
+
+    def overhead(step):
+        in_wakes.clear()
+        return seconds(lambda: step(10)) / sum(in_wakes)
+
+    Farm.turbine_power_kw = timed
+    early_ratios, late_ratios = {}, {}
+    for algorithm in GENETIC:
+        step = stepper(algorithm)
+        early_ratios[algorithm] = overhead(step)
+        step(late - 11)
+        late_ratios[algorithm] = overhead(step)
+    Farm.turbine_power_kw = score
+    for first, ratios in ((1, early_ratios), (late, late_ratios)):
+        worst = max(ratios, key=ratios.get)
+        figure = f"{min(ratios.values()):.2f} to {ratios[worst]:.2f} ({worst})"
+        card.add(
+            f"a generation over its wakes, 13 algorithms, from generation {first}",
+            figure,
+            "at most 1.5",
+            ratios[worst] <= 1.5,
+        )
+
+
+def pymoo(card):
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.problem import ElementwiseProblem
+    from scipy.sparse.csgraph import minimum_spanning_tree
+    from scipy.spatial.distance import pdist, squareform
+
+    power = pywake_power(CASE, "search")
+
+    class Farms(ElementwiseProblem):
+        def _evaluate(self, x, out):
+            distances = pdist(x.reshape(-1, 2))
+            out["F"] = [-power(x.reshape(-1, 2)), minimum_spanning_tree(squareform(distances)).sum()]
+            out["G"] = [200 - distances.min()]
+
+    low, high = (np.tile(bound, 80) for bound in (CASE.layout.min(axis=0), CASE.layout.max(axis=0)))
+    theirs, ours = (
+        NSGA2(pop_size=300).setup(Farms(n_var=160, n_obj=2, n_ieq_constr=1, xl=low, xu=high), seed=1),
+        stepper("nsga2"),
+    )
+    slow, fast, ratio = side_by_side(theirs.next, lambda: ours(40), rounds=2)
+    figure = f"{40 * ratio:.0f}x ({1000 * fast / 40:.0f} ms against {slow:.1f} s)"
+    card.add("generations a second against pymoo's NSGA-II with PyWake, one thread", figure, "150x", 40 * ratio >= 150)
+
+
+def memory(card):
+    script = (
+        "import resource, wfo; wfo.optimize(wfo.load_case(turbines=800, max_area=200, max_length=60), "
+        "'nsga2', generations=1);"
+    )
+    script += "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+    megabytes = int(subprocess.check_output([sys.executable, "-c", script])) / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
+    card.add("peak memory, 300 layouts of 800 turbines", f"{megabytes:.0f} MB", "under 1 GB", megabytes < 1000)
+    step, peaks = stepper("vcega", wfo.load_case(turbines=12, max_area=3), population=30), []
+    tracemalloc.start()
+    for count in (1000, 4000):
+        tracemalloc.reset_peak()
+        step(count)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+    tracemalloc.stop()
+    card.add(
+        "peak heap over 5,000 generations against the first 1,000",
+        f"{peaks[1] / peaks[0]:.2f}",
+        "about 1",
+        peaks[1] < 1.2 * peaks[0],
+    )
+
+
+def start_up(card):
+    def process(*command, **environment):
+        return lambda: subprocess.run(command, check=True, capture_output=True, env=os.environ | environment)
+
+    for command in ("--help", "list-plugins"):
+        *_, ratio = side_by_side(process(*WFO, command), process(sys.executable, "-c", "import numba"), rounds=15)
+        card.add(f"time for `wfo {command}` over importing numba", f"{ratio:.2f}", "under 1", ratio < 1)
+    ours, _, ratio = side_by_side(process(*WFO, "evaluate"), process(sys.executable, "-c", PYWAKE_SCRIPT), rounds=5)
+    card.add("time for `wfo evaluate` over a PyWake script", f"{ratio:.2f} ({ours:.2f} s)", "under 0.5", ratio < 0.5)
+    with tempfile.TemporaryDirectory() as folder:
+        cold, warm = (
+            seconds(
+                process(
+                    *WFO, "run", "--generations", "8", "--out", f"{folder}/{name}", NUMBA_CACHE_DIR=f"{folder}/cache"
+                )
+            )
+            for name in ("cold", "warm")
+        )
+    card.add("compiling, on the first `wfo run`", f"{cold - warm:.0f} s", "about 30 s", cold - warm < 35)
+
+
+SECTIONS = {section.__name__: section for section in (kernel, floris, shapes, generations, pymoo, memory, start_up)}
+
+if __name__ == "__main__":
+    scorecard = Scorecard("py-wake", "floris", "pymoo")
+    for name in sys.argv[1:] or SECTIONS:
+        SECTIONS[name](scorecard)
+    scorecard.close()
