@@ -119,6 +119,9 @@ class _Trial:
                     beyond <= NEGLIGIBLE,
                     f"widen its reach: {x:g} diameters downwind, the {name} outside it is {beyond:.2g}",
                 )
+        sources = itertools.product(TRIAL_CT, TRIAL_TURBULENCE, TRIAL_TURBULENCE)
+        deficits = {wake.deficit(4.0, 0.3, wake.source(*inputs)) for inputs in sources}
+        self.require(not wake.fixed or len(deficits) == 1, "not call itself fixed: its deficit depends on its source")
         self.compiles(model)
 
     def superposition(self) -> None:
@@ -131,6 +134,7 @@ class _Trial:
         )
         self.require(np.isclose(rule.merge(a, 0.0), a) and rule.term(0.0, 8.0) == 0, "use 0 for no wake")
         self.require(np.isclose(rule.speed(0.0, 8.0), 8.0), "give the free speed where there is no wake")
+        self.require(rule.uses_source_speed or rule.term(0.1, 5.0) == c, "set uses_source_speed, since term() does")
         self.compiles(model)
 
     def cable(self) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,13 @@ def transformed(points: Array, source: str, target: str) -> Array:
 
 
 def is_geographic(shape: Shape) -> bool:
-    return shape.crs is not None and (shape.crs == LONGITUDE_LATITUDE or _system(shape.crs).is_geographic)
+    return shape.crs is not None and not _is_within_utm_zone(shape) and _system(shape.crs).is_geographic
+
+
+def _is_within_utm_zone(shape: Shape) -> bool:
+    """The usual case, which can be settled without the time that pyproj takes to load."""
+    is_utm = re.fullmatch(r"EPSG:32[67](0[1-9]|[1-5]\d|60)", shape.crs or "")
+    return bool(is_utm and (np.abs(shape.points[:, 0] - 500_000) < 400_000).all())
 
 
 def common_crs(shapes: list[Shape], given: str | None) -> str | None:
@@ -41,7 +48,7 @@ def common_crs(shapes: list[Shape], given: str | None) -> str | None:
     if not placed:
         return None
     for shape in placed:
-        if not is_geographic(shape) and not _unfit(str(shape.crs), shape):
+        if _is_within_utm_zone(shape) or not _unfit(str(shape.crs), shape):
             return shape.crs
     longitude, latitude = _location(placed[0], str(placed[0].crs))
     zone = f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6)}"

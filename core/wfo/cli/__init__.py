@@ -17,9 +17,18 @@ class _Messages(logging.Handler):
         print(record.getMessage(), file=sys.stderr)  # Looked up each time: a progress bar redirects it.
 
 
-def main() -> None:
-    from wfo.cli.commands import app
+def _dispatch(arguments: list[str]) -> None:
+    if arguments in (["list-plugins"], ["list-plugins", "--json"]):  # Starting typer takes longer than this command.
+        from wfo.cli.listing import show_plugins
 
+        show_plugins(as_json=len(arguments) == 2)
+    else:
+        from wfo.cli.commands import app
+
+        app(arguments, prog_name="wfo")
+
+
+def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A console that lacks a name's letters must not end the run.
             stream.reconfigure(errors="backslashreplace")
@@ -36,7 +45,7 @@ def main() -> None:
     warnings.showwarning = show
     warnings.simplefilter("always", WfoWarning)
     try:
-        app(prog_name="wfo")
+        _dispatch(sys.argv[1:])
     except InputError as error:
         log.error("Error: %s", error)
         sys.exit(INPUT_FAULT)

@@ -50,9 +50,9 @@ def _wfo(
     shared.SITE,
 )
 def run(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
-    """Search for the best layouts, and write a folder with the front and a report.
+    """Search for the best layouts, and report on them.
 
-    Ctrl-C ends early and keeps the front so far. With --breeding, --selection, --structure,
+    Writes a folder with the front and report.html. Ctrl-C ends early and keeps the front so far. With --breeding, --selection, --structure,
     --crossover or --mutation, the search is genetic, and the operators left out are hybrid5's.
     """
     from wfo.cli.progress import progress_display
@@ -66,8 +66,8 @@ def run(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
 @app.command()
 @taking(shared.MODELS, shared.SETTINGS, shared.THREADS, shared.SITE)
 def evaluate(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
-    """Score one layout: power, energy, cable, limits and cost of energy."""
-    from wfo.cli.printing import show_appraisal
+    """Score one layout: energy, cable, limits and cost."""
+    from wfo.cli.appraisal import show_appraisal
     from wfo.runs.appraisal import appraise
 
     with _only_results_on_stdout():
@@ -87,7 +87,7 @@ def evaluate(case: CaseName = None, as_json: AsJson = False, **options: Any) -> 
     shared.SITE,
 )
 def compare(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
-    """Race algorithms over several seeds, each run with the same budget."""
+    """Race algorithms over several seeds, on equal budgets."""
     from wfo.cli.progress import progress_display
     from wfo.runs.folder import unused_folder
 
@@ -99,7 +99,7 @@ def compare(case: CaseName = None, as_json: AsJson = False, **options: Any) -> N
 @app.command()
 @taking(shared.MORE, shared.THREADS, shared.SCHEDULER)
 def resume(folder: RunFolder, as_json: AsJson = False, **options: Any) -> None:
-    """Finish a run or a comparison that was stopped, or extend one."""
+    """Finish or extend a run or a comparison."""
     from wfo.cli.progress import progress_display
 
     with _only_results_on_stdout(), progress_display() as progress:
@@ -129,14 +129,14 @@ def report(folder: RunFolder, **options: Any) -> None:
 @app.command()
 @taking(shared.EXPORT)
 def export(folder: RunFolder, **options: Any) -> None:
-    """Write one layout for other tools, in the site's own coordinates."""
+    """Write one layout for other tools."""
     _say(wfo.load_result(folder).case)
     print(*wfo.export(folder, **options), sep="\n")
 
 
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
-    """Write a commented case file with sample data, to edit into your own site."""
+    """Write a sample case to edit into your own site."""
     from wfo.case.sample import write_sample
 
     case_file = write_sample(folder)
@@ -147,7 +147,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to pu
 @app.command("list-plugins")
 @taking()
 def list_plugins(as_json: AsJson = False) -> None:
-    """List every plugin with its parameters, and the table of algorithms."""
+    """List the plugins, their parameters and the algorithms."""
     from wfo.cli.listing import show_plugins
 
     show_plugins(as_json)
@@ -165,7 +165,7 @@ def _say(case: wfo.Case) -> None:
 
 
 def _show(result: wfo.Result, as_json: bool) -> None:
-    from wfo.cli.printing import show_result
+    from wfo.cli.results import show_result
 
     show_result(result, as_json)
 

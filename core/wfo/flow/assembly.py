@@ -6,12 +6,10 @@ import functools
 from types import CellType, FunctionType
 from typing import Any
 
-import attrs
-
 from wfo.compiling import Compiled, is_library, rebound
 from wfo.flow import kernel
 from wfo.flow.bundles import Packing
-from wfo.flow.functions import Source, WakeFunctions
+from wfo.flow.functions import Source, WakeFunctions, functions_of
 from wfo.flow.model import FlowModel
 from wfo.lanes.lifting import lifted
 
@@ -23,7 +21,7 @@ def record_fields(wake: WakeFunctions) -> int:
 @functools.cache
 def assemble(model: FlowModel, packing: Packing) -> Compiled:
     wake = model.wake
-    functions: dict[str, Any] = attrs.asdict(wake) | attrs.asdict(model.superposition)
+    functions = functions_of(wake, model.superposition)
     functions["reach"] = wake.reach or _everywhere
     functions["turbulence_reach"] = wake.turbulence_reach or functions["reach"]
     functions["added_turbulence"] = wake.added_turbulence or _nothing

@@ -41,17 +41,39 @@ class Bundles(NamedTuple):
     middles: Array  # (groups, bundles a group, 4)
     watchers: Array  # (groups, 2): the range of groups whose watched states can settle this one.
     rated_power: Array  # (groups,): what a settled group adds to each turbine.
+    riders: Array  # (groups, riders, 2, lanes): the speed and weight of states that share a lane's wakes.
 
 
-def bundled(rose: Rose, turbine: Turbine, packing: Packing, span_deg: float = WIDEST_SPAN_DEG) -> Bundles:
+class Riders(NamedTuple):
+    """(states, riders) of each."""
+
+    speed_m_s: Array
+    weight: Array
+
+
+def with_riders(rose: Rose, speeds_share_wakes: bool) -> tuple[Rose, Riders]:
+    """The states that need a lane, in order. If speeds share wakes, that is one a direction, and the rest ride."""
     rose = rose.take(np.lexsort((rose.speed_m_s, rose.direction_deg)))
+    if not speeds_share_wakes:
+        return rose, Riders(*np.zeros((2, len(rose), 0)))
+    _, first, counts = np.unique(rose.direction_deg, return_index=True, return_counts=True)
+    places = np.arange(1, counts.max())
+    index = first[:, None] + np.minimum(places, counts[:, None] - 1)
+    return rose.take(first), Riders(rose.speed_m_s[index], rose.weight[index] * (places < counts[:, None]))
+
+
+def bundled(
+    rose: Rose, riders: Riders, turbine: Turbine, packing: Packing, span_deg: float = WIDEST_SPAN_DEG
+) -> Bundles:
+    """The rose is one that `with_riders` gave."""
     rated_speed = _rated_speed(turbine)
     watcher = _watchers(rose, WATCHED_OVER_RATED * rated_speed)
     tiers = [np.flatnonzero(watcher < 0), np.flatnonzero(watcher >= 0)]
     index = np.vstack([_split(rose, tier, packing, span_deg) for tier in tiers if len(tier)])
     repeats = np.ones(index.size, bool)
     repeats[np.unique(index, return_index=True)[1]] = False
-    weight = np.where(repeats.reshape(index.shape), 0.0, rose.weight[index])
+    counted = ~repeats.reshape(index.shape)
+    weight = rose.weight[index] * counted
 
     angle = np.radians(rose.direction_deg[index])
     watched_speed = np.where(np.isin(index, watcher), rated_speed, 0.0)
@@ -72,6 +94,10 @@ def bundled(rose: Rose, turbine: Turbine, packing: Packing, span_deg: float = WI
         middles.reshape(groups, packing.pack, 4).astype(np.float32),
         np.column_stack([np.maximum(watching.min(axis=1), 0), watching.max(axis=1) + 1]).astype(np.int64),
         weight.reshape(groups, lanes).sum(axis=1) * turbine.rating_kw,
+        np.stack([riders.speed_m_s[index], riders.weight[index] * counted[..., None]])
+        .reshape(2, groups, lanes, riders.weight.shape[1])
+        .transpose(1, 3, 0, 2)
+        .astype(np.float32, order="C"),
     )
 
 

@@ -11,7 +11,7 @@ from wfo.arrays import Array, aligned
 from wfo.case.rose import Rose
 from wfo.case.turbine import Turbine
 from wfo.errors import PluginError
-from wfo.flow.bundles import Bundles, bundled, packing_for
+from wfo.flow.bundles import Bundles, bundled, packing_for, with_riders
 from wfo.flow.model import FlowModel
 from wfo.threads import in_slices
 
@@ -49,16 +49,16 @@ class Farm:
 
         self._turbine = turbine
         self._curve = _curve_of(turbine)
-        self._rose = rose.within(turbine)
+        self._rose, self._riders = with_riders(rose.within(turbine), model.speeds_share_wakes)
         self._model = model
         self._packing = packing_for(self._rose)
-        self._bundles = bundled(self._rose, turbine, self._packing)
+        self._bundles = bundled(self._rose, self._riders, turbine, self._packing)
         self._fields = record_fields(model.wake)
         self._sweep = model.kernel(self._packing)
 
     @functools.cached_property
     def _one_direction_bundles(self) -> Bundles:
-        return bundled(self._rose, self._turbine, self._packing, span_deg=0.0)
+        return bundled(self._rose, self._riders, self._turbine, self._packing, span_deg=0.0)
 
     def turbine_power_kw(self, layouts: Array, threads: int = 1, casting: int | None = None) -> Array:
         """Mean power, (layouts, turbines). Turbines after the first `casting` cast no wake."""

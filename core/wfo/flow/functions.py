@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import attrs
 
@@ -27,6 +28,9 @@ class WakeFunctions:
         Optional. A rotor feels the greatest, added in quadrature to the ambient turbulence.
     turbulence_reach(source) -> (half_width, spread)
         Like `reach`, for the added turbulence, if that is narrower.
+    fixed
+        True if the deficit is the same whatever the Ct and the turbulence. All the speeds of a
+        direction can then share one pass through the farm.
     """
 
     source: Callable[[float, float, float], Source]
@@ -34,6 +38,7 @@ class WakeFunctions:
     reach: Wedge | None = None
     added_turbulence: Effect | None = None
     turbulence_reach: Wedge | None = None
+    fixed: bool = False
 
 
 @attrs.frozen(kw_only=True)
@@ -46,11 +51,20 @@ class SuperpositionFunctions:
         Two contributions as one. Order and grouping must not matter, and 0 changes nothing.
     speed(merged, free_speed) -> float
         The rotor's inflow. The kernel keeps it at or above zero.
+    uses_source_speed
+        False if `term` ignores its second argument, which a `fixed` wake needs to gain.
     """
 
     term: Callable[[float, float], float]
     merge: Callable[[float, float], float]
     speed: Callable[[float, float], float]
+    uses_source_speed: bool = True
+
+
+def functions_of(*records: WakeFunctions | SuperpositionFunctions) -> dict[str, Any]:
+    """The functions that these records hold, by name."""
+    fields = (field for record in records for field in attrs.asdict(record).items())
+    return {name: value for name, value in fields if value is not None and not isinstance(value, bool)}
 
 
 def rotor_overlap(y: float, radius: float) -> float:

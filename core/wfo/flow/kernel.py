@@ -85,7 +85,7 @@ def _sweep_group(layout: Any, casting: int, bundles: Any, group: int, curve: Any
     for rank in range(len(layout)):
         for part in range(PACK):
             _sum_wakes(rank, part, work)
-        inflow, watts = _run_turbine(rank, states, curve, work)
+        inflow, watts = _run_turbine(rank, states, bundles.riders[group], curve, work)
         slowest = min(slowest, inflow)
         store(work.lanes, 0, watts)
         for part in range(PACK):
@@ -160,7 +160,7 @@ def _pairs(rows: Any, rank: int, part: int, work: Any) -> tuple[Any, Any, Any]:
     return target[0] - record[0], abs(target[1] - record[1]), record
 
 
-def _run_turbine(rank: int, states: Any, curve: Any, work: Any) -> tuple[Any, Any]:
+def _run_turbine(rank: int, states: Any, riders: Any, curve: Any, work: Any) -> tuple[Any, Any]:
     """Record a turbine's own wake, and return its inflow and its weighted power."""
     state = load_records(states, 0, 0, (0,), STATE_FIELDS, WIDTH)
     lost = load_records(work.lost, 0, WIDTH, PARTS, PACK, BUNDLE)
@@ -175,7 +175,11 @@ def _run_turbine(rank: int, states: Any, curve: Any, work: Any) -> tuple[Any, An
     stride = work.order.shape[1] * FIELDS * BUNDLE
     store_records(work.records, (rank * FIELDS + 2) * BUNDLE, stride, PARTS, (inflow, *wake))
     store_records(work.wedges, 0, 0, (0,), (*reach(wake), *turbulence_reach(wake)))
-    return inflow, (watts + 0.0 * inflow) * state[WEIGHT]  # The zero lets a NaN inflow through.
+    watts = (watts + 0.0 * inflow) * state[WEIGHT]  # The zero lets a NaN inflow through.
+    for rider in range(len(riders)):
+        free_speed, weight = load_records(riders, rider * 2 * WIDTH, 0, (0,), 2, WIDTH)
+        watts += weight * _look_up(max(speed(merged, free_speed), 0.0), curve, work.lanes)[0]
+    return inflow, watts
 
 
 def _look_up(inflow: Any, curve: Any, scratch: Any) -> tuple[Any, Any]:

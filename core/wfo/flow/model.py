@@ -14,7 +14,7 @@ import attrs
 from wfo.compiling import Reach
 from wfo.errors import PluginError
 from wfo.flow.bundles import Packing
-from wfo.flow.functions import SuperpositionFunctions, WakeFunctions
+from wfo.flow.functions import SuperpositionFunctions, WakeFunctions, functions_of
 from wfo.plugins import guard
 
 TRIAL_CT = (0.0, 0.1, 0.8, 1.2)
@@ -47,6 +47,10 @@ class FlowModel:
             _tried.add(digest)
         return cls(*parts, f"wake '{wake.name}' with superposition '{superposition.name}'", digest)
 
+    @property
+    def speeds_share_wakes(self) -> bool:
+        return self.wake.fixed and not self.superposition.uses_source_speed
+
     def kernel(self, packing: Packing) -> Callable[..., None]:
         from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
@@ -71,8 +75,8 @@ def _functions(hook: str, plugin: Any, kind: Any) -> Any:
     functions = guard.call(hook, plugin, "functions")
     if not isinstance(functions, kind):
         raise PluginError(f"The {hook} '{plugin.name}' must return a wfo.plugin.{kind.__name__} from functions().")
-    for name, function in attrs.asdict(functions).items():
-        if function is not None and not isinstance(getattr(function, "py_func", function), FunctionType):
+    for name, function in functions_of(functions).items():
+        if not isinstance(getattr(function, "py_func", function), FunctionType):
             raise PluginError(
                 f"In the {hook} '{plugin.name}', {name} must be a plain function, not a method or an object."
             )

@@ -32,7 +32,7 @@ class Iea37:
     superposition = "squared"
 
     def functions(self) -> WakeFunctions:
-        return WakeFunctions(source=source, deficit=deficit, reach=reach)
+        return WakeFunctions(source=source, deficit=deficit, reach=reach, fixed=True)
 
 
 @hookimpl

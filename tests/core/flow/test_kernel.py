@@ -88,6 +88,12 @@ def test_extreme_thrust(horns_rev, ct, model):
     assert_matches_equations(case, horns_rev.layout[:20], "search", model)
 
 
+def test_speeds_that_share_their_wakes(horns_rev):
+    uneven = horns_rev.rose().take(np.random.default_rng(0).random(2640) < 0.6)
+    for layout in (horns_rev.layout[:30], EDGE_CASES["a rotor apart"]):
+        assert_matches_equations(horns_rev, layout, uneven, MODELS[-1])
+
+
 @given(seed=st.integers(0, 10**6), states=st.sampled_from([1, 7, 90, 900]))
 def test_any_set_of_states_with_their_own_turbulence(horns_rev, seed, states):
     rng = np.random.default_rng(seed)

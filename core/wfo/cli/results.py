@@ -1,4 +1,4 @@
-"""Results, for people or as JSON."""
+"""A run's or a comparison's result, for people or as JSON."""
 
 from __future__ import annotations
 
@@ -18,27 +18,6 @@ UNBOUNDED = (
     "Length is unbounded in this problem: with no boundary and no length limit, a longer farm always gives more "
     "power, so the front ends where the search did. Set --max-length or --boundary."
 )
-
-
-def show_appraisal(figures: dict[str, Any], as_json: bool) -> None:
-    if as_json:
-        print(json.dumps(figures, indent=1))
-        return
-    spacing = figures["min_spacing_m"]
-    rows = [
-        ("turbines", f"{figures['turbines']}"),
-        ("mean power", f"{figures['power_mw']:.4f} MW"),
-        ("annual energy", f"{figures['aep_gwh']:.3f} GWh"),
-        ("wake loss", f"{figures['wake_loss']:.2%} ({figures['wake']} wake, {figures['superposition']} superposition)"),
-        ("cable", f"{figures['cable_km']:.3f} km ({figures['cable']})"),
-        ("area", f"{figures['area_km2']:.3f} km2"),
-        ("length", f"{figures['length_km']:.3f} km"),
-        ("least spacing", "-" if spacing is None else f"{spacing:.1f} m"),
-        ("cost of energy", f"{figures['lcoe_eur_kwh']:.5f} EUR/kWh"),
-        ("feasible", "yes" if figures["feasible"] else "no"),
-        *(("  breaks", broken) for broken in figures["violations"]),
-    ]
-    print(aligned(rows, text_columns=2))
 
 
 def show_result(result: Result, as_json: bool) -> None:
