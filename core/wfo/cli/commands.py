@@ -52,7 +52,8 @@ def _wfo(
 def run(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
     """Search for the best layouts, and report on them.
 
-    Writes a folder with the front and report.html. Ctrl-C ends early and keeps the front so far. With --breeding, --selection, --structure,
+    Writes a folder with the front and report.html. Ctrl-C ends early and keeps the front so far.
+    With --breeding, --selection, --structure,
     --crossover or --mutation, the search is genetic, and the operators left out are hybrid5's.
     """
     from wfo.cli.progress import progress_display

@@ -10,19 +10,20 @@ import numpy as np
 from wfo.plugin import Array, Problem, Rng, hookimpl
 
 OPEN_PITCH_SPACINGS = 6  # How far apart a row's turbines may be when no limit says.
+ROUGHNESS_M = 2.0
 ROW_COUNTS = (1, 1, 2, 2, 3, 4)
 
 
 class Shapes:
-    """Rows, double rows, skewed grids, outlines and the boundary's edge, at random bearings and sizes."""
+    """Rows, fans of rows, skewed grids, outlines and the boundary's edge, at random bearings and sizes."""
 
     name = "shapes"
 
     def create(self, count: int, problem: Problem, rng: Rng) -> Array:
         drawer = _Drawer(problem, rng)
-        families = [drawer.rows, drawer.block, drawer.rows, drawer.outline]
+        families = [drawer.rows, drawer.block, drawer.fan, drawer.rows, drawer.outline, drawer.fan]
         if problem.case.site.boundary is not None:
-            families = [drawer.rows, drawer.block, drawer.site_grid, drawer.edge_and_grid, drawer.edge_and_grid]
+            families = [drawer.rows, drawer.block, drawer.fan, drawer.edge_and_grid, *[drawer.site_grid] * 3]
         return np.array([families[index % len(families)]() for index in range(count)])
 
 
@@ -35,7 +36,9 @@ class _Drawer:
         self.centre = problem.feasible_layout.mean(axis=0)
         self.length, self.area = problem.ground.max_length, problem.ground.max_area
         if self.site.boundary is not None:
-            self.edge = self.site.region.buffer(-0.01).boundary
+            rough = self.site.region.simplify(ROUGHNESS_M).buffer(-ROUGHNESS_M, quad_segs=1)
+            self.rough = self.site.region if rough.is_empty else rough  # Few corners make for quick drawing.
+            self.edge = self.rough.boundary
             self.across = 2 * shapely.minimum_bounding_radius(self.site.region)
             self.length = min(self.length, self.across)
         elif math.isinf(self.length):
@@ -49,6 +52,21 @@ class _Drawer:
         pitch = self._between(self.spacing, 0.98 * self.length / max(along.max(), 1))
         widest = min(self.area / (pitch * max(along.max(), 1)), self.length / 4) / max(rows - 1, 1)
         return self._placed(np.column_stack([along * pitch, row * self._between(self.spacing, widest)]))
+
+    def fan(self) -> Array:
+        """Two rows of their own lengths, densities and angles: a V, a Y, or a staggered pair."""
+        import shapely
+
+        start, end = self.rng.uniform(0, 0.8), self.rng.choice([1.0, self.rng.uniform(0.5, 1)])
+        near = self.rng.choice([start, self.rng.uniform(0.3, 1.3)])  # At `start`, it points to the first row's tip.
+        lines = np.array([[[0.0, 0.0], [end, 0.0]], [[start, near], [1.0, 1.0]]])
+        shares = np.cumsum([0, end, (1 - start) * self.rng.uniform(0.5, 1.2)])
+        counts = np.diff(np.round(shares / shares[-1] * self.turbines)).astype(int)
+        points = np.vstack([np.linspace(*line, count) for line, count in zip(lines, counts, strict=True)])
+        length = self._between(min(counts.max() * self.spacing, 0.99 * self.length), 0.99 * self.length)
+        width = self.area / length / max(shapely.convex_hull(shapely.multipoints(points)).area, 1e-9)
+        points *= [length, min(width, length / 5) * self.rng.choice([-1, 1])]
+        return self._placed(points * min(self._largest_scale(points), 1.0))
 
     def block(self) -> Array:
         """A skewed grid cut to an ellipse or a rectangle."""
@@ -73,11 +91,7 @@ class _Drawer:
     def edge_and_grid(self) -> Array:
         room = int(self.edge.length / self.spacing)
         on_edge = min(round(self.turbines * self.rng.uniform(0.3, 1.0) ** 1.5), room)
-        inner = (
-            self.site.region.buffer(-self.spacing * self.rng.uniform(1, 2), quad_segs=2)
-            if on_edge
-            else self.site.region
-        )
+        inner = self.rough.buffer(-self.spacing * self.rng.uniform(1, 2), quad_segs=2)
         inner = self.site.region if inner.is_empty else inner
         return np.vstack([self._along(self.edge, on_edge), self._grid_in(inner, self.turbines - on_edge)])
 
@@ -87,7 +101,7 @@ class _Drawer:
         pitch = 1.15 * math.sqrt(region.area / max(count, 1))
         lattice, cell_area = self._lattice(min(int(self.across / pitch) + 3, 60))
         unit = self._turned(lattice) / math.sqrt(cell_area)
-        centre = shapely.get_coordinates(region.centroid)[0]
+        centre = np.reshape(region.bounds, (2, 2)).mean(axis=0)
         for _ in range(12):
             points = centre + unit * pitch
             inside = shapely.contains_xy(region, *points.T)

@@ -23,6 +23,7 @@ from wfo.plugin import (
 from wfo_plugins.search.anneal.wiring import distance, nearest_to
 
 CLEARANCE = 1 + 1e-7
+DEFORMATIONS = 11
 
 
 class Envelope(NamedTuple):
@@ -105,35 +106,50 @@ def copy(source: Array, target: Array, count: int) -> None:
 
 
 def reshape(layout: Array, trial: Array, ground: Ground, envelope: Envelope, dice: Array) -> bool:
-    """Turn, stretch, shear, bend or shift the whole farm into `trial`. False if the limits forbid it."""
+    """Deform the whole farm, or one side of it, into `trial`. False if the limits forbid it."""
     centre_x, centre_y, cos, sin, radius = _axes(layout)
-    kind, amount = int(uniform(dice) * 8), signed(dice) * 0.2 * 0.005 ** uniform(dice)
-    pivot, shift = radius * signed(dice), signed(dice)
-    turn_cos, turn_sin = math.cos(amount), math.sin(amount)
+    kind, amount = int(uniform(dice) * DEFORMATIONS), signed(dice) * 0.2 * 0.005 ** uniform(dice)
+    pivot, side = signed(dice), signed(dice)
     for turbine in range(len(layout)):
-        east, north = layout[turbine, 0] - centre_x, layout[turbine, 1] - centre_y
-        along, across = east * cos + north * sin, north * cos - east * sin
-        if kind == 0:
-            along, across = along * turn_cos - across * turn_sin, along * turn_sin + across * turn_cos
-        elif kind == 1:
-            along, across = along * (1 + amount), across / (1 + amount)
-        elif kind == 2:
-            along *= 1 + amount
-        elif kind == 3:
-            across *= 1 + 3 * amount
-        elif kind == 4:
-            along += 5 * amount * across
-        elif kind == 5:
-            across += amount * along**2 / radius
-        elif kind == 6:  # A taper.
-            across *= 1 + 3 * amount * (along - pivot) / radius
-        else:
-            along, across = along + amount * pivot, across + amount * radius * shift
-        trial[turbine, 0], trial[turbine, 1] = (
-            centre_x + along * cos - across * sin,
-            centre_y + along * sin + across * cos,
-        )
-    return _mend(trial, centre_x, centre_y, ground, envelope)
+        east, north = (layout[turbine, 0] - centre_x) / radius, (layout[turbine, 1] - centre_y) / radius
+        along, across = _deformed(east * cos + north * sin, north * cos - east * sin, kind, amount, pivot, side)
+        trial[turbine, 0], trial[turbine, 1] = along * radius, across * radius
+    along_scale, across_scale = _scales(trial, ground, envelope)
+    for turbine in range(len(layout)):
+        along, across = trial[turbine, 0] * along_scale, trial[turbine, 1] * across_scale
+        x, y = centre_x + along * cos - across * sin, centre_y + along * sin + across * cos
+        if not is_allowed(ground, x, y):
+            x, y = onto_edge(ground, x, y)
+        if not (is_allowed(ground, x, y) and is_clear(trial, turbine, -1, x, y, ground.spacing)):
+            return False
+        trial[turbine, 0], trial[turbine, 1] = x, y
+    return hull_fits(ground, envelope.trial, convex_hull(trial, envelope.order, envelope.trial))
+
+
+def _deformed(along: float, across: float, kind: int, amount: float, pivot: float, side: float) -> tuple[float, float]:
+    """In the farm's own axes, with its radius as the unit."""
+    on_side = across * side > 0
+    if kind == 0:  # Turn.
+        return along * math.sqrt(1 - amount**2) - across * amount, along * amount + across * math.sqrt(1 - amount**2)
+    if kind == 1:  # Stretch, keeping the area.
+        return along * (1 + amount), across / (1 + amount)
+    if kind == 2:  # Lengthen.
+        return along * (1 + amount), across
+    if kind == 3:  # Widen.
+        return along, across * (1 + 3 * amount)
+    if kind == 4:  # Shear.
+        return along + 5 * amount * across, across
+    if kind == 5:  # Bend.
+        return along, across + amount * along**2
+    if kind == 6:  # Taper.
+        return along, across * (1 + 3 * amount * (along - pivot))
+    if kind == 7:  # Shift.
+        return along + amount * pivot, across + amount * side
+    if kind == 8:  # Lengthen one side, towards one end.
+        return along + on_side * amount * (along - math.copysign(1.0, pivot)), across
+    if kind == 9:  # Splay one side.
+        return along, across + on_side * 0.2 * amount * (along - pivot)
+    return along, across + on_side * 0.2 * amount * (along - pivot) ** 2  # Bend one side.
 
 
 def _axes(layout: Array) -> tuple[float, float, float, float, float]:
@@ -149,26 +165,15 @@ def _axes(layout: Array) -> tuple[float, float, float, float, float]:
     return x, y, math.cos(angle), math.sin(angle), math.sqrt(3 * (xx + yy) / len(layout)) + 1
 
 
-def _mend(trial: Array, centre_x: float, centre_y: float, ground: Ground, envelope: Envelope) -> bool:
-    """Shrink to the area and length, or grow to the spacing, and bring strays back to the edge."""
+def _scales(trial: Array, ground: Ground, envelope: Envelope) -> tuple[float, float]:
+    """Factors along and across that restore spacing, length and area, so that a farm can slide along its limits."""
     corners = convex_hull(trial, envelope.order, envelope.trial)
-    area, length = max(hull_area(envelope.trial, corners), 1e-9), max(hull_length(envelope.trial, corners), 1e-9)
     closest = math.inf
     for turbine in range(1, len(trial)):
         for other in range(turbine):
             closest = min(
                 closest, (trial[turbine, 0] - trial[other, 0]) ** 2 + (trial[turbine, 1] - trial[other, 1]) ** 2
             )
-    least = ground.spacing * CLEARANCE / math.sqrt(max(closest, 1e-9))
-    most = min(math.sqrt(ground.max_area / area), ground.max_length / length) / CLEARANCE
-    if least > most:
-        return False
-    scale = min(max(1.0, least), most)
-    for turbine in range(len(trial)):
-        x, y = centre_x + scale * (trial[turbine, 0] - centre_x), centre_y + scale * (trial[turbine, 1] - centre_y)
-        if not is_allowed(ground, x, y):
-            x, y = onto_edge(ground, x, y)
-        if not (is_allowed(ground, x, y) and is_clear(trial, turbine, -1, x, y, ground.spacing)):
-            return False
-        trial[turbine, 0], trial[turbine, 1] = x, y
-    return hull_fits(ground, envelope.trial, convex_hull(trial, envelope.order, envelope.trial))
+    along = max(1.0, ground.spacing * CLEARANCE / math.sqrt(max(closest, 1e-9)))
+    along = min(along, ground.max_length / CLEARANCE / max(hull_length(envelope.trial, corners), 1e-9))
+    return along, min(along, ground.max_area / CLEARANCE / max(hull_area(envelope.trial, corners) * along, 1e-9))

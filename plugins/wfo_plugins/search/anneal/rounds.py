@@ -14,10 +14,13 @@ from wfo.plugin import Array, Population, Problem, Rng
 from wfo_plugins.search.anneal import chain
 from wfo_plugins.search.anneal.surrogate import Surrogate
 
-EXPLORE_HEAT = (0.006, 0.4)  # From keeping a start's shape to melting it.
-REFINE_HEAT = (0.004, 0.1)
+SCREEN_HEAT = (0.012, 0.012)
+KEEP_HEAT = (0.012, 0.06)
+MELT_HEAT = (0.05, 0.4)
+REFINE_HEAT = (0.006, 0.08)
 FILL_HEAT = (0.0005, 0.004)
 WEIGHT_RANGE = (0.04, 60.0)  # Times the baseline's loss per metre of cable.
+SCREENED_A_CHAIN = 6
 CABLE_SHARE_OF_ENERGY = 0.3
 SLOW_COOLING, QUENCH, QUENCH_FROM = 0.04, 0.003, 0.85
 
@@ -33,15 +36,56 @@ def cooling(share: float) -> float:
     return math.exp(np.interp(share, [0, QUENCH_FROM, 1], np.log([1, SLOW_COOLING, SLOW_COOLING * QUENCH])))
 
 
-def explore(shapes: Array, count: int, front: Population, surrogate: Surrogate, directional: bool, rng: Rng) -> Round:
-    """Each chain takes the best shape for its weight that no other has taken."""
-    weights = _weights(count, front, surrogate.problem, rng)
-    loss, cable = surrogate.assess(shapes, directional, rng)
-    taken = []
+def explore(
+    shapes: Array, count: int, front: Population, surrogate: Surrogate, directional: bool, rng: Rng, screening_us: float
+) -> Round:
+    """Each chain takes the best shape for its weight that no other has taken, and melts it.
+
+    Given time for screening, it keeps the shape instead: several are annealed briefly, which tells
+    their worth far better than their first score does. The true model ranks them, because the
+    tables are unfair to some families of shapes.
+    """
+    problem = surrogate.problem
+    weights, scored = _weights(count, front, problem, rng), problem.evaluate(shapes)
+    screened = min(SCREENED_A_CHAIN * count, len(shapes), int(screening_us / 2 / surrogate.true_us))
+    if screened >= count:
+        many = np.resize(weights, screened)
+        trial = _round(_best_for(many, scored), many, SCREEN_HEAT, surrogate, directional, rng)
+        trial.rows[:, chain.FROM_TEMPERATURE], trial.rows[:, chain.TO_TEMPERATURE] = (
+            trial.heat,
+            trial.heat * SLOW_COOLING,
+        )
+        surrogate.anneal(trial.layouts, trial.rows, screening_us / screened, directional, rng)
+        scored = problem.evaluate(trial.layouts, "full")
+    return _round(
+        _best_for(weights, scored), weights, KEEP_HEAT if screening_us else MELT_HEAT, surrogate, directional, rng
+    )
+
+
+def _best_for(weights: Array, scored: Population) -> Array:
+    power_mw, taken = scored.power_mw.copy(), []
     for weight in weights:
-        taken.append((loss + weight * cable).argmin())
-        loss[taken[-1]] = np.inf
-    return _round(shapes[taken], weights, EXPLORE_HEAT, surrogate, directional, rng)
+        taken.append((power_mw - weight * scored.cable_km).argmax())
+        power_mw[taken[-1]] = -np.inf
+    return scored.layouts[taken]
+
+
+def turned_like(shapes: Array, front: Population, rng: Rng) -> Array:
+    """Most of the shapes, turned to about the bearing that some layout of the front has found."""
+
+    def centred(layouts: Array) -> tuple[Array, Array]:
+        points = (layouts - layouts.mean(axis=1, keepdims=True)) @ [1, 1j]
+        return points, np.angle((points**2).sum(axis=1)) / 2
+
+    (points, bearings), (_, found) = centred(shapes), centred(front.layouts)
+    turns = (
+        rng.choice(found, len(shapes))
+        - bearings
+        + rng.normal(0, 0.07, len(shapes))
+        + np.pi * rng.integers(2, size=len(shapes))
+    )
+    points = points * np.exp(1j * turns * (rng.random(len(shapes)) < 0.6))[:, None]
+    return shapes.mean(axis=1, keepdims=True) + np.stack([points.real, points.imag], axis=-1)
 
 
 def refine(pool: Population, count: int, front: Population, surrogate: Surrogate, directional: bool, rng: Rng) -> Round:

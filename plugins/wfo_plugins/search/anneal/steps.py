@@ -17,9 +17,9 @@ from wfo_plugins.search.anneal import chain, polish, rounds
 from wfo_plugins.search.anneal.surrogate import Surrogate
 
 STEP_US = 300_000  # Of one core, roughly.
-EXPLORE_UNTIL, REFINE_UNTIL = 0.5, 0.85
-ROUND_STEPS_BY_ROOT = 1.2  # A round's steps grow as the root of the budget's, and so does their number.
-SHAPES_A_CHAIN_STEP = 1.0
+EXPLORE_UNTIL, REFINE_UNTIL = 0.55, 0.85
+ROUND_STEPS_BY_ROOT = 1.0  # A round's steps grow as the root of the budget's, and so does their number.
+PREPARATION_SHARE, LONGEST_PREPARATION_STEPS = 0.3, 16  # For drawing and screening shapes.
 LEAST_DIRECTIONAL_SWEEPS = 30
 ARCHIVE, FINISHERS, FIT_SAMPLE = 400, 48, 24
 CABLE_GRAIN_SPACINGS = 0.05  # Less cable than this is not worth any power.
@@ -28,9 +28,7 @@ State = dict[str, Array]
 
 def start(shapes: int, chains: int, problem: Problem, operators: Operators, rng: Rng) -> State:
     surrogate = Surrogate(problem)
-    layouts = operators.create(
-        _affordable(shapes, 3 * STEP_US, 8 * problem.case.turbines * surrogate.lift_us(False) / 28), rng
-    )
+    layouts = operators.create(_affordable(shapes, 3 * STEP_US, surrogate.shape_us), rng)
     layouts = np.concatenate([problem.feasible_layout[None], layouts])
     loss, cable = surrogate.assess(layouts, False, rng)
     promising = np.argsort(pareto_ranks(np.column_stack([loss, cable])), kind="stable")
@@ -106,13 +104,19 @@ def _begin_round(
     if now >= REFINE_UNTIL:
         begun = rounds.fill(chains, front, surrogate, directional, rng)
     elif phase_end == EXPLORE_UNTIL:
-        count = min(len(state["shapes"]), math.ceil(SHAPES_A_CHAIN_STEP * chains * steps))
-        shapes = operators.create(count, rng) if number else state["shapes"]
-        begun = rounds.explore(shapes, min(chains, len(shapes)), front, surrogate, directional, rng)
+        preparation_us = min(PREPARATION_SHARE * steps, LONGEST_PREPARATION_STEPS) * STEP_US
+        melts = number % 3 == 2
+        count = chains + int(preparation_us * (0.1 if melts else 0.3) / surrogate.shape_us)
+        shapes = operators.create(count, rng) if not len(state["shapes"]) else state["shapes"]
+        if surrogate.problem.case.site.region is None:
+            shapes = operators.repair(rounds.turned_like(shapes, front, rng), shapes, rng)
+        begun = rounds.explore(
+            shapes, min(chains, len(shapes)), front, surrogate, directional, rng, 0.0 if melts else preparation_us
+        )
     else:
         pool = Population.from_state(state, "finishers").join(front.take(evenly_spread(front.costs, 24)))
         begun = rounds.refine(pool, chains, front, surrogate, directional, rng)
-    return _scheduled(begun, (now, now + length), directional, number + 1)
+    return _scheduled(begun, (now, now + length), directional, number + 1) | {"shapes": state["shapes"][:0]}
 
 
 def _cooled(state: State, surrogate: Surrogate, rng: Rng, span: tuple[float, float]) -> State:

@@ -60,6 +60,11 @@ class Surrogate:
         return (chain.TRIES_A_LIFT + 1) * (TRY_US + self.problem.case.turbines * (PAIR_US + LANE_RUN_US * runs))
 
     @property
+    def shape_us(self) -> float:
+        """Drawing, repairing and scoring one first layout."""
+        return 500 + 0.06 * self.problem.case.turbines**2
+
+    @property
     def true_us(self) -> float:
         turbines = self.problem.case.turbines
         return 20 + TRUE_PAIR_STATE_US * turbines * (turbines + 30) * len(self.problem.case.rose())
