@@ -1,0 +1,59 @@
+"""The manual's commands and code run as printed, on a short budget."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import wfo
+from support import ROOT, SMALL_SITE, cli
+from wfo.cli import options
+from wfo.plugins.hookspecs import HOOKS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "examples").glob("*/README.md"))]
+
+
+@pytest.mark.parametrize("name", ["getting-started", "your-own-site", "plugins", "reference"])
+def test_the_examples_run(tmp_path, name):
+    shutil.copytree(SMALL_SITE, tmp_path / "examples" / "small-site")
+    blocks = re.findall(
+        r"```(sh|python)\n(.*?)```", (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8"), re.DOTALL
+    )
+    assert blocks
+    folder = tmp_path
+    for language, code in blocks:
+        if language == "sh":
+            for command, *arguments in map(shlex.split, code.splitlines()):
+                if command == "cd":
+                    folder /= arguments[0]
+                else:
+                    cli(*arguments, *["--generations", 1] * (arguments[0] in ("run", "compare", "resume")), cwd=folder)
+        elif file := re.match(r"# (\w+\.py)\n", code):
+            (folder / file[1]).write_text(code)
+        else:
+            subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_manual_names_every_option_function_and_hook():
+    text = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("reference.md", "plugins.md"))
+    flags = {
+        name
+        for group in vars(options).values()
+        if isinstance(group, dict) and "__name__" not in group
+        for name in group
+    }
+    for word in (
+        *(f"--{flag.replace('_', '-')}" for flag in flags - {"settings"}),
+        *wfo.__all__,
+        *(f"wfo_{hook}" for hook in HOOKS),
+    ):
+        assert word in text
