@@ -9,7 +9,8 @@ from wfo.case.wind import Wind
 from wfo.compiling import compiled
 from wfo.errors import InputError, suggest, warn
 from wfo.files.columns import Column
-from wfo.files.table import Table, read_table
+from wfo.files.table import Table
+from wfo.files.table_reading import read_table
 from wfo.files.text import fault, read_bytes, read_text, suffix_of
 from wfo.files.tree import Node
 from wfo.files.writing import csv_text
@@ -24,7 +25,7 @@ from wfo.plugins.parameters import parameter
 from wfo.plugins.recipe import Algorithm
 from wfo.runs.design import Design
 from wfo.scores import Scores
-from wfo.search.operators import Operators, Rng
+from wfo.search.operators import Breed, Operators, Rng, Select
 from wfo.search.parents import Parents, outline_scale
 from wfo.search.pareto import crowding_distances, evenly_spread, non_dominated, pareto_ranks
 from wfo.search.population import Population
@@ -34,6 +35,7 @@ __all__ = [
     "LONGITUDE_LATITUDE",
     "Algorithm",
     "Array",
+    "Breed",
     "Column",
     "Design",
     "Draft",
@@ -47,6 +49,7 @@ __all__ = [
     "Rng",
     "Rose",
     "Scores",
+    "Select",
     "Shape",
     "Site",
     "Source",

@@ -101,7 +101,7 @@ class Wind:
     @property
     def main_direction_deg(self) -> float:
         """The given direction with the most wind within 15 degrees."""
-        centres, sector = np.unique(self.direction_deg, return_inverse=True)
+        centres, sector = np.unique(self.direction_deg.round(1), return_inverse=True)
         weight = np.bincount(sector, self.weight)
         return float(max(centres, key=lambda centre: weight[np.abs(_angle(centres, centre)) < 15].sum()))
 

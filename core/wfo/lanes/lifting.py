@@ -8,6 +8,7 @@ from typing import Any
 from numba.core import cgutils, errors, types
 from numba.extending import intrinsic
 
+from wfo.errors import warn
 from wfo.lanes.datatype import Lanes, as_vector
 from wfo.lanes.vector import INT, Vector
 
@@ -27,6 +28,10 @@ def lifted(function: Callable[..., Any]) -> Any:
         except errors.NumbaError:
             scalars = tuple(_with_leaves(kind, types.float64) for kind in kinds)
             inner, emit_call = typing.resolve_function_type(callee, scalars, {}), _lane_by_lane
+            warn(
+                f"{function.__name__}() branches on a value or calls something that wfo cannot vectorise, so it "
+                "runs several times slower. wfo.plugin.choose(condition, a, b) can stand for an `if`."
+            )
         result = _with_leaves(inner.return_type, Lanes(width))
 
         def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:

@@ -62,8 +62,15 @@ def log(x: Vector) -> Vector:
 
 
 def power(base: Vector, exponent: Vector) -> Vector:
-    """base ** exponent, for a base that is not negative."""
-    return where(base < 0.0, base.like(math.nan), exp2(log2(base) * exponent))
+    """With a constant exponent, LLVM folds away the cases that cannot arise."""
+    size = exp2(log2(absolute(base)) * exponent)
+    of_negative = where(_is_whole(exponent * 0.5), size, where(_is_whole(exponent), -size, math.nan))
+    of_zero = where(exponent > 0.0, base.like(0.0), size)
+    return where(base > 0.0, size, where(base < 0.0, of_negative, of_zero))
+
+
+def _is_whole(x: Vector) -> Vector:
+    return x.compare("==", x + ROUNDER - ROUNDER)
 
 
 def whole_power(base: Vector, exponent: int) -> Vector:

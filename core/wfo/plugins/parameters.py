@@ -42,11 +42,12 @@ def fields_of(plugin: Any) -> dict[str, Any]:
 
 
 def describe(plugin: Any) -> list[dict[str, Any]]:
+    defaults = storable({name: field.default for name, field in fields_of(plugin).items()})
     return [
         {
             "name": name,
             "type": _kind(field),
-            "default": None if field.default is attrs.NOTHING else field.default,
+            "default": defaults[name],
             "help": field.metadata.get("help", ""),
             "choices": list(field.metadata.get("choices", ())),
         }
@@ -71,6 +72,15 @@ def values_of(instance: Any) -> dict[str, Any]:
     return {name: getattr(instance, name) for name in fields_of(type(instance))}
 
 
+def storable(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Fit for JSON. What is not a plain value becomes text, which `build` knows again if it is the default."""
+
+    def is_plain(value: Any) -> bool:
+        return value is None or isinstance(value, (int, str)) or (isinstance(value, float) and math.isfinite(value))
+
+    return {name: value if is_plain(value) else str(value) for name, value in values.items()}
+
+
 def _kind(field: Any) -> str:
     declared = re.search(r"\b(bool|int|float|str)\b", str(field.type))
     return declared[1] if declared else type(field.default).__name__
@@ -78,6 +88,8 @@ def _kind(field: Any) -> str:
 
 def _parse(field: Any, value: Any) -> Any:
     kind, text = _kind(field), str(value).strip().lower()
+    if str(value) == str(field.default):
+        return field.default
     if text == "none" and (field.default is None or "None" in str(field.type)):
         return None
     if kind == "bool":

@@ -56,20 +56,24 @@ class Recipe:
         return self.parts[hook].build(hook)
 
     def to_json(self) -> dict[str, Any]:
-        return {"name": self.name, **{hook: attrs.asdict(part) for hook, part in self.parts.items()}}
+        stored = {
+            hook: {"name": part.name, "parameters": parameters.storable(part.parameters)}
+            for hook, part in self.parts.items()
+        }
+        return {"name": self.name, **stored}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Recipe:
         return cls(stored["name"], {hook: Part(**part) for hook, part in stored.items() if hook != "name"})
 
-    def choosing(self, hook: str, name: str | None, defaults: Settings | None = None) -> Recipe:
+    def choosing(self, hook: str, name: str | None) -> Recipe:
         """With this plugin for the hook. If it is the one already there, its parameters stay."""
         if name is None:
             return self
         plugin = registry().find(hook, name)
         if hook in self.parts and self.parts[hook].name == plugin.name:
             return self
-        values = parameters.values_of(parameters.build(hook, plugin, defaults or {}))
+        values = parameters.values_of(parameters.build(hook, plugin, {}))
         return attrs.evolve(self, parts={**self.parts, hook: Part(plugin.name, values)})
 
     def takes(self, key: str) -> bool:
@@ -125,13 +129,15 @@ def model_recipe(preferred: Choices, preferred_settings: Settings, choices: Choi
     return recipe
 
 
-def search_recipe(models: Recipe, algorithm: str | None, choices: Choices) -> Recipe:
-    """Add an algorithm to the models, with the user's operators in place of its own."""
+def search_recipe(models: Recipe, algorithm: str | None, choices: Choices, settings: Settings | None = None) -> Recipe:
+    """Add an algorithm to the models, with the user's operators and settings in place of its own."""
     chosen = {hook: name for hook in SEARCH_HOOKS if (name := choices.get(hook))}
     if breeding := choices.get("breeding"):
         chosen = {**registry().find("breeding", breeding).parts, **chosen}
     if algorithm is None:
-        algorithm = DEFAULT_ALGORITHM if set(chosen) <= set(_uses(DEFAULT_ALGORITHM)) else DEFAULT_GENETIC_ALGORITHM
+        mentioned = {*chosen, *(key.partition(".")[0] for key in settings or ())} & set(SEARCH_HOOKS)
+        usual = parts_of(registry().find("algorithm", DEFAULT_ALGORITHM))
+        algorithm = DEFAULT_ALGORITHM if mentioned <= usual.keys() else DEFAULT_GENETIC_ALGORITHM
     row = registry().find("algorithm", algorithm)
     parts = parts_of(row)
     for hook in chosen.keys() - parts.keys():
@@ -139,7 +145,7 @@ def search_recipe(models: Recipe, algorithm: str | None, choices: Choices) -> Re
     own = _layered(models, parts, row.settings)
     recipe = _layered(own, chosen, {})
     changes = {hook: part.name for hook, part in recipe.parts.items() if part.name != own.parts[hook].name}
-    return attrs.evolve(recipe, name=_name_of(recipe, row.name, changes))
+    return attrs.evolve(recipe, name=_name_of(recipe, row.name, changes)).setting(settings)
 
 
 def parts_of(row: Algorithm) -> dict[str, str]:
@@ -148,10 +154,6 @@ def parts_of(row: Algorithm) -> dict[str, str]:
     for hook in parts.keys() - set(SEARCH_HOOKS):
         raise InputError(f"The algorithm '{row.name}' cannot choose a '{hook}'. {suggest(hook, SEARCH_HOOKS)}")
     return {hook: parts[hook] for hook in ("search", *registry().find("search", parts["search"]).uses)}
-
-
-def _uses(algorithm: str) -> list[str]:
-    return list(parts_of(registry().find("algorithm", algorithm)))
 
 
 def _name_of(recipe: Recipe, base: str, changes: Mapping[str, str]) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from wfo.plugins.recipe import DEFAULT_MODELS
 from wfo.report.style import BLUE, CABLE, INK, MUTED, ORANGE, POWER, canvas, series
-from wfo.runs.decision import Caps, Decision
+from wfo.runs.decision import Caps, Decision, utility_recipe
 from wfo.runs.result import Result
 from wfo.runs.standings import MEASURES, Standings
 from wfo.search.pareto import non_dominated
@@ -118,9 +118,9 @@ def convergence(result: Result) -> Any:
 
 
 def cost_of(result: Result) -> Decision:
-    """The cost of energy along the front: at the run's prices if it chose by them, else at the default ones."""
+    """The cost of energy along the front: at the run's prices if it chose by them, else at the case's."""
     return Decision.of(
-        result.recipe.choosing("utility", DEFAULT_MODELS["utility"]), result.front, result.baseline, Caps()
+        utility_recipe(result.recipe, result.case, DEFAULT_MODELS["utility"]), result.front, result.baseline, Caps()
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import threading
 import time
 from collections.abc import Callable, Iterator
 from importlib import metadata
@@ -15,10 +16,11 @@ from wfo.search.engine import Engine
 from wfo.search.job import Job
 
 SLICE_SECONDS = 5.0
+POLL_SECONDS = 0.05
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 60
 
-Advance = Callable[[Job, Checkpoint | None], Checkpoint]
+Advance = Callable[[Job, Checkpoint | None, threading.Event], Checkpoint | None]
 
 
 @contextlib.contextmanager
@@ -33,7 +35,7 @@ def on_cluster(address: str) -> Iterator[Advance]:
     except (OSError, ValueError) as error:
         raise InputError(f"No dask scheduler answers at {address} ({error}).") from None
 
-    def advance(job: Job, now: Checkpoint | None) -> Checkpoint:
+    def advance(job: Job, now: Checkpoint | None, stop: threading.Event) -> Checkpoint | None:
         # The scheduler itself reruns the slice of a worker that dies.
         arguments = (
             json.dumps(job.to_json()),
@@ -41,7 +43,12 @@ def on_cluster(address: str) -> Iterator[Advance]:
             now and now.to_bytes(),
             metadata.version("wfo"),
         )
-        return Checkpoint.from_bytes(client.submit(advance_slice, *arguments, pure=False).result())
+        future = client.submit(advance_slice, *arguments, pure=False)
+        while not future.done():
+            if stop.wait(POLL_SECONDS):
+                future.cancel()
+                return now
+        return Checkpoint.from_bytes(future.result())
 
     with client:
         try:

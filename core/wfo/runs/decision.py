@@ -6,10 +6,19 @@ import attrs
 import numpy as np
 
 from wfo.arrays import Array
+from wfo.case.case import Case
 from wfo.errors import InputError
 from wfo.plugins import guard
-from wfo.plugins.recipe import Recipe
+from wfo.plugins.recipe import Recipe, model_recipe
+from wfo.plugins.registry import registry
 from wfo.scores import Scores
+
+
+def utility_recipe(recipe: Recipe, case: Case, name: str | None) -> Recipe:
+    """The run's own utility with its parameters; or another, with any that the case sets for it."""
+    if name is not None and registry().find("utility", name).name != recipe.parts["utility"].name:
+        recipe = model_recipe(case.plugins, case.settings, {"utility": name})
+    return Recipe("", {"utility": recipe.parts["utility"]})
 
 
 @attrs.frozen

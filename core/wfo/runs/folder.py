@@ -67,6 +67,12 @@ class Folder:
         }
         self.save({**header, **plan})
 
+    def remove_if_unstarted(self) -> None:
+        if [entry.name for entry in self.path.iterdir()] == [RECORD]:
+            (self.path / RECORD).unlink()
+            with contextlib.suppress(OSError):
+                self.path.rmdir()
+
     def save(self, record: Mapping[str, Any], files: Mapping[str, str] | None = None) -> None:
         replace_files(self.path, {**(files or {}), RECORD: json_text(record)})
 

@@ -9,14 +9,13 @@ import attrs
 
 from wfo.case import quantities
 from wfo.errors import InputError
-from wfo.plugins.recipe import Recipe
 from wfo.report.page import write_page
-from wfo.runs.comparison import Study, carry_out_study, workers
-from wfo.runs.decision import Caps, Decision
+from wfo.runs.decision import Caps, Decision, utility_recipe
 from wfo.runs.folder import RECORD, Folder, Place
 from wfo.runs.result import Result
 from wfo.runs.result_files import load_result, save_result
 from wfo.runs.single import Listener, carry_out
+from wfo.runs.study import Study, carry_out_study, workers
 from wfo.search.job import Budget, Job
 
 
@@ -75,7 +74,7 @@ def decide(
         caps.max_cable_km if max_cable is None else quantities.length_km(max_cable, "--max-cable"),
     )
     with stored.needing_plugins(record):
-        chooser = Recipe("", {"utility": result.recipe.parts["utility"]}).choosing("utility", utility).setting(settings)
+        chooser = utility_recipe(result.recipe, result.case, utility).setting(settings)
         recipe = attrs.evolve(result.recipe, parts={**result.recipe.parts, **chooser.parts})
         result = attrs.evolve(result, recipe=recipe, decision=Decision.of(recipe, result.front, result.baseline, caps))
         save_result(result, stored, record)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from wfo.case.case import Case
-from wfo.errors import InputError, warn
+from wfo.errors import InputError, PluginError, warn
 from wfo.evaluation import checked_case
 from wfo.plugins.recipe import model_recipe, search_recipe
 from wfo.report.page import write_page
@@ -81,13 +81,18 @@ def optimize(
         "initializer": initializer,
         "repair": repair,
     }
-    recipe = search_recipe(model_recipe(checked_case(case).plugins, case.settings, models), algorithm, operators)
-    recipe = recipe.setting(with_population(settings, population))
+    recipe = model_recipe(checked_case(case).plugins, case.settings, models)
+    recipe = search_recipe(recipe, algorithm, operators, with_population(settings, population))
     job = Job(case, recipe, Budget.of(generations, time), seed, objective)
     threads = thread_count(threads)
     check_searchable(case)
     folder = new_folder(out, f"{case.name}-{recipe.name}", "run", job.to_json())
-    return carry_out(job, folder, threads, progress)
+    try:
+        return carry_out(job, folder, threads, progress)
+    except PluginError:
+        if folder:  # So that the same command works once the plugin is mended.
+            folder.remove_if_unstarted()
+        raise
 
 
 def with_population(settings: Mapping[str, Any] | None, population: int | None) -> dict[str, Any]:

@@ -15,6 +15,8 @@ from wfo.search.population import Population
 from wfo.search.problem import Problem
 
 Rng = np.random.Generator
+Breed = Callable[[Population, Population], Population]
+Select = Callable[[Population, int], Population]
 
 
 class Operators:
@@ -44,13 +46,7 @@ class Operators:
             guard.selected(self.plugins["selection"], population.costs, self._problem.ideal(), count, rng)
         )
 
-    def next_generation(
-        self,
-        population: Population,
-        breed: Callable[[Population, Population], Population],
-        select: Callable[[Population, int], Population],
-        rng: Rng,
-    ) -> Population:
+    def next_generation(self, population: Population, breed: Breed, select: Select, rng: Rng) -> Population:
         structure = self.plugins["structure"]
         following = guard.call("structure", structure, "step", population, breed, select, rng)
         if not isinstance(following, Population) or len(following) != len(population):

@@ -10,6 +10,7 @@ from wfo.arrays import Array, floats
 from wfo.case.case import Case
 from wfo.case.grid import regular_grid
 from wfo.case.rose import Rose
+from wfo.case.site import DECIMALS
 from wfo.evaluation import Evaluator
 from wfo.geometry.ground import Ground
 from wfo.search.population import Population
@@ -18,8 +19,8 @@ from wfo.threads import in_slices
 
 def feasible_layout(case: Case) -> Array:
     """The baseline if it keeps the limits, else a grid that does. Raises if there is none."""
-    if not case.site.violations(case.layout):
-        return case.layout
+    if not case.site.violations(as_written := case.layout.round(DECIMALS)):
+        return as_written
     return regular_grid(case.site, case.turbines, case.layout.mean(axis=0))
 
 

@@ -62,7 +62,7 @@ class _Drawer:
         lines = np.array([[[0.0, 0.0], [end, 0.0]], [[start, near], [1.0, 1.0]]])
         shares = np.cumsum([0, end, (1 - start) * self.rng.uniform(0.5, 1.2)])
         counts = np.diff(np.round(shares / shares[-1] * self.turbines)).astype(int)
-        points = np.vstack([np.linspace(*line, count) for line, count in zip(lines, counts, strict=True)])
+        points = np.vstack([np.linspace(line[0], line[1], count) for line, count in zip(lines, counts, strict=True)])
         length = self._between(min(counts.max() * self.spacing, 0.99 * self.length), 0.99 * self.length)
         width = self.area / length / max(shapely.convex_hull(shapely.multipoints(points)).area, 1e-9)
         points *= [length, min(width, length / 5) * self.rng.choice([-1, 1])]

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
-from wfo.plugin import Population, Rng, crowding_distances, hookimpl, pareto_ranks
+from wfo.plugin import Breed, Population, Rng, Select, crowding_distances, hookimpl, pareto_ranks
 
 
 class Nsga2Structure:
@@ -15,13 +13,7 @@ class Nsga2Structure:
     name = "nsga2"
     aliases = ("nsga-ii",)
 
-    def step(
-        self,
-        population: Population,
-        breed: Callable[[Population, Population], Population],
-        select: Callable[[Population, int], Population],
-        rng: Rng,
-    ) -> Population:
+    def step(self, population: Population, breed: Breed, select: Select, rng: Rng) -> Population:
         ranks = pareto_ranks(population.costs)
         crowding = crowding_distances(population.costs, ranks)
 

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import attrs
 
-from wfo.plugin import Population, Rng, hookimpl, parameter
+from wfo.plugin import Breed, Population, Rng, Select, hookimpl, parameter
 
 
 @attrs.frozen
@@ -16,13 +14,7 @@ class VcegaStructure:
     name = "vcega"
     generation_gap: float = parameter(0.9, "share of the population that is renewed", low=0.01, high=0.99)
 
-    def step(
-        self,
-        population: Population,
-        breed: Callable[[Population, Population], Population],
-        select: Callable[[Population, int], Population],
-        rng: Rng,
-    ) -> Population:
+    def step(self, population: Population, breed: Breed, select: Select, rng: Rng) -> Population:
         kept = min(max(round(len(population) * (1 - self.generation_gap)), 2), len(population) - 1)
         survivors = select(population, kept)
         first = rng.integers(kept, size=len(population) - kept)

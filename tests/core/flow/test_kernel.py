@@ -88,6 +88,10 @@ def test_extreme_thrust(horns_rev, ct, model):
     assert_matches_equations(case, horns_rev.layout[:20], "search", model)
 
 
+def test_no_ambient_turbulence(horns_rev):
+    assert_matches_equations(attrs.evolve(horns_rev, turbulence=0.0), horns_rev.layout[:30], "search")
+
+
 def test_speeds_that_share_their_wakes(horns_rev):
     uneven = horns_rev.rose().take(np.random.default_rng(0).random(2640) < 0.6)
     for layout in (horns_rev.layout[:30], EDGE_CASES["a rotor apart"]):

@@ -15,7 +15,7 @@ def apply_all(values, results, sums):
             math.exp(-x),
             np.log(x),
             x**-0.32,
-            x**3,
+            (-x) ** 3.0 + 2 * x**3,
             np.arccos(x / 10 - 1),
             math.atan2(x - 7, 3 - x),
             choose((x > 2) & (x <= 5), x, 0.0),

@@ -43,6 +43,7 @@ def test_names_and_defaults():
     assert recipe("NSGA-II").name == "nsga2"
     assert recipe(breeding="cega", selection="nsga2", structure="vcega").name == "hybrid5"
     assert recipe(breeding="nsga2").name == "hybrid3"
+    assert search_recipe(model_recipe({}, {}, {}), None, {}, {"mutation.step_m": 9}).name == "hybrid5"
     assert recipe(crossover="spx").name == "hybrid5+crossover=spx"
     assert model_recipe({}, {}, {"wake": "iea37"}).parts["superposition"].name == "squared"
 
@@ -76,13 +77,14 @@ def mutation(name, change):
     return type("Mutation", (), {"name": name, "mutate": lambda self, layouts, parents, problem, rng: change(layouts)})
 
 
-def test_a_registered_class_runs_with_its_parameters(small):
+def test_a_registered_class_runs_with_its_parameters(small, tmp_path):
     seen = []
 
     @attrs.frozen
     class Still:
         name = "still"
         size: float = parameter(1.0, "unused")
+        ceiling: float = math.inf
 
         def mutate(self, layouts, parents, problem, rng):
             seen.append(self.size)
@@ -90,7 +92,8 @@ def test_a_registered_class_runs_with_its_parameters(small):
 
     wfo.register(Still, "mutation")
     wfo.register(Still, "mutation")
-    wfo.optimize(small, mutation="still", settings={"still.size": "2.5"}, generations=2, population=10)
+    wfo.optimize(small, mutation="still", settings={"still.size": "2.5"}, generations=1, population=10, out=tmp_path)
+    wfo.resume(tmp_path, generations=1)
     assert seen == [2.5, 2.5]
 
 
@@ -103,10 +106,11 @@ def test_a_registered_class_runs_with_its_parameters(small):
         (lambda layouts: 1 / 0, "ZeroDivisionError"),
     ],
 )
-def test_a_faulty_operator_is_named(small, change, message):
+def test_a_faulty_operator_is_named(small, tmp_path, change, message):
     wfo.register(mutation("faulty", change), "mutation")
     with pytest.raises(wfo.PluginError, match=f"mutation 'faulty'.*{message}"):
-        wfo.optimize(small, mutation="faulty", generations=1, population=10)
+        wfo.optimize(small, mutation="faulty", generations=1, population=10, out=tmp_path / "run")
+    assert not (tmp_path / "run").exists()
 
 
 def test_a_repair_that_repairs_nothing_is_named(small):
@@ -151,7 +155,8 @@ def test_a_wake_that_branches_runs_and_follows_its_constants(small, monkeypatch)
         return STRENGTH * math.tanh(x)
 
     wfo.register(wake(deficit), "wake")
-    assert inflow_behind(small) == pytest.approx(7, abs=1e-3)
+    with pytest.warns(wfo.WfoWarning, match=r"deficit\(\) branches"):
+        assert inflow_behind(small) == pytest.approx(7, abs=1e-3)
     monkeypatch.setitem(globals(), "STRENGTH", 0.2)
     assert inflow_behind(small) == pytest.approx(8, abs=1e-3)
 
