@@ -11,7 +11,7 @@ from wfo.errors import InputError, suggest, warn
 from wfo.files.columns import Column
 from wfo.files.table import Table
 from wfo.files.table_reading import read_table
-from wfo.files.text import fault, read_bytes, read_text, suffix_of
+from wfo.files.text import fault, read_text, suffix_of
 from wfo.files.tree import Node
 from wfo.files.writing import csv_text
 from wfo.files.yaml_files import read_yaml, yaml_keys
@@ -80,7 +80,6 @@ __all__ = [
     "outline_scale",
     "parameter",
     "pareto_ranks",
-    "read_bytes",
     "read_table",
     "read_text",
     "read_yaml",

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ import shapely
 
 import wfo
 from peers import pywake_power
-from support import ROOT, SMALL_SITE, package_folder, rows_of
+from support import ROOT, SMALL_SITE, package_folder, reference_data, rows_of
 
 SITE = {
     "boundary": SMALL_SITE / "lease.geojson",
@@ -78,3 +79,12 @@ def test_the_example_records_hold_under_the_benchmarks_own_calculator(turbines, 
     assert calculator.calcAEP(positions, frequencies, speed, directions, diameter, *curve).sum() == pytest.approx(
         1000 * scores.aep_gwh[0], rel=1e-6
     )
+
+
+def test_the_example_record_for_case_study_4(tmp_path):
+    folder = shutil.copytree(reference_data("iea37", "cs3-4"), tmp_path / "cs4", copy_function=shutil.copyfile)
+    folder.chmod(0o700)
+    path = shutil.copy(ROOT / "examples" / "iea37" / "best-cs4.yaml", folder)
+    scores = wfo.evaluate(wfo.load_case(path, boundary=folder / "iea37-boundary-cs4.yaml"))
+    assert scores.feasible.all()
+    assert 1000 * scores.aep_gwh[0] > 2_913_221

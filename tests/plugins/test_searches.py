@@ -126,7 +126,8 @@ def test_the_directional_table_is_exact_for_the_iea37_model():
     sample = problem.evaluate(problem.feasible_layout + rng.uniform(-150, 150, (8, 36, 2)), "full")
     surrogate = Surrogate.fit(problem, sample, rng)
     loss_kw, cable_m = surrogate.assess(sample.layouts, True, rng)
-    assert surrogate.fitted.tolist() == [2, 1, 0]
+    assert surrogate.fitted[:3].tolist() == [2, 1, 0]
+    assert surrogate.directional_is_exact
     assert loss_kw / 1000 == pytest.approx(problem.case.wake_free_power_mw() - sample.power_mw, rel=3e-3)
     assert cable_m / 1000 == pytest.approx(sample.cable_km)
 

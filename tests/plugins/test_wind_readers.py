@@ -25,6 +25,7 @@ def power(case):
         (SECTORS, SECTORS.replace("0,0.1,", "0,0.05,") + "360,0.05,8,2\n"),
         (SECTORS, "dir,weight,scale,shape\nN,10,8,2\nE,20,9,2.1\nS,30,10,2.2\nW,40,11,2.3\n"),
         (STATES, "Wind Direction,Wind Speed,Probability\n270,12,50%\n90,9,25%\n360,8,25%\n"),
+        (STATES, "wd,ws,f,T\n0,8,0.25,11\n90,9,0.25,12\n270,12,0.5,13\n"),
         (STATES, "wd,ws,hours\n0,8,1000\n360,8,1190\n90,9,2190\n-90,12,4380\n"),
         (STATES, "wd,ws,freq,TI\n0,8,0.25,7.6\n90,9,0.25,7.6\n270,12,0.5,7.6\n"),
     ],

@@ -27,8 +27,8 @@ from wfo.flow.bundles import (
     WEIGHT,
 )
 from wfo.flow.functions import choose
-from wfo.lanes import bits, count_bits, fill, greatest, least, load, store, take_bits, total
-from wfo.lanes.memory import load_records, store_records
+from wfo.lanes.across import bits, count_bits, greatest, least, take_bits, total
+from wfo.lanes.memory import fill, load, load_records, store, store_records
 
 BUNDLE = PACK = WIDTH = FIELDS = 0  # States a bundle, bundles a group, lanes, fields a record.
 PARTS: Any = ()  # 0 ... PACK - 1

@@ -5,7 +5,7 @@ Lanes are a fixed count of float32 numbers. Arithmetic, comparisons, `min`, `max
 Importing this module imports numba, so a plugin imports it only when it is about to run.
 """
 
-from wfo.lanes.across import bits, count_bits, greatest, least, take_bits, total
+from wfo.lanes.across import total
 from wfo.lanes.memory import fill, load, store
 
-__all__ = ["bits", "count_bits", "fill", "greatest", "least", "load", "store", "take_bits", "total"]
+__all__ = ["fill", "load", "store", "total"]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from wfo import lanes
+from wfo.lanes import across
 from wfo.plugin import choose, compiled
 
 
@@ -24,10 +25,10 @@ def apply_all(values, results, sums):
             lanes.store(results, row * len(values) + start, outcomes[row])
         sums[start // 16, 0], sums[start // 16, 1], sums[start // 16, 2] = (
             lanes.total(x),
-            lanes.least(x),
-            lanes.greatest(x),
+            across.least(x),
+            across.greatest(x),
         )
-        sums[start // 16, 3] = lanes.count_bits(lanes.bits(x > lanes.fill(4.0, 16)))
+        sums[start // 16, 3] = across.count_bits(across.bits(x > lanes.fill(4.0, 16)))
 
 
 def test_lanes_agree_with_numpy():

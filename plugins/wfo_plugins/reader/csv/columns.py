@@ -13,7 +13,10 @@ SPEEDS |= dict.fromkeys(("knots", "kn", "kt", "kts"), 1852 / 3600)
 SHARES = {"pct": 0.01, "percent": 0.01, "permille": 0.001}
 
 SPEED = Column(
-    "wind speed", "windspeed ws speed wspd wsp spd windvelocity velocity windgeschwindigkeit", "v u wind vel", SPEEDS
+    "wind speed",
+    "windspeed ws speed windspeedbin wspd wsp spd windvelocity velocity windgeschwindigkeit",
+    "v u wind vel",
+    SPEEDS,
 )
 X = Column("x", "x easting eastings xcoord xcoordinate xpos xposition posx rechtswert", "east e xc", METRES)
 Y = Column("y", "y northing northings ycoord ycoordinate ypos yposition posy hochwert", "north n yc", METRES)

@@ -11,7 +11,7 @@ from wfo_plugins.reader.csv.columns import DIAMETER, HUB_HEIGHT, SHARES, SPEED, 
 
 POWER = Column(
     "power",
-    "power electricalpower poweroutput activepower leistung",
+    "power electricalpower poweroutput activepower turbinepower leistung",
     "p output pel kw mw",
     {"w": 1e-3, "watt": 1e-3, "watts": 1e-3, "kw": 1.0, "mw": 1e3},
 )

@@ -46,7 +46,8 @@ def read_wind(path: Path) -> Wind:
         constant(table, place.key, "a resource that varies over the site")
     height = constant(table, "height", "a resource that varies with height; keep the rows of one height")
     table.require("direction")
-    is_series = "time" in table and ("frequency" not in table or table.headings["frequency"].is_vague)
+    # In a time series, a column called P or A is something else than a probability or a Weibull scale.
+    is_series = _is_clearly_named(table, "time") and not _is_clearly_named(table, "frequency")
     if (
         not is_series
         and ("Weibull A" in table or "Weibull k" in table)
@@ -60,6 +61,10 @@ def read_wind(path: Path) -> Wind:
     if "wind speed" in table:
         height = height or table.headings["wind speed"].height_m
     return attrs.evolve(wind, height_m=height)
+
+
+def _is_clearly_named(table: Table, key: str) -> bool:
+    return key in table and not table.headings[key].is_vague
 
 
 def _sectors(table: Table) -> Wind:

@@ -97,9 +97,9 @@ def _begin_round(
     length = (phase_end - now) / max(round((phase_end - now) / length), 1) if now < REFINE_UNTIL else step_share
     steps = max(length / step_share, 1)
     sweeps = steps * STEP_US / chains / surrogate.lift_us(True) / surrogate.problem.case.turbines
-    is_cheap = surrogate.lift_us(True) < 4 * surrogate.lift_us(False)
-    directional = is_cheap or (
-        sweeps > LEAST_DIRECTIONAL_SWEEPS and number % (3 if phase_end == EXPLORE_UNTIL else 2) == 1
+    is_its_turn = number % (3 if phase_end == EXPLORE_UNTIL else 2) == 1
+    directional = surrogate.directional_is_cheap or (
+        sweeps > LEAST_DIRECTIONAL_SWEEPS and (is_its_turn or surrogate.directional_is_exact)
     )
     if now >= REFINE_UNTIL:
         begun = rounds.fill(chains, front, surrogate, directional, rng)

@@ -14,6 +14,7 @@ from wfo_plugins.search.anneal.wiring import CableFit
 
 EXPONENTS = (1.0, 1.25, 1.5, 2.0, 3.0)
 TREE_ONLY = (1.0, 0.0)
+EXACT_ENOUGH = 0.005
 # Rough microseconds, so that a step is a like amount of work on any farm. They are constants, not
 # measurements, because a seed must give the same result on a busy machine.
 TRY_US, PAIR_US, LANE_RUN_US, TRUE_PAIR_STATE_US = 0.25, 0.008, 0.009, 1.6e-4
@@ -22,9 +23,9 @@ _measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyD
 
 
 class Surrogate:
-    """`fitted` is the directional table's exponent, then the cable's `tree` and `star` factors."""
+    """`fitted` is the directional table's exponent, the cable's `tree` and `star` factors, and that table's error."""
 
-    def __init__(self, problem: Problem, fitted: Any = (1.0, *TREE_ONLY)) -> None:
+    def __init__(self, problem: Problem, fitted: Any = (1.0, *TREE_ONLY, 1.0)) -> None:
         self.problem = problem
         self.fitted = np.array(fitted, dtype=float)
         self._cable = CableFit(
@@ -43,7 +44,16 @@ class Surrogate:
             [cls(problem, (1.0, *pure)).assess(sample.layouts, False, rng)[1] for pure in np.eye(2)]
         )
         factors = np.maximum(np.linalg.lstsq(parts, 1000 * sample.cable_km, rcond=None)[0].round(4), [0.2, 0.0])
-        return cls(problem, (min(EXPONENTS, key=misfit), *factors))
+        error, exponent = min((misfit(exponent), exponent) for exponent in EXPONENTS)
+        return cls(problem, (exponent, *factors, error))
+
+    @property
+    def directional_is_cheap(self) -> bool:
+        return self.lift_us(True) < 4 * self.lift_us(False)
+
+    @property
+    def directional_is_exact(self) -> bool:
+        return bool(self.fitted[3] < EXACT_ENOUGH)
 
     def assess(self, layouts: Array, directional: bool, rng: Rng) -> tuple[Array, Array]:
         """Each layout's loss in kW and cable in metres."""
