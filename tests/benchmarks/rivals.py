@@ -41,9 +41,13 @@ def topfarm(seconds):
     def energy(x, y):
         if time.monotonic() > deadline:
             raise OutOfTime
-        gwh, layout = model.aep(x, y, **states), np.column_stack([x, y])
-        if np.hypot(x, y).max() <= RADIUS_M + LENIENCE_M and pdist(layout).min() >= SPACING_M - LENIENCE_M:
-            seen.append((gwh, layout))
+        # SLSQP's iterates stray outside, so each also counts as pulled back to the circle.
+        gwh, layout = (
+            model.aep(x, y, **states),
+            np.column_stack([x, y]) / np.maximum(np.hypot(x, y) / RADIUS_M, 1)[:, None],
+        )
+        if pdist(layout).min() >= SPACING_M - LENIENCE_M:
+            seen.append((model.aep(*layout.T, **states), layout))
         return gwh
 
     def gradient(x, y):
