@@ -45,12 +45,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_manual_names_every_option_function_and_hook():
     text = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("reference.md", "plugins.md"))
-    flags = {
-        name
-        for group in vars(options).values()
-        if isinstance(group, dict) and "__name__" not in group
-        for name in group
-    }
+    flags = {name for title, group in vars(options).items() if title.isupper() for name in group}
     for word in (
         *(f"--{flag.replace('_', '-')}" for flag in flags - {"settings"}),
         *wfo.__all__,

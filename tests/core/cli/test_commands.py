@@ -40,7 +40,7 @@ def test_list_plugins():
 @pytest.mark.parametrize("command", ["--help", "list-plugins"])
 def test_quick_commands_import_nothing_heavy(command):
     imported = {line.split("|")[-1].strip() for line in cli(command, PYTHONPROFILEIMPORTTIME="1").stderr.splitlines()}
-    assert "typer" in imported
+    assert "wfo.errors" in imported
     assert not imported & {"numba", "shapely", "matplotlib", "pyproj", "yaml", "moocore", "rich.console"}
 
 

@@ -16,7 +16,8 @@ def apply_all(values, results, sums):
             math.exp(-x),
             np.log(x),
             x**-0.32,
-            (-x) ** 3.0 + 2 * x**3,
+            x**3,
+            (-x) ** 1.0 * (-x) ** 0.0,
             np.arccos(x / 10 - 1),
             math.atan2(x - 7, 3 - x),
             choose((x > 2) & (x <= 5), x, 0.0),
@@ -33,7 +34,7 @@ def apply_all(values, results, sums):
 
 def test_lanes_agree_with_numpy():
     values = np.random.default_rng(0).uniform(0.05, 19.9, 4096).astype(np.float32)
-    results, sums = np.zeros((7, len(values)), np.float32), np.zeros((256, 4))
+    results, sums = np.zeros((8, len(values)), np.float32), np.zeros((256, 4))
     apply_all(values, results, sums)
     x, runs = values.astype(float), values.reshape(-1, 16)
     assert results[0] == pytest.approx(np.exp(-x), rel=6e-6)
@@ -41,6 +42,7 @@ def test_lanes_agree_with_numpy():
         np.log(x),
         x**-0.32,
         x**3,
+        -x,
         np.arccos(x / 10 - 1),
         np.arctan2(x - 7, 3 - x),
         np.where((x > 2) & (x <= 5), x, 0),

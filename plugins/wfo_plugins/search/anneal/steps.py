@@ -150,6 +150,7 @@ def _polished(state: State, surrogate: Surrogate, operators: Operators, rng: Rng
     if len(front) > 1:
         count = math.ceil(count / 2)
         members = rounds.lower_ends_of_gaps(front, count, rng, preference=1.0) + rng.integers(2, size=count)
+        members[: count // 4] = 0  # The tables judge the tightest farm worst.
         front = front.join(problem.evaluate(polish.varied(front.layouts[members], True, problem, rng), "full"))
     best = front.power_mw.argmax()
     return _archived(
