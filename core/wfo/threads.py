@@ -32,9 +32,11 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 
 def in_slices(work: Callable[[slice], Outcome], count: int, threads: int, least: int = 1) -> list[Outcome]:
     """Call `work` on slices that cover `range(count)`, each of at least `least` items."""
-    # A few slices a thread, so that none idles while another has the slow items.
-    pieces = min(count // least, 8 * threads)
-    if threads == 1 or pieces <= 1:
+    if threads == 1 or count < 2 * least:
         return [work(slice(0, count))]
-    slices = [slice(count * piece // pieces, count * (piece + 1) // pieces) for piece in range(pieces)]
+    slices, start = [], 0
+    while start < count:  # Large slices first and small ones last, so that the threads finish together.
+        size = max((count - start) // (2 * threads), least)
+        slices.append(slice(start, start + size if count - start - size >= least else count))
+        start = slices[-1].stop
     return list(_pool(threads, os.getpid()).map(work, slices))

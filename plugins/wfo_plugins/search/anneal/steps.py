@@ -61,10 +61,9 @@ def step(
     span: tuple[float, float],
 ) -> State:
     state, surrogate = dict(before), Surrogate(problem, before["fitted"])
-    begin, end = state["period"]
     chains = _affordable(chains, 2 * STEP_US, surrogate.true_us)
-    # An extended run's budget starts again from zero.
-    if not (len(state["heat"]) and begin <= span[0] < end):
+    # No round is under way; or the run was extended, and its budget starts again from zero.
+    if not len(state["heat"]) or span[0] < state["period"][0]:
         if span[0] >= REFINE_UNTIL and (
             problem.power_only or state["rounds"] % 3 == 0 or len(state["archive.costs"]) < 2
         ):
@@ -107,7 +106,7 @@ def _begin_round(
         preparation_us = min(PREPARATION_SHARE * steps, LONGEST_PREPARATION_STEPS) * STEP_US
         melts = number % 3 == 2
         count = chains + int(preparation_us * (0.1 if melts else 0.3) / surrogate.shape_us)
-        shapes = operators.create(count, rng) if not len(state["shapes"]) else state["shapes"]
+        shapes = state["shapes"] if len(state["shapes"]) else operators.create(count, rng)
         if surrogate.problem.case.site.region is None:
             shapes = operators.repair(rounds.turned_like(shapes, front, rng), shapes, rng)
         begun = rounds.explore(
@@ -132,11 +131,8 @@ def _cooled(state: State, surrogate: Surrogate, rng: Rng, span: tuple[float, flo
         return {"layouts": layouts, "rows": rows}
     found = problem.evaluate(layouts, "full")
     finishers = Population.from_state(state, "finishers").join(found)
-    distinct = finishers.take(
-        np.unique(finishers.power_mw.round(5 - round(math.log10(finishers.power_mw.max() + 1e-9))), return_index=True)[
-            1
-        ]
-    )
+    likeness = (finishers.power_mw / problem.case.wake_free_power_mw()).round(5)  # Chains often find the same farm.
+    distinct = finishers.take(np.unique(likeness, return_index=True)[1])
     return {
         "heat": np.zeros(0),
         **_archived(Population.from_state(state, "archive").join(found), problem),
