@@ -12,6 +12,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import wfo
+from wfo.errors import held_warnings
 from wfo.evaluation import Evaluator
 from wfo.plugin import Problem
 from wfo.plugins.recipe import model_recipe
@@ -66,6 +68,31 @@ def write(folder, name, content):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def workbook(path, **sheets):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def table(header, rows):
+    return header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+def power(case, **models):
+    return wfo.evaluate(case, **models).power_mw[0]
+
+
+def warnings_of(*case, **options):
+    """A case, and all that loading it warned of."""
+    with held_warnings() as held:
+        return wfo.load_case(*case, **options), "\n".join(held)
 
 
 def problem_of(case, **models):

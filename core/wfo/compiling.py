@@ -6,6 +6,7 @@ the cache entry is named after a digest of everything that the function reaches.
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import logging
@@ -18,6 +19,8 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+
+from wfo import numba_support
 
 log = logging.getLogger("wfo")
 _LIBRARIES = {"numpy", "numba", "llvmlite", *sys.stdlib_module_names}
@@ -48,36 +51,54 @@ class Compiled:
         return self._dispatcher(*arguments)
 
     def _compile(self, arguments: tuple[Any, ...]) -> Any:
+        numba_support.require_numba()
         import numba
-        from numba.core import event
 
         function = self._function
         reach = Reach(function, *self._also_reaches)
         reach.register_helpers()
         renamed = rebound(function, function.__globals__)
         renamed.__qualname__ = f"{function.__name__}_{reach.digest}"
-        try:
-            dispatcher = numba.njit(renamed, cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-        except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
-            dispatcher = numba.njit(renamed, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-        label = self._label
+        signature = tuple(numba.typeof(argument) for argument in arguments)
+        for cache in (True, True, False):  # As it is; once what is damaged is gone; and doing without.
+            try:
+                dispatcher = numba.njit(renamed, cache=cache, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+            except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
+                continue
+            if self._is_ready(dispatcher, signature, cache):
+                break
+            for entry in Path(dispatcher.stats.cache_path).glob(f"*{renamed.__qualname__}*"):
+                with contextlib.suppress(OSError):
+                    entry.unlink()
+        return dispatcher
+
+    def _is_ready(self, dispatcher: Any, signature: tuple[Any, ...], cache: bool) -> bool:
+        """Fetch or compile. False if the cache's entry cannot be read."""
+        from numba.core import event
+
+        label, compiling = self._label, []
 
         class Announcer(event.Listener):
             def on_start(self, started: Any) -> None:
                 if started.data["dispatcher"] is dispatcher:
+                    compiling.append(label)
                     log.info("Compiling %s (once; it is kept for next time)", label)
 
             def on_end(self, ended: Any) -> None:
                 pass
 
-        signature = tuple(numba.typeof(argument) for argument in arguments)
         with event.install_listener("numba:compile", Announcer()):
             try:
                 dispatcher.compile(signature)
-            except OSError:  # A full disk loses the cache entry, not the compiled code.
-                if not dispatcher.signatures:
+            except Exception as error:  # A cut-off pickle raises many kinds.
+                if dispatcher.signatures:  # A full disk loses the cache entry, not the compiled code.
+                    return True
+                if cache and not compiling:
+                    return False
+                if numba_support.is_tested():
                     raise
-        return dispatcher
+                raise numba_support.unusable(error) from error
+        return True
 
 
 def compiled(label: str) -> Callable[[Callable[..., Any]], Compiled]:

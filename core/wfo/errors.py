@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
+import contextvars
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+
+_held: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("held warnings", default=None)
 
 
 class InputError(ValueError):
@@ -20,7 +24,21 @@ class WfoWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, WfoWarning, stacklevel=3)
+    if (held := _held.get()) is None:
+        warnings.warn(message, WfoWarning, stacklevel=3)
+    else:
+        held.append(message)
+
+
+@contextlib.contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collect warnings without showing them, for work that may be thrown away."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:
@@ -31,3 +49,7 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(name.lower(), valid, n=3, cutoff=0.55)
     guess = f"Did you mean {' or '.join(nearest)}? " if nearest else ""
     return f"{guess}Choose from: {', '.join(valid)}."
+
+
+def needs_extra(what: str, extra: str) -> str:
+    return f'{what} needs wfo\'s extra "{extra}". In wfo\'s folder, run: pip install ".[{extra}]"'

@@ -1,14 +1,18 @@
 """Everything that a plugin may import from wfo. The built-in plugins use nothing else."""
 
 from wfo.arrays import Array, aligned
-from wfo.case.draft import LONGITUDE_LATITUDE, Draft, Shape
+from wfo.case.draft import Draft
+from wfo.case.earth import LONGITUDE_LATITUDE
 from wfo.case.rose import Rose
+from wfo.case.shape import Shape
 from wfo.case.site import Site
-from wfo.case.turbine import Turbine
+from wfo.case.turbine import AIR_DENSITY, Turbine
 from wfo.case.wind import Wind
 from wfo.compiling import compiled
-from wfo.errors import InputError, suggest, warn
-from wfo.files.columns import Column
+from wfo.errors import InputError, needs_extra, suggest, warn
+from wfo.files.columns import Column, Heading, without_height
+from wfo.files.netcdf import open_netcdf
+from wfo.files.picks import Pick
 from wfo.files.table import Table
 from wfo.files.table_reading import read_table
 from wfo.files.text import fault, read_text, suffix_of
@@ -32,6 +36,7 @@ from wfo.search.population import Population
 from wfo.search.problem import Problem
 
 __all__ = [
+    "AIR_DENSITY",
     "LONGITUDE_LATITUDE",
     "Algorithm",
     "Array",
@@ -40,10 +45,12 @@ __all__ = [
     "Design",
     "Draft",
     "Ground",
+    "Heading",
     "InputError",
     "Node",
     "Operators",
     "Parents",
+    "Pick",
     "Population",
     "Problem",
     "Rng",
@@ -75,8 +82,10 @@ __all__ = [
     "in_hull",
     "is_allowed",
     "is_clear",
+    "needs_extra",
     "non_dominated",
     "onto_edge",
+    "open_netcdf",
     "outline_scale",
     "parameter",
     "pareto_ranks",
@@ -89,5 +98,6 @@ __all__ = [
     "suggest",
     "uniform",
     "warn",
+    "without_height",
     "yaml_keys",
 ]

@@ -244,8 +244,10 @@ class _Trial:
         name = f"farm{self.plugin.suffix}"
         files = self.twice(lambda _: guard.call(self.hook, self.plugin, "files", design, name), design)
         self.require(
-            isinstance(files, dict) and name in files and all(isinstance(text, str) for text in files.values()),
-            "return a dict from file name to text, with the name it was given",
+            isinstance(files, dict)
+            and name in files
+            and all(isinstance(text, (str, bytes)) for text in files.values()),
+            "return a dict from file name to text or bytes, with the name it was given",
         )
 
 

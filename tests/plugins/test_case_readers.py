@@ -1,8 +1,10 @@
+import shutil
+
 import pytest
 import yaml
 
 import wfo
-from support import ROOT, package_folder, reference_data, write
+from support import ROOT, package_folder, power, reference_data, warnings_of, write
 
 
 def stated_mwh(path):
@@ -56,7 +58,7 @@ def test_each_windio_example_loads_or_is_refused_by_name():
             assert "does not model" in str(error)
             refused.add(path.stem.removesuffix("_nc"))
     assert len(paths) > 25
-    assert refused == {"GriddedResource", "WTResource", "multiple_types", "timeseries_vertical_variation"}
+    assert refused == {"GriddedResource", "WTResource", "multiple_types"}
 
 
 def test_windios_case_study_3_has_the_benchmarks_energy():
@@ -90,3 +92,76 @@ def test_a_case_file_of_format_1():
 def test_faults_in_a_case_file(tmp_path, content, message):
     with pytest.raises(wfo.InputError, match=message):
         wfo.load_case(write(tmp_path, "case.toml", content))
+
+
+REFERENCE_WAKE = {"wake": "jensen", "superposition": "squared", "settings": {"wake.k": 0.05, "wake.rotor": "centre"}}
+
+
+@pytest.mark.parametrize(("layout", "gwh"), [("Regular", 3385.511), ("Irregular", 3429.626)])
+def test_the_740_mw_plant_has_its_published_energy(layout, gwh):
+    path = reference_data("iea-740", f"ROWP_{layout}_System.yaml")
+    case = wfo.load_case(path, sectors="linear", directions=360, curve_ends="hold", min_spacing="2D", crs="EPSG:25831")
+    assert wfo.evaluate(case, **REFERENCE_WAKE).aep_gwh[0] == pytest.approx(gwh, abs=0.01)
+    assert (case.plugins["wake"], case.site.substation) == ("jensen", (497620.7, 5730622.0))
+    assert case.rose().weight.sum() == pytest.approx(0.907, abs=5e-4)
+
+
+def test_the_2200_mw_plant_is_a_list_of_farms_with_an_include_missing():
+    case, said = warnings_of(reference_data("iea-2200", "wind_energy_system.yaml"))
+    assert (case.turbines, case.turbine.rating_kw) == (100, pytest.approx(22_000, rel=1e-4))
+    assert "bathymetry.nc, which is not there" in said
+    assert wfo.load_case(f"{reference_data('iea-2200', 'wind_energy_system.yaml')}#*mid").turbines == 33
+
+
+def test_ards_example():
+    case = wfo.load_case(reference_data("public", "ard", "examples", "01_onshore", "inputs", "windio.yaml"))
+    assert (case.turbines, case.site.substation, case.wind.height_m) == (25, (100, 100), 90)
+    assert case.turbine.rating_kw == pytest.approx(3400, rel=0.01)
+
+
+def system(folder, analysis="", site=""):
+    shutil.copytree(ROOT / "tests" / "inputs" / "windio-turbine-key", folder, dirs_exist_ok=True)
+    text = (folder / "system.yaml").read_text().replace("site:\n", f"site:\n{site}", 1)
+    return write(folder, "system.yaml", f"{text}attributes: {{analysis: {{{analysis}}}}}\n")
+
+
+def test_windios_analysis_is_used_and_options_win(tmp_path):
+    asked = (
+        "wind_deficit_model: {name: Jensen, wake_expansion_coefficient: {k_a: 0.05}}, blockage_model: {name: Rathmann},"
+        "superposition_model: {ws_superposition: Squared}, rotor_averaging: {wake_averaging: center}"
+    )
+    case, said = warnings_of(system(tmp_path, asked))
+    plain = wfo.load_case(system(tmp_path))
+    assert power(case) == power(plain, **REFERENCE_WAKE) != power(plain)
+    assert power(case, wake="gaussian") == power(plain)
+    assert said.endswith("of its analysis: blockage_model.name = Rathmann.")
+
+
+def test_windios_gaussian_with_a_fixed_growth(tmp_path):
+    case = wfo.load_case(
+        system(tmp_path, "wind_deficit_model: {name: Bastankhah2014, wake_expansion_coefficient: {k_a: 0.03}}")
+    )
+    sigma = 0.03 * 5 + 0.2 * (0.5 + 0.5 / 0.2**0.5) ** 0.5
+    second = case.turbine.power_at(8 * (1 - 0.8 / 8 / sigma**2) ** 0.5)
+    assert wfo.evaluate(case, case.layout[:2]).power_mw[0] == pytest.approx((1600 + second) / 1000, rel=1e-5)
+
+
+def test_a_missing_include_is_an_error_only_if_it_is_needed(tmp_path):
+    assert "gone.nc, which is not there" in warnings_of(system(tmp_path, site="  bathymetry: !include gone.nc\n"))[1]
+    with pytest.raises(wfo.InputError, match=r"line 3: includes .*gone\.yaml"):
+        wfo.load_case(system(tmp_path, site="  exclusions: !include gone.yaml\n"))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.rld", "?", "NRG logger.*SymphoniePRO"),
+        ("a.dxf", "?", "CAD drawing.*ogr2ogr"),
+        ("a.grib", "?", "GRIB.*cdo"),
+        ("a.tab", "!table\n!version 300", "MapInfo.*ogr2ogr"),
+        ("a.yaml", "farm: {}\nflow_field: {}", "FLORIS input file.*--turbine"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named_with_the_way_to_convert_it(tmp_path, name, content, message):
+    with pytest.raises(wfo.InputError, match=message):
+        wfo.load_case(wind=write(tmp_path, name, content))

@@ -25,7 +25,7 @@ def result(tmp_path_factory):
     )
 
 
-@pytest.mark.parametrize("format", ["csv", "geojson", "windio", "iea37"])
+@pytest.mark.parametrize("format", ["csv", "geojson", "windio", "iea37", "gpkg", "shapefile", "kml"])
 def test_a_layout_reads_back_to_the_millimetre(result, format):
     path = wfo.export(result.folder, 1, format)[0]
     assert wfo.load_case(**SITE, layout=path).layout == pytest.approx(result.front.layouts[1], abs=1e-3)
@@ -88,3 +88,36 @@ def test_the_example_record_for_case_study_4(tmp_path):
     scores = wfo.evaluate(wfo.load_case(path, boundary=folder / "iea37-boundary-cs4.yaml"))
     assert scores.feasible.all()
     assert 1000 * scores.aep_gwh[0] > 2_913_221
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.kml", "a.shp.zip", "a.geojson"])
+def test_a_map_holds_the_whole_site(result, tmp_path, name):
+    (path,) = wfo.export(result.folder, out=tmp_path / name)
+    case = wfo.load_case(**SITE | {"boundary": path}, layout=path)
+    assert case.site.region.area == pytest.approx(result.case.site.region.area, rel=1e-3)
+    assert case.site.substation == pytest.approx(result.case.site.substation, abs=1e-3)
+    assert wfo.evaluate(case).power_mw[0] == pytest.approx(result.front.power_mw[result.chosen], rel=1e-5)
+    zones = wfo.load_case(**SITE, exclude=path, turbines=3).site.exclusions
+    assert zones.area == pytest.approx(result.case.site.exclusions.area, rel=1e-3)
+
+
+def test_gdal_reads_our_kml(result):
+    pyogrio = pytest.importorskip("pyogrio")
+    assert pyogrio.read_info(wfo.export(result.folder, format="kml")[0], layer="turbine")["features"] == 10
+
+
+def test_pywakes_readers_open_our_iea37_files(result, tmp_path):
+    package_folder("py_wake")
+    from py_wake.examples.data.iea37 import iea37_reader as reader
+
+    run = wfo.optimize(wfo.load_case("iea37-16"), generations=0, population=10, out=tmp_path / "run")
+    farm, rose, turbine = wfo.export(run.folder, format="iea37")
+    x, y, (mwh, binned) = reader.read_iea37_windfarm(farm)
+    assert np.column_stack([x, y]) == pytest.approx(run.layout)
+    assert (len(binned), sum(binned)) == (16, pytest.approx(mwh, rel=1e-6))
+    assert [len(part) for part in reader.read_iea37_windrose(rose)] == [16, 1, 16]
+    assert reader.read_iea37_windturbine(turbine)[1:3] == (110, 130)
+    assert wfo.evaluate(wfo.load_case(farm)).aep_gwh[0] == pytest.approx(mwh / 1000)
+    farm, rose = wfo.export(result.folder, format="iea37")
+    assert len(reader.read_iea37_windfarm(farm)[0]) == 10
+    assert len(next(reader.read_iea37_windrose(rose))) == 120

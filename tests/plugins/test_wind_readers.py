@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import wfo
-from support import SMALL_SITE, package_folder, reference_data, write
+from support import SMALL_SITE, package_folder, power, reference_data, write
 from wfo.testing import check
 
 SECTORS = "direction,frequency,weibull_a,weibull_k\n0,0.1,8,2\n90,0.2,9,2.1\n180,0.3,10,2.2\n270,0.4,11,2.3\n"
@@ -11,10 +11,6 @@ STATES = "wd,ws,freq\n0,8,0.25\n90,9,0.25\n270,12,0.5\n"
 
 def load(folder, content, name="wind.csv", **options):
     return wfo.load_case(wind=write(folder, name, content), turbines=9, **options)
-
-
-def power(case):
-    return wfo.evaluate(case).power_mw[0]
 
 
 @pytest.mark.parametrize(
@@ -39,7 +35,7 @@ def test_states_are_scored_as_given_unless_spread(tmp_path):
     assert case.rose().directions.tolist() == [0, 90, 270]
     assert case.wake_free_power_mw() == pytest.approx(9 * (0.25 * 696 + 0.25 * 996 + 0.5 * 1866) / 1000)
     spread = load(tmp_path, STATES, directions=360)
-    assert len(spread.rose().directions) == 270
+    assert len(spread.rose().directions) == 271  # From 225 to 135 degrees, with both borders.
     assert spread.wake_free_power_mw() == pytest.approx(case.wake_free_power_mw())
 
 
@@ -117,9 +113,9 @@ def test_windios_resources_agree_across_yaml_and_netcdf():
     for name in ("UniformResource", "UniformWeibullResource"):
         plain, packed = (wfo.load_case(wind=folder / f"{name}{end}.yaml") for end in ("", "_nc"))
         assert power(plain) == pytest.approx(power(packed))
-    assert power(wfo.load_case(wind=folder / "UniformWeibullResource.yaml", turbulence=0.076)) == pytest.approx(
-        77.698760, rel=1e-6
-    )
+    assert power(
+        wfo.load_case(wind=folder / "UniformWeibullResource.yaml", turbulence=0.076, sectors="clockwise")
+    ) == pytest.approx(77.698760, rel=1e-6)
 
 
 def test_the_readers_keep_their_contract(tmp_path):

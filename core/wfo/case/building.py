@@ -2,29 +2,34 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import attrs
 import numpy as np
 
 from wfo.arrays import Array
-from wfo.case import quantities
+from wfo.case import plausibility, quantities
+from wfo.case.adjusting import turbine_on_site, wind_on_site
 from wfo.case.case import MOST_TURBINES, USUAL_TURBULENCE, Case
-from wfo.case.draft import LONGITUDE_LATITUDE, Draft, Shape
+from wfo.case.draft import Draft
+from wfo.case.earth import LONGITUDE_LATITUDE
 from wfo.case.grid import regular_grid
-from wfo.case.projection import NEARBY_M, common_crs, in_plane, is_geographic
+from wfo.case.projection import NEARBY_M, common_crs, in_plane, is_geographic, without_hairlines
+from wfo.case.shape import Shape
 from wfo.case.site import Site, measure
-from wfo.case.turbine import BETZ_LIMIT, Turbine
-from wfo.case.wind import Wind
+from wfo.case.turbine import Turbine
 from wfo.errors import InputError, warn
 
 USUAL_SPACING = "2.5D"
 LENGTHS_OF_BASELINE = 3  # The paper's rule, for a farm with no boundary.
 WIDEST_SITE_M = 1_000_000.0
+ARC_CHORDS = 16  # In a quarter circle.
 
 
 def build_case(draft: Draft) -> Case:
-    turbine = _turbine(draft)
+    notes: list[str] = []
+    turbine = turbine_on_site(draft, notes)
     site, layout = _site(draft, turbine)
     wanted = draft.turbines if draft.turbines is not None or layout is None else len(layout)
     if wanted is None:
@@ -36,7 +41,7 @@ def build_case(draft: Draft) -> Case:
     case = Case(
         name=draft.name or "site",
         turbine=turbine,
-        wind=_wind(draft, turbine),
+        wind=wind_on_site(draft, turbine, site, layout, notes),
         site=site,
         layout=layout,
         layout_is_grid=is_grid,
@@ -44,58 +49,12 @@ def build_case(draft: Draft) -> Case:
         directions=None if draft.directions is None else quantities.whole(draft.directions, "--directions", 1, 3600),
         plugins=dict(draft.plugins or {}),
         settings=dict(draft.settings or {}),
+        notes=tuple(notes),
     )
     if case.wake_free_power_mw() == 0:
         raise InputError("The turbine gives no power in this wind. Check that both have their speeds in m/s.")
+    plausibility.check_climate(case)
     return case
-
-
-def _turbine(draft: Draft) -> Turbine:
-    if not isinstance(draft.turbine, Turbine):
-        raise InputError(f"{draft.name} has no turbine. Give one with --turbine.")
-    sizes = {"diameter_m": draft.diameter, "hub_height_m": draft.hub_height}
-    turbine = attrs.evolve(draft.turbine, **{name: size for name, size in sizes.items() if size is not None})  # type: ignore[arg-type]
-    if turbine.diameter_m is None:
-        raise InputError(f"{turbine.name} gives no rotor diameter. Give it with --diameter, in metres.")
-    coefficient = turbine.peak_power_coefficient
-    claim = (
-        f"{turbine.name}: {turbine.rating_kw:g} kW from a {turbine.diameter_m:g} m rotor means a power "
-        f"coefficient of {coefficient:.2g}"
-    )
-    if not 0.005 < coefficient < 20:
-        raise InputError(f"{claim}. Check the power's unit (W, kW or MW) and the diameter.")
-    if not 0.2 < coefficient < 1.1 * BETZ_LIMIT:
-        warn(f"{claim}; about 0.45 is usual. Check the diameter.")
-    return turbine
-
-
-def _wind(draft: Draft, turbine: Turbine) -> Wind:
-    wind = draft.wind
-    if not isinstance(wind, Wind):
-        raise InputError(f"{draft.name} has no wind climate. Give one with --wind.")
-    if draft.turbulence is not None:
-        quantities.within(draft.turbulence, "--turbulence (a fraction, such as 0.08)", 0, 1)
-        wind = attrs.evolve(wind, turbulence=None)
-    height = (
-        wind.height_m if draft.wind_height is None else quantities.within(draft.wind_height, "--wind-height", 1, 1000)
-    )
-    shear = wind.shear if draft.shear is None else quantities.within(draft.shear, "--shear", -1, 1)
-    hub = turbine.hub_height_m
-    if draft.shear is not None and (height is None or hub is None):
-        raise InputError(
-            "--shear needs the "
-            f"{'hub height: add --hub-height' if height else 'height of the wind: add --wind-height'}."
-        )
-    if height is None or height == hub:
-        return wind
-    if shear is None or hub is None:
-        at_hub = "the hub height is not known" if hub is None else f"the hub is at {hub:g} m"
-        warn(
-            f"The wind is for a height of {height:g} m, but {at_hub}. It is used as it is; --shear (such "
-            "as 0.14) corrects it."
-        )
-        return wind
-    return attrs.evolve(wind.scaled((hub / height) ** shear), height_m=hub, shear=shear)
 
 
 def _site(draft: Draft, turbine: Turbine) -> tuple[Site, Array | None]:
@@ -107,7 +66,7 @@ def _site(draft: Draft, turbine: Turbine) -> tuple[Site, Array | None]:
     crs = common_crs(shapes, draft.crs)
     geographic = any(map(is_geographic, shapes))
     layout = None if points is None else shapely.get_coordinates(in_plane(points, crs))
-    outline = None if boundary is None else in_plane(boundary, crs)
+    outline = None if boundary is None else without_hairlines(in_plane(boundary, crs))
     farm = outline if outline is not None or layout is None else shapely.multipoints(layout)
     if farm is not None:
         _check_places(shapes, crs, farm, zones)
@@ -130,7 +89,7 @@ def _site(draft: Draft, turbine: Turbine) -> tuple[Site, Array | None]:
         max_area_km2=area,
         max_length_km=length,
         boundary=outline,
-        exclusions=shapely.union_all([in_plane(zone, crs, excluded=True) for zone in zones]) if zones else None,
+        exclusions=shapely.union_all([_zone(zone, crs, turbine) for zone in zones]) if zones else None,
         setback_m=quantities.distance_m(draft.setback or 0, "--setback", turbine.diameter_m),
         substation=_substation(draft.substation, crs, geographic, farm),
         crs=crs,
@@ -139,10 +98,22 @@ def _site(draft: Draft, turbine: Turbine) -> tuple[Site, Array | None]:
     return site, layout
 
 
+def _zone(zone: Shape, crs: str | None, turbine: Turbine) -> Any:
+    placed = in_plane(zone, crs, excluded=True)
+    if zone.width is None:
+        return placed
+    width = quantities.distance_m(zone.width, f"{zone.source}: the width", turbine.diameter_m)
+    if width == 0:
+        raise InputError(f"{zone.source}: the width must be above zero.")
+    # Arcs are drawn as chords, which must not cut into the zone.
+    return placed.buffer(width / 2 / math.cos(math.pi / 4 / ARC_CHORDS), quad_segs=ARC_CHORDS)
+
+
 def _check_places(shapes: list[Shape], crs: str | None, farm: Any, zones: list[Shape]) -> None:
     if np.ptp(np.reshape(farm.bounds, (2, 2)), axis=0).max() > WIDEST_SITE_M:
         raise InputError(
-            f"{shapes[0].source} spans over {WIDEST_SITE_M / 1000:.0f} km. Look for a stray point, or mixed units."
+            f"{shapes[0].source} spans over {WIDEST_SITE_M / 1000:.0f} km. Look for a stray point or mixed units, "
+            "or pick one site from it with FILE#FIELD=VALUE."
         )
     for shape in shapes[1:]:
         if (distance := in_plane(shape, crs).distance(farm)) > NEARBY_M:

@@ -26,7 +26,7 @@ class Case:
     `layout` is the baseline, (turbines, 2) in metres; `layout_is_grid` says that wfo drew it.
     The wind is at hub height. `turbulence` applies where the wind has none of its own, and
     `directions` overrides the full rose's count. `plugins` and `settings` are the models that the
-    case prefers.
+    case prefers. `notes` say what was done to the wind and the curves.
     """
 
     name: str
@@ -39,6 +39,7 @@ class Case:
     directions: int | None = None
     plugins: Mapping[str, str] = attrs.field(factory=dict)
     settings: Mapping[str, Any] = attrs.field(factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def turbines(self) -> int:
@@ -64,14 +65,22 @@ class Case:
         return self.turbines * self.rose(rose).lone_power_kw(self.turbine) / 1000
 
     @property
+    def mean_turbulence(self) -> float:
+        """Over the winds in which the turbine runs."""
+        rose = self.rose()
+        return float(rose.weight @ rose.turbulence / rose.weight.sum())
+
+    @property
     def shortest_cable_km(self) -> float:
         return (self.turbines - 1) * self.site.min_spacing_m / 1000
 
     def __str__(self) -> str:
-        """What was understood, in two lines."""
+        """What was understood, in a few lines."""
         turbine, site = self.turbine, self.site
         hub = "" if turbine.hub_height_m is None else f", hub {turbine.hub_height_m:g} m"
-        turbulence = "as given" if self.wind.turbulence is not None else f"{self.turbulence:g}"
+        turbulence = (
+            f"{self.turbulence:g}" if self.wind.turbulence is None else f"{self.mean_turbulence:.3f} on average"
+        )
         if site.boundary is None:
             area = f"No boundary; the layout covers {measure(self.layout).area_km2:.2f} km2"
         else:
@@ -85,6 +94,6 @@ class Case:
             f"{turbine.diameter_m:g} m{hub}). Mean wind {self.wind.mean_speed_m_s:.2f} m/s, mainly from "
             f"{self.wind.main_direction_deg:.0f} degrees, in {len(self.rose().directions)} directions; "
             f"turbulence {turbulence}.\n{area}{f' ({site.crs})' if site.crs else ''}. Limits: {', '.join(limits)}."
-            + " The baseline is a regular grid."
-            * self.layout_is_grid
+            + " The baseline is a regular grid." * self.layout_is_grid
+            + "".join(f"\n{line}" for line in (self.wind.source, " ".join(self.notes)) if line)
         )

@@ -1,110 +1,36 @@
-"""A case in the making: whatever one file, one built-in or the user's options say."""
+"""A case in the making: whatever one file, one built-in or the user's options say.
+
+A field made with `_option` is also an option of the commands and a key of a case file. The
+command line imports this module to start, so it loads nothing heavy.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
-import numpy as np
 
-from wfo.arrays import Array
-from wfo.case.turbine import Turbine
-from wfo.case.wind import Wind
-from wfo.errors import InputError
+from wfo.files.picks import Pick
 
-LONGITUDE_LATITUDE = "EPSG:4326"
-MOST_VERTICES = 200_000
+if TYPE_CHECKING:
+    from wfo.case.shape import Shape
+    from wfo.case.turbine import Turbine
+    from wfo.case.wind import Wind
 
 
-@attrs.frozen(eq=False)
-class Shape:
-    """Points or polygons as a shapely geometry. With no `crs`, they are metres in the case's system."""
+class CaseOption(NamedTuple):
+    """`kind` is how it is typed. It lapses when the user replaces the part that it `describes`."""
 
-    geometry: Any
-    crs: str | None = None
-    source: str = ""
-
-    @classmethod
-    def of_points(cls, points: Any, crs: str | None = None, source: str = "") -> Shape:
-        import shapely
-
-        return cls(shapely.multipoints(_coordinates(points, 1, "A layout")), crs, source)
-
-    @classmethod
-    def of_substation(cls, place: Any) -> Shape:
-        """From a pair of numbers, or the text "X,Y"."""
-        try:
-            x, y = map(float, place.split(",") if isinstance(place, str) else place)
-        except (TypeError, ValueError):
-            raise InputError(
-                f"The substation cannot be '{place}'. Give X,Y in the coordinates of the site's files."
-            ) from None
-        return cls.of_points([[x, y]], source="the substation")
-
-    @classmethod
-    def of_polygons(cls, polygons: list[list[Any]], crs: str | None = None, source: str = "") -> Shape:
-        """The union of polygons, each a list of rings: the outline, then any holes."""
-        import shapely
-
-        if not polygons:
-            raise InputError("There is no polygon in it.")
-        if sum(len(ring) for rings in polygons for ring in rings) > MOST_VERTICES:
-            raise InputError(f"Its polygons have over {MOST_VERTICES:,} corners. Simplify them.")
-        parts = []
-        for number, rings in enumerate(polygons, 1):
-            outline, *holes = (_coordinates(ring, 3, f"Polygon {number}") for ring in rings)
-            parts.append(_valid(shapely.Polygon(outline, holes), number))
-        return cls(shapely.union_all(parts), crs, source)
-
-    @classmethod
-    def of_circle(cls, x: float, y: float, radius_m: float, crs: str | None = None, source: str = "") -> Shape:
-        """A polygon that is nowhere more than half a millimetre inside the circle."""
-        if not 0 < radius_m < 1e6:
-            raise InputError(f"A circle cannot have a radius of {radius_m:g} m.")
-        angles = np.linspace(0, 2 * math.pi, 4 * math.ceil(math.pi * math.sqrt(radius_m * 1000) / 4), endpoint=False)
-        return cls.of_polygons([[np.column_stack([np.cos(angles), np.sin(angles)]) * radius_m + [x, y]]], crs, source)
-
-    @property
-    def points(self) -> Array:
-        import shapely
-
-        return np.asarray(shapely.get_coordinates(self.geometry))
-
-    @property
-    def looks_geographic(self) -> bool:
-        """No farm is a few metres across, so numbers like these can only be degrees."""
-        points = self.points
-        extent = np.ptp(points, axis=0)
-        extent[0] = min(extent[0], np.ptp(points[:, 0] % 360))
-        return bool((np.abs(points) <= 360).all() and 0 < extent.max() < 10)
+    kind: Any
+    metavar: str
+    help: str
+    describes: str | None = None
 
 
-def _coordinates(points: Any, least: int, label: str) -> Array:
-    try:
-        values = np.array(points, dtype=float)
-    except (TypeError, ValueError):
-        values = np.empty(0)
-    if values.ndim != 2 or values.shape[1] not in (2, 3) or not (np.abs(values) < 1e9).all():
-        raise InputError(f"{label} must be a list of pairs of finite numbers.")
-    if len(values) < least:
-        raise InputError(f"{label} has {len(values)} points; it needs at least {least}.")
-    return values[:, :2]
-
-
-def _valid(polygon: Any, number: int) -> Any:
-    import shapely
-
-    if polygon.area > 0 and polygon.is_valid:
-        return polygon
-    mended = shapely.make_valid(polygon).buffer(0)
-    # A digitising slip changes next to nothing; a bow tie has no one meaning.
-    if mended.area == 0 or abs(mended.area - polygon.area) > 1e-4 * mended.area:
-        cause = "has no area" if mended.area == 0 else f"crosses itself ({shapely.is_valid_reason(polygon)})"
-        raise InputError(f"Polygon {number} {cause}. List its corners in order around the edge.")
-    return mended
+def _option(kind: Any, metavar: str, help: str, describes: str | None = None) -> Any:
+    return attrs.field(default=None, metadata={"option": CaseOption(kind, metavar, help, describes)})
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -112,31 +38,74 @@ class Draft:
     """Parts of a case; None means "not said". A part may be the path of a file that holds it.
 
     The names are those of the command line's options. `min_spacing` and `setback` are metres, or
-    text such as "2.5D"; `max_area` (km2) and `max_length` (km) are numbers or "none".
+    text such as "2.5D"; `max_area` (km2) and `max_length` (km) are numbers or "none". `pick` is
+    what the user wrote after the name of the file that is being read. `stated_sizes` are the rotor
+    diameter, hub height and rating that a layout's file gives its turbines.
     """
 
     name: str | None = None
-    turbine: Turbine | Path | None = None
-    wind: Wind | Path | None = None
-    layout: Shape | Path | None = None
-    boundary: Shape | Path | None = None
-    exclude: tuple[Shape | Path, ...] | None = None
-    substation: Shape | None = None
-    turbines: int | None = None
-    diameter: float | None = None
-    hub_height: float | None = None
-    air_density: float | None = None
-    turbulence: float | None = None
-    wind_height: float | None = None
-    shear: float | None = None
-    directions: int | None = None
-    min_spacing: float | str | None = None
-    setback: float | str | None = None
-    max_area: float | str | None = None
-    max_length: float | str | None = None
-    crs: str | None = None
+    layout: Shape | Path | None = _option(Path, "FILE", "The baseline's turbine positions.")
+    wind: Wind | Path | None = _option(Path, "FILE", "The wind climate.")
+    turbine: Turbine | Path | None = _option(Path, "FILE", "The turbine's power and thrust curves.")
+    boundary: Shape | Path | None = _option(
+        Path, "FILE", "The area in which turbines may stand. FILE#LAYER or FILE#FIELD=VALUE picks from any file."
+    )
+    exclude: tuple[Shape | Path, ...] | None = _option(
+        list[Path], "FILE", "Zones to keep out of; FILE#width=200m for lines and points. May be repeated."
+    )
+    turbines: int | None = _option(int, "N", "The number of turbines.", "layout")
+    diameter: float | None = _option(float, "M", "The rotor's diameter.", "turbine")
+    hub_height: float | None = _option(float, "M", "The hub's height.", "turbine")
+    curve_ends: str | None = _option(
+        str, "zero|hold", "The curves outside their table: zero (default), or the first and last rows."
+    )
+    air_density: float | None = _option(
+        float, "KG/M3", "The site's, to which the curves are brought (default: the wind file's, else the curves')."
+    )
+    turbulence: float | None = _option(float, "I", "Ambient turbulence intensity (default: the wind's, else 0.076).")
+    wind_height: float | None = _option(float, "M", "The height of the wind climate.", "wind")
+    shear: float | None = _option(float, "ALPHA", "Power-law exponent that brings the wind to hub height.", "wind")
+    wind_columns: str | None = _option(
+        str, "speed=A,direction=B", "The wind file's columns to read (default: the means nearest the hub).", "wind"
+    )
+    roughness: float | None = _option(float, "M", "The roughness length at which to read a .lib file.", "wind")
+    north: str | None = _option(
+        str,
+        "true|grid",
+        "What directions count from (default: true; grid in built-in, windIO and IEA37 cases).",
+        "wind",
+    )
+    sectors: str | None = _option(
+        str, "centred|linear|clockwise", "How sectors are spread over directions (default: centred)."
+    )
+    directions: int | None = _option(int, "N", "Spread the wind over this many directions.")
+    min_spacing: float | str | None = _option(str, "2.5D|200m", "The least distance between turbines.")
+    setback: float | str | None = _option(str, "1D|100m", "The least distance from the boundary and from exclusions.")
+    max_area: float | str | None = _option(str, "KM2|none", "The largest area of the farm's convex hull.")
+    max_length: float | str | None = _option(str, "KM|none", "The largest distance between two turbines.")
+    substation: Shape | None = _option(str, "X,Y", "Where the strings cable model puts the substation.")
+    crs: str | None = _option(str, "EPSG:N", "The projected coordinate system to work in.")
     plugins: Mapping[str, str] | None = None
     settings: Mapping[str, Any] | None = None
+    stated_sizes: Mapping[str, float] | None = None
+    pick: Pick = attrs.field(factory=Pick)
+
+    @classmethod
+    def options(cls) -> dict[str, CaseOption]:
+        return {field.name: field.metadata["option"] for field in attrs.fields(cls) if "option" in field.metadata}
+
+    @property
+    def hub_height_m(self) -> float | None:
+        """As far as it is known yet."""
+        return self.hub_height or getattr(self.turbine, "hub_height_m", None)
+
+    @property
+    def location(self) -> tuple[float, float] | None:
+        """The site's longitude and latitude, as far as they are known yet."""
+        from wfo.case.projection import location
+
+        shapes = (part for part in (self.boundary, self.layout) if part is not None and not isinstance(part, Path))
+        return next((location(shape, self.crs) for shape in shapes if shape.crs or self.crs), None)
 
     def overlaid(self, other: Draft) -> Draft:
         said = {name: value for name, value in attrs.asdict(other, recurse=False).items() if value is not None}

@@ -9,11 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from wfo.arrays import Array
+from wfo.case.packing import HEXAGONAL, SQUARE, packings
 from wfo.case.site import DECIMALS, MARGIN_M, Site, measure
 from wfo.errors import InputError
 
-SQUARE = np.array([[1.0, 0.0], [0.0, 1.0]])
-HEXAGONAL = np.array([[1.0, 0.0], [0.5, math.sqrt(3) / 2]])
 OPEN_PITCH_SPACINGS = 3
 MOST_LATTICE_ROWS = 120
 
@@ -27,7 +26,7 @@ def regular_grid(site: Site, turbines: int, centre: Array | None = None) -> Arra
         if len(points) >= turbines and _keeps_limits(site, points[:turbines]):
             layout = np.round(points[:turbines], DECIMALS)
             return layout[np.lexsort(layout.T)]
-    room = f"there is room for only about {most}" if most < turbines else "no pattern keeps the area and length limits"
+    room = f"it found room for only about {most}" if most < turbines else "no pattern keeps the area and length limits"
     raise InputError(
         f"Found no way to place {turbines} turbines {site.min_spacing_m:g} m apart in this site: {room}. "
         "Use fewer turbines, a smaller --min-spacing or wider limits, or give a feasible --layout."
@@ -103,14 +102,4 @@ def _candidates(site: Site, turbines: int, centre: Array) -> Iterator[Array]:
         cos, sin = math.cos(bearing), math.sin(bearing)
         yield allowed(centre + np.column_stack([along * cos - across * sin, along * sin + across * cos]))
     if site.boundary is not None:
-        edge = shapely.get_coordinates(shapely.segmentize(site.region.buffer(-MARGIN_M), spacing / 20))
-        yield _greedy(np.vstack([edge, lattice(HEXAGONAL, spacing / 6, bearing, (0, 0))[::-1]]), spacing, turbines)
-
-
-def _greedy(points: Array, spacing: float, most: int) -> Array:
-    """Take each point that is clear of those taken: for slivers and islands that a lattice misses."""
-    taken: list[Array] = []
-    while len(points) and len(taken) < most:
-        taken.append(points[0])
-        points = points[np.hypot(*(points - points[0]).T) >= spacing]
-    return np.array(taken).reshape(-1, 2)
+        yield from packings(site.region, spacing, turbines, lattice(HEXAGONAL, spacing / 6, bearing, (0, 0))[::-1])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,14 @@ import attrs
 
 from wfo.case.building import build_case
 from wfo.case.case import Case
-from wfo.case.draft import Draft, Shape
+from wfo.case.draft import Draft
+from wfo.case.plausibility import check_air_density
 from wfo.case.projection import in_plane
+from wfo.case.shape import Shape
 from wfo.case.turbine import Turbine
-from wfo.errors import InputError, warn
+from wfo.case.wind import Wind
+from wfo.errors import InputError, held_warnings, warn
+from wfo.files.picks import split_pick
 from wfo.files.reading import read_part
 from wfo.plugins import guard
 from wfo.plugins.registry import registry
@@ -46,6 +50,11 @@ def load_case(
     max_length: float | str | None = None,
     substation: str | Sequence[float] | None = None,
     crs: str | None = None,
+    curve_ends: str | None = None,
+    wind_columns: str | None = None,
+    roughness: float | None = None,
+    north: str | None = None,
+    sectors: str | None = None,
 ) -> Case:
     """A built-in case or a case file, with any of its parts replaced.
 
@@ -53,37 +62,51 @@ def load_case(
     With no case named, Horns Rev supplies what is missing, but its limits stay behind when the
     options describe another site.
     """
-    excluded = [exclude] if isinstance(exclude, (str, os.PathLike)) else exclude or ()
-    given = Draft(
-        layout=_path(layout) if layout is None or isinstance(layout, (str, os.PathLike)) else Shape.of_points(layout),
-        wind=_path(wind),
-        turbine=_path(turbine),
-        boundary=_path(boundary),
-        exclude=tuple(map(Path, excluded)) or None,
-        turbines=turbines,
-        diameter=diameter,
-        hub_height=hub_height,
-        air_density=air_density,
-        turbulence=turbulence,
-        wind_height=wind_height,
-        shear=shear,
-        directions=directions,
-        min_spacing=min_spacing,
-        setback=setback,
-        max_area=max_area,
-        max_length=max_length,
-        substation=None if substation is None else Shape.of_substation(substation),
-        crs=None if crs is None else str(crs),
-    )
+    given = _draft_of(locals())
     base, is_builtin = _base(case or DEFAULT_CASE, given)
-    draft = _read_files(_without_replaced(base, given).overlaid(given))
-    if isinstance(base.turbine, Turbine) and given.turbine is not None:
-        draft = _with_rotor_of(base.turbine, draft)
+    draft = _read_files(_without_replaced(base, given).overlaid(given), base.turbine if given.turbine else None)
+    draft = _with_one_turbulence(draft, given)
     if is_builtin and given.boundary is not None and given.layout is None and not _layout_is_inside(draft):
         draft = attrs.evolve(draft, layout=None, turbines=given.turbines or len(base.layout.points))  # type: ignore[union-attr]
+    if is_builtin and draft.north is None and (draft.wind is base.wind or not (given.layout or given.boundary)):
+        draft = attrs.evolve(draft, north="grid")
     if case is None:
         draft = _apart_from_default(draft, given, base)
     return build_case(draft)
+
+
+def _draft_of(arguments: Mapping[str, Any]) -> Draft:
+    said = {}
+    for name, option in Draft.options().items():
+        if (value := arguments[name]) is None:
+            continue
+        is_file = isinstance(value, (str, os.PathLike))
+        if name == "layout" and not is_file:
+            value = Shape.of_points(value)
+        elif name == "substation":
+            value = Shape.of_substation(value)
+        elif name == "crs":
+            value = str(value)
+        elif option.kind == list[Path]:
+            value = tuple(map(Path, [value] if is_file else value)) or None
+        elif option.kind is Path:
+            value = Path(value)
+        said[name] = value
+    return Draft(**said)
+
+
+def _with_one_turbulence(draft: Draft, given: Draft) -> Draft:
+    """The option goes before the wind file, and the wind file before the case file's key."""
+    if draft.turbulence is None or not isinstance(draft.wind, Wind) or draft.wind.turbulence is None:
+        return draft
+    if given.turbulence is not None:
+        warn(f"--turbulence {given.turbulence} is used in place of the wind file's own turbulence.")
+        return draft
+    warn(
+        f"The wind file has its own turbulence, so the case's turbulence = {draft.turbulence} is not used. "
+        "--turbulence overrides both."
+    )
+    return attrs.evolve(draft, turbulence=None)
 
 
 def _apart_from_default(draft: Draft, given: Draft, default: Draft) -> Draft:
@@ -95,15 +118,11 @@ def _apart_from_default(draft: Draft, given: Draft, default: Draft) -> Draft:
         warn(f"No --{' or --'.join(borrowed)} was given, so that of {default.name} is used.")
     return attrs.evolve(
         draft,
-        name=site.stem if isinstance(site, Path) else "site",
+        name=split_pick(site)[0].stem if isinstance(site, Path) else "site",
         layout=draft.layout if site else None,
         max_area=given.max_area,
         max_length=given.max_length,
     )
-
-
-def _path(file: File | None) -> Path | None:
-    return None if file is None else Path(file)
 
 
 def _base(case: File, given: Draft) -> tuple[Draft, bool]:
@@ -111,47 +130,57 @@ def _base(case: File, given: Draft) -> tuple[Draft, bool]:
     if (path / "case.toml").is_file():
         path /= "case.toml"
     if path.is_file() or path.suffix or len(path.parts) > 1:
-        return Draft(name=path.stem).overlaid(read_part(path, "case", given)), False
+        return Draft(name=split_pick(path)[0].stem).overlaid(read_part(path, "case", given)), False
     plugin = registry().find("case", str(case))
     return Draft(name=plugin.name).overlaid(guard.call("case", plugin(), "draft")), True
 
 
 def _without_replaced(base: Draft, given: Draft) -> Draft:
     """What the case says of a part does not carry over to the part that replaces it."""
-    if given.turbine is not None:
-        base = attrs.evolve(base, diameter=None, hub_height=None, air_density=None, turbine=None)
-    if given.wind is not None:
-        base = attrs.evolve(base, wind_height=None, shear=None)
-    if given.layout is not None:
-        base = attrs.evolve(base, turbines=None)
-    return base
+    options = Draft.options().items()
+    lapsed = [name for name, option in options if option.describes and getattr(given, option.describes) is not None]
+    return attrs.evolve(base, **dict.fromkeys(lapsed))  # type: ignore[arg-type]
 
 
-def _read_files(draft: Draft) -> Draft:
-    layout_file = draft.layout
-    for role in ("turbine", "wind", "layout", "boundary"):
-        if isinstance(path := getattr(draft, role), Path):
-            found = read_part(path, role, draft)
-            draft = attrs.evolve(draft, **{role: getattr(found, role)})
-            if role == "turbine" and draft.air_density is not None and found.air_density is None:
-                warn(f"{path} has one power curve, which is used as it is: the air density has no effect on it.")
-            if role == "boundary" and found.exclude:
-                draft = attrs.evolve(draft, exclude=(*(draft.exclude or ()), *found.exclude))
-            if role == "layout" and draft.substation is None:
-                draft = attrs.evolve(draft, substation=found.substation)
-    if (
-        isinstance(layout_file, Path)
-        and isinstance(draft.layout, Shape)
-        and draft.turbines not in (None, len(draft.layout.points))
-    ):
-        warn(
-            f"{layout_file} has {len(draft.layout.points)} turbines, not {draft.turbines}, so the baseline "
-            "is a regular grid."
+def _read_files(draft: Draft, replaced: Turbine | Path | None) -> Draft:
+    """The site first: which wind to read depends on its place, and on the hub's height."""
+    check_air_density(draft.air_density, "--air-density")
+    draft = _with_site(draft)
+    with held_warnings() as held:
+        read = _with_turbine(draft, replaced)
+    if isinstance(draft.wind, Path):
+        read = attrs.evolve(read, wind=read_part(draft.wind, "wind", read).wind)
+    if draft.air_density is None and isinstance(read.wind, Wind) and read.wind.air_density is not None:
+        check_air_density(
+            read.wind.air_density, f"{draft.wind if isinstance(draft.wind, Path) else draft.name}: density"
         )
+        # Which curve to read depends on the air in turn.
+        return _with_turbine(attrs.evolve(draft, wind=read.wind, air_density=read.wind.air_density), replaced)
+    for message in held:
+        warn(message)
+    return read
+
+
+def _with_site(draft: Draft) -> Draft:
+    if isinstance(path := draft.boundary, Path):
+        found = read_part(path, "boundary", draft)
+        draft = attrs.evolve(draft, boundary=found.boundary, exclude=(*(draft.exclude or ()), *(found.exclude or ())))
+    if isinstance(path := draft.layout, Path):
+        found = read_part(path, "layout", draft)
+        draft = attrs.evolve(draft, layout=found.layout, substation=draft.substation or found.substation)
+        if isinstance(found.layout, Shape) and draft.turbines not in (None, count := len(found.layout.points)):
+            warn(f"{path} has {count} turbines, not {draft.turbines}, so the baseline is a regular grid.")
+        draft = attrs.evolve(draft, stated_sizes=found.stated_sizes)
     zones: list[Shape | Path] = []
     for zone in draft.exclude or ():
         zones += (read_part(zone, "exclude", draft).exclude or ()) if isinstance(zone, Path) else [zone]
     return attrs.evolve(draft, exclude=tuple(zones))
+
+
+def _with_turbine(draft: Draft, replaced: Turbine | Path | None) -> Draft:
+    if isinstance(draft.turbine, Path):
+        draft = attrs.evolve(draft, turbine=read_part(draft.turbine, "turbine", draft).turbine)
+    return _with_rotor_of(replaced, draft) if isinstance(replaced, Turbine) else draft
 
 
 def _with_rotor_of(old: Turbine, draft: Draft) -> Draft:

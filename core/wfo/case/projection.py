@@ -7,23 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from wfo.arrays import Array
-from wfo.case.draft import LONGITUDE_LATITUDE, Shape
+from wfo.case.earth import (
+    LONGITUDE_LATITUDE,
+    crosses_date_line,
+    past_date_line,
+    system_named,
+    transformed,
+    unfit_for_distances,
+    utm_zone,
+)
+from wfo.case.shape import Shape
 from wfo.errors import InputError, warn
 
-LARGEST_SCALE_ERROR = 0.01
 NEARBY_M = 100_000.0
-
-
-def transformed(points: Array, source: str, target: str) -> Array:
-    import pyproj
-
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
-    return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
+HAIRLINE_M = 0.25
 
 
 def is_geographic(shape: Shape) -> bool:
-    return shape.crs is not None and not _is_within_utm_zone(shape) and _system(shape.crs).is_geographic
+    return shape.crs is not None and not _is_within_utm_zone(shape) and system_named(shape.crs).is_geographic
 
 
 def _is_within_utm_zone(shape: Shape) -> bool:
@@ -50,8 +51,7 @@ def common_crs(shapes: list[Shape], given: str | None) -> str | None:
     for shape in placed:
         if _is_within_utm_zone(shape) or not _unfit(str(shape.crs), shape):
             return shape.crs
-    longitude, latitude = _location(placed[0], str(placed[0].crs))
-    zone = f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6)}"
+    zone = utm_zone(*location(placed[0], None))
     for shape in shapes:
         if shape.crs is None:
             mixed = f"{shape.source} is in metres but {placed[0].source} is not"
@@ -75,41 +75,33 @@ def in_plane(shape: Shape, crs: str | None, excluded: bool = False) -> Any:
             raise InputError(f"{shape.source} lies outside the coordinate system {crs}.")
         return moved
 
-    if shape.geometry.area == 0:
-        return project(shape.geometry)
-    if is_geographic(shape) and np.ptp(shape.points[:, 0]) > 180:  # Across the date line.
-        return project(shape.geometry).buffer(0)
+    geometry = shape.geometry
+    if is_geographic(shape) and crosses_date_line(shape.points):
+        geometry = shapely.transform(geometry, past_date_line)
+    if geometry.length == 0:
+        return project(geometry)
     # An edge may be meant straight on the map or straight in degrees, which differ by metres: obey both.
-    straight = project(shape.geometry).buffer(0)
-    curved = project(shapely.segmentize(shape.geometry, shape.geometry.length / 200)).buffer(0)
+    straight, curved = project(geometry), project(shapely.segmentize(geometry, geometry.length / 200))
+    if geometry.area == 0:
+        return shapely.GeometryCollection([straight, curved])
+    straight, curved = straight.buffer(0), curved.buffer(0)
     return (straight.union(curved) if excluded else straight.intersection(curved)).buffer(0)
 
 
-def _system(name: str) -> Any:
-    import pyproj
-
-    try:
-        return pyproj.CRS.from_user_input(name)
-    except pyproj.exceptions.CRSError:
-        raise InputError(f"'{name}' is not a known coordinate system. Give a code such as EPSG:32632.") from None
+def without_hairlines(polygons: Any) -> Any:
+    """Rounding leaves cracks between parcels that touch, and a setback would widen them into lanes."""
+    closed = polygons.buffer(HAIRLINE_M, join_style="mitre").buffer(-HAIRLINE_M, join_style="mitre")
+    return polygons.union(closed) if closed.length < polygons.length - 40 * HAIRLINE_M else polygons
 
 
-def _location(shape: Shape, crs: str) -> tuple[float, float]:
+def location(shape: Shape, crs: str | None) -> tuple[float, float]:
+    """Longitude and latitude of the middle. `crs` stands in if the shape has none."""
     points = shape.points
-    middle = points[:1] if np.ptp(points[:, 0]) > 180 and is_geographic(shape) else points.mean(axis=0)[None]
-    longitude, latitude = transformed(middle, shape.crs or crs, LONGITUDE_LATITUDE)[0]
+    if np.ptp(points[:, 0]) > 180 and is_geographic(shape):
+        points = points[:1]
+    longitude, latitude = transformed(points.mean(axis=0)[None], str(shape.crs or crs), LONGITUDE_LATITUDE)[0]
     return float(longitude), float(latitude)
 
 
 def _unfit(crs: str, shape: Shape) -> str | None:
-    """Why distances in this system would be wrong where the shape is."""
-    import pyproj
-
-    system = _system(crs)
-    if not system.is_projected:
-        return "is not projected"
-    if system.axis_info[0].unit_conversion_factor != 1:
-        return f"is in {system.axis_info[0].unit_name}"
-    factors = pyproj.Proj(system).get_factors(*_location(shape, crs))
-    error = max(abs(factors.meridional_scale - 1), abs(factors.parallel_scale - 1))
-    return None if error <= LARGEST_SCALE_ERROR else f"distorts distances at this site by {min(error, 9.99):.0%}"
+    return unfit_for_distances(crs, *location(shape, crs))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from wfo.errors import InputError
+from wfo.errors import InputError, suggest
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z²2%]*)\s*")
 
@@ -29,6 +29,13 @@ def whole(value: object, option: str, low: int, high: int) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value.__index__() <= high:
         raise InputError(f"{option} must be a whole number from {low:,} to {high:,}, not {value}.")
     return int(value.__index__())
+
+
+def choice(value: object, option: str, choices: Sequence[str]) -> str:
+    word = str(value).strip().lower().replace("centered", "centred")
+    if word not in choices:
+        raise InputError(f"{option} cannot be '{value}'. {suggest(word, choices)}")
+    return word
 
 
 def distance_m(value: object, option: str, diameter_m: float) -> float:

@@ -16,6 +16,11 @@ def bearings(degrees: Any) -> Array:
     return np.round(floats(degrees) % 360, 9) % 360
 
 
+def angle_from(reference: Any, degrees: Any) -> Any:
+    """How far clockwise of the reference, from -180 up to 180."""
+    return (degrees - reference + 180) % 360 - 180
+
+
 @attrs.frozen(eq=False)
 class Rose:
     """Wind states, one to an element. A direction is where the wind comes from."""
@@ -37,9 +42,11 @@ class Rose:
 
     def within(self, turbine: Turbine) -> Rose:
         """Without the states that add nothing: no weight, or no turbine running."""
-        useful = (self.weight > 0) & (self.speed_m_s >= turbine.speed_m_s[0])
-        useful &= self.speed_m_s <= turbine.speed_m_s[-1]
+        useful = (self.weight > 0) & (turbine.holds_ends | self.is_in_table(turbine))
         return self.take(useful) if useful.any() else self
+
+    def is_in_table(self, turbine: Turbine) -> Array:
+        return np.asarray((self.speed_m_s >= turbine.speed_m_s[0]) & (self.speed_m_s <= turbine.speed_m_s[-1]))
 
     def lone_power_kw(self, turbine: Turbine) -> float:
         return float(self.weight @ turbine.power_at(self.speed_m_s))

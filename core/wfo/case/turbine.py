@@ -22,7 +22,8 @@ class Turbine:
     """Power and thrust against wind speed: linear between the rows, zero outside them.
 
     With `cubic`, the cube root of power is what is linear, as IEA Task 37 defines its turbines.
-    A reader leaves the diameter or hub height as None if its file has none.
+    With `holds_ends`, the first and last rows go on outside the table. The curves are for
+    `air_density`. A reader leaves the diameter or hub height as None if its file has none.
     """
 
     name: str
@@ -32,6 +33,8 @@ class Turbine:
     diameter_m: Any = None
     hub_height_m: float | None = None
     cubic: bool = False
+    holds_ends: bool = False
+    air_density: float = AIR_DENSITY
 
     def __attrs_post_init__(self) -> None:
         speeds = self.speed_m_s
@@ -77,13 +80,33 @@ class Turbine:
     def peak_power_coefficient(self) -> float:
         """The largest share of the wind's power that the curve claims: a check on its units."""
         moving = self.speed_m_s >= min(3.0, self.speed_m_s[-1])
-        in_wind_kw = AIR_DENSITY * math.pi * self.diameter_m**2 / 8 * self.speed_m_s[moving] ** 3 / 1000
+        in_wind_kw = self.air_density * math.pi * self.diameter_m**2 / 8 * self.speed_m_s[moving] ** 3 / 1000
         return float((self.power_kw[moving] / in_wind_kw).max())
 
     def power_at(self, speed_m_s: Array) -> Array:
+        outside = None if self.holds_ends else 0
         if self.cubic:
-            return np.interp(speed_m_s, self.speed_m_s, np.cbrt(self.power_kw), 0, 0) ** 3
-        return np.asarray(np.interp(speed_m_s, self.speed_m_s, self.power_kw, 0, 0))
+            return np.interp(speed_m_s, self.speed_m_s, np.cbrt(self.power_kw), outside, outside) ** 3
+        return np.asarray(np.interp(speed_m_s, self.speed_m_s, self.power_kw, outside, outside))
+
+    def at_density(self, air_density: float) -> Turbine:
+        """The curves in other air, by IEC 61400-12-1's rule for pitched rotors. Cut-out stays where it is."""
+        if air_density == self.air_density:
+            return self
+        last = np.flatnonzero(self.power_kw)[-1]
+        cut_out = self.speed_m_s[last]
+        moved = self.speed_m_s[: last + 1] * np.cbrt(self.air_density / air_density)
+        running = attrs.evolve(
+            self, speed_m_s=moved, power_kw=self.power_kw[: last + 1], ct=self.ct[: last + 1], holds_ends=True
+        )
+        speeds = np.append(moved[moved < cut_out], cut_out)
+        return attrs.evolve(
+            self,
+            speed_m_s=np.append(speeds, self.speed_m_s[last + 1 :]),
+            power_kw=np.append(running.power_at(speeds), self.power_kw[last + 1 :]),
+            ct=np.append(np.interp(speeds, moved, running.ct), self.ct[last + 1 :]),
+            air_density=air_density,
+        )
 
     def speed_for(self, power_kw: Array) -> Array:
         """The lowest wind speed that gives each power."""

@@ -9,7 +9,10 @@ import attrs
 import numpy as np
 
 from wfo.arrays import Array, floats
-from wfo.case.rose import Rose, bearings
+from wfo.case.earth import Orientation
+from wfo.case.rose import Rose, angle_from, bearings
+from wfo.case.sectors import Sectors, has_many_holes, vane_step
+from wfo.case.spreading import RULES, gathered, shares, spread
 from wfo.case.turbine import Turbine
 from wfo.errors import InputError
 
@@ -17,11 +20,15 @@ FULL_DIRECTIONS = 120
 SEARCH_DIRECTIONS = 72
 MOST_STATES = 500_000
 FASTEST_M_S = 100.0
-VANE_STEPS_DEG = (45.0, 30.0, 22.5, 15.0, 11.25, 10.0, 6.0, 5.0, 3.0, 2.0)
+RECORDS_TO_SHOW_A_STEP = 20
 
 
 def _optional(values: Any) -> Any:
     return None if values is None else floats(values)
+
+
+def _orientation(pair: Any) -> Orientation:
+    return Orientation(*pair)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -29,7 +36,10 @@ class Wind:
     """Rows of direction and weight, each with either a speed or a Weibull A and k.
 
     With `sectors`, a direction stands for its whole sector and is spread over it; Weibull rows
-    always do. Otherwise the rows are states, scored as given. `shear` is the file's own exponent.
+    always do. Otherwise the rows are states, scored as given. `spreading` is the rule for that.
+    With `turbulence_speeds`, a Weibull row's turbulence is a list, with a value at each of them.
+    `shear` and `air_density` are the file's own, and `source` says what was read from it.
+    `orientation` brings the directions onto the site's grid.
     """
 
     direction_deg: Array = attrs.field(converter=bearings)
@@ -42,6 +52,12 @@ class Wind:
     sector_deg: float | None = None
     height_m: float | None = None
     shear: float | None = None
+    spreading: str = attrs.field(default=RULES[0], validator=attrs.validators.in_(RULES))
+    turbulence_speeds: Any = attrs.field(default=None, converter=_optional)
+    turbulence_levels: int = 2  # In a cell of gathered states.
+    air_density: float | None = None
+    orientation: Orientation = attrs.field(default=Orientation(), converter=_orientation)
+    source: str = ""
 
     def __attrs_post_init__(self) -> None:
         if (self.speed_m_s is None) == (self.weibull_a is None or self.weibull_k is None):
@@ -56,12 +72,13 @@ class Wind:
             ("Weibull k", self.weibull_k, 0.3, 20),
             ("turbulence intensity", self.turbulence, 0, 1),
         ):
-            if values is not None and values.shape != (self.weight.size,):
+            by_speed = np.shape(self.turbulence_speeds) if values is self.turbulence else ()
+            if values is not None and values.shape != (self.weight.size, *by_speed):
                 raise InputError(f"The wind has {self.weight.size} frequencies but {values.size} values of {label}.")
             if values is not None and (bad := ~((values >= low) & (values <= high))).any():
                 raise InputError(
-                    f"The wind's {label} is {values[bad][0]:g} at {self.direction_deg[bad][0]:g} degrees; "
-                    f"it must lie between {low:g} and {high:g}."
+                    f"The wind's {label} is {values[bad][0]:g} at {self.direction_deg[np.nonzero(bad)[0][0]]:g} "
+                    f"degrees; it must lie between {low:g} and {high:g}."
                 )
         if self.weight.sum() == 0:
             raise InputError("The wind's frequencies are all zero.")
@@ -69,22 +86,31 @@ class Wind:
     @classmethod
     def from_series(cls, direction_deg: Array, speed_m_s: Array, turbulence: Array | None = None) -> Wind:
         """Equally weighted records, gathered by 1 m/s and by the vane's own step, or 1 degree."""
-        direction_deg = bearings(direction_deg)
-        seen = np.unique(direction_deg)
-        on_grid = [step for step in VANE_STEPS_DEG if np.allclose(seen / step, np.round(seen / step))]
-        step = next((step for step in on_grid if len(seen) * step >= 180), 1.0)
-        weight = np.full(len(speed_m_s), 1 / len(speed_m_s))
-        records = Rose(
-            np.floor(direction_deg / step + 0.5) * step, speed_m_s, weight, weight if turbulence is None else turbulence
-        )
-        cells = _gathered(records)
+        direction_deg, speed_m_s = np.asarray(direction_deg, float), np.asarray(speed_m_s, float)
+        if not (
+            np.isfinite(direction_deg).all()
+            and speed_m_s.size
+            and 0 <= speed_m_s.min() <= speed_m_s.max() <= FASTEST_M_S
+        ):
+            raise InputError("A wind series needs records, each with a direction and a speed from 0 to 100 m/s.")
+        step, origin = vane_step(direction_deg)
+        directions = origin + step * np.arange(round(360 / step))
+        place = direction_deg + (step / 2 - origin)  # In place from here on: a series can be long.
+        place /= step
+        direction = np.floor(place, out=place).astype(np.int32)
+        direction %= len(directions)
+        del place
+        cells = gathered(directions, direction, speed_m_s, None, _optional(turbulence))
+        seen = cells.directions
+        is_uneven = len(speed_m_s) >= RECORDS_TO_SHOW_A_STEP * len(seen) > 7 * RECORDS_TO_SHOW_A_STEP
+        is_uneven = is_uneven and has_many_holes(seen, step)
         return cls(
             direction_deg=cells.direction_deg,
             speed_m_s=cells.speed_m_s,
-            weight=cells.weight,
+            weight=cells.weight / len(speed_m_s),
             turbulence=None if turbulence is None else cells.turbulence,
             sectors=True,
-            sector_deg=step,
+            sector_deg=None if is_uneven else step,
         )
 
     @property
@@ -103,21 +129,33 @@ class Wind:
         """The given direction with the most wind within 15 degrees."""
         centres, sector = np.unique(self.direction_deg.round(1), return_inverse=True)
         weight = np.bincount(sector, self.weight)
-        return float(max(centres, key=lambda centre: weight[np.abs(_angle(centres, centre)) < 15].sum()))
+        return float(max(centres, key=lambda centre: weight[np.abs(angle_from(centre, centres)) < 15].sum()))
+
+    @property
+    def sector_layout(self) -> Sectors:
+        centres = np.unique(self.direction_deg)
+        lone_deg = None if len(centres) > 1 else 360.0 if self.is_spread else 30.0
+        return Sectors.of(centres, self.sector_deg or lone_deg)
 
     def scaled(self, factor: float) -> Wind:
-        if self.speed_m_s is None:
-            return attrs.evolve(self, weibull_a=self.weibull_a * factor)
-        return attrs.evolve(self, speed_m_s=self.speed_m_s * factor)
+        speeds = {name: getattr(self, name) for name in ("speed_m_s", "weibull_a", "turbulence_speeds")}
+        return attrs.evolve(self, **{name: values * factor for name, values in speeds.items() if values is not None})
 
     def full_rose(self, turbine: Turbine, turbulence: float, directions: int | None = None) -> Rose:
-        if directions is None and self.is_spread:
-            sectors = round(360 / self._width_deg())  # The same number of directions in each sector.
-            directions = (
-                FULL_DIRECTIONS if sectors > FULL_DIRECTIONS else math.ceil(FULL_DIRECTIONS / sectors) * sectors
-            )
-        states = self._states(turbine, turbulence)
-        return states if directions is None else _spread(states, self._width_deg(), directions)
+        """The states to score, with their directions on the site's grid."""
+        if directions is None and not self.is_spread:
+            rose = self._states(turbine, turbulence)
+        else:
+            sectors = self.sector_layout
+            directions = directions or _directions_for(sectors)
+            if self.spreading == "linear" and self.speed_m_s is None:
+                rose = self._interpolated(sectors, directions)._states(turbine, turbulence)
+            else:
+                states = self._states(turbine, turbulence)
+                rose = spread(states, sectors, directions, self.spreading, self.turbulence_levels)
+        if turbine.holds_ends and self.is_spread and (running := rose.is_in_table(turbine)).any():
+            rose = rose.take(running)  # A held curve gives no power in a calm or a storm.
+        return attrs.evolve(rose, direction_deg=self.orientation.on_grid(rose.direction_deg))
 
     def search_rose(self, turbine: Turbine, turbulence: float, directions: int | None = None) -> Rose:
         """Few directions, each at the one speed that gives a lone turbine its mean power."""
@@ -139,58 +177,39 @@ class Wind:
         if self.speed_m_s is not None:
             return Rose(self.direction_deg, self.speed_m_s, self.weight, turbulence)
         speeds = np.arange(1.0, math.floor(turbine.speed_m_s[-1]) + 1)
-        speeds = speeds[turbine.power_at(speeds) > 0]
+        speeds = speeds[(turbine.power_at(speeds) > 0) & (speeds >= turbine.speed_m_s[0])]
         a, k = self.weibull_a[:, None], self.weibull_k[:, None]
         mass = np.exp(-(((speeds - 0.5) / a) ** k)) - np.exp(-(((speeds + 0.5) / a) ** k))
         # The rest of the time is kept as a calm, so that each sector's weight stays whole.
         mass, speeds = np.column_stack([np.maximum(1 - mass.sum(axis=1), 0), mass]), np.append(0.0, speeds)
+        if turbulence.ndim == 2:
+            turbulence = np.array([np.interp(speeds, self.turbulence_speeds, row) for row in turbulence])
         return Rose(
             self.direction_deg.repeat(len(speeds)),
             np.tile(speeds, len(mass)),
             (mass * self.weight[:, None]).ravel(),
-            turbulence.repeat(len(speeds)),
+            np.broadcast_to(turbulence.reshape(len(mass), -1), mass.shape).ravel(),
         )
 
-    def _width_deg(self) -> float:
-        centres = np.unique(self.direction_deg)
-        if self.sector_deg is not None:
-            return self.sector_deg
-        if len(centres) == 1:
-            return 360.0 if self.is_spread else 30.0
-        gaps = np.diff(centres, append=centres[0] + 360)
-        return 360 / len(centres) if np.ptp(gaps) <= 1.01 else float(np.sort(gaps)[(len(gaps) - 1) // 2])
+    def _interpolated(self, sectors: Sectors, count: int) -> Wind:
+        """A Weibull row for each direction, linear between the sectors' centres."""
+        sector = np.unique(self.direction_deg, return_inverse=True)[1]
+        directions, share = shares(sectors, count, "linear")
+        directions, share = directions[share.any(axis=0)], share[sector][:, share.any(axis=0)]
+        weight = (self.weight / sectors.widths[sector]) @ share
+        blend = (share / np.bincount(sector)[sector, None]).T
+        blend /= blend.sum(axis=1, keepdims=True)
+        return attrs.evolve(
+            self,
+            direction_deg=directions,
+            weight=weight * self.weight.sum() / weight.sum(),
+            weibull_a=blend @ self.weibull_a,
+            weibull_k=blend @ self.weibull_k,
+            turbulence=None if self.turbulence is None else (blend @ self.turbulence).round(12),
+        )
 
 
-def _angle(first: Any, second: Any) -> Any:
-    return (first - second + 180) % 360 - 180
-
-
-def _spread(states: Rose, width_deg: float, directions: int) -> Rose:
-    """Share each sector's states among evenly spaced directions from 0."""
-    centres, sector = np.unique(states.direction_deg, return_inverse=True)
-    if math.isclose(len(centres) * width_deg, 360):  # Centres that a file rounded would leave cracks.
-        centres = centres[0] + np.arange(len(centres)) * width_deg
-    step = 360 / directions
-    offset = _angle(np.arange(directions) * step + 1e-9, centres[:, None])  # A border goes clockwise.
-    if step <= width_deg:
-        share = ((offset >= -width_deg / 2) & (offset < width_deg / 2)).astype(float)
-        share[np.arange(len(centres)), np.abs(offset).argmin(axis=1)] = 1.0
-    else:
-        share = np.clip((step + width_deg) / 2 - np.abs(offset), 0, width_deg).round(6)
-    share /= share.sum(axis=1, keepdims=True)
-    state, direction = np.nonzero((share > 0)[sector])
-    weight = states.weight[state] * share[sector[state], direction]
-    rose = Rose(direction * step, states.speed_m_s[state], weight, states.turbulence[state])
-    return rose if step <= width_deg else _gathered(rose)
-
-
-def _gathered(rose: Rose) -> Rose:
-    """One state for each direction and whole m/s, at the mean speed and turbulence of its members."""
-    rose = rose.take(rose.weight > 0)
-    centres, sector = np.unique(rose.direction_deg, return_inverse=True)
-    keys, cell = np.unique(sector * 1000 + np.floor(rose.speed_m_s).astype(np.int64), return_inverse=True)
-    weight = np.bincount(cell, rose.weight)
-    speed, turbulence = (
-        np.bincount(cell, rose.weight * values) / weight for values in (rose.speed_m_s, rose.turbulence)
-    )
-    return Rose(centres[keys // 1000], speed.round(9), weight, turbulence.round(9))
+def _directions_for(sectors: Sectors) -> int:
+    """The same number in each sector."""
+    count = round(360 / sectors.width_deg) if sectors.width_deg else FULL_DIRECTIONS
+    return FULL_DIRECTIONS if count > FULL_DIRECTIONS else math.ceil(FULL_DIRECTIONS / count) * count

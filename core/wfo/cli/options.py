@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from wfo.case.draft import Draft
 from wfo.errors import InputError
 
 Group = dict[str, Any]
@@ -43,27 +44,7 @@ RunFolder = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
-SITE: Group = {
-    "layout": _option(Path, "FILE", "The baseline's turbine positions."),
-    "wind": _option(Path, "FILE", "The wind climate."),
-    "turbine": _option(Path, "FILE", "The turbine's power and thrust curves."),
-    "boundary": _option(Path, "FILE", "The area in which turbines may stand."),
-    "exclude": _option(list[Path], "FILE", "Zones to keep out of. May be repeated."),
-    "turbines": _option(int, "N", "The number of turbines."),
-    "diameter": _option(float, "M", "The rotor's diameter."),
-    "hub_height": _option(float, "M", "The hub's height."),
-    "air_density": _option(float, "KG/M3", "Picks the curve of a .wtg file, or scales a Cp curve."),
-    "turbulence": _option(float, "I", "Ambient turbulence intensity (default: the wind's own, else 0.076)."),
-    "wind_height": _option(float, "M", "The height of the wind climate."),
-    "shear": _option(float, "ALPHA", "Power-law exponent that brings the wind to hub height."),
-    "directions": _option(int, "N", "Spread the wind over this many directions."),
-    "min_spacing": _option(str, "2.5D|200m", "The least distance between turbines."),
-    "setback": _option(str, "1D|100m", "The least distance from the boundary and from exclusions."),
-    "max_area": _option(str, "KM2|none", "The largest area of the farm's convex hull."),
-    "max_length": _option(str, "KM|none", "The largest distance between two turbines."),
-    "substation": _option(str, "X,Y", "Where the strings cable model puts the substation."),
-    "crs": _option(str, "EPSG:N", "The projected coordinate system to work in."),
-}
+SITE: Group = {name: _option(*option[:3]) for name, option in Draft.options().items()}
 MODELS = _plugins("wake", "superposition", "cable")
 UTILITY = _plugins("utility")
 OPERATORS = _plugins(
@@ -101,7 +82,12 @@ CAPS: Group = {
 }
 EXPORT: Group = {
     "solution": _option(int, "N", "A solution of front.csv (default: the chosen one)."),
-    "format": _option(str, "NAME", "csv (default), geojson, windio or iea37.", complete="exporter"),
+    "format": _option(
+        str,
+        "NAME",
+        "csv, geojson, gpkg, shapefile, kml, windio or iea37 (default: by --out, else csv).",
+        complete="exporter",
+    ),
     "out": _option(Path, "FILE", "The file to write (default: in the run's folder)."),
 }
 FIGURES: Group = {"format": _option(str, "png|svg|pdf", "The figures' format (default png).")}

@@ -71,6 +71,10 @@ def _summary(result: Result) -> dict[str, Any]:
         notes.append(
             "No layout found has the baseline's power. More time may find one; anneal is the strongest search."
         )
+    if not result.finished and result.standings is not None:
+        notes.append(
+            "The comparison is unfinished: its runs have not had equal budgets, so the shares rank nothing yet."
+        )
     if not result.finished:
         notes.append(f"Stopped early; this is the front so far. Go on with: wfo resume {result.folder}")
     return summary | {"notes": notes}

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import functools
+import math
+from collections.abc import Iterable
 from pathlib import Path
 
 import attrs
@@ -10,108 +13,178 @@ import numpy as np
 from wfo.arrays import Array
 from wfo.errors import InputError
 from wfo.files.columns import Column, Heading, squeezed
+from wfo.files.header import Found, Header
 from wfo.files.numerals import GAPS, decimal_marks, split_cell, to_number
+from wfo.files.rows import CellReader, Rows
 from wfo.files.text import fault
 
 NO_UNIT = {"", "1", "frac", "fraction", "dimensionless"}
+SAMPLE_ROWS = 5000
+DOUBTFUL = "?"  # In place of a decimal mark.
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Table:
-    """The columns that were found, by key. `others` are the headings that were not recognised."""
+    """The columns that were found, by key. `source` names the file, and the sheet if it has several."""
 
     path: Path
-    headings: dict[str, Heading]
-    others: list[str]
-    _columns: dict[str, Column]
-    _cells: dict[str, list[str]]
-    _lines: list[int]
-    _separator: str
+    source: str
+    _header: Header
+    _wanted: dict[str, Column]
+    _found: dict[str, Found]
+    _rows: Rows
+    _kept: Array | None = None
+    _parsed: dict[tuple[int, Column], Array] = attrs.field(factory=dict)
 
     def __len__(self) -> int:
-        return len(self._lines)
+        return len(self._rows.lines if self._kept is None else self._kept)
 
     def __contains__(self, key: str) -> bool:
-        return key in self.headings
+        return key in self._found
+
+    @functools.cached_property
+    def headings(self) -> dict[str, Heading]:
+        return {key: found.heading for key, found in self._found.items()}
+
+    @property
+    def others(self) -> list[str]:
+        """The headings that were not recognised."""
+        taken = {found.place for found in self._found.values()}
+        return [name for place, name in enumerate(self._header.cells) if name and place not in taken]
+
+    def keys_of(self, key: str) -> list[str]:
+        """The keys under which a column that repeats was found."""
+        return [name for name, found in self._found.items() if found.column.key == key]
+
+    def take(self, rows: Array | list[int]) -> Table:
+        return attrs.evolve(self, kept=self._in_file(np.arange(len(self))[rows]))
+
+    def with_column(self, key: str, column: Column, heading: Heading | str | None = None) -> Table:
+        """With the column of this key read another way; or with the one of that heading under this key."""
+        if isinstance(heading, str):
+            heading = Heading(heading, False, "", None)
+        if heading is None:
+            found = self._found[key]._replace(column=column)
+        else:
+            found = Found(self._header.cells.index(heading.text), heading, column)
+        return attrs.evolve(self, found={**self._found, key: found})
+
+    def line(self, row: int) -> int:
+        return int(self._rows.lines[self._in_file(np.array(row))])
 
     def fault(self, row: int, key: str, cause: str) -> InputError:
         """An error that names the file, the line, the column and the cell."""
-        return fault(
-            self.path,
-            f"'{self._cells[key][row][:40]}' in the column '{self.headings[key].text}' {cause}.",
-            self._lines[row],
-        )
+        cell = self._cell(row, key)[:40]
+        return fault(Path(self.source), f"'{cell}' in the column '{self.headings[key].text}' {cause}.", self.line(row))
 
     def require(self, *keys: str) -> None:
         for key in keys:
             if key not in self:
-                found = ", ".join(
-                    f"'{text}'" for text in (*(heading.text for heading in self.headings.values()), *self.others)
-                )
-                raise fault(
-                    self.path,
-                    f"has no column for {key}, such as "
-                    f"{' or '.join(self._columns[key].names.split()[:2])}. Its columns are {found}.",
-                )
+                usual = " or ".join(self._wanted[key].names.split()[:2])
+                found = ", ".join(f"'{text}'" for text in self._header.cells if text)
+                raise fault(Path(self.source), f"has no column for {key}, such as {usual}. Its columns are {found}.")
 
-    def text(self, key: str) -> list[str]:
+    def text(self, key: str, most: int | None = None) -> list[str]:
+        """A column's cells, or the first `most` of them."""
         self.require(key)
-        return self._cells[key]
+        return self._rows.cells(self._found[key].place, self._in_file(np.arange(min(len(self), most or len(self)))))
+
+    def fields(self, most: int | None = None) -> dict[str, list[str]]:
+        """The cells of every column, recognised or not, by heading."""
+        rows = self._in_file(np.arange(min(len(self), most or len(self))))
+        return {name: self._rows.cells(place, rows) for place, name in enumerate(self._header.cells) if name}
 
     def unit(self, key: str) -> str:
         """The unit that the heading or the first cell states, or ""."""
-        first = next((parts[1] for cell in self.text(key)[:100] if (parts := split_cell(cell))), "")
+        cells, parse = self.text(key, 100), self._found[key].column.parse
+        plain = (cell for cell in cells if not parse or parse(cell) is None)
+        first = next((parts[1] for cell in plain if (parts := split_cell(cell))), "")
         unit = self.headings[key].unit or squeezed(first)
         return "" if unit in NO_UNIT else unit
 
+    def prepare(self, keys: Iterable[str]) -> None:
+        """Read these columns in one pass, which in a long table is quicker than one by one."""
+        waiting = {self._identity(key): key for key in keys if self._identity(key) not in self._parsed}
+        while waiting:
+            batch = {place: key for (place, _), key in waiting.items()}
+            numbers = self._rows.numbers({place: self._reader(key) for place, key in batch.items()})
+            for place, key in batch.items():
+                self._parsed[self._identity(key)] = numbers[place]
+                del waiting[self._identity(key)]
+
     def numbers(self, key: str, low: float = -np.inf, high: float = np.inf, gaps: bool = False) -> Array:
         """A column in its standard unit, checked against a range. With `gaps`, a missing value is NaN."""
-        column, unit = self._columns[key], self.unit(key)
-        if unit and unit not in column.units:
-            known = f"Use one of: {', '.join(column.units)}." if column.units else "It takes none."
+        unit, units = self.unit(key), self._found[key].column.units
+        if unit and unit not in units:
+            known = f"Use one of: {', '.join(units)}." if units else "It takes none."
+            heading = self.headings[key].text
             raise fault(
-                self.path,
-                f"the column '{self.headings[key].text}' has the unit '{unit}', which wfo does not know. {known}",
+                Path(self.source), f"the column '{heading}' has the unit '{unit}', which wfo does not know. {known}"
             )
-        values = self._parsed(key, unit) * column.units.get(unit, 1.0)
-        for bad, cause in (
-            (np.isnan(values) & (not gaps), "is not a number"),
-            (np.isinf(values), "is not finite"),
-            ((values < low) | (values > high), f"is not between {low:g} and {high:g}"),
-        ):
-            if bad.any():
-                raise self.fault(int(bad.argmax()), key, cause)
-        return values
-
-    def _parsed(self, key: str, unit: str) -> Array:
-        cells, mark = self._cells[key], self._decimal_mark(key)
-        values = np.empty(len(cells))
-        for row, cell in enumerate(cells):
+        self.prepare([key])
+        values = self._parsed[self._identity(key)][slice(None) if self._kept is None else self._kept]
+        values = values * units.get(unit, 1.0)
+        least, most = np.fmin.reduce(values, initial=0.0), np.fmax.reduce(values, initial=0.0)
+        if math.isinf(least) or math.isinf(most):
+            row = int(np.isinf(values).argmax())
             try:
-                values[row] = float(cell if mark == "." and "_" not in cell else "")
-            except ValueError:
-                values[row] = self._unusual(row, key, unit, mark)
-        return values
+                self._number(self._cell(row, key), key, unit, self._decimal_mark(key))
+            except ValueError as error:
+                raise self.fault(row, key, str(error)) from None
+            raise self.fault(row, key, "is not finite")
+        if not gaps and (missing := np.isnan(values)).any():
+            raise self.fault(int(missing.argmax()), key, "is not a number")
+        if (least < low or most > high) and (outside := (values < low) | (values > high)).any():
+            raise self.fault(int(outside.argmax()), key, f"is not between {low:g} and {high:g}")
+        return np.asarray(values)
 
-    def _unusual(self, row: int, key: str, unit: str, mark: str | None) -> float:
-        cell, column = self._cells[key][row], self._columns[key]
+    def _in_file(self, rows: Array) -> Array:
+        return rows if self._kept is None else np.asarray(self._kept[rows])
+
+    def _cell(self, row: int, key: str) -> str:
+        return self._rows.cells(self._found[key].place, self._in_file(np.array([row])))[0]
+
+    def _identity(self, key: str) -> tuple[int, Column]:
+        return self._found[key].place, self._found[key].column
+
+    def _reader(self, key: str) -> CellReader:
+        unit, mark = self.unit(key), self._decimal_mark(key)
+
+        def number(cell: str) -> float:
+            try:
+                return self._number(cell, key, unit, mark)
+            except ValueError:
+                return math.inf
+
+        return CellReader(mark, number)
+
+    def _number(self, cell: str, key: str, unit: str, mark: str | None) -> float:
+        """Raises ValueError, with the reason."""
+        if mark == "." and "_" not in cell:
+            try:
+                return float(cell)
+            except ValueError:
+                pass
+        column = self._found[key].column
+        factor = column.units.get(unit, 1.0)
         if cell.lower() in GAPS:
-            return np.nan
+            return math.nan
         if cell.lower() in column.words:
-            return column.words[cell.lower()] / column.units.get(unit, 1.0)
+            return column.words[cell.lower()] / factor
+        if column.parse and (value := column.parse(cell)) is not None:
+            return value / factor
         parts = split_cell(cell)
-        if parts is None or (parts[1] and column.units.get(squeezed(parts[1])) != column.units.get(unit, 1.0)):
-            raise self.fault(row, key, "is not a number" if parts is None else "is not a number in the column's unit")
+        if parts is None or (parts[1] and column.units.get(squeezed(parts[1])) != factor):
+            raise ValueError("is not a number" if parts is None else "is not a number in the column's unit")
         # With no other evidence, a point is a decimal mark, and so is a comma between semicolons.
-        usual = "." if "," not in parts[0] else "," if self._separator == ";" else None
-        try:
-            return to_number(parts[0], mark or usual)
-        except ValueError as error:
-            raise self.fault(row, key, str(error)) from None
+        usual = "." if "," not in parts[0] else "," if self._header.separator == ";" else None
+        return to_number(parts[0], None if mark == DOUBTFUL else mark or usual)
 
     def _decimal_mark(self, key: str) -> str | None:
-        numeric = [name for name in self._cells if not self._columns[name].is_text]
+        numeric = [name for name, found in self._found.items() if not found.column.is_text]
         for keys in ([key], numeric):
-            if marks := decimal_marks(cell for name in keys for cell in self._cells[name][:5000]):
+            if marks := decimal_marks({cell for name in keys for cell in self.text(name, SAMPLE_ROWS)}):
                 return marks.pop() if len(marks) == 1 else None
-        return None
+        # Between semicolons, 673 and then 1.069 may well be German for a thousand and more.
+        has_hundreds = any(cell.isdecimal() and len(cell) == 3 for cell in self.text(key, SAMPLE_ROWS))
+        return DOUBTFUL if self._header.separator == ";" and has_hundreds else None

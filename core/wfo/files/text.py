@@ -60,20 +60,31 @@ def read_bytes(path: Path, largest: int = LARGEST_FILE_BYTES) -> bytes:
 
 def read_text(path: Path, largest: int = LARGEST_FILE_BYTES) -> str:
     """The file's text, with plain line ends. It may be gzipped."""
-    data = read_bytes(path, largest)
+    return read_utf8(path, largest).decode()
+
+
+def read_utf8(path: Path, largest: int = LARGEST_FILE_BYTES) -> bytes:
+    return as_utf8(read_bytes(path, largest), path)
+
+
+def as_utf8(data: bytes, path: Path) -> bytes:
+    """Text in any encoding as UTF-8 with plain line ends."""
     if data[:4] in _CONTAINERS:
-        raise fault(path, f"is {_CONTAINERS[data[:4]]}, not text. Save it as CSV.")
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError:
-        # Numbers are the same in every code page; only a name or a degree sign can come out wrong.
-        text = data.decode("cp1252", errors="replace")
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if "\x00" in text:
+        raise fault(path, f"is {_CONTAINERS[data[:4]]}, not text. Save it as CSV, or give it the ending of its format.")
+    if (encoding := _encoding(data)) != "utf-8" or not data.isascii():
+        try:
+            data = data.decode(encoding).lstrip("\ufeff").encode()
+        except UnicodeDecodeError:
+            # Numbers are the same in every code page; only a name or a degree sign can come out wrong.
+            data = data.decode("cp1252", errors="replace").encode()
+    data = data.rstrip(b"\x00\x1a")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\x00" in data:
         raise fault(path, "is not a text file.")
-    if not text or text.isspace():
+    if not data or data.isspace():
         raise fault(path, "is empty.")
-    return text
+    return data
 
 
 def _encoding(data: bytes) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +16,11 @@ from wfo.files.text import fault
 
 @attrs.frozen(eq=False)
 class Included:
-    """Data that came from another file."""
+    """Data that comes from another file. If there is a `load`, that file is not opened until it is needed."""
 
     path: Path
-    value: Any
+    value: Any = None
+    load: Callable[[], Any] | None = None
 
 
 @attrs.frozen(eq=False)
@@ -80,7 +81,11 @@ class Node:
         return np.column_stack(lists)
 
     def _child(self, value: Any, place: str) -> Node:
-        child = Node(value, self.path, place)
-        while isinstance(child.value, Included):
-            child = Node(child.value.value, child.value.path)
-        return child
+        return Node(value, self.path, place).followed()
+
+    def followed(self) -> Node:
+        """Past any includes."""
+        node = self
+        while isinstance(included := node.value, Included):
+            node = Node(included.load() if included.load else included.value, included.path)
+        return node

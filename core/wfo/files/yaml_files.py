@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wfo.files.text import check_size, fault, read_text, suffix_of
+from wfo.errors import warn
+from wfo.files.netcdf import open_netcdf
+from wfo.files.text import fault, read_text, suffix_of
 from wfo.files.tree import Included, Node
 
 LARGEST_YAML_BYTES = 50 * 2**20
@@ -20,25 +23,27 @@ _NUMBER = re.compile(r"^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$")
 
 
 def yaml_keys(path: Path) -> set[str]:
-    """The top-level keys of a YAML file, found without loading it; none for another kind of file."""
+    """The top-level keys of a YAML file, or of the first item if it is a list; none for another kind of file."""
     if suffix_of(path) not in (".yaml", ".yml"):
         return set()
     text = read_text(path, LARGEST_YAML_BYTES)
     keys = re.findall(r"""^( *)["']?(\w+)["']? *:""", text, re.MULTILINE)
-    if not keys or text.lstrip().startswith("{"):
-        value = read_yaml(path).value
+    if not keys or re.match(r"(?:\s*(?:#.*|---))*\s*[-{\[]", text):
+        value = read_yaml(path, partial=True).value
+        value = value[0] if isinstance(value, list) and value else value
         return set(map(str, value)) if isinstance(value, dict) else set()
     return {key for indent, key in keys if indent == keys[0][0]}
 
 
-def read_yaml(path: Path) -> Node:
-    value = _load(path, (), {})
+def read_yaml(path: Path, *, partial: bool = False) -> Node:
+    """With `partial`, an include that is missing is a warning, and an error only once it is looked at."""
+    value = _load(path, (), {}, partial)
     if _size(value, {}) > MOST_VALUES:
         raise fault(path, f"expands to over {MOST_VALUES:,} values, or refers to itself.")
-    return Node(value, path)
+    return Node(value, path).followed()
 
 
-def _load(path: Path, including: tuple[Path, ...], loaded: dict[Path, Any]) -> Any:
+def _load(path: Path, including: tuple[Path, ...], loaded: dict[Path, Any], partial: bool) -> Any:
     import yaml
 
     real = path.resolve()
@@ -48,14 +53,24 @@ def _load(path: Path, including: tuple[Path, ...], loaded: dict[Path, Any]) -> A
         raise fault(path, f"is included more than {DEEPEST_INCLUDE} files deep.")
     if real in loaded:
         return loaded[real]
-    if suffix_of(path) == ".nc":
+    if suffix_of(path) in (".nc", ".nc4"):
         return loaded.setdefault(real, _netcdf(path))
 
     def include(_: Any, node: Any) -> Included:
         target = path.parent / str(node.value).replace("\\", "/")
         if not target.is_file():
-            raise fault(path, f"includes {target}, which is not there.", node.start_mark.line + 1)
-        return Included(target, _load(target, (*including, real), loaded))
+            missing = fault(path, f"includes {target}, which is not there.", node.start_mark.line + 1)
+            if not partial:
+                raise missing
+            warn(f"{missing} wfo does without it.")
+
+            def fail() -> None:
+                raise missing
+
+            return Included(target, load=fail)
+        if suffix_of(target) not in (".yaml", ".yml", ".json", ""):  # Perhaps large, and needing an extra.
+            return Included(target, load=functools.cache(lambda: _load(target, (*including, real), loaded, partial)))
+        return Included(target, _load(target, (*including, real), loaded, partial))
 
     loader = _loader()
     loader.add_constructor("!include", include)
@@ -123,23 +138,13 @@ def _size(value: Any, known: dict[int, float]) -> float:
 
 def _netcdf(path: Path) -> dict[str, Any]:
     """Coordinates as arrays and other variables as data and dims, as windIO lays them out."""
-    check_size(path)
-    try:
-        import netCDF4
-    except ImportError:
-        raise fault(path, 'is NetCDF. To read it, install wfo with its extra: pip install ".[netcdf]"') from None
-    found: dict[str, Any] = {}
-    try:
-        with netCDF4.Dataset(path) as dataset:
-            if sum(int(variable.size) for variable in dataset.variables.values()) > MOST_VALUES:
-                raise fault(path, f"holds over {MOST_VALUES:,} values.")
-            for name, variable in dataset.variables.items():
-                data = variable[...]
-                if np.issubdtype(np.asarray(data).dtype, np.number):
-                    data = np.ma.filled(np.ma.asarray(data, float), np.nan)
-                found[name] = (
-                    data if variable.dimensions == (name,) else {"data": data, "dims": list(variable.dimensions)}
-                )
-    except (OSError, RuntimeError) as error:
-        raise fault(path, f"is not a readable NetCDF file ({error}).") from None
-    return found
+    with open_netcdf(path) as dataset:
+        if sum(int(variable.size) for variable in dataset.variables.values()) > MOST_VALUES:
+            raise fault(path, f"holds over {MOST_VALUES:,} values.")
+        found: dict[str, Any] = {}
+        for name, variable in dataset.variables.items():
+            data = variable[...]
+            if np.issubdtype(np.asarray(data).dtype, np.number):
+                data = np.ma.filled(np.ma.asarray(data, float), np.nan)
+            found[name] = data if variable.dimensions == (name,) else {"data": data, "dims": list(variable.dimensions)}
+        return found

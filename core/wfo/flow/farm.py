@@ -118,12 +118,14 @@ class Farm:
 def _curve_of(turbine: Turbine) -> Curve:
     speeds = turbine.speed_m_s
     power = np.cbrt(turbine.power_kw) if turbine.cubic else turbine.power_kw
+    ct = turbine.ct
+    if turbine.holds_ends and speeds[0] > 0:
+        speeds, power, ct = np.append(0, speeds), np.append(power[0], power), np.append(ct[0], ct)
     steps = np.diff(speeds)
     table = np.zeros((len(speeds) + 1, 5), np.float32)
-    table[:-2] = np.column_stack(
-        [speeds[:-1], power[:-1], np.diff(power) / steps, turbine.ct[:-1], np.diff(turbine.ct) / steps]
-    )
-    table[-2, 0] = np.nextafter(np.float32(speeds[-1]), np.float32(np.inf))  # Zero above the table.
+    table[:-2] = np.column_stack([speeds[:-1], power[:-1], np.diff(power) / steps, ct[:-1], np.diff(ct) / steps])
+    table[-2, 0] = np.nextafter(np.float32(speeds[-1]), np.float32(np.inf))  # Above the table.
+    table[-2, [1, 3]] = np.multiply(turbine.holds_ends, [power[-1], ct[-1]])
     table[-1, 0] = np.nan  # Ends the kernel's walk, whatever the speed.
     cells_per_speed = CURVE_CELLS / float(speeds[-1])
     cell_starts = (np.arange(CURVE_CELLS + 1) - 0.5) / cells_per_speed

@@ -19,7 +19,11 @@ def speeds_at(points: Array, layout: Array, turbine: Turbine, state: Rose, model
     """
     speeds = np.union1d([0.0, turbine.speed_m_s[0] * 0.999], turbine.speed_m_s)
     gauge = attrs.evolve(
-        turbine, speed_m_s=speeds, power_kw=speeds, ct=np.interp(speeds, turbine.speed_m_s, turbine.ct, 0), cubic=False
+        turbine,
+        speed_m_s=speeds,
+        power_kw=speeds,
+        ct=np.interp(speeds, turbine.speed_m_s, turbine.ct, None if turbine.holds_ends else 0),
+        cubic=False,
     )
     batch = max(len(layout), 128)
     probes = np.resize(points, (-(-len(points) // batch), batch, 2))

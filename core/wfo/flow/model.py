@@ -15,6 +15,7 @@ from wfo.compiling import Reach
 from wfo.errors import PluginError
 from wfo.flow.bundles import Packing
 from wfo.flow.functions import SuperpositionFunctions, WakeFunctions, functions_of
+from wfo.numba_support import require_numba
 from wfo.plugins import guard
 
 TRIAL_CT = (0.0, 0.1, 0.8, 1.2)
@@ -36,6 +37,7 @@ class FlowModel:
     @classmethod
     def of(cls, wake: Any, superposition: Any) -> FlowModel:
         """The model of two plugins."""
+        require_numba()
         parts = (
             _functions("wake", wake, WakeFunctions),
             _functions("superposition", superposition, SuperpositionFunctions),

@@ -143,6 +143,7 @@ def wfo_reader() -> Any:
     `recognises(path)` says whether the file is of this format. `read(path, role, given)` gives
     a `Draft` of what it holds. `role` is what the user wants of the file: case, layout, wind,
     turbine, boundary or exclude. `given` is the `Draft` so far, with options such as air density.
+    A reader that heeds `given.pick`, the layer or rows named after a `#`, has a true `takes_picks`.
     """
 
 
@@ -150,8 +151,8 @@ def wfo_reader() -> Any:
 def wfo_exporter() -> Any:
     """A file format to write.
 
-    `files(design, name)` gives a dict from file name to text for one `Design`; the main file is
-    called `name`. The class attribute `suffix` is its usual ending.
+    `files(design, name)` gives a dict from file name to text or bytes for one `Design`; the main
+    file is called `name`. The class attribute `suffix` is its usual ending.
     """
 
 

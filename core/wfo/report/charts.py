@@ -5,8 +5,10 @@ from __future__ import annotations
 import itertools
 from typing import Any
 
+import attrs
 import numpy as np
 
+from wfo.case.earth import Orientation
 from wfo.plugins.recipe import DEFAULT_MODELS
 from wfo.report.style import BLUE, CABLE, INK, MUTED, ORANGE, POWER, canvas, series
 from wfo.runs.decision import Caps, Decision, utility_recipe
@@ -55,7 +57,8 @@ def wind_rose(result: Result) -> Any:
 
     case = result.case
     count = len(case.rose().directions)
-    rose = case.wind.full_rose(case.turbine, case.turbulence, ROSE_SECTORS if count > ROSE_SECTORS else case.directions)
+    wind = attrs.evolve(case.wind, orientation=Orientation())  # As it was given.
+    rose = wind.full_rose(case.turbine, case.turbulence, ROSE_SECTORS if count > ROSE_SECTORS else case.directions)
     directions, sector = np.unique(rose.direction_deg, return_inverse=True)
     width = np.diff(directions, append=directions[0] + 360).min(initial=30)
     figure = canvas(5, 4.2)

@@ -33,6 +33,11 @@ def outlines(geometry: Any, case: Case) -> list[Array]:
     return [local_km(shapely.get_coordinates(ring), case) for ring in shapely.get_rings(parts)]
 
 
+def _axis_names(case: Case) -> tuple[str, str]:
+    turn_deg, mirrored = case.wind.orientation
+    return ("x (km)", "y (km)") if mirrored or abs(turn_deg) > 5 else ("East (km)", "North (km)")
+
+
 def _draw_site(axes: Any, case: Case, filled: bool) -> None:
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
@@ -86,14 +91,14 @@ def gallery(result: Result, evaluator: Evaluator) -> Any:
         axes.spines[:].set(visible=True, color=RULE)
     for spare in grid[len(panels) :]:
         spare.set_visible(False)
-    figure.supxlabel("East (km)", fontsize=9.5)
-    figure.supylabel("North (km)", fontsize=9.5)
+    figure.supxlabel(_axis_names(case)[0], fontsize=9.5)
+    figure.supylabel(_axis_names(case)[1], fontsize=9.5)
     return figure
 
 
 def wake_map(result: Result, evaluator: Evaluator) -> Any:
     case, rose = result.case, result.case.rose("search")
-    direction = case.wind.main_direction_deg
+    direction = case.wind.orientation.on_grid(case.wind.main_direction_deg)
     nearest = np.abs((rose.direction_deg - direction + 180) % 360 - 180).argmin()
     speed = float(case.turbine.speed_for(np.array([case.rose().lone_power_kw(case.turbine)]))[0])
     low, high = _window(result.layout, case, 0.1)
@@ -114,8 +119,8 @@ def wake_map(result: Result, evaluator: Evaluator) -> Any:
     )
     _draw_site(axes, case, filled=False)
     axes.plot(*local_km(result.layout, case).T, "o", color=ORANGE, markersize=1.8)
-    axes.set(xlabel="East (km)", ylabel="North (km)")
-    axes.set_title(f"{speed:.1f} m/s from {direction:.0f}°", fontsize=9.5)
+    axes.set(xlabel=_axis_names(case)[0], ylabel=_axis_names(case)[1])
+    axes.set_title(f"{speed:.1f} m/s from {case.wind.main_direction_deg:.0f}°", fontsize=9.5)
     axes.grid(False)
     figure.colorbar(image, label="Wind speed (m/s)", extend="min", shrink=0.7)
     return figure

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import json
+import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from importlib import metadata
+from typing import Any
 
-from wfo.errors import InputError
+from wfo.errors import InputError, needs_extra
 from wfo.plugins.registry import registry
 from wfo.search.checkpoint import Checkpoint
 from wfo.search.engine import Engine
@@ -19,17 +22,26 @@ SLICE_SECONDS = 5.0
 POLL_SECONDS = 0.05
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 60
+WATCH_SECONDS = 2.0
 
 Advance = Callable[[Job, Checkpoint | None, threading.Event], Checkpoint | None]
+
+
+log = logging.getLogger("wfo")
+
+
+class ClusterLostError(Exception):
+    """The cluster, not the run, is at fault, so the run is only unfinished."""
 
 
 @contextlib.contextmanager
 def on_cluster(address: str) -> Iterator[Advance]:
     """A function that moves a job on by a few seconds, on whichever worker is free."""
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
+        from distributed.comm.core import CommClosedError
     except ImportError:
-        raise InputError('--scheduler needs dask. Install wfo with its extra: pip install ".[cluster]"') from None
+        raise InputError(needs_extra("--scheduler", "cluster")) from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -43,21 +55,53 @@ def on_cluster(address: str) -> Iterator[Advance]:
             now and now.to_bytes(),
             metadata.version("wfo"),
         )
-        future = client.submit(advance_slice, *arguments, pure=False)
-        while not future.done():
-            if stop.wait(POLL_SECONDS):
-                future.cancel()
-                return now
-        return Checkpoint.from_bytes(future.result())
+        try:
+            future = client.submit(advance_slice, *arguments, pure=False)
+            while not future.done() and client.status == "running":
+                if stop.wait(POLL_SECONDS):
+                    future.cancel()
+                    return now
+            if future.status in ("finished", "error"):
+                return Checkpoint.from_bytes(future.result(timeout=WORKER_WAIT_SECONDS))
+        except KilledWorker:
+            raise ClusterLostError(f"Workers of the scheduler at {address} keep dying.") from None
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, (CancelledError, TimeoutError, CommClosedError)):
+                raise
+        raise ClusterLostError(f"The scheduler at {address} was lost.")
 
-    with client:
+    with client, _saying_when_idle(client, address):
         try:
             client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
         except TimeoutError:
             raise InputError(
                 f"The scheduler at {address} has no workers. Start one with: dask worker {address}"
             ) from None
+        except (OSError, CancelledError):
+            raise InputError(f"The scheduler at {address} was lost before the first run.") from None
         yield advance
+
+
+@contextlib.contextmanager
+def _saying_when_idle(client: Any, address: str) -> Iterator[None]:
+    over = threading.Event()
+
+    def watch() -> None:
+        had_workers = True
+        while not over.wait(WATCH_SECONDS):
+            with contextlib.suppress(Exception):  # The runs themselves notice a scheduler that is gone.
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers:
+                    log.warning("Waiting for a worker: the scheduler has none. Start one with: dask worker %s", address)
+                elif has_workers and not had_workers:
+                    log.warning("A worker has joined; going on.")
+                had_workers = has_workers
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        over.set()
 
 
 def advance_slice(job: str, plugin_files: str, state: bytes | None, version: str) -> bytes:

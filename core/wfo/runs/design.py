@@ -8,9 +8,10 @@ import attrs
 
 from wfo.arrays import Array
 from wfo.case.case import Case
-from wfo.case.draft import LONGITUDE_LATITUDE
-from wfo.case.projection import transformed
+from wfo.case.earth import LONGITUDE_LATITUDE, transformed
+from wfo.case.rose import Rose
 from wfo.evaluation import Evaluator
+from wfo.plugins.recipe import model_recipe
 from wfo.scores import Scores
 
 
@@ -24,6 +25,7 @@ class Design:
     cables: Array
     turbine_power_kw: Array
     figures: dict[str, Any]
+    _evaluator: Evaluator | None = None
 
     @classmethod
     def of(cls, evaluator: Evaluator, front: Scores, solution: int) -> Design:
@@ -35,11 +37,17 @@ class Design:
             cables=evaluator.route(layout),
             turbine_power_kw=evaluator.turbine_power_kw(layout[None])[0],
             figures=front.row(solution),
+            evaluator=evaluator,
         )
 
     @property
     def title(self) -> str:
         return f"{self.case.name}, solution {self.solution}"
+
+    def power_mw_under(self, rose: Rose) -> float:
+        """The layout's mean power under some wind states, by the run's models."""
+        evaluator = self._evaluator or Evaluator(self.case, model_recipe(self.case.plugins, self.case.settings, {}))
+        return float(evaluator.turbine_power_kw(self.layout[None], rose).sum()) / 1000 if len(rose) else 0.0
 
     def degrees(self, points: Array) -> Array:
         """Longitude and latitude of points, (n, 2), to a tenth of a millimetre. The site must have a `crs`."""

@@ -15,12 +15,19 @@ from wfo.runs.folder import Folder, Place
 from wfo.runs.result_files import load_result
 
 
-def export(folder: Place, solution: int | None = None, format: str = "csv", out: Place | None = None) -> list[Path]:
+def export(
+    folder: Place, solution: int | None = None, format: str | None = None, out: Place | None = None
+) -> list[Path]:
     """Write a solution (by default the chosen one) in the user's coordinates, and return the files' paths.
 
     They go into the run's folder, unless `out` names the main file; that one must not exist yet.
+    With no `format`, it follows from the ending of `out`, or else is CSV.
     """
-    exporter, result, stored = registry().find("exporter", format)(), load_result(folder), Folder(folder)
+    exporter, result, stored = (
+        registry().find("exporter", format or _format_of(out))(),
+        load_result(folder),
+        Folder(folder),
+    )
     solution = result.chosen if solution is None else quantities.whole(solution, "--solution", 0, len(result.front) - 1)
     path = stored.path / f"solution-{solution}{exporter.suffix}" if out is None else Path(out)
     if path.is_dir():
@@ -33,8 +40,14 @@ def export(folder: Place, solution: int | None = None, format: str = "csv", out:
             Design.of(Evaluator(result.case, result.recipe), result.front, solution),
             path.name,
         )
-    for name, text in files.items() if out is not None else ():
-        if (target := path.parent / name).exists() and target.read_bytes() != text.encode():
+    files = {name: content.encode() if isinstance(content, str) else content for name, content in files.items()}
+    for name, content in files.items() if out is not None else ():
+        if (target := path.parent / name).exists() and target.read_bytes() != content:
             raise fault(target, "already exists; wfo does not overwrite it. Choose another name with --out.")
     replace_files(path.parent, files)
     return [path.parent / name for name in files]
+
+
+def _format_of(out: Place | None) -> str:
+    name = str(out).lower().removesuffix(".zip")
+    return next((entry.name for entry in registry().entries("exporter") if name.endswith(entry.plugin.suffix)), "csv")

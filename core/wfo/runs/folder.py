@@ -19,7 +19,7 @@ from wfo.files.writing import json_text, replace_files
 from wfo.plugins.registry import registry
 from wfo.search.checkpoint import Checkpoint
 
-FORMAT = 1
+FORMAT = 2
 RECORD = "run.json"
 CHECKPOINT = "checkpoint.npz"
 EARLIER_CHECKPOINT = "checkpoint-earlier.npz"

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from wfo.case.case import Case
 from wfo.errors import InputError, PluginError, warn
 from wfo.evaluation import checked_case
+from wfo.numba_support import require_numba
 from wfo.plugins.recipe import model_recipe, search_recipe
 from wfo.report.page import write_page
 from wfo.runs.decision import Caps, Decision
@@ -111,6 +112,7 @@ def new_folder(
 
 def check_searchable(case: Case) -> None:
     """Refuse limits that cannot be met, and warn of what would make a result mislead."""
+    require_numba()
     feasible_layout(case)
     if (directions := len(case.rose().directions)) < FEW_DIRECTIONS:
         warn(

@@ -18,7 +18,7 @@ from wfo.errors import InputError, warn
 from wfo.files.text import FileError
 from wfo.plugins.recipe import Recipe
 from wfo.report.page import write_page
-from wfo.runs.cluster import Advance, on_cluster
+from wfo.runs.cluster import Advance, ClusterLostError, on_cluster
 from wfo.runs.decision import Decision
 from wfo.runs.folder import RECORD, Folder, safe_name
 from wfo.runs.result import Result
@@ -90,6 +90,7 @@ class _Member:
         self.now = self.folder.checkpoint() if self.folder else None
         self.result: Result | None = None
         self.error: str | None = None
+        self.lost: str | None = None  # What became of the cluster.
 
     @property
     def share(self) -> float:
@@ -115,7 +116,11 @@ class _Member:
             self.folder.create("run", self.job.to_json())
         engine = Engine(self.job, threads=1)
         while not (engine.is_finished(self.now) or stop.is_set()):
-            self.now = advance(self.job, self.now, stop) if advance else engine.advance(self.now, _pause_soon(stop))
+            try:
+                self.now = advance(self.job, self.now, stop) if advance else engine.advance(self.now, _pause_soon(stop))
+            except ClusterLostError as error:
+                self.lost = str(error)
+                stop.set()
             if self.folder and self.now:
                 self.folder.save_checkpoint(self.now.to_bytes())
         if self.now:
@@ -154,8 +159,15 @@ def carry_out_study(
 
 def _merged(study: Study, members: list[_Member], record: Mapping[str, Any], folder: Folder | None) -> Result:
     results = {place: member.result for place, member in enumerate(members) if member.result}
+    lost = next((member.lost for member in members if member.lost), None)
+    if lost:
+        lost += " The comparison is unfinished." + (f" Go on with: wfo resume {folder.path}" if folder else "")
     if not results:
-        raise InputError(f"No run of the comparison gave a result. {members[0].error or 'It was stopped too early.'}")
+        raise InputError(
+            f"No run of the comparison gave a result. {lost or members[0].error or 'It was stopped too early.'}"
+        )
+    if lost:
+        warn(lost)
     for member in members:
         if member.error:
             warn(f"{member.job.recipe.name}, seed {member.job.seed}, failed and is left out: {member.error}")

@@ -64,7 +64,9 @@ class HornsRev:
                 diameter_m=80.0,
                 hub_height_m=70.0,
             ),
-            wind=Wind(direction_deg=np.arange(0, 360, 30), weight=frequency, weibull_a=a, weibull_k=k),
+            wind=Wind(
+                direction_deg=np.arange(0, 360, 30), weight=frequency, weibull_a=a, weibull_k=k, spreading="clockwise"
+            ),
             layout=Shape.of_points(np.column_stack([EASTINGS, NORTHINGS * 10]), "EPSG:32632", "the Horns Rev layout"),
             min_spacing="2.5D",
             max_area=19.612795,

@@ -10,12 +10,9 @@ from typing import Any
 
 from wfo.plugin import Draft, InputError, Shape, fault, hookimpl, read_text, suffix_of, suggest
 
-FILES = ("layout", "wind", "turbine", "boundary")
-WHOLE = ("turbines", "directions")
-NUMBERS = ("diameter", "hub_height", "air_density", "turbulence", "wind_height", "shear")
-NUMBER_OR_TEXT = ("min_spacing", "setback", "max_area", "max_length", "crs", "name")
+OPTIONS = Draft.options()
 MODELS = ("wake", "superposition", "cable", "utility")
-KEYS = (*FILES, "exclude", "substation", *WHOLE, *NUMBERS, *NUMBER_OR_TEXT, *MODELS, "settings")
+KEYS = ("name", *OPTIONS, *MODELS, "settings")
 
 
 class CaseFile:
@@ -59,18 +56,21 @@ def _value(key: str, value: Any, folder: Path) -> Any:
 
     if key not in KEYS:
         raise InputError(f"there is no key '{key}'. {suggest(key, KEYS)}")
-    if key in FILES:
-        return file(value)
-    if key == "exclude":
-        return tuple(map(file, value if isinstance(value, list) else [value]))
     if key == "substation":
         return Shape.of_substation(value)
     if key == "settings":
         return dict(_settings(expect(dict, "a table")))
-    if key in WHOLE:
+    kind = OPTIONS[key].kind if key in OPTIONS else str
+    if kind is Path:
+        return file(value)
+    if kind == list[Path]:
+        return tuple(map(file, value if isinstance(value, list) else [value]))
+    if kind is int:
         return expect(int, "a whole number")
-    if key in NUMBERS:
+    if kind is float:
         return expect((int, float), "a number")
+    if key == "north" and value is True:
+        return "true"
     return str(expect((int, float, str), "a number or text in quotes"))
 
 

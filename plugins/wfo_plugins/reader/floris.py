@@ -4,7 +4,13 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from wfo.plugin import Draft, Turbine, hookimpl, read_yaml, yaml_keys
+import numpy as np
+
+from wfo.plugin import AIR_DENSITY, Array, Draft, Node, Turbine, hookimpl, read_yaml, warn, yaml_keys
+
+# Facing the wind and with no set point, these follow the table.
+PLAIN_MODELS = ("simple", "cosine-loss", "simple-derating", "mixed", "awc")
+TILT_STEP_M_S = 0.1
 
 
 class Floris:
@@ -26,7 +32,16 @@ class Floris:
             raise table.fault(
                 "is that of FLORIS 3, whose 'power' is a coefficient. Convert it with FLORIS's convert_turbine_v3_to_v4"
             )
+        if (model := root.value.get("operation_model", "simple")) == "peak-shaving":
+            raise root["operation_model"].fault(
+                "is peak-shaving, but wfo does not model curves that vary with turbulence. Write the shaved "
+                "curves into the table, and set it to simple"
+            )
+        if model not in PLAIN_MODELS:
+            warn(f"{path}: its operation_model, {model}, is not used; the power and thrust table is.")
         speeds, power_kw, ct = table.columns("wind_speed", "power", "thrust_coefficient").T
+        if root.value.get("correct_cp_ct_for_tilt") and model in ("cosine-loss", "mixed"):
+            speeds, power_kw, ct = _tilted(root, speeds, power_kw, ct)
         turbine = Turbine(
             name=str(root.value.get("turbine_type", path.name)),
             speed_m_s=speeds,
@@ -34,8 +49,26 @@ class Floris:
             ct=ct,
             diameter_m=root["rotor_diameter"].number(),
             hub_height_m=root["hub_height"].number(),
+            air_density=table["ref_air_density"].number() if "ref_air_density" in table else AIR_DENSITY,
         )
+        if given.air_density is None and turbine.air_density != AIR_DENSITY:
+            warn(
+                f"{path}: its curves for {turbine.air_density:g} kg/m3 are corrected to {AIR_DENSITY}, as FLORIS does. "
+                "Give the site's own density with --air-density."
+            )
+            turbine = turbine.at_density(AIR_DENSITY)
         return Draft(turbine=turbine)
+
+
+def _tilted(root: Node, speeds: Array, power_kw: Array, ct: Array) -> tuple[Array, Array, Array]:
+    """A floating turbine leans with the wind, and meets less of it."""
+    table, last = root["power_thrust_table"], speeds[power_kw > 0].max(initial=0)
+    fine = np.union1d(speeds, np.arange(speeds[0], last, TILT_STEP_M_S).round(6))
+    tilt = np.interp(fine, *root["floating_tilt_table"].columns("wind_speed", "tilt").T)
+    facing = np.cos(np.radians(tilt)) / np.cos(np.radians(table["ref_tilt"].number()))
+    felt = fine * facing ** (table["cosine_loss_exponent_tilt"].number() / 3)
+    felt = np.where(fine <= last, np.minimum(felt, last), fine)
+    return fine, np.interp(felt, speeds, power_kw, 0, 0), np.interp(fine, speeds, ct) * facing
 
 
 @hookimpl

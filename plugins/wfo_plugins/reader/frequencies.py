@@ -1,4 +1,4 @@
-"""What every reader of wind does with frequencies and with gaps in a time series."""
+"""What every reader of wind does with frequencies and with turbulence."""
 
 from __future__ import annotations
 
@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from wfo.plugin import Array, Wind, fault, warn
+from wfo.plugin import Array, fault, warn
 
 WHOLES = (1.0, 100.0, 1000.0)
 ROUNDING = 0.02
+LEAST_WORKING_SHARE = 0.5
 
 
 def whole_of(total: float) -> float | None:
@@ -17,30 +18,37 @@ def whole_of(total: float) -> float | None:
     return next((whole for whole in WHOLES if abs(total / whole - 1) <= ROUNDING), None)
 
 
-def as_shares(frequency: Array, path: Path, exact: bool) -> Array:
-    """Fractions, from fractions, percent or counts. With `exact`, a total a little short stays short."""
-    total = float(frequency.sum())
-    if total <= 0:
-        raise fault(path, "its frequencies are all zero.")
-    whole = whole_of(total)
-    if whole is None:
+def sector_shares(frequency: Array, path: Path) -> Array:
+    """Fractions that sum to 1, from fractions, percent or counts."""
+    total = _total(frequency, path)
+    if whole_of(total) is None:
         warn(
             f"{path}: the frequencies sum to {total:.6g}, not 1 or 100, so they are scaled to sum to 1. Is "
             "a row missing?"
         )
-    return np.asarray(frequency / (max(whole, total) if whole and exact else total))
+    return frequency / total
 
 
-def series_wind(direction: Array, speed: Array, turbulence: Array | None, path: Path) -> Wind:
-    """A climate from records in which NaN marks a gap."""
-    whole = ~(np.isnan(direction) | np.isnan(speed))
-    if not whole.any():
-        raise fault(path, "has no record with both a direction and a speed.")
-    if not whole.all():
-        warn(f"{path}: {(~whole).sum():,} of {len(whole):,} records have a gap, and are left out.")
-    if turbulence is not None:
-        known = turbulence[whole]
-        turbulence = (
-            None if np.isnan(known).all() else np.minimum(np.where(np.isnan(known), np.nanmean(known), known), 1.0)
+def state_shares(frequency: Array, path: Path, wholes: tuple[float, ...] = WHOLES) -> Array:
+    """Like `sector_shares`, but a table that lists only some winds stays short of the first whole that fits."""
+    total = _total(frequency, path)
+    whole = next((whole for whole in wholes if LEAST_WORKING_SHARE <= total / whole <= 1 + ROUNDING), None)
+    if whole is None:
+        return sector_shares(frequency, path)
+    if total / whole < 1 - ROUNDING:
+        warn(
+            f"{path}: the frequencies sum to {total:.6g} of {whole:g}. The other {1 - total / whole:.1%} of the time "
+            "is taken to give no power, as in a calm or a storm."
         )
-    return Wind.from_series(direction[whole], speed[whole], turbulence)
+    return frequency / max(whole, total)
+
+
+def as_fractions(turbulence: Array) -> Array:
+    """Turbulence is in percent if most of it is above 1."""
+    return turbulence / 100 if 2 * np.count_nonzero(turbulence > 1) > np.count_nonzero(turbulence >= 0) else turbulence
+
+
+def _total(frequency: Array, path: Path) -> float:
+    if not frequency.sum() > 0:
+        raise fault(path, "its frequencies are all zero.")
+    return float(frequency.sum())

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-import attrs
-import numpy as np
+from wfo.plugin import Draft, Node, fault, hookimpl, read_text, suffix_of
+from wfo_plugins.reader.features import Feature, draft_of, in_degrees_unless_stated
 
-from wfo.plugin import LONGITUDE_LATITUDE, Draft, Node, Shape, fault, hookimpl, read_text, suffix_of
-from wfo_plugins.reader.geometries import shapes_of
-
-TYPE_KEYS = ("turbine_type", "type", "model")
+# How many lists deep the lists of positions lie.
+DEPTHS = {"Point": -1, "MultiPoint": 0, "LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
 
 
 class GeoJson:
-    """GeoJSON points and polygons, in longitude and latitude or a named system."""
+    """GeoJSON points, lines and polygons, in longitude and latitude or a named system."""
 
     name = "geojson"
+    takes_picks = True
 
     def recognises(self, path: Path) -> bool:
         return suffix_of(path) in (".geojson", ".json")
@@ -30,58 +29,41 @@ class GeoJson:
             raise fault(path, f"is not valid JSON ({error.msg}).", error.lineno) from None
         except RecursionError:
             raise fault(path, "is nested too deeply.") from None
-        crs = str(root["crs"]["properties"]["name"].value) if "crs" in root else None
-        features = list(root["features"]) if "features" in root else [root]
-
-        def shape(wanted: str, kinds: Callable[[str], bool]) -> Shape | None:
-            chosen = [feature for feature in features if kinds(_property(feature, "kind"))]
-            geometries = [
-                feature["geometry"] if "properties" in feature or "geometry" in feature else feature
-                for feature in chosen
-            ]
-            found = shapes_of(geometries, wanted, crs, path)
-            if found and found.crs is None and (np.abs(found.points) <= [180, 90]).all():
-                return attrs.evolve(found, crs=LONGITUDE_LATITUDE)
-            return found
-
-        # `kind` is how wfo's own exports tell their features apart.
-        if role == "layout":
-            _check_one_type(
-                [
-                    feature
-                    for feature in features
-                    if (kind := feature.get("geometry", "type")) and "Point" in str(kind.value)
-                ],
-                path,
-            )
-            return Draft(
-                layout=shape(role, lambda kind: kind != "substation"), substation=shape(role, "substation".__eq__)
-            )
-        if role not in ("boundary", "exclude"):
-            return Draft()
-        zones = shape("exclude", "exclusion".__eq__)
-        others = shape(
-            role,
-            lambda kind: (
-                kind not in ("exclusion", "cables", "turbine", "substation", *["boundary"] * (role == "exclude"))
-            ),
-        )
-        if role == "exclude":
-            return Draft(exclude=tuple(filter(None, (zones, others))))
-        return Draft(boundary=others, exclude=(zones,) if zones else None)
-
-
-def _property(feature: Node, key: str) -> str:
-    node = feature.get("properties", key)
-    return "" if node is None else str(node.value).lower()
-
-
-def _check_one_type(points: list[Node], path: Path) -> None:
-    for key in TYPE_KEYS:
-        if len(kinds := {_property(point, key) for point in points} - {""}) > 1:
+        if "type" not in root or root["type"].value == "Topology":
             raise fault(
-                path, f"has several turbine types ({key}: {', '.join(sorted(kinds)[:4])}), which wfo does not model."
+                path,
+                "is JSON, but not GeoJSON. Convert a map with ogr2ogr site.gpkg FILE; download a series as CSV.",
             )
+        crs = None
+        if named := root.get("crs", "properties"):
+            crs = f"EPSG:{named['code'].value}" if "code" in named else str(named["name"].value)
+        features = []
+        for item in root["features"] if root["type"].value == "FeatureCollection" else [root]:
+            is_feature = isinstance(item.value, dict) and bool(item.value.keys() & {"geometry", "properties"})
+            geometry, fields = item.get("geometry") if is_feature else item, item.get("properties")
+            properties = fields.value if fields and isinstance(fields.value, dict) else {}
+            features.append(Feature(geometry and _geometry(geometry), item.place or "it", properties, crs=crs))
+        return draft_of(in_degrees_unless_stated(features), role, given.pick, path)
+
+
+def _geometry(node: Node) -> Any:
+    import shapely
+
+    kind = str(node["type"].value)
+    if kind == "GeometryCollection":
+        return shapely.GeometryCollection([_geometry(part) for part in node["geometries"]])
+    if kind not in DEPTHS:
+        raise node.fault(f"is a {kind}, which GeoJSON does not have")
+    coordinates = _flat(node["coordinates"], DEPTHS[kind])
+    try:
+        return shapely.geometry.shape({"type": kind, "coordinates": coordinates})
+    except (ValueError, TypeError, IndexError, shapely.errors.ShapelyError) as error:
+        raise node.fault(f"is not a valid {kind} ({str(error).strip().rstrip('.')})") from None
+
+
+def _flat(node: Node, depth: int) -> Any:
+    """Without heights."""
+    return [_flat(part, depth - 1) for part in node] if depth > 0 else node.array()[..., :2].tolist()
 
 
 @hookimpl

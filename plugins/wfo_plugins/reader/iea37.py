@@ -10,7 +10,7 @@ import numpy as np
 
 from wfo.plugin import Draft, Node, Shape, Turbine, Wind, hookimpl, read_yaml, warn, yaml_keys
 from wfo_plugins.case.iea37 import RADIUS_M, RULES, benchmark_turbine, circle_for
-from wfo_plugins.reader.frequencies import as_shares
+from wfo_plugins.reader.frequencies import state_shares
 
 
 class Iea37:
@@ -42,7 +42,12 @@ class Iea37:
             warn(f"{path} names no boundary. The benchmark's is in a file of its own: add it with --boundary.")
         turbine, wind = (_reference(parts[key]) for key in ("wind_plant", "plant_energy"))
         draft = attrs.evolve(
-            RULES, layout=layout, turbine=turbine, wind=wind, boundary=circle_for(count) if in_circle else None
+            RULES,
+            layout=layout,
+            turbine=turbine,
+            wind=wind,
+            boundary=circle_for(count) if in_circle else None,
+            north=None if given.wind else "grid",
         )
         if role in ("turbine", "wind"):
             return (
@@ -85,7 +90,7 @@ def _turbine(parts: Node) -> Turbine:
 
 def _wind(inflow: Node) -> Wind:
     directions = inflow["direction"]["bins"].array()
-    if "probability" in inflow:
+    if "bins" not in inflow["speed"]:
         speeds, shares = np.array([inflow["speed"]["default"].number()]), np.ones((directions.size, 1))
         frequency = inflow["probability"]["default"].array()
     else:
@@ -105,8 +110,9 @@ def _wind(inflow: Node) -> Wind:
     return Wind(
         direction_deg=directions.repeat(speeds.size),
         speed_m_s=np.tile(speeds, directions.size),
-        weight=weight if abs(weight.sum() - 1) < 0.01 else as_shares(weight, inflow.path, exact=True),
+        weight=weight if abs(weight.sum() - 1) < 0.01 else state_shares(weight, inflow.path),
         turbulence=np.full(weight.size, levels[0]) if levels else None,
+        source=f"Wind from {inflow.path.name}: {weight.size:,} states.",
     )
 
 

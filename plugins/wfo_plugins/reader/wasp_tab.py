@@ -7,12 +7,12 @@ upper limit and its frequency within each sector.
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 
 import numpy as np
 
-from wfo.plugin import Array, Draft, Wind, fault, hookimpl, read_text, suffix_of, warn
+from wfo.plugin import Draft, Wind, fault, hookimpl, read_text, suffix_of, warn
+from wfo_plugins.reader.wasp_text import numbers_in
 
 
 class WaspTab:
@@ -24,13 +24,14 @@ class WaspTab:
         return suffix_of(path) == ".tab"
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
-        lines = [
-            (number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if number > 1 and line.strip()
-        ]
+        text = read_text(path)
+        if text.lstrip().lower().startswith("!table"):
+            raise fault(path, "is a MapInfo table, which wfo does not read. Convert it with: ogr2ogr site.gpkg FILE")
+        lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if number > 1 and line.strip()]
         if len(lines) < 4:
             raise fault(path, "is too short for a WAsP .tab file: it needs four lines of heading, then the speed bins.")
-        height = _numbers(path, *lines[0], (3,))[2]
-        count, factor, offset, *kind = _numbers(path, *lines[1], (3, 4))
+        height = numbers_in(path, *lines[0], (3,))[2]
+        count, factor, offset, *kind = numbers_in(path, *lines[1], (3, 4))
         if not (count.is_integer() and 1 <= count <= 360 and factor > 0) or any(kind):
             raise fault(
                 path,
@@ -40,7 +41,7 @@ class WaspTab:
             )
         sectors = int(count)
         shares, *bins = (
-            _numbers(path, *line, (sectors + (place > 0),), least=0) for place, line in enumerate(lines[2:])
+            numbers_in(path, *line, (sectors + (place > 0),), least=0) for place, line in enumerate(lines[2:])
         )
         limits, counts = np.array(bins)[:, 0], np.array(bins)[:, 1:]
         if len(falling := np.flatnonzero(np.diff(limits) <= 0)):
@@ -55,29 +56,16 @@ class WaspTab:
             )
         speeds = factor * (limits + np.append(0, limits[:-1])) / 2
         weight = (counts / np.maximum(totals, 1e-300) * shares / shares.sum()).T
+        at_height = f" at {height:g} m" if height > 0 else ""
         wind = Wind(
             direction_deg=(offset + np.arange(sectors) * 360 / sectors).repeat(len(speeds)),
             speed_m_s=np.tile(speeds, sectors),
             weight=weight.ravel(),
             sectors=True,
             height_m=float(height) if height > 0 else None,
+            source=f"Wind from {path.name}: {sectors} sectors of {len(speeds)} speed bins{at_height}.",
         )
         return Draft(wind=wind)
-
-
-def _numbers(path: Path, number: int, line: str, counts: tuple[int, ...], least: float = -math.inf) -> Array:
-    words = line.replace(";", " ").split()
-    if "." in line or len(words) == 1:  # Otherwise a comma is a decimal mark.
-        words = " ".join(words).replace(",", " ").split()
-    try:
-        values = np.array([float(word.replace(",", ".")) for word in words])
-    except ValueError as error:
-        raise fault(path, f"has something that is not a number ({str(error).rpartition(': ')[2]}).", number) from None
-    if len(values) not in counts:
-        raise fault(path, f"has {len(values)} numbers where a WAsP .tab file has {counts[0]}.", number)
-    if not (np.isfinite(values) & (values >= least)).all():
-        raise fault(path, "has a number that is negative or not finite.", number)
-    return values
 
 
 @hookimpl

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Draft, InputError, Turbine, fault, hookimpl, read_text, suffix_of, warn
-
-STANDARD_AIR_DENSITY = 1.225
-LARGEST_BYTES = 50 * 2**20
+from wfo.plugin import AIR_DENSITY, Array, Draft, InputError, Turbine, fault, hookimpl, read_text, suffix_of, warn
+from wfo_plugins.reader.curves import without_standby
+from wfo_plugins.reader.xml import LARGEST_BYTES, parse_xml
 
 
 class WaspWtg:
@@ -23,24 +21,14 @@ class WaspWtg:
         return suffix_of(path) == ".wtg"
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
-        from defusedxml import DefusedXmlException, ElementTree
-
-        try:
-            root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", read_text(path, LARGEST_BYTES)))
-        except (ElementTree.ParseError, DefusedXmlException) as error:
-            raise fault(path, f"is not valid, safe XML ({error}).") from None
+        root = parse_xml(read_text(path, LARGEST_BYTES), path)
         curves: dict[float, list[Array]] = {}
         for table in root.findall(".//{*}PerformanceTable"):
             curves.setdefault(_number(table, "AirDensity"), []).append(_curve(table))
         if not curves:
             raise fault(path, "has no PerformanceTable, so it is not a WAsP turbine file.")
-        density = given.air_density or (STANDARD_AIR_DENSITY if len(curves) > 1 else min(curves))
-        if not min(curves) <= density <= max(curves):
-            raise fault(
-                path,
-                f"has curves for air densities from {min(curves):g} to {max(curves):g}, not {density:g}. "
-                "Choose with --air-density.",
-            )
+        # Beyond the file's densities, its nearest curve is corrected as any other would be.
+        density = min(max(given.air_density or AIR_DENSITY, min(curves)), max(curves))
         if given.air_density is None and len(curves) > 1:
             warn(
                 f"{path} has curves for {len(curves)} air densities; {density:g} kg/m3 is used. Choose "
@@ -51,12 +39,13 @@ class WaspWtg:
         turbine = Turbine(
             name=root.get("Description") or path.name,
             speed_m_s=speeds,
-            power_kw=power_w / 1000,
+            power_kw=without_standby(speeds, power_w, path) / 1000,
             ct=ct,
             diameter_m=_number(root, "RotorDiameter"),
             hub_height_m=None if height is None else _number(height, None),
+            air_density=density,
         )
-        return Draft(turbine=turbine, air_density=density)
+        return Draft(turbine=turbine)
 
 
 def _number(element: Any, attribute: str | None) -> float:

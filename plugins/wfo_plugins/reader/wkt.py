@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from wfo.plugin import Draft, Node, fault, hookimpl, read_text, suffix_of
-from wfo_plugins.reader.geometries import shapes_of
+from wfo.plugin import Draft, fault, hookimpl, read_text, suffix_of
+from wfo_plugins.reader.features import Feature, draft_of
 
-START = re.compile(r"\b(?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b|\bGEOMETRYCOLLECTION\b", re.IGNORECASE)
+CURVED = "CURVEPOLYGON|CIRCULARSTRING|COMPOUNDCURVE|MULTICURVE|MULTISURFACE|POLYHEDRALSURFACE|TRIANGLE|TIN"
+START = re.compile(
+    rf"\b((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION|{CURVED})\s*(ZM|Z|M)?\s*(?=\(|EMPTY)", re.IGNORECASE
+)
 DEEPEST = 32
 
 
@@ -23,38 +26,44 @@ class Wkt:
         return suffix_of(path) in (".wkt", ".ewkt")
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
-        import shapely
-
         text = read_text(path)
-        systems = set(re.findall(r"SRID=(\d+);", text, re.IGNORECASE))
+        systems = set(re.findall(r"SRID=([1-9]\d*);", text, re.IGNORECASE))  # 0 and -1 mean "unknown".
         if len(systems) > 1:
             raise fault(path, "has geometries in different coordinate systems.")
-        geometries = []
-        for line, piece in _pieces(text, path):
-            try:
-                geometries.append(
-                    Node(json.loads(shapely.to_geojson(shapely.from_wkt(piece))), path, f"the geometry on line {line}")
-                )
-            except (shapely.errors.ShapelyError, ValueError) as error:
-                raise fault(path, f"is not valid WKT ({str(error).strip()}).", line) from None
-        shape = shapes_of(geometries, role, f"EPSG:{systems.pop()}" if systems else None, path)
-        return Draft(layout=shape) if role == "layout" else Draft(boundary=shape) if role != "case" else Draft()
+        crs = f"EPSG:{systems.pop()}" if systems else None
+        features = [
+            Feature(geometry_of(piece, path, line), f"the geometry on line {line}", crs=crs)
+            for line, piece in _pieces(text, path)
+        ]
+        return draft_of(features, role, given.pick, path)
+
+
+def geometry_of(text: str, path: Path, line: int) -> Any:
+    import shapely
+
+    if curved := re.search(rf"\b(?:{CURVED})", text, re.IGNORECASE):
+        mend = "Turn it into straight sides, as PostGIS's ST_CurveToLine or ogr2ogr -nlt CONVERT_TO_LINEAR do."
+        raise fault(path, f"is a {curved[0].upper()}, which wfo does not read. {mend}", line)
+    try:
+        return shapely.force_2d(shapely.from_wkt(START.sub(lambda start: f"{start[1]} {start[2] or ''} ", text)))
+    except (shapely.errors.ShapelyError, ValueError) as error:
+        raise fault(path, f"is not valid WKT ({str(error).strip()}).", line) from None
 
 
 def _pieces(text: str, path: Path) -> Iterator[tuple[int, str]]:
     """Each outermost geometry and the line on which it starts."""
     depth = start = 0
     line = 1
-    for bracket in re.finditer("[()]", text):
-        depth += 1 if bracket[0] == "(" else -1
+    for mark in re.finditer(r"[()]|\bEMPTY\b", text, re.IGNORECASE):
+        depth += (mark[0] == "(") - (mark[0] == ")")
         if depth > DEEPEST:
             raise fault(path, "is nested too deeply.", line)
         if depth == 0:
-            piece = text[start : bracket.end()]
+            piece = text[start : mark.end()]
             begins = keyword.start() if (keyword := START.search(piece)) else 0
             yield line + piece.count("\n", 0, begins), piece[begins:]
-            start, line = bracket.end(), line + piece.count("\n")
-    if depth or START.search(text, start):
+            start, line = mark.end(), line + piece.count("\n")
+    if depth or re.search("POINT|LINESTRING|POLYGON", text[start:], re.IGNORECASE):
         raise fault(path, "is not valid WKT (its brackets do not match).", line)
 
 

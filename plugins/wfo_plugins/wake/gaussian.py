@@ -16,14 +16,6 @@ LEAST_ROOT = math.sqrt(1 - 0.899)
 SERIES_TERMS = 16
 
 
-def source(ct: float, turbulence: float, ambient: float) -> Source:
-    root = math.sqrt(1 - min(ct, 1.0))
-    induction = (1 - root) / 2
-    beta = 0.5 + 0.5 / max(root, LEAST_ROOT)
-    growth = 0.3837 * turbulence + 0.003678
-    return growth, 0.2 * math.sqrt(beta), ct / 8, 0.73 * induction**0.8325 * ambient**0.0325
-
-
 def deficit_at_hub(x: float, y: float, source: Source) -> float:
     growth, first_sigma, thrust, _ = source
     narrowness = 1 / (growth * x + first_sigma) ** 2
@@ -69,8 +61,19 @@ class Gaussian:
     rotor: str = parameter(
         "centre", "take the deficit at the hub, or its mean over the disc", choices=("centre", "average")
     )
+    k_a: float = parameter(0.003678, "growth of the wake's sigma with no turbulence", low=0, high=0.5)
+    k_b: float = parameter(0.3837, "further growth for each unit of turbulence", low=0, high=2)
+    ceps: float = parameter(0.2, "the wake's first sigma over the root of beta", low=0.1, high=1)
 
     def functions(self) -> WakeFunctions:
+        k_a, k_b, ceps = self.k_a, self.k_b, self.ceps
+
+        def source(ct: float, turbulence: float, ambient: float) -> Source:
+            root = math.sqrt(1 - min(ct, 1.0))
+            induction = (1 - root) / 2
+            beta = 0.5 + 0.5 / max(root, LEAST_ROOT)
+            return k_b * turbulence + k_a, ceps * math.sqrt(beta), ct / 8, 0.73 * induction**0.8325 * ambient**0.0325
+
         at_hub = self.rotor == "centre"
         return WakeFunctions(
             source=source,

@@ -6,15 +6,11 @@ import pytest
 import shapely
 
 import wfo
-from support import SMALL_SITE, write
+from support import SMALL_SITE, table, write
 
 CORNERS = [(3.5, 55.0), (3.58, 55.0), (3.58, 55.04), (3.5, 55.04), (3.5, 55.0)]
 IN_UTM = np.column_stack(pyproj.Transformer.from_crs(4326, 32631, always_xy=True).transform(*np.transpose(CORNERS)))
 SQUARE = "POLYGON ((0 0, 9000 0, 9000 9000, 0 9000, 0 0))"
-
-
-def table(header, rows):
-    return header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +111,7 @@ def test_each_broken_limit_is_named(tmp_path):
         ("a.wkt", SQUARE, {"min_spacing": "3km"}, "room for only about"),
         ("a.wkt", SQUARE, {"min_spacing": 3}, "Write 3D or 3m"),
         ("a.wkt", SQUARE, {"turbines": 2001}, "from 1 to 2,000"),
-        ("a.shp", "?", {}, "none of the formats"),
+        ("a.xyz", "?", {}, "none of the formats"),
     ],
 )
 def test_faults(tmp_path, name, content, options, message):

@@ -2,14 +2,15 @@ import gzip
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wfo
-from support import write
-from wfo.files import text
+from support import workbook, write
+from wfo.errors import held_warnings
+from wfo.files import long_rows, table_reading, text
 from wfo.files.numerals import to_number
-from wfo.plugin import Column, read_table
+from wfo.plugin import Column, Pick, read_table
 
 COLUMNS = (
     Column("speed", "windspeed ws", units={"ms": 1, "kmh": 1 / 3.6}),
@@ -34,8 +35,17 @@ AS_SAVED = {
     "units in the cells": "ws,power\n4.5 m/s,66.6 kW\n12 m/s,1866 kW\n",
     "titles, notes and extras": "A turbine,,\n\nid,p,Power,WindSpeed\n# "
     "measured\n#1,0,66.6,4.5\n\n#2,0,1866,12\nTotal,,1932.6,\nSource: a brochure\n",
+    "a logger's rows": '"TOA5","x"\n"n","ws","power"\n"RN","m/s","kW"\n"","Avg","Avg"\n"a, b",4.5,66.6\n"c",12,1866',
+    "a repeated header": "ws,power\n4.5,66.6\nws,power\n\n12,1866,,\n",
     "a commented header": f"# {CLEAN}",
 }
+
+
+@pytest.fixture(autouse=True, params=["short", "long"])
+def _either_way_of_reading(request, monkeypatch):
+    if request.param == "long":
+        monkeypatch.setattr(table_reading, "LONG_BYTES", 0)
+        monkeypatch.setattr(long_rows, "BLOCK_BYTES", 16)
 
 
 def read(folder, content):
@@ -58,6 +68,7 @@ def test_a_table_as_people_save_it(tmp_path, form):
         ("ws,power\n4.5,inf\n", "not finite"),
         ("ws,power\n4,5,66,6\n", "line 2: has 4 values.*semicolons"),
         ('ws,power\n4,"1,866"\n', "decimal or a thousands mark"),
+        ("ws;power\n6;673\n7;1.069\n", "decimal or a thousands mark"),
         ("ws,power (hp)\n4,66\n", "unit 'hp'"),
         ("ws,power\n4,66 kW\n5,1 MW\n", "line 3.*column's unit"),
         ("ws_80m,ws_100m,power\n4,5,66\n", "'ws_80m' and 'ws_100m' could both be"),
@@ -86,3 +97,36 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
         wfo.load_case(wind=tmp_path / "huge.csv")
     with pytest.raises(wfo.InputError, match="unpacks to over"):
         text.read_bytes(write(tmp_path, "small.gz", gzip.compress(bytes(100_000))), largest=1000)
+
+
+LINES = ["4.5,66.6", "12,", ",", "", "# a note", "5,NaN", '"6",7', "Total,9", "7 m/s,8", "ws,power", "1e1,2", " 3 , 4 "]
+
+
+@given(lines=st.lists(st.sampled_from([*LINES, "x,1", "1,2,3", "8"]), min_size=1, max_size=12))
+@settings(max_examples=60)
+def test_long_and_short_tables_give_the_same_numbers_and_messages(tmp_path, monkeypatch, lines):
+    path = write(tmp_path, "a.csv", "\n".join(["ws,power", "1.5,2", *lines]))
+
+    def outcome(long_bytes):
+        monkeypatch.setattr(table_reading, "LONG_BYTES", long_bytes)
+        with held_warnings() as held:
+            try:
+                table = read_table(path, COLUMNS)
+                columns = [table.numbers(key, gaps=True).tolist() for key in ("speed", "power")]
+                return str(columns), [table.line(row) for row in range(len(table))], held
+            except wfo.InputError as error:
+                return str(error)
+
+    assert outcome(0) == outcome(10**9)
+
+
+def test_a_workbook_is_read_by_sheet(tmp_path):
+    rows = [["Power curve"], [], ["ws", "power"], [4.125, 66.6], [12, 1866], [13, "soon"]]
+    path = workbook(tmp_path / "a.xlsx", notes=[["nothing here"]], curve=rows[:5], draft=rows)
+    with pytest.raises(wfo.InputError, match=r"sheets curve, draft.*a\.xlsx#curve"):
+        read_table(path, COLUMNS)
+    assert read_table(path, COLUMNS, about="curve").numbers("speed").tolist() == [4.125, 12]
+    with pytest.raises(wfo.InputError, match=r"a\.xlsx#draft, line 6: 'soon'"):
+        read_table(path, COLUMNS, pick=Pick(("Draft",))).numbers("power")
+    with pytest.raises(wfo.InputError, match="not a readable workbook"):
+        read_table(write(tmp_path, "b.xlsx", CLEAN), COLUMNS)

@@ -65,32 +65,47 @@ def running(*command, folder, **environment):
             process.kill()
 
 
-def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    dask, contact = (sys.executable, "-m", "dask"), tmp_path / "scheduler.json"
-    command = ["compare", *SMALL, "--algorithms", "nsga2,vcega", "--seeds", 2, "--generations", 30, "--population", 20]
-    command += ["--plugin", write(tmp_path, "slow.py", SLOW_PLUGIN), "--cable", "slow"]
-    cli(*command, "--out", tmp_path / "local")
+@contextlib.contextmanager
+def cluster(folder):
+    """A scheduler on this machine, its address, and a function that starts a worker."""
+    pytest.importorskip("distributed")
+    dask, contact = (sys.executable, "-m", "dask"), folder / "scheduler.json"
+    options = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     with contextlib.ExitStack() as stack:
-        options = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-        stack.enter_context(
-            running(
-                *dask, "scheduler", *options, "--port", 0, "--scheduler-file", contact, folder=tmp_path / "scheduler"
-            )
-        )
+        command = (*dask, "scheduler", *options, "--port", 0, "--scheduler-file", contact)
+        scheduler = stack.enter_context(running(*command, folder=folder / "scheduler"))
         wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
         address = json.loads(contact.read_text())["address"]
-        worker = (*dask, "worker", address, *options, "--nthreads", 1, "--no-nanny")
-        doomed = stack.enter_context(running(*worker, "--name", "doomed", folder=tmp_path / "doomed", PAUSE="0.5"))
-        stack.enter_context(running(*worker, folder=tmp_path / "survivor"))
-        client = stack.enter_context(distributed.Client(address, set_as_default=False))
-        client.wait_for_workers(2, timeout=120)
-        (victim,) = (key for key, info in client.scheduler_info()["workers"].items() if info["name"] == "doomed")
-        study = stack.enter_context(
-            running(*WFO, *command, "--scheduler", address, "--out", tmp_path / "spread", folder=tmp_path / "client")
-        )
-        wait_for(lambda: client.processing()[victim])
-        doomed.kill()
-        assert study.wait(timeout=300) == 0
-    for name in ("front.csv", "layouts.csv", "summary.csv", "shares.csv"):
-        assert (tmp_path / "spread" / name).read_bytes() == (tmp_path / "local" / name).read_bytes()
+
+        def worker(name, **environment):
+            command = (*dask, "worker", address, *options, "--nthreads", 1, "--no-nanny", "--name", name)
+            return stack.enter_context(running(*command, folder=folder / name, **environment))
+
+        yield scheduler, address, worker
+
+
+def test_a_cluster_gives_the_local_results_though_its_workers_and_its_scheduler_are_killed(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    plugin = ("--plugin", write(tmp_path, "slow.py", SLOW_PLUGIN))
+    command = ["compare", *SMALL, "--algorithms", "nsga2,vcega", "--seeds", 2, "--generations", 30, "--population", 20]
+    command += [*plugin, "--cable", "slow"]
+    cli(*command, "--out", tmp_path / "local")
+    spread, log = tmp_path / "spread", tmp_path / "client" / "log"
+    with cluster(tmp_path) as (scheduler, address, worker):
+        doomed = worker("doomed", PAUSE="0.5")
+        with running(*WFO, *command, "--scheduler", address, "--out", spread, folder=tmp_path / "client") as study:
+            with distributed.Client(address, set_as_default=False) as client:
+                wait_for(lambda: any(client.processing().values()))
+            doomed.kill()
+            wait_for(lambda: "Waiting for a worker" in log.read_text())
+            worker("second", PAUSE="0.05")
+            wait_for(lambda: any(spread.glob("runs/*/front.csv")))
+            scheduler.kill()
+            assert study.wait(timeout=300) == 0
+    assert f"The scheduler at {address} was lost. The comparison is unfinished" in log.read_text()
+    result = wfo.load_result(spread)
+    assert (result.finished, result.standings.failures) == (False, [])
+    cli("resume", spread, *plugin)
+    for name in ("front.csv", "layouts.csv", "summary.csv"):
+        assert (spread / name).read_bytes() == (tmp_path / "local" / name).read_bytes()
+    assert (spread / "shares.csv").read_bytes() == (tmp_path / "local" / "shares.csv").read_bytes()

@@ -35,7 +35,7 @@ def test_the_files_agree_with_each_other_and_with_a_fresh_evaluation(folder, sma
     scores = wfo.evaluate(small, layouts)
     assert scores.feasible.all()
     assert scores.power_mw == pytest.approx([float(row["power_mw"]) for row in front], abs=1e-6)
-    assert record["format"] == 1
+    assert record["format"] == 2
     assert record["chosen"]["solution"] == np.argmin([float(row["lcoe_eur_kwh"]) for row in front])
     assert rows_of(folder / "history.csv")[-1]["evaluations"] == str(30 + 12 * 27)
 
@@ -136,7 +136,7 @@ def test_deciding_again(folder):
     ("edit", "message"),
     [
         (lambda text: text[:500], "is damaged"),
-        (lambda text: text.replace('"format": 1', '"format": 2'), "Upgrade wfo"),
+        (lambda text: text.replace('"format": 2', '"format": 99'), "Upgrade wfo"),
         (lambda text: text.replace('"site"', '"sight"'), "'site' is missing"),
     ],
 )
@@ -146,7 +146,7 @@ def test_a_damaged_record_is_named(folder, edit, message):
         wfo.resume(folder)
 
 
-@pytest.mark.parametrize("name", ["anneal-run-1", "comparison-1"])
+@pytest.mark.parametrize("name", ["anneal-run-1", "comparison-1", "series-run-1"])
 def test_folders_of_format_1_still_open_whole(tmp_path, name):
     folder = shutil.copytree(ROOT / "tests" / "formats" / name, tmp_path / name)
     result = wfo.load_result(folder)

@@ -1,31 +1,33 @@
-"""Text tables. Which kind a file holds follows from the option that names it."""
+"""Tables, as text or in a workbook. Which kind a file holds follows from the option that names it."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
 from wfo.plugin import Draft, hookimpl, suffix_of
-from wfo_plugins.reader.csv.places import read_layout, read_polygons
-from wfo_plugins.reader.csv.turbine import read_turbine
-from wfo_plugins.reader.csv.wind import read_wind
+
+ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".sta", ".srw", "", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 class Csv:
-    """Tables of a layout, polygons, a turbine's curves, Weibull sectors, wind states or a time series."""
+    """Text tables and workbooks of a layout, polygons, a turbine's curves, Weibull sectors, states or a series."""
 
     name = "csv"
+    takes_picks = True
 
     def recognises(self, path: Path) -> bool:
-        return suffix_of(path) in (".csv", ".tsv", ".txt", ".dat", "")
+        return suffix_of(path) in ENDINGS
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
+        from wfo_plugins.reader.csv import layout, polygons, turbine, wind
+
         if role == "layout":
-            return Draft(layout=read_layout(path))
+            return layout.read_layout(path, given)
         if role in ("boundary", "exclude"):
-            return Draft(boundary=read_polygons(path, with_holes=role == "boundary"))
+            return polygons.read_polygons(path, role, given)
         if role == "turbine":
-            return Draft(turbine=read_turbine(path))
-        return Draft(wind=read_wind(path)) if role == "wind" else Draft()
+            return Draft(turbine=turbine.read_turbine(path, given))
+        return Draft(wind=wind.read_wind(path, given)) if role == "wind" else Draft()
 
 
 @hookimpl

@@ -1,150 +1,233 @@
-"""Weibull sectors, wind states or a time series from a table."""
+"""A table of wind: which columns it has, and whether they are sectors, states or a time series."""
 
 from __future__ import annotations
 
-import math
+import contextlib
+import functools
+import re
+from collections.abc import Mapping
 from pathlib import Path
 
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Column, Table, Wind, fault, read_table, warn
-from wfo_plugins.reader.csv.columns import DEGREES, LATITUDE, LONGITUDE, METRES, SHARES, SPEED, SPEEDS, X, Y, constant
-from wfo_plugins.reader.frequencies import as_shares, series_wind, whole_of
-
-COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
-DIRECTION = Column(
-    "direction",
-    "direction wd winddirection dir wdir winddir windrichtung sectorcentre sectorcenter",
-    "sector angle theta bearing",
-    DEGREES | {"rad": 180 / math.pi, "radians": 180 / math.pi},
-    {point: 22.5 * place for place, point in enumerate(COMPASS)},
+from wfo.plugin import (
+    Array,
+    Column,
+    Draft,
+    Heading,
+    InputError,
+    Table,
+    Wind,
+    fault,
+    read_table,
+    suffix_of,
+    suggest,
+    warn,
 )
+from wfo_plugins.reader import channels
+from wfo_plugins.reader.channels import DIRECTION, SPEED, SPEEDS, Meaning
+from wfo_plugins.reader.csv.columns import METRES, SHARES, constant
+from wfo_plugins.reader.csv.coordinates import COORDINATES
+from wfo_plugins.reader.csv.directions import checked_directions, with_compass
+from wfo_plugins.reader.csv.roses import read_sectors, read_states
+from wfo_plugins.reader.frequencies import WHOLES
+from wfo_plugins.reader.series import Channel, series_wind
+
 FREQUENCY = Column(
     "frequency",
     "frequency freq probability prob weight weights freqval sectorfrequency sectorprobability occurrence haufigkeit",
     "f p w count counts hours share fraction percent percentage pct",
     SHARES | {"h": 1.0, "hours": 1.0},
 )
-WEIBULL_A = Column("Weibull A", "weibulla weibullscale weibullc aweibull", "a c scale", SPEEDS)
-WEIBULL_K = Column("Weibull k", "weibullk weibullshape kweibull", "k shape")
-TURBULENCE = Column("turbulence", "turbulence ti turbulenceintensity", units=SHARES)
-HEIGHT = Column("height", "height measurementheight", units=METRES)
-TIME = Column(
-    "time",
-    "time timestamp datetime date timeutc timestamputc datetimeutc validtime zeit datum",
-    "t hour year",
-    is_text=True,
+WEIBULL_A = Column(
+    "Weibull A",
+    "weibulla weibullscale weibullc aweibull aparameter aparam parametera weibullaparameter scaleparameter scalefactor",
+    "a c scale",
+    SPEEDS,
 )
-PLACES = (attrs.evolve(X, vague=""), attrs.evolve(Y, vague=""), LONGITUDE, LATITUDE)
-GAP_CODES = (-9999, -999.9, -999, -99.99, -99.9, -99, 999, 999.9, 9999, 99999)
+WEIBULL_K = Column(
+    "Weibull k",
+    "weibullk weibullshape kweibull kparameter kparam parameterk weibullkparameter shapeparameter shapefactor",
+    "k shape",
+)
+HEIGHT = Column("height", "height measurementheight", units=METRES, incidental=True)
+PLACES = (
+    *(attrs.evolve(column, vague="", incidental=True) for column in COORDINATES),
+    Column("location", "locationid", incidental=True),
+)
+USUAL_NAMES = {SPEED: "windspeed ws", DIRECTION: "direction wd", channels.TURBULENCE: "ti"}
+TIME = re.compile(r"(?i)date|time|stamp|zeit|datum|fecha|^y(?:ear|r|yyy)|^month|^day")
+DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d")
 
 
-def read_wind(path: Path) -> Wind:
-    table = read_table(path, (DIRECTION, SPEED, FREQUENCY, WEIBULL_A, WEIBULL_K, TURBULENCE, HEIGHT, TIME, *PLACES))
+def read_wind(path: Path, given: Draft) -> Wind:
+    named = channels.named_channels(given.wind_columns)
+    frequency = FREQUENCY
+    if "frequency" in named:
+        frequency = attrs.evolve(FREQUENCY, recognise=lambda text: _heading(text, "frequency", named))
+    measured = {quantity: _column(quantity, named) for quantity in channels.UNITS}
+    columns = (*measured.values(), frequency, WEIBULL_A, WEIBULL_K, HEIGHT, *PLACES)
+    try:
+        table = read_table(path, columns, pick=given.pick, about="wind rose climate mast series data")
+    except InputError as error:
+        if "no header" in str(error):
+            raise type(error)(f"{error} Or name them with --wind-columns speed=A,direction=B.") from None
+        raise
+    for quantity, heading in named.items():
+        if quantity not in table:
+            raise fault(path, f"has no column '{heading}'. {suggest(heading, table.fields(1))}")
+    for key in table.keys_of(DIRECTION):
+        table = with_compass(table, key, measured[DIRECTION])
+    lone = [key for key in (channels.EAST, channels.NORTH) if key in table]
+    if DIRECTION in table and SPEED not in table and len(lone) == 1:  # Beside a direction, U or V is the speed.
+        for key in table.keys_of(lone[0]):
+            table = table.with_column(SPEED + key[1:], measured[SPEED], table.headings[key])
+    table.prepare(key for key in table.headings if key.split()[0] not in ("frequency", "Weibull"))
     for place in PLACES:
-        constant(table, place.key, "a resource that varies over the site")
-    height = constant(table, "height", "a resource that varies with height; keep the rows of one height")
-    table.require("direction")
-    # In a time series, a column called P or A is something else than a probability or a Weibull scale.
-    is_series = _is_clearly_named(table, "time") and not _is_clearly_named(table, "frequency")
-    if (
-        not is_series
-        and ("Weibull A" in table or "Weibull k" in table)
-        and ("Weibull k" in table or "wind speed" not in table)
+        _refuse_several_places(table, place.key)
+    if _is_series(table):
+        return series_wind(_channels(table), given, Path(table.source))
+    return _rose(table, given.hub_height_m)
+
+
+def _column(quantity: str, named: Mapping[str, str]) -> Column:
+    return Column(
+        quantity,
+        USUAL_NAMES.get(quantity, quantity),
+        units=channels.UNITS[quantity],
+        recognise=lambda text: _heading(text, quantity, named),
+        repeats=True,
+        incidental=quantity not in (SPEED, DIRECTION, channels.EAST, channels.NORTH),
+    )
+
+
+def _heading(text: str, quantity: str, named: Mapping[str, str]) -> Heading | None:
+    meaning = channels.meaning_of(text)
+    if quantity in named:
+        if text.lower() != named[quantity].lower():
+            return None
+        meaning = (meaning or channels.meaning_of(f"speed {text}") or Meaning(quantity))._replace(is_vague=False)
+    elif meaning is None or meaning.quantity != quantity or channels.is_overruled(quantity, text, named):
+        return None
+    return Heading(text, meaning.is_vague, meaning.unit, meaning.height_m)
+
+
+def _refuse_several_places(table: Table, key: str) -> None:
+    if key in table:
+        values = table.numbers(key, gaps=True)
+        allowed = {"longitude": 0.02, "latitude": 0.02, "x": 0.0, "y": 0.0}.get(key, 0.0)  # A buoy drifts a little.
+        if np.nanmax(values, initial=-np.inf) - np.nanmin(values, initial=np.inf) > allowed:
+            first = f"FILE#{table.headings[key].text}={table.text(key, 1)[0]}"
+            constant(table, key, f"a resource that varies over the site; pick one place, as with {first}")
+
+
+def _is_series(table: Table) -> bool:
+    first_cells = table.fields(3)
+    has_time = any(TIME.search(name) or DATE.match(cells[0]) for name, cells in first_cells.items())
+    if "frequency" in table and not table.headings["frequency"].is_vague:
+        return False
+    if "Weibull k" in table or ("Weibull A" in table and SPEED not in table):
+        return has_time and SPEED in table and table.headings.get("Weibull k", table.headings[SPEED]).is_vague
+    if has_time or suffix_of(table.path) == ".srw":
+        return True
+    if "frequency" in table and not (
+        table.headings["frequency"].text in "Pp" and table.numbers("frequency").min() > 500
     ):
-        wind = _sectors(table)
-    elif not is_series and ("frequency" in table or table.others):  # An unknown column may be the frequency.
-        wind = _states(table)
-    else:
-        wind = _series(table)
-    if "wind speed" in table:
-        height = height or table.headings["wind speed"].height_m
-    return attrs.evolve(wind, height_m=height)
+        return False
+    for heading in table.others:  # An unknown column that sums to a whole is the frequency.
+        with contextlib.suppress(InputError):
+            values = table.with_column("frequency", FREQUENCY, heading).numbers("frequency", low=0)
+            is_numbering = len(values) > 2 and (np.diff(values) == 1).all()
+            if not is_numbering and any(0.8 <= values.sum() / whole <= 1.02 for whole in WHOLES[:2]):
+                return False
+    unused = f" (not {', '.join(table.others[:5])})" * bool(table.others)
+    warn(f"{table.source} has no frequency column{unused}, so it is read as a time series: every row counts the same.")
+    return True
 
 
-def _is_clearly_named(table: Table, key: str) -> bool:
-    return key in table and not table.headings[key].is_vague
+def _channels(table: Table) -> list[Channel]:
+    """With the heights in the headings, in a column of their own, or in the first row, as SAM writes them."""
+    keys = {key: quantity for quantity in channels.UNITS for key in table.keys_of(quantity)}
+    if SPEED not in table and channels.EAST not in table:
+        table.require(SPEED)
+    if suffix_of(table.path) == ".srw":
+        heights = {
+            key: float(_values(table.take([0]), key, keys[key])[0] / _factor(table, key, keys[key])) for key in keys
+        }
+        return [_channel(table.take(np.arange(1, len(table))), key, keys[key], heights[key]) for key in keys]
+    if "height" not in table:
+        return [_channel(table, key, keys[key], table.headings[key].height_m) for key in keys]
+    column = table.numbers("height", 0, 10_000)
+    levels = {float(height): table.take(np.flatnonzero(column == height)) for height in np.unique(column)}
+    if len({len(level) for level in levels.values()}) > 1:
+        raise fault(table.path, "has more records at some heights than at others. Pick one, as with FILE#height=100.")
+    return [_channel(level, key, keys[key], height) for height, level in levels.items() for key in keys]
 
 
-def _sectors(table: Table) -> Wind:
-    rows = _rows(table, table.numbers("Weibull A", 0, 50), table.numbers("Weibull k", 0, 20))
-    rows = rows[(rows[:, -1] > 0) | (rows[:, 1:3] > 0).all(axis=1)]  # An empty sector may have no fit.
-    if len(repeats := rows[1:][(np.diff(rows[:, 0]) == 0) & (rows[1:, 0] != 0)]):
-        raise fault(table.path, f"has two rows for {repeats[0, 0]:g} degrees. Give one row a sector.")
-    return Wind(
-        direction_deg=rows[:, 0],
-        weibull_a=rows[:, 1],
-        weibull_k=rows[:, 2],
-        turbulence=rows[:, 3] if "turbulence" in table else None,
-        weight=as_shares(rows[:, -1], table.path, exact=False),
+def _channel(table: Table, key: str, quantity: str, height_m: float | None) -> Channel:
+    return Channel(
+        quantity,
+        table.headings[key].text,
+        height_m,
+        read=functools.partial(_values, table, key, quantity),
+        place=lambda row: f"line {table.line(row)}",
+        fault=lambda row, cause: table.fault(row, key, cause),
+        factor=_factor(table, key, quantity),
     )
 
 
-def _states(table: Table) -> Wind:
-    rows = _rows(table, table.numbers("wind speed", 0, 100))
-    return Wind(
-        direction_deg=rows[:, 0],
-        speed_m_s=rows[:, 1],
-        turbulence=rows[:, 2] if "turbulence" in table else None,
-        weight=as_shares(rows[:, -1], table.path, exact=True),
-    )
+def _factor(table: Table, key: str, quantity: str) -> float:
+    return channels.UNITS[quantity].get(table.unit(key), 1.0)
 
 
-def _rows(table: Table, *middle: Array) -> Array:
-    """Direction, these columns, any turbulence, and frequency; in a fixed order, with 360 folded onto 0."""
-    direction = table.numbers("direction", -180, 360)
-    _check_degrees(table, direction)
-    turbulence = [_fractions(table, table.numbers("turbulence", 0, 100))] if "turbulence" in table else []
-    rows = np.column_stack([direction % 360, *middle, *turbulence, table.numbers("frequency", low=0)])
-    distinct, first = np.unique(rows, axis=0, return_index=True)
-    once, twice = distinct[:, -1].sum(), rows[:, -1].sum()
-    if not math.isclose(once, twice):
-        # A row at 360 may close the circle for a plot, or hold half of north's share. The total tells.
-        wholes = [whole for total in (once, twice) if (whole := whole_of(total))]
-        if not wholes:
-            repeat = np.setdiff1d(np.flatnonzero(rows[:, -1]), first)[0]
-            raise table.fault(
-                int(repeat),
-                "direction",
-                "repeats an earlier row, and the total does not tell whether to count both. Remove one, or add them up",
-            )
-        if abs(once - wholes[0]) < abs(twice - wholes[0]):
-            return distinct
-    return np.asarray(rows[np.lexsort(rows.T[::-1])])
-
-
-def _check_degrees(table: Table, direction: Array) -> None:
-    seen = np.unique(direction[~np.isnan(direction)])
-    is_numbered = seen[0] in (0, 1) and len(seen) <= 72 and (np.diff(seen) == 1).all() if len(seen) else False
-    if len(seen) > 3 and not table.unit("direction") and (is_numbered or np.abs(seen).max() <= 2 * math.pi):
-        heading = table.headings["direction"].text
-        raise fault(
-            table.path,
-            f"the column '{heading}' only reaches {seen[-1]:g}, like sector numbers or radians. Give "
-            f"degrees, or state the unit: '{heading} (rad)' or '{heading} (deg)'.",
-        )
-
-
-def _fractions(table: Table, turbulence: Array) -> Array:
-    known = turbulence[~np.isnan(turbulence)]
-    return turbulence / 100 if not table.unit("turbulence") and len(known) and np.median(known) > 1 else turbulence
-
-
-def _series(table: Table) -> Wind:
-    direction, speed = _measured(table, "direction", -180, 360), _measured(table, "wind speed", 0, 99)
-    _check_degrees(table, direction)
-    if "time" not in table:
-        warn(f"{table.path} has no frequency column, so it is read as a time series: every row counts the same.")
-    turbulence = _fractions(table, _measured(table, "turbulence", 0, np.inf)) if "turbulence" in table else None
-    return series_wind(direction, speed, turbulence, table.path)
-
-
-def _measured(table: Table, key: str, low: float, high: float) -> Array:
+def _values(table: Table, key: str, quantity: str) -> Array:
+    if not channels.UNITS[quantity]:  # Its size tells its unit.
+        table = table.with_column(key, Column(key, key, units={table.unit(key): 1.0}))
     values = table.numbers(key, gaps=True)
-    values[np.isin(values, GAP_CODES)] = np.nan
-    if (bad := (values < low) | (values > high)).any():
-        raise table.fault(
-            int(bad.argmax()), key, f"is not between {low:g} and {high:g}. Mark a gap with an empty cell, NaN or -999"
+    return checked_directions(table, key, values) if quantity == DIRECTION else values
+
+
+def _rose(table: Table, hub_m: float | None) -> Wind:
+    height, others = None, np.empty(0)
+    whole = table
+    if "height" in table:
+        heights = table.numbers("height", 0, 10_000)
+        height, *rest = sorted(np.unique(heights).tolist(), key=lambda height: abs(height - (hub_m or 1000)))
+        table, others = table.take(np.flatnonzero(heights == height)), np.array(rest)
+    is_weibull = "Weibull k" in table or ("Weibull A" in table and SPEED not in table)
+    for key in (channels.TURBULENCE, *[SPEED] * (not is_weibull)):
+        if len(several := table.keys_of(key)) > 1:
+            both = " and ".join(f"'{table.headings[one].text}'" for one in several[:2])
+            raise fault(table.path, f"the columns {both} could both be {key}. Choose with --wind-columns.")
+    read = read_sectors if is_weibull else read_states
+    wind, shear = read(table), None
+    if len(others) and height and others[0]:
+        second = read(whole.take(np.flatnonzero(heights == others[0])))
+        shear = float(np.log(second.mean_speed_m_s / wind.mean_speed_m_s) / np.log(others[0] / height))
+    used = [
+        key
+        for key in (
+            DIRECTION,
+            *(("Weibull A", "Weibull k") if is_weibull else (SPEED,)),
+            "frequency",
+            channels.TURBULENCE,
         )
-    return values
+        if key in table
+    ]
+    height = height or next((table.headings[key].height_m for key in used[1:3] if table.headings[key].height_m), None)
+    density = None
+    if channels.DENSITY in table:
+        density = round(float(np.average(table.numbers(channels.DENSITY), weights=table.numbers("frequency"))), 4)
+        used.append(channels.DENSITY)
+    angles = [key for key in table.keys_of(DIRECTION) if table.numbers(key).max() > 72] or [DIRECTION]
+    names = ", ".join(f"'{table.headings[key].text}'" for key in (*angles, *used[1:]))
+    kind = f"{len(wind.weight):,} {'Weibull sector' if is_weibull else 'state'}{'s' * (len(wind.weight) > 1)}"
+    kind += f" at {height:g} m" if height else ""
+    return attrs.evolve(
+        wind,
+        height_m=height,
+        shear=shear,
+        air_density=density,
+        source=f"Wind from {Path(table.source).name}: {kind} ({names}).",
+    )

@@ -2,48 +2,86 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Node, Wind
-from wfo_plugins.reader.frequencies import as_shares, series_wind
+from wfo.plugin import Array, Draft, Node, Wind, warn
+from wfo_plugins.reader import channels
+from wfo_plugins.reader.frequencies import as_fractions, sector_shares, state_shares
+from wfo_plugins.reader.series import array_channel, series_wind
 
-DIRECTION, SPEED, TURBULENCE = "wind_direction", "wind_speed", "turbulence_intensity"
-WEIBULL_SPEEDS = np.arange(0.0, 41.0)
+DIRECTION, SPEED, TURBULENCE, HEIGHT = "wind_direction", "wind_speed", "turbulence_intensity", "height"
+QUANTITIES = {
+    SPEED: channels.SPEED,
+    DIRECTION: channels.DIRECTION,
+    TURBULENCE: channels.TURBULENCE,
+    "density": channels.DENSITY,
+}
+ATMOSPHERE = (
+    "LMO",
+    "z0",
+    "stability",
+    "ABL_height",
+    "lapse_rate",
+    "capping_inversion_strength",
+    "potential_temperature",
+)
 
 
-def read_resource(node: Node) -> Wind:
+def read_resource(node: Node, given: Draft) -> Wind:
     if "operating" in node:
         raise node["operating"].fault("switches turbines on and off, which wfo does not model")
-    wind = _weibull(node) if "weibull_a" in node else _probabilities(node) if "probability" in node else _series(node)
-    heights = [
-        found
-        for keys in (("shear", "h_ref"), ("reference_height",), ("height", "data"), ("height",))
-        if (found := node.get(*keys))
-    ]
-    shear = node.get("shear", "alpha")
+    if unused := [key for key in ATMOSPHERE if key in node]:
+        warn(f"{node.path}: wfo's wake models do not use its {', '.join(unused)}.")
+    heights: list[Any] = _axis(node, HEIGHT).tolist() if HEIGHT in node else [None]
+    if "weibull_a" in node or "probability" in node:
+        wind = _rose(node, heights, given.hub_height_m)
+    else:
+        wind = _series(node, heights, given)
+    stated = node.get("reference_height") or node.get("shear", "h_ref")
+    if stated and len(set(heights)) == 1:
+        wind = attrs.evolve(wind, height_m=(node.get("shear", "h_ref") or stated).number())
+    return attrs.evolve(wind, shear=node["shear"]["alpha"].number()) if "shear" in node else wind
+
+
+def _rose(node: Node, heights: list[Any], hub_m: float | None) -> Wind:
+    """At the height nearest the hub, with the shear to the next nearest."""
+    read = _weibull if "weibull_a" in node else _probabilities
+    level, *others = sorted(range(len(heights)), key=lambda level: abs((heights[level] or 0) - (hub_m or 1000)))
+    wind, height, shear = read(node, level), heights[level], None
+    if others and height > 0 < heights[others[0]] != height:
+        rise = read(node, others[0]).mean_speed_m_s / wind.mean_speed_m_s
+        shear = math.log(rise) / math.log(heights[others[0]] / height)
+    density = None
+    if "density" in node:
+        values = _axis(node, "density")
+        density = float(values.mean())
+        if np.ptp(values):
+            warn(f"{node.path}: its density varies from {values.min():g} to {values.max():g}; the mean is used.")
+    kind = (
+        f"{len(wind.weight):,} {'Weibull sector' if wind.speed_m_s is None else 'state'}{'s' * (len(wind.weight) > 1)}"
+    )
     return attrs.evolve(
-        wind, height_m=heights[0].number() if heights else None, shear=shear.number() if shear else None
+        wind, height_m=height, shear=shear, air_density=density, source=f"Wind from {node.path.name}: {kind}."
     )
 
 
-def _field(resource: Node, key: str, axes: dict[str, int], gaps: bool = False) -> Array:
-    """A variable on these axes, repeated along those that it lacks."""
+def _field(resource: Node, key: str, axes: dict[str, int], level: int, gaps: bool = False) -> Array:
+    """A variable at one of its heights, on these axes, and repeated along those that it lacks."""
     node = resource[key]
     data = (node.get("data") or node).array(gaps)
     dims = [str(dim.value) for dim in node["dims"]] if "dims" in node else list(axes)[: data.ndim]
+    if dims == list(map(str, data.shape)) and HEIGHT in resource:  # One of windIO's examples gives sizes for names.
+        dims = [*axes, HEIGHT]
     if len(dims) != data.ndim:
         raise node.fault(f"has {data.ndim} dimensions, but its dims name {len(dims)}")
+    if HEIGHT in dims and HEIGHT in resource and data.shape[dims.index(HEIGHT)] == len(_axis(resource, HEIGHT)):
+        data = data.take([level], dims.index(HEIGHT))
     if extra := [dim for dim, size in zip(dims, data.shape, strict=True) if dim not in axes and size > 1]:
-        how = (
-            "over the site"
-            if set(extra) & {"x", "y", "wind_turbine"}
-            else "with height"
-            if "height" in resource
-            else "in this way"
-        )
+        how = "over the site" if set(extra) & {"x", "y", "wind_turbine"} else "in this way"
         raise node.fault(f"varies with {', '.join(extra)}. wfo does not model a resource that varies {how}")
     data = data.reshape([size for dim, size in zip(dims, data.shape, strict=True) if dim in axes])
     dims = [dim for dim in dims if dim in axes]
@@ -65,49 +103,48 @@ def _dims(resource: Node, key: str) -> list[Any]:
     return [dim.value for dim in resource.get(key, "dims") or ()]
 
 
-def _weibull(node: Node) -> Wind:
+def _weibull(node: Node, level: int) -> Wind:
     directions = _axis(node, DIRECTION)
     axes = {DIRECTION: len(directions)}
-    a, k, frequency = (_field(node, key, axes) for key in ("weibull_a", "weibull_k", "sector_probability"))
-    weight = as_shares(frequency, node.path, exact=False)
-    if SPEED not in _dims(node, TURBULENCE):
-        turbulence = _field(node, TURBULENCE, axes) if TURBULENCE in node else None
-        return Wind(direction_deg=directions, weight=weight, weibull_a=a, weibull_k=k, turbulence=turbulence)
-    speeds = _axis(node, SPEED)
-    levels = [np.interp(WEIBULL_SPEEDS, speeds, row) for row in _field(node, TURBULENCE, axes | {SPEED: len(speeds)})]
-    mass = -np.diff(np.exp(-((np.append(0, WEIBULL_SPEEDS + 0.5) / a[:, None]) ** k[:, None])))
-    return _gridded(directions, WEIBULL_SPEEDS, mass * weight[:, None], np.array(levels), sectors=True)
+    a, k, frequency = (_field(node, key, axes, level) for key in ("weibull_a", "weibull_k", "sector_probability"))
+    speeds = _axis(node, SPEED) if SPEED in _dims(node, TURBULENCE) else None
+    if speeds is not None:
+        axes[SPEED] = len(speeds)
+        if (np.diff(speeds) <= 0).any():
+            raise node[SPEED].fault("must rise")
+    return Wind(
+        direction_deg=directions,
+        weight=sector_shares(frequency, node.path),
+        weibull_a=a,
+        weibull_k=k,
+        turbulence=as_fractions(_field(node, TURBULENCE, axes, level)) if TURBULENCE in node else None,
+        turbulence_speeds=speeds,
+    )
 
 
-def _probabilities(node: Node) -> Wind:
+def _probabilities(node: Node, level: int) -> Wind:
     directions, speeds = _axis(node, DIRECTION), _axis(node, SPEED)
     axes = {DIRECTION: len(directions), SPEED: len(speeds)}
-    weight = _field(node, "probability", axes)
+    weight = _field(node, "probability", axes, level)
     if len(speeds) > 1 and "dims" in node["probability"] and SPEED not in _dims(node, "probability"):
         raise node["probability"].fault("does not say how likely each of the wind speeds is")
-    if "sector_probability" in node and abs(weight.sum() - 1) > 0.02:  # The probabilities are within each sector.
-        weight = weight * _field(node, "sector_probability", axes)
-    turbulence = _field(node, TURBULENCE, axes) if TURBULENCE in node else None
-    weight = weight if abs(weight.sum() - 1) < 0.01 else as_shares(weight, node.path, exact=True)
-    return _gridded(directions, speeds, weight, turbulence, sectors=False)
-
-
-def _gridded(directions: Array, speeds: Array, weight: Array, turbulence: Array | None, sectors: bool) -> Wind:
+    if "sector_probability" in node and weight.sum() > 1.02:  # The probabilities are within each sector.
+        weight = weight * _field(node, "sector_probability", axes, level)
     return Wind(
         direction_deg=directions.repeat(len(speeds)),
         speed_m_s=np.tile(speeds, len(directions)),
-        weight=weight.ravel(),
-        turbulence=None if turbulence is None else turbulence.ravel(),
-        sectors=sectors,
+        weight=(weight if abs(weight.sum() - 1) < 0.01 else state_shares(weight, node.path)).ravel(),
+        turbulence=as_fractions(_field(node, TURBULENCE, axes, level)).ravel() if TURBULENCE in node else None,
     )
 
 
-def _series(node: Node) -> Wind:
+def _series(node: Node, heights: list[Any], given: Draft) -> Wind:
     times = node["time"].get("data") or node["time"]
     axes = {"time": int(np.size(times.value))}
-    speed, direction = (_field(node, key, axes, gaps=True) for key in (SPEED, DIRECTION))
-    if (speed < 0).any():
-        raise node[SPEED].fault("has a negative value. Mark a gap with NaN")
-    return series_wind(
-        direction, speed, _field(node, TURBULENCE, axes, gaps=True) if TURBULENCE in node else None, node.path
-    )
+    found = [
+        array_channel(quantity, key, height, _field(node, key, axes, level, gaps=True), node.path)
+        for key, quantity in QUANTITIES.items()
+        for level, height in enumerate(heights)
+        if key in node or key in (SPEED, DIRECTION)
+    ]
+    return series_wind(found, given, node.path)

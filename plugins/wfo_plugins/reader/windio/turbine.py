@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Node, Turbine
+from wfo.plugin import AIR_DENSITY, Array, Node, Turbine
+from wfo_plugins.reader.curves import without_standby
 
-STANDARD_AIR_DENSITY = 1.225
 CP_STEP_M_S = 0.1
 
 
-def read_turbine(node: Node, air_density: float | None) -> Turbine:
+def read_turbine(node: Node) -> Turbine:
     performance, diameter = node["performance"], node["rotor_diameter"].number()
     identity: dict[str, Any] = {
         "name": str(node.value.get("name", node.path.name)),
@@ -41,9 +41,14 @@ def read_turbine(node: Node, air_density: float | None) -> Turbine:
     )
     power_w = np.interp(speeds, known, values)
     if "power_curve" not in performance:
-        in_wind_w = (air_density or STANDARD_AIR_DENSITY) * math.pi * diameter**2 / 8 * speeds**3
-        power_w = np.minimum(power_w * in_wind_w * stated("generator_efficiency", 1), stated("rated_power", math.inf))
-    return Turbine(speed_m_s=speeds, power_kw=power_w / 1000, ct=np.interp(speeds, *ct), **identity)
+        in_wind = math.pi * diameter**2 / 8 * stated("generator_efficiency", 1)
+        # Above rated speed, a straight line in Cp would bulge in power.
+        at_rows = values * known**3 * in_wind
+        row = np.clip(np.searchsorted(known, speeds), 1, len(known) - 1)
+        power_w = np.minimum(power_w * speeds**3 * in_wind, np.maximum(at_rows[row - 1], at_rows[row]))
+        power_w = np.minimum(power_w * AIR_DENSITY, stated("rated_power", math.inf))
+    power_kw = without_standby(speeds, power_w, node.path) / 1000
+    return Turbine(speed_m_s=speeds, power_kw=power_kw, ct=np.interp(speeds, *ct), **identity)
 
 
 def _curve(performance: Node, name: str) -> tuple[Array, Array]:

@@ -1,0 +1,98 @@
+"""Bringing the turbine and the wind to the site: its air, its hub height and its grid."""
+
+from __future__ import annotations
+
+import attrs
+
+from wfo.arrays import Array
+from wfo.case import plausibility, quantities
+from wfo.case.draft import Draft
+from wfo.case.earth import Orientation, orientation
+from wfo.case.projection import is_geographic, location
+from wfo.case.shape import Shape
+from wfo.case.site import Site
+from wfo.case.spreading import RULES
+from wfo.case.turbine import AIR_DENSITY, Turbine
+from wfo.case.wind import Wind
+from wfo.errors import InputError, warn
+
+
+def turbine_on_site(draft: Draft, notes: list[str]) -> Turbine:
+    """Whatever is done to it is added to `notes`."""
+    if not isinstance(draft.turbine, Turbine):
+        raise InputError(f"{draft.name} has no turbine. Give one with --turbine.")
+    sizes = {"diameter_m": draft.diameter, "hub_height_m": draft.hub_height}
+    turbine = attrs.evolve(draft.turbine, **{name: size for name, size in sizes.items() if size is not None})  # type: ignore[arg-type]
+    if turbine.diameter_m is None:
+        raise InputError(f"{turbine.name} gives no rotor diameter. Give it with --diameter, in metres.")
+    plausibility.check_turbine(turbine, draft.stated_sizes or {})
+    if draft.air_density not in (None, turbine.air_density):
+        notes.append(
+            f"Curves corrected from an air density of {turbine.air_density:.4g} to {draft.air_density:.4g} kg/m3."
+        )
+        turbine = turbine.at_density(draft.air_density)
+    elif turbine.air_density != AIR_DENSITY:
+        notes.append(f"Curves for an air density of {turbine.air_density:.4g} kg/m3.")
+    if draft.curve_ends is not None:
+        holds = quantities.choice(draft.curve_ends, "--curve-ends", ("zero", "hold")) == "hold"
+        turbine = attrs.evolve(turbine, holds_ends=holds)
+    notes += ["Curves hold their first and last rows."] * turbine.holds_ends
+    return turbine
+
+
+def wind_on_site(draft: Draft, turbine: Turbine, site: Site, layout: Array, notes: list[str]) -> Wind:
+    wind = draft.wind
+    if not isinstance(wind, Wind):
+        raise InputError(f"{draft.name} has no wind climate. Give one with --wind.")
+    if draft.turbulence is not None:
+        quantities.within(draft.turbulence, "--turbulence (a fraction, such as 0.08)", 0, 1)
+        wind = attrs.evolve(wind, turbulence=None, turbulence_speeds=None)
+    if draft.sectors is not None:
+        wind = attrs.evolve(wind, spreading=quantities.choice(draft.sectors, "--sectors", RULES))
+        if not wind.is_spread and draft.directions is None:
+            warn("--sectors has no effect: a table of states is scored as given, unless --directions spreads it.")
+    return _on_grid(_at_hub(wind, draft, turbine.hub_height_m, notes), draft, site, layout, notes)
+
+
+def _at_hub(wind: Wind, draft: Draft, hub: float | None, notes: list[str]) -> Wind:
+    height, shear = wind.height_m, wind.shear
+    if draft.wind_height is not None:
+        height = quantities.within(draft.wind_height, "--wind-height", 1, 1000)
+    if draft.shear is not None:
+        shear = quantities.within(draft.shear, "--shear", -1, 1)
+        if height is None or hub is None:
+            missing = "hub height: add --hub-height" if height else "height of the wind: add --wind-height"
+            raise InputError(f"--shear needs the {missing}.")
+    if height is None or height == hub:
+        return wind
+    plausibility.check_profile(height, shear, hub)
+    if shear is None or hub is None:
+        at_hub = "the hub height is not known" if hub is None else f"the hub is at {hub:g} m"
+        mend = "--hub-height" if shear is not None else "--shear (such as 0.14)"
+        warn(f"The wind is for a height of {height:g} m, but {at_hub}. It is used as it is; {mend} corrects it.")
+        return wind
+    factor = (hub / height) ** shear
+    notes.append(f"Wind brought from {height:g} m to {hub:g} m with a shear of {shear:.3f} ({factor - 1:+.1%}).")
+    return attrs.evolve(wind.scaled(factor), height_m=hub, shear=shear)
+
+
+def _on_grid(wind: Wind, draft: Draft, site: Site, layout: Array, notes: list[str]) -> Wind:
+    north = quantities.choice(draft.north or "true", "--north", ("true", "grid"))
+    if site.crs is None:
+        if draft.north is not None and north == "true":
+            warn("--north true has no effect: the site has no place on Earth. Name its system with --crs.")
+        return wind
+    shapes = [part for part in (draft.boundary, draft.layout) if isinstance(part, Shape) and part.crs]
+    # A rose to grid north belongs to the grid of the site's files, which wfo may have had to leave.
+    own_grid = next((str(shape.crs) for shape in shapes if not is_geographic(shape)), site.crs)
+    turned = Orientation()
+    if north == "true" or own_grid != site.crs:
+        place = location(Shape.of_points(layout), site.crs)
+        turned = orientation(site.crs, *place)
+        turned = turned if north == "true" else turned.seen_from(orientation(own_grid, *place))
+    if turned == Orientation():
+        notes += [f"Directions are from {north} north, and not turned."] * bool(wind.source)
+    else:
+        how = "mirrored and turned" if turned.mirrored else "turned"
+        notes.append(f"Directions are from {north} north, {how} by {turned.turn_deg:+.2f} degrees to the grid.")
+    return attrs.evolve(wind, orientation=turned)

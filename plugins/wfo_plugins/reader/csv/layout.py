@@ -1,0 +1,35 @@
+"""A layout from a table."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from wfo.plugin import Column, Draft, Shape, read_table
+from wfo_plugins.reader import labels
+from wfo_plugins.reader.csv.columns import DIAMETER, HUB_HEIGHT, POWERS, constant
+from wfo_plugins.reader.csv.coordinates import COORDINATES, read_points
+from wfo_plugins.reader.features import POINT_KINDS
+
+SOLUTION = Column("solution", "solution", incidental=True)
+RATING = Column("rating", "tcap ratedpower rating capacity", units=POWERS, incidental=True)
+
+
+def read_layout(path: Path, given: Draft) -> Draft:
+    columns = (*COORDINATES, DIAMETER, HUB_HEIGHT, RATING, SOLUTION)
+    table = read_table(path, columns, ("x", "y"), pick=given.pick, about="layout turbine wtg position")
+    fields = table.fields()
+    rows, substations = labels.sort_points(fields, labels.kinds_of(fields, len(table), POINT_KINDS), Path(table.source))
+    if not rows:
+        return Draft()
+    turbines = table.take(rows)
+    constant(turbines, "solution", "several layouts at once; pick one, as with FILE#solution=0")
+    sizes = {key: constant(turbines, key, labels.SEVERAL_TYPES) for key in ("rotor diameter", "hub height", "rating")}
+    if sizes["rating"] and sizes["rating"] < 50 and not table.unit("rating"):
+        sizes["rating"] *= 1000
+    points, crs = read_points(table, given)
+    has_substation = labels.is_one_substation(len(substations), path)
+    return Draft(
+        layout=Shape.of_points(points[rows], crs, str(path)),
+        substation=Shape.of_points(points[substations], crs, str(path)) if has_substation else None,
+        stated_sizes={name: size for name, size in sizes.items() if size and size > 0},
+    )

@@ -1,0 +1,68 @@
+"""Shapefiles and GeoPackages, through GDAL."""
+
+from __future__ import annotations
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from wfo.plugin import Draft, Pick, fault, hookimpl, needs_extra, suffix_of, warn
+from wfo_plugins.reader.features import Feature, draft_of
+
+
+class Gis:
+    """Shapefiles, also zipped, and GeoPackages. Needs the extra "gis"."""
+
+    name = "gis"
+    takes_picks = True
+
+    def recognises(self, path: Path) -> bool:
+        return suffix_of(path) in (".shp", ".gpkg", ".zip", ".shz")
+
+    def read(self, path: Path, role: str, given: Draft) -> Draft:
+        try:
+            from pyogrio import errors
+        except ImportError:
+            raise fault(path, needs_extra("a shapefile or GeoPackage", "gis")) from None
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # GDAL's remarks on measures and winding order change nothing.
+                features = list(_features(path, given.pick))
+        except (errors.DataSourceError, errors.DataLayerError, zipfile.BadZipFile, UnicodeError) as error:
+            mend = " A shapefile needs its .shx and .dbf beside it." * (suffix_of(path) == ".shp")
+            raise fault(path, f"cannot be read ({str(error).split(';')[0].rstrip('.')}).{mend}") from None
+        draft = draft_of(features, role, given.pick, path)
+        if given.crs is None and any(feature.crs is None for feature in features):
+            warn(f"{path} does not state its coordinate system (a shapefile's is in its .prj). Name it with --crs.")
+        return draft
+
+
+def _features(path: Path, pick: Pick) -> Iterator[Feature]:
+    import pyogrio
+    import shapely
+
+    layers = [(name, source) for source in _sources(path) for name, kind in pyogrio.list_layers(source) if kind]
+    wanted = pick.among(name for name, _ in layers)
+    for layer, source in (pair for pair in layers if pair[0] in wanted):
+        about, _, geometries, columns = pyogrio.raw.read(source, layer=layer, force_2d=True)
+        crs = None if about["crs"] is None or "undefined" in about["crs"][:40].lower() else about["crs"]
+        for row, geometry in enumerate(shapely.from_wkb(geometries, on_invalid="fix")):
+            fields = {name: column[row] for name, column in zip(about["fields"], columns, strict=True)}
+            yield Feature(geometry, f"feature {row + 1} of the layer {layer}", fields, layer, crs)
+
+
+def _sources(path: Path) -> list[str]:
+    if not zipfile.is_zipfile(path):
+        return [str(path.resolve())]
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+    sources = [f"/vsizip/{{{path.resolve()}}}/{name}" for name in names if name.lower().endswith((".shp", ".gpkg"))]
+    if not sources:
+        raise fault(path, "holds no shapefile or GeoPackage. Unpack it, and give the file inside.")
+    return sources
+
+
+@hookimpl
+def wfo_reader() -> type:
+    return Gis

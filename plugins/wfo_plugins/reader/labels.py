@@ -1,0 +1,92 @@
+"""What the labels of a row or a feature say it is."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from wfo.plugin import fault, warn
+
+SEVERAL_TYPES = "several turbine types"
+TURBINE, SUBSTATION, OTHER, BOUNDARY, EXCLUSION, CABLES = (
+    "turbine",
+    "substation",
+    "other",
+    "boundary",
+    "exclusion",
+    "cables",
+)
+KINDS = {
+    SUBSTATION: r"sub ?stations?|oss|osp|ohvs|sub|umspannwerk|transformer|converter|collector station",
+    OTHER: r"met ?masts?|masts?|met|met ?towers?|lidar|buoy|landfall|joint|junction",
+    EXCLUSION: r"exclusions?|excluded?|no ?go|keep ?out|constraints?|obstacles?",
+    CABLES: r"cables?",
+    BOUNDARY: r"boundary|boundaries|leases?|outline",
+    TURBINE: r"turbines?|wtgs?|wea|generator",
+}
+KIND_FIELDS = (
+    r"kind|type|class|category|role|power|layer|use|(?:feature|structure|object|asset|point) ?(?:type)?|typ|art"
+)
+NAME_FIELDS = r"name|id|label|tag|description|turbine|wtg|(?:turbine|wtg|asset) (?:id|name)"
+TYPE_FIELDS = r"(?:turbine|wtg|t)? ?(?:type|model)"
+FARM_FIELDS = r"(?:wind ?)?farm|project|p name|site|park|phase|scenario|layout|variant|status|owner"
+Fields = Mapping[str, Sequence[str]]
+
+
+def plain(name: str) -> str:
+    """For telling whether two names are one."""
+    return re.sub(r"\W", "", unicodedata.normalize("NFKC", name).lower())
+
+
+def words_of(text: str) -> str:
+    return " ".join(re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower()))
+
+
+def kind_in(text: str, kinds: Sequence[str]) -> str | None:
+    words = words_of(text)
+    return next((kind for kind in kinds if re.search(rf"\b(?:{KINDS[kind]})\b", words)), None)
+
+
+def kinds_of(fields: Fields, count: int, kinds: Sequence[str]) -> list[str | None]:
+    """Each row's kind, by a field such as `type`; failing that by its name, or by any cell that is just the word."""
+    found: list[str | None] = [None] * count
+    for pattern in (KIND_FIELDS, NAME_FIELDS, ".*"):
+        for cells in (cells for name, cells in fields.items() if re.fullmatch(pattern, words_of(name))):
+            if pattern == ".*":  # Such a field may also name the substation that each turbine feeds.
+                bare = {cell for cell in set(cells) if re.fullmatch("(?i)substation|exclusion|met ?mast", cell)}
+                cells = [cell * (cell in bare) for cell in cells]
+            known = {cell: kind_in(cell, kinds) for cell in set(cells)}
+            if pattern == KIND_FIELDS or None in known.values() or len(set(known.values())) > 1:
+                found = [kind or known[cell] for kind, cell in zip(found, cells, strict=True)]
+    return found
+
+
+def sort_points(fields: Fields, kinds: Sequence[str | None], path: Path) -> tuple[list[int], list[int]]:
+    """The rows of the turbines, and of the substations."""
+    turbines = [row for row, kind in enumerate(kinds) if kind in (None, TURBINE)]
+    if others := kinds.count(OTHER):
+        warn(f"{path}: {others} of its points are marked as masts or the like, and left out.")
+    for name, cells in fields.items():
+        values = sorted({cells[row].strip() for row in turbines} - {""})
+        if re.fullmatch(TYPE_FIELDS, words_of(name)) and len(set(map(plain, values))) > 1:
+            raise fault(
+                path,
+                f"has {SEVERAL_TYPES} ({name}: {', '.join(values[:4])}), which wfo does not model. "
+                f"Pick one, as in '{path}#{name}={values[0]}'.",
+            )
+        if re.fullmatch(f"(?:{FARM_FIELDS})(?: name| id)?|{KIND_FIELDS}", words_of(name)) and 1 < len(values) < len(
+            turbines
+        ):
+            warn(
+                f"{path}: its {name} has several values ({', '.join(values[:4])}), all taken as turbines of one farm. "
+                f"To take some, write '{path}#{name}={values[0]}'."
+            )
+    return turbines, [row for row, kind in enumerate(kinds) if kind == SUBSTATION]
+
+
+def is_one_substation(count: int, path: Path) -> bool:
+    if count > 1:
+        warn(f"{path} has several substations, which wfo does not model; none is used. Give one with --substation.")
+    return count == 1

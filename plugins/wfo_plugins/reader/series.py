@@ -1,0 +1,282 @@
+"""A wind climate from the channels of a time series, whatever file they came from."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from wfo.plugin import Array, Draft, InputError, Wind, fault, warn
+from wfo_plugins.reader import channels as kinds
+from wfo_plugins.reader.frequencies import as_fractions
+
+GAP_CODES: tuple[float, ...] = (-99999, -9999, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99, -9.99)
+GAP_CODES += (999, 999.9, 999.99, 6999, 7999, 9998, 9999, 9999.9, 99999, -32767, -32768, 32767)
+SPEED_GAP_CODES = (99, 99.9, 99.99)
+RANGES = {kinds.SPEED: (0, 99), kinds.DIRECTION: (-180, 360), kinds.EAST: (-99, 99), kinds.NORTH: (-99, 99)}
+FASTEST_MEAN_M_S = 60.0
+FURTHEST_SHEAR = 5  # Times the height of the sensor: the profile near the ground says nothing of the hub.
+CALM_M_S = 1.0
+SHORTEST_STUCK_RUN = 18
+SHORT_RECORDS = 360
+
+
+@attrs.frozen(eq=False)
+class Channel:
+    """`read` gives its values, with NaN for a gap; `factor` brought them to the standard unit.
+
+    `place` says where a record stands, and `fault` makes an error about one.
+    """
+
+    quantity: str
+    name: str
+    height_m: float | None
+    read: Callable[[], Array]
+    place: Callable[[int], str]
+    fault: Callable[[int, str], InputError]
+    factor: float = 1.0
+
+    def values(self) -> Array:
+        values = self.read()
+        low, high = RANGES.get(self.quantity, (0, math.inf))
+        most = high if self.quantity == kinds.DIRECTION else min(high, 98 * self.factor)
+        odd = np.flatnonzero((values < max(low, -9 * self.factor)) | (values > most))
+        codes = GAP_CODES + SPEED_GAP_CODES * (self.quantity not in (kinds.DIRECTION, kinds.PRESSURE))
+        written = (values[odd] / self.factor).round(3)
+        values[odd[np.isin(written, codes) | (np.abs(written) > 1e9)]] = np.nan
+        bad = odd[(values[odd] < low) | (values[odd] > high)]
+        if len(bad) and self.quantity not in (kinds.TEMPERATURE, kinds.PRESSURE):
+            raise self.fault(
+                int(bad[0]), f"is not between {low:g} and {high:g}. Mark a gap with an empty cell, NaN or -999"
+            )
+        return values
+
+
+def series_wind(channels: Sequence[Channel], given: Draft, path: Path) -> Wind:
+    """From the mean speed nearest the hub, and whatever else belongs with it."""
+    channels, hub_m = _with_components_joined(channels), given.hub_height_m
+    anemometer, speed = _nearest_working(channels, kinds.SPEED, hub_m, path)
+    vane, direction = _nearest_working(channels, kinds.DIRECTION, anemometer.height_m or hub_m, path)
+    if re.search(r"(?i)(?<![a-z])(?:to|towards?)(?![a-z])", vane.name):
+        warn(f"{path}: '{vane.name}' is taken as where the wind blows to, and turned round.")
+        direction += 180
+    _say_if_stuck(anemometer, speed, path)
+    _say_if_stuck(vane, direction, path)
+    kept = _whole_records(anemometer, speed, direction, path)
+    shear, shear_note = _shear(channels, anemometer, speed, hub_m)
+    turbulence, turbulence_note = _turbulence(channels, anemometer, speed, kept, path)
+    density, density_note = (None, "") if given.air_density else _density(channels, anemometer.height_m or hub_m, path)
+    count = int(kept.sum())
+    if count < len(kept):
+        speed, direction = speed[kept], direction[kept]
+    names = " and ".join(dict.fromkeys(f"'{channel.name}'" for channel in (anemometer, vane)))
+    height = "" if anemometer.height_m is None else f" at {anemometer.height_m:g} m"
+    records = f"{count:,} records, {f'{len(kept) - count:,}' if count < len(kept) else 'none'} left out"
+    notes = filter(None, (f"{names}{height}", records, turbulence_note, shear_note, density_note))
+    return attrs.evolve(
+        Wind.from_series(direction, speed, turbulence),
+        height_m=anemometer.height_m,
+        shear=shear,
+        air_density=density,
+        source=f"Wind from {path.name}: {'; '.join(notes)}.",
+    )
+
+
+def _of(channels: Sequence[Channel], quantity: str, height_m: float | None) -> list[Channel]:
+    """Nearest to that height first; with none to go by, highest first."""
+
+    def distance(channel: Channel) -> tuple[float, float]:
+        own = channel.height_m
+        return (math.inf, 0) if own is None else (abs(own - (height_m or 1000)), -own)
+
+    return sorted((channel for channel in channels if channel.quantity == quantity), key=distance)
+
+
+def _with_components_joined(channels: Sequence[Channel]) -> list[Channel]:
+    """u and v as a speed and a direction, where the file does not have those."""
+    joined = list(channels)
+    has = {(channel.quantity, channel.height_m) for channel in channels}
+    for east in _of(channels, kinds.EAST, None):
+        for north in [one for one in _of(channels, kinds.NORTH, None) if one.height_m == east.height_m][:1]:
+            for quantity, join in ((kinds.SPEED, np.hypot), (kinds.DIRECTION, _whence)):
+                if (quantity, east.height_m) not in has:
+                    read = lambda join=join, east=east, north=north: join(east.values(), north.values())  # noqa: E731
+                    name = f"{east.name}' and '{north.name}"
+                    joined.append(attrs.evolve(east, quantity=quantity, name=name, read=read, factor=1.0))
+    return joined
+
+
+def _whence(east: Array, north: Array) -> Array:
+    return np.asarray(np.degrees(np.arctan2(-east, -north)) % 360)
+
+
+def _nearest_working(
+    channels: Sequence[Channel], quantity: str, height_m: float | None, path: Path
+) -> tuple[Channel, Array]:
+    """Of two booms at one height, the first, unless it has clearly fewer records."""
+    candidates = _of(channels, quantity, height_m)
+    if not candidates:
+        raise fault(path, f"has no {quantity} that wfo recognises. Name it with --wind-columns speed=A,direction=B.")
+    first = None
+    for height in dict.fromkeys(channel.height_m for channel in candidates):
+        read = [(channel, channel.values()) for channel in candidates if channel.height_m == height]
+        counts = [np.count_nonzero(values != 0) - np.count_nonzero(np.isnan(values)) for _, values in read]
+        chosen = next(pair for pair, count in zip(read, counts, strict=True) if count >= 0.98 * max(counts))
+        if max(counts):
+            if first:
+                warn(f"{path}: '{first[0].name}' has no readings, so '{chosen[0].name}' is used.")
+            if len(read) > 1 and height is None:
+                warn(
+                    f"{path} has {len(read)} columns of {quantity} with no height; '{chosen[0].name}' is used. "
+                    "Choose with --wind-columns."
+                )
+            return chosen
+        first = first or chosen
+    assert first is not None
+    return first
+
+
+def _whole_records(anemometer: Channel, speed: Array, direction: Array, path: Path) -> Array:
+    if (wild := speed > FASTEST_MEAN_M_S).any():
+        warn(
+            f"{path}: {wild.sum():,} records of '{anemometer.name}' are over {FASTEST_MEAN_M_S:g} m/s, the first at "
+            f"{anemometer.place(int(wild.argmax()))}. They are taken as gaps."
+        )
+        speed[wild] = np.nan
+    # A vane has no direction in a calm, and leaving calms out would add energy.
+    unknown = np.isnan(direction)
+    if (calm := unknown & (speed < CALM_M_S)).any() and not unknown.all():
+        direction[calm] = np.resize(direction[~unknown], calm.sum())
+    kept = ~(np.isnan(direction) | np.isnan(speed))
+    if not kept.any():
+        raise fault(path, "has no record with both a direction and a speed.")
+    if not kept.all():
+        warn(f"{path}: {(~kept).sum():,} of {len(kept):,} records have a gap, and are left out.")
+    return np.asarray(kept)
+
+
+def _say_if_stuck(channel: Channel, values: Array, path: Path) -> None:
+    """A run of equal readings counts if it is far longer than the channel's own rate of repeats explains."""
+    repeats = values[1:] == values[:-1]
+    edges = np.flatnonzero(np.diff(repeats, prepend=False, append=False))
+    starts, lengths = edges[::2], edges[1::2] - edges[::2] + 1
+    is_long = lengths >= SHORTEST_STUCK_RUN
+    usual = (lengths[~is_long] - 1).sum() / max(len(values) - lengths[is_long].sum(), 1)
+    stuck = is_long & (lengths > 3 * math.log(len(values) + 1) / -math.log(min(max(usual, 1e-9), 0.999)))
+    if stuck.any():
+        first = int(starts[stuck][lengths[stuck].argmax()])
+        warn(
+            f"{path}: '{channel.name}' looks stuck in {lengths[stuck].sum():,} records: from {channel.place(first)} it "
+            f"reads {values[first]:g} for {lengths[stuck].max():,} in a row. They are used; if it was iced or broken, "
+            "blank them."
+        )
+    elif channel.quantity == kinds.SPEED and len(values) >= SHORT_RECORDS and (zeros := np.mean(values == 0)) > 0.1:
+        warn(f"{path}: {zeros:.0%} of '{channel.name}' is exactly 0, and counts as calm. If it marks gaps, blank it.")
+
+
+def _shear(
+    channels: Sequence[Channel], anemometer: Channel, speed: Array, hub_m: float | None
+) -> tuple[float | None, str]:
+    """From the mean speeds of the same records at a second height, across the hub if there is one."""
+    height = anemometer.height_m
+    if height is None or hub_m is None or hub_m == height or hub_m > FURTHEST_SHEAR * height:
+        return None, ""
+    others = [
+        one for one in _of(channels, kinds.SPEED, hub_m) if abs(math.log((one.height_m or height) / height)) > 0.05
+    ]
+
+    def rank(other: Channel) -> tuple[bool, float, bool]:
+        assert other.height_m is not None and hub_m is not None
+        is_same_side = (other.height_m - hub_m) * (height - hub_m) > 0
+        return is_same_side, abs(other.height_m - hub_m), _boom(other) != _boom(anemometer)
+
+    for other in sorted(others, key=rank):
+        with contextlib.suppress(InputError):  # A faulty channel that is not needed spoils nothing.
+            second = other.values()
+            both = (speed > 0) & (second > 0) & (second <= FASTEST_MEAN_M_S)
+            if both.sum() >= 0.5 * np.count_nonzero(speed > 0) > 0:
+                rise = math.log(second.sum(where=both) / speed.sum(where=both))
+                shear = rise / math.log((other.height_m or height) / height)
+                return shear, f"shear {shear:.3f} from '{other.name}'"
+    return None, ""
+
+
+def _boom(channel: Channel) -> str:
+    """What is left of its name without the height and the statistic."""
+    return re.sub(rf"[\W\d_]|avg|mean|{kinds.DEVIATIONS}", "", channel.name.lower())
+
+
+def _turbulence(
+    channels: Sequence[Channel], anemometer: Channel, speed: Array, kept: Array, path: Path
+) -> tuple[Array | None, str]:
+    height = anemometer.height_m
+    beside = [one for one in _of(channels, kinds.DEVIATION, height) if one.height_m in (height, None)]
+    given = _of(channels, kinds.TURBULENCE, height)
+    candidates = [one for one in given if one.height_m in (height, None)]
+    candidates += sorted(beside, key=lambda one: _boom(one) != _boom(anemometer)) + given
+    speed = speed[kept]
+    for channel in dict.fromkeys(candidates):
+        values = channel.values()[kept]
+        if channel.quantity == kinds.DEVIATION:
+            values /= np.maximum(speed, 0.01)
+        elif channel.factor == 1:
+            values = as_fractions(values)
+        unknown = ~((values > 0) & (values <= 1))
+        if unknown.all():
+            warn(f"{path}: '{channel.name}' gives no turbulence between 0 and 1, so it is not used.")
+            continue
+        if count := np.count_nonzero(unknown & (speed >= 3)):  # In less wind it is often wild, and does not matter.
+            warn(
+                f"{path}: in {count:,} records the turbulence from '{channel.name}' is missing, 0 or over 1. They "
+                "get the mean of the others at their speed."
+            )
+        if unknown.any():
+            cell = speed[~unknown].astype(np.int8)
+            counts, sums = np.bincount(cell), np.bincount(cell, values[~unknown])
+            values[unknown] = np.interp(
+                speed[unknown], np.flatnonzero(counts) + 0.5, sums[counts > 0] / counts[counts > 0]
+            )
+        return values, f"turbulence from '{channel.name}'"
+    return None, ""
+
+
+def _density(channels: Sequence[Channel], height_m: float | None, path: Path) -> tuple[float | None, str]:
+    def mean(quantity: str) -> tuple[float, str] | None:
+        for channel in _of(channels, quantity, height_m):
+            with contextlib.suppress(InputError):
+                if len(known := (values := channel.values())[~np.isnan(values)]):
+                    return float(known.mean()), channel.name
+        return None
+
+    if given := mean(kinds.DENSITY):
+        return round(given[0], 4), f"air density from '{given[1]}'"
+    if (temperature := mean(kinds.TEMPERATURE)) and (pressure := mean(kinds.PRESSURE)):
+        kelvin = temperature[0] + 273.15 * (temperature[0] < 150)
+        pascal = pressure[0] * (
+            101_325 if pressure[0] < 2 else 1000 if pressure[0] < 200 else 100 if pressure[0] < 2000 else 1
+        )
+        if 0.6 < (density := pascal / 287.05 / kelvin) < 1.6:
+            warn(
+                f"{path}: '{temperature[1]}' and '{pressure[1]}' suggest an air density of {density:.3f} kg/m3. It "
+                "applies only if you give it with --air-density."
+            )
+    return None, ""
+
+
+def array_channel(
+    quantity: str, name: str, height_m: float | None, values: Array, path: Path, factor: float = 1.0
+) -> Channel:
+    return Channel(
+        quantity,
+        name,
+        height_m,
+        read=lambda: np.array(values, float) * factor,
+        place=lambda row: f"record {row + 1}",
+        fault=lambda row, cause: fault(path, f"{values[row]:g} in record {row + 1} of '{name}' {cause}."),
+        factor=factor,
+    )

@@ -1,0 +1,80 @@
+"""The flow models that a windIO system asks for, as far as wfo has them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from wfo.plugin import Node, warn
+
+WAKES = {"jensen": "jensen", "noj": "jensen", "bastankhah2014": "gaussian", "bastankhah": "gaussian"}
+SUPERPOSITIONS = ("linear", "squared", "max")
+DEFICIT, EXPANSION = "wind_deficit_model", "wind_deficit_model.wake_expansion_coefficient"
+# What wfo does anyway, or what changes nothing for turbines that face a uniform wind.
+AS_IN_WFO = {
+    "axial_induction_model": "1d",
+    "superposition_model.ti_superposition": "max",
+    "blockage_model.name": "none",
+}
+WITHOUT_EFFECT = (
+    "deflection_model",
+    "HPC_config",
+    "run_type",
+    "rotor_averaging.background",
+    "rotor_averaging.n_",
+    "rotor_averaging.grid",
+)
+
+
+def models(root: Node) -> dict[str, Any]:
+    """A draft's `plugins` and `settings`. Whatever is not used is named in a warning."""
+    analysis = root.get("attributes", "analysis") or root.get("attributes", "analyses")
+    if analysis is None:
+        return {}
+    said = {key.replace("wake_model.", f"{DEFICIT}."): node for key, node in _leaves(analysis, "")}
+    said = {key: node for key, node in said.items() if not key.startswith(WITHOUT_EFFECT)}
+
+    def take(key: str, *accepted: str) -> str | None:
+        word = str(said[key].value).lower() if key in said else None
+        if word not in accepted:
+            return None
+        del said[key]
+        return word
+
+    plugins: dict[str, str] = {}
+    settings: dict[str, Any] = {}
+    for key, usual in AS_IN_WFO.items():
+        take(key, usual)
+    if name := take(f"{DEFICIT}.name", *WAKES):
+        plugins["wake"] = wake = WAKES[name]
+        if averaging := take("rotor_averaging.wake_averaging", "center", "grid"):
+            settings["wake.rotor"] = "centre" if averaging == "center" else "average"
+        take("turbulence_model.name", "none" if wake == "jensen" else "crespohernandez")
+        take(f"{EXPANSION}.free_stream_ti", "false")
+        numbers = {"jensen": {"k_a": "k", "k": "k"}, "gaussian": {"k_a": "k_a", "k": "k_a", "k_b": "k_b"}}[wake]
+        for key, parameter in numbers.items():
+            if node := said.pop(f"{EXPANSION}.{key}", None):
+                settings[f"wake.{parameter}"] = node.number()
+        if wake == "jensen":
+            take(f"{EXPANSION}.k_b", "0", "0.0")
+        elif settings.keys() & {"wake.k_a", "wake.k_b"}:
+            settings = {"wake.k_a": 0.04, "wake.k_b": 0.0} | settings  # windIO's defaults.
+        else:
+            warn(f"{root.path}: its {name} wake is wfo's gaussian, which widens with turbulence. Other tools' may not.")
+        if wake == "gaussian" and (node := said.pop(f"{DEFICIT}.ceps", None)):
+            settings["wake.ceps"] = node.number()
+        if rule := take("superposition_model.ws_superposition", *SUPERPOSITIONS):
+            plugins["superposition"] = rule
+        take(f"{DEFICIT}.use_effective_ws", str(rule in (None, "linear")).lower())
+    if said:
+        unused = ", ".join(f"{key} = {node.value}" for key, node in said.items())
+        warn(f"{root.path}: wfo does not have, and so does not use, this of its analysis: {unused}.")
+    return {"plugins": plugins, "settings": settings}
+
+
+def _leaves(node: Node, key: str) -> Iterator[tuple[str, Node]]:
+    if isinstance(node.value, dict):
+        for name, child in zip(node.value, node, strict=True):
+            yield from _leaves(child, f"{key}.{name}".lstrip("."))
+    elif node.value is not None:
+        yield key, node
