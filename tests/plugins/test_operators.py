@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 import shapely
+from hypothesis import assume, given
+from hypothesis import strategies as st
 from scipy.stats import kstest
 
 import wfo
-from support import problem_of
+from support import SMALL_SITE, problem_of
 from wfo.plugin import Parents, Population, pareto_ranks
 from wfo.plugins.recipe import Part
 from wfo.plugins.registry import registry
@@ -166,9 +168,9 @@ def test_the_archive_keeps_what_selection_drops(small):
     assert len(fronts("vcega")[1]) > len(fronts("vcega-nohf")[1])
 
 
-def repaired(problem, layout, rng):
+def repaired(problem, layout, rng, name="varishape", **parameters):
     fallback = problem.feasible_layout[None]
-    result = build("repair", "varishape").repair(np.array(layout, float)[None], fallback, problem, rng)[0]
+    result = build("repair", name, **parameters).repair(np.array(layout, float)[None], fallback, problem, rng)[0]
     assert not problem.case.site.violations(result)
     assert not np.array_equal(result, fallback[0])
     return result
@@ -191,6 +193,44 @@ def test_repair_scales_the_outline_and_not_the_turbines(problem, rng):
 @pytest.mark.parametrize("pitch", [0.0, 50.0, 2000.0])
 def test_repair_copes_with_a_hull_of_no_area(problem, rng, pitch):
     repaired(problem, [[pitch * n, 0] for n in range(10)], rng)
+    repaired(problem, [[pitch * n, 0] for n in range(10)], rng, "nearest", anywhere=0)
+
+
+@given(seed=st.integers(0, 10**6))
+def test_a_displaced_turbine_takes_the_nearest_free_place(seed):
+    rng = np.random.default_rng(seed)
+    problem = problem_of(wfo.load_case("horns-rev", turbines=10, max_area=50, max_length=20))
+    ring = np.exp(1j * (np.arange(6) * np.pi / 3 + rng.uniform(-0.1, 0.1, 6))) * rng.uniform(310, 340, 6)
+    around = [*np.column_stack([ring.real, ring.imag]), [0, 2000], [2000, 0], [-2000, -2000]]
+    layout = np.array([*around, around[0] + rng.uniform(-100, 100, 2)])
+    result = repaired(problem, layout, rng, "nearest", anywhere=0)
+    moved = (result != layout).any(axis=1)
+    assume(moved.sum() == 1)
+    taken = shapely.multipoints(layout[~moved]).buffer(200, quad_segs=256)
+    least = taken.boundary.distance(shapely.Point(layout[moved][0]))
+    assert np.hypot(*(result - layout)[moved][0]) == pytest.approx(least, abs=0.01)
+
+
+@pytest.mark.parametrize(("max_length", "longest_km"), [(None, 19), ("none", 40)])
+def test_outline_starts_have_any_area_length_and_bearing_and_are_no_rows(rng, max_length, longest_km):
+    case = wfo.load_case("horns-rev", max_length=max_length)
+    layouts = build("initializer", "outlines").create(600, problem_of(case), rng)
+    scores, hulls = wfo.evaluate(case, layouts, "search"), shapely.convex_hull(shapely.multipoints(layouts))
+    assert scores.area_km2.min() < 4 < 16 < scores.area_km2.max() < 19.62
+    assert scores.length_km.min() < 2.5 < longest_km < scores.length_km.max()
+    assert shapely.length(shapely.minimum_width(hulls)).min() > 300
+    offsets = (layouts - layouts.mean(axis=1, keepdims=True)) @ [1, 1j]
+    assert np.histogram(np.angle((offsets**2).sum(axis=1)), 6)[0].min() > 70
+
+
+def test_outline_starts_know_nothing_of_the_wind_and_keep_inside_a_boundary():
+    def starts(**options):
+        case = wfo.load_case(boundary=SMALL_SITE / "lease.geojson", turbines=12, **options)
+        return case.site, build("initializer", "outlines").create(40, problem_of(case), np.random.default_rng(0))
+
+    site, layouts = starts()
+    assert shapely.contains_xy(site.region, *layouts.T).all()
+    assert (layouts == starts(wind=SMALL_SITE / "mast.tab")[1]).all()
 
 
 def test_random_starts_fill_the_baselines_hull(horns_rev, rng):

@@ -24,7 +24,7 @@ def test_the_table_has_the_papers_thirteen():
     assert len(GENETIC) == 13
 
 
-@pytest.mark.parametrize("algorithm", [*GENETIC, "anneal"])
+@pytest.mark.parametrize("algorithm", [*GENETIC, "anneal", "random-search"])
 @settings(max_examples=3)
 @given(seed=st.integers(0, 10**6), turbines=st.integers(2, 14), area=st.floats(0.01, 3), length=st.floats(0.9, 5))
 def test_fronts_are_feasible_and_non_dominated(algorithm, seed, turbines, area, length):
@@ -64,7 +64,7 @@ def test_no_turbine_leaves_a_random_site(horns_rev, seed, algorithm, limited, se
             algorithm,
             seed=seed,
             cable="strings" if seed % 2 else "mst",
-            initializer="shapes" if seed % 3 else "random",
+            initializer=("shapes", "random", "outlines")[seed % 3],
         )
     )
 
@@ -139,3 +139,9 @@ def test_the_pair_table_is_exact_for_two_turbines(horns_rev):
     )
     loss_kw, _ = Surrogate(problem).assess(sample.layouts, False, rng)
     assert loss_kw / 1000 == pytest.approx(problem.case.wake_free_power_mw() - sample.power_mw, rel=0.01)
+
+
+def test_the_signature_hybrid_passes_the_baseline_at_both_ends(horns_rev):
+    result = wfo.optimize(horns_rev, breeding="cega", selection="nsga2", structure="vcega", generations=25)
+    assert result.front.power_mw.max() > 1.015 * result.baseline.power_mw[0]
+    assert result.front.cable_km.min() < 0.41 * result.baseline.cable_km[0]

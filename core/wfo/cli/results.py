@@ -121,10 +121,14 @@ def _standings_table(result: Result, standings: Standings) -> str:
             else "{:.{d}f} ({:.{d}f}-{:.{d}f})".format(*(row[name + end] for end in ("", "_min", "_max")), d=digits)
         )
 
-    rows = [["algorithm", "runs", "share", "hypervolume", "best power MW", "shortest cable km"]]
+    rows = [["algorithm", "runs", "share", "hypervolume", "p", "best power MW", "shortest cable km"]]
     for row in standings.table():
-        measures = spread(row, "hypervolume", 4), spread(row, "best_power_mw", 2), spread(row, "shortest_cable_km", 2)
-        rows.append([row["algorithm"], str(row["runs"]), f"{row['share']:.1%}", *measures])
+        p_value = "-" if row["p_value"] is None else f"{row['p_value']:.2g}"
+        ends = spread(row, "best_power_mw", 2), spread(row, "shortest_cable_km", 2)
+        rows.append(
+            [row["algorithm"], str(row["runs"]), f"{row['share']:.1%}", spread(row, "hypervolume", 4), p_value, *ends]
+        )
     yardstick = Yardstick.of(result.baseline)
     reference = f"{yardstick.reference_power_mw:.2f} MW, {yardstick.reference_cable_km:.2f} km"
-    return f"{aligned(rows)}\nMedian (range) over the seeds. The hypervolume's reference point is {reference}."
+    key = f"Median (range) over the seeds. The hypervolume's reference point is {reference}."
+    return "\n".join(filter(None, (aligned(rows), key, standings.verdict())))

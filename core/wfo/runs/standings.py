@@ -9,6 +9,8 @@ import attrs
 import numpy as np
 
 from wfo.arrays import Array
+from wfo.errors import InputError, suggest
+from wfo.runs.rank_test import LEVEL, holm, rank_test, seeds_needed
 from wfo.search.history import Snapshot
 from wfo.search.job import Budget
 from wfo.search.pareto import front_shares
@@ -47,22 +49,57 @@ class Standings:
         return [entrant for entrant in self.entrants if entrant.algorithm == algorithm and entrant.history]
 
     def table(self) -> list[dict[str, Any]]:
-        """A row an algorithm: its share of the front of all runs, then median, least and most over its seeds."""
+        """A row an algorithm: its share of the front of all runs, then median, least and most over its seeds.
+
+        `p_value` is that of a rank test of its hypervolumes against the leader's.
+        """
         scored = [entrant for entrant in self.entrants if entrant.history]
         by_seed = {
             seed: self._shares([run for run in scored if run.seed == seed]) for seed in {run.seed for run in scored}
         }
-        rows = []
+        rows, p_values = [], self._against_leader()
         for place, (algorithm, share) in enumerate(zip(self.algorithms, self._shares(scored), strict=True)):
             runs = self.runs_of(algorithm)
-            samples = {name: [getattr(run.history[-1], name) for run in runs] for name in MEASURES}
+            samples = {name: self._sample(algorithm, name) for name in MEASURES}
             samples["seed_share"] = [by_seed[run.seed][place] for run in runs]
             row: dict[str, Any] = {"algorithm": algorithm, "runs": len(runs), "share": float(share)}
             for name, values in samples.items():
                 for suffix, statistic in (("", np.median), ("_min", np.min), ("_max", np.max)):
                     row[name + suffix] = float(statistic(values)) if values else None
-            rows.append(row)
+            rows.append(row | {"p_value": p_values.get(algorithm)})
         return rows
+
+    @property
+    def leader(self) -> str:
+        """The algorithm with the highest median hypervolume."""
+        return max(filter(self.runs_of, self.algorithms), key=lambda name: float(np.median(self._sample(name))))
+
+    def rank_test(self, first: str, second: str, measure: str = "hypervolume") -> float:
+        """The two-sided Mann-Whitney p-value for two algorithms' runs, in one of `MEASURES`."""
+        for name, valid in ((first, self.algorithms), (second, self.algorithms), (measure, MEASURES)):
+            if name not in valid:
+                raise InputError(f"The comparison has no '{name}'. {suggest(name, valid)}")
+        return rank_test(self._sample(first, measure), self._sample(second, measure))
+
+    def verdict(self) -> str:
+        """What the rank test shows, in words."""
+        p_values, leader = self._against_leader(), self.leader
+        if not p_values:
+            return ""
+        test = f"p is a Mann-Whitney test of hypervolume against the leader, {leader}, with Holm's correction."
+        if len(self.runs_of(leader)) < (needed := seeds_needed(len(p_values))):
+            return f"{test} It takes at least {needed} seeds to tell any of these apart."
+        level = [name for name in self.algorithms if p_values.get(name, 0) >= LEVEL]
+        return f"{test} Not shown to be behind it (p of {LEVEL} or more): {', '.join(level) or 'none'}."
+
+    def _sample(self, algorithm: str, measure: str = "hypervolume") -> list[float]:
+        return [getattr(run.history[-1], measure) for run in self.runs_of(algorithm)]
+
+    def _against_leader(self) -> dict[str, float]:
+        leader = self.leader
+        return holm(
+            {name: self.rank_test(name, leader) for name in filter(self.runs_of, self.algorithms) if name != leader}
+        )
 
     @property
     def clock(self) -> str:

@@ -20,7 +20,7 @@ TABLE = {
     "vcega-nohf": ("cega", "cega", "vcega", "vcega", "V-CEGA with no archive"),
     "vcega":      ("cega", "cega", "vcega", "vcega", "V-CEGA"),
 }  # fmt: skip
-SHARED = {"search": "genetic", "initializer": "random", "repair": "varishape"}
+SHARED = {"search": "genetic", "initializer": "outlines", "repair": "nearest"}
 SETTINGS = {"vcega-nohf": {"selection.reinstate": False}}
 ALIASES = {"nsga2": ("nsga-ii",), "nsga2-spx": ("nsga-ii-spx",)}
 

@@ -1,4 +1,4 @@
-"""The paper's first population."""
+"""A compact first population."""
 
 from __future__ import annotations
 

@@ -1,157 +1,18 @@
-"""The VariShape repair (Kirchner-Bossi & Porté-Agel 2021, section 2.3)."""
+"""The VariShape repair, with displaced turbines going anywhere in the outline."""
 
 from __future__ import annotations
 
-import math
-from typing import NamedTuple
-
-import numpy as np
-
-from wfo.plugin import (
-    Array,
-    Ground,
-    Problem,
-    Rng,
-    compiled,
-    convex_hull,
-    dice_for,
-    hookimpl,
-    hull_area,
-    hull_centroid,
-    hull_fits,
-    in_hull,
-    is_allowed,
-    is_clear,
-    outline_scale,
-    uniform,
-)
-
-TRIES_A_TURBINE = 400
-
-
-class Scratch(NamedTuple):
-    order: Array
-    outline: Array
-    fan: Array
-    placed: Array
-    homeless: Array
+from wfo.plugin import Array, Problem, Rng, hookimpl
+from wfo_plugins.repair.outline import repaired
 
 
 class Varishape:
-    """Scale the hull to the largest area; move turbines outside it, or too close, to free places inside."""
+    """Scale the hull to the largest area; move turbines outside it, or too close, to random free places inside."""
 
     name = "varishape"
 
     def repair(self, layouts: Array, fallback: Array, problem: Problem, rng: Rng) -> Array:
-        repaired, dice, turbines = layouts.copy(), dice_for(len(layouts), rng), layouts.shape[1]
-        done = np.zeros(len(layouts), bool)
-
-        def work(part: slice) -> None:
-            corners = 2 * turbines + 4
-            scratch = Scratch(
-                np.arange(turbines),
-                np.empty((corners, 2)),
-                np.empty(corners),
-                np.empty((turbines, 2)),
-                np.empty(turbines, np.int64),
-            )
-            _repair_all(repaired[part], problem.ground, dice[part], scratch, done[part])
-
-        problem.in_parallel(work, len(layouts), least=1 + 200_000 // turbines**2)
-        repaired[~done] = fallback[~done]
-        return repaired
-
-
-@compiled("the varishape repair")
-def _repair_all(layouts: Array, ground: Ground, dice: Array, scratch: Scratch, done: Array) -> None:
-    for index in range(len(layouts)):
-        layout, outline = layouts[index], scratch.outline
-        for attempt in range(2):
-            corners = convex_hull(layout, scratch.order, outline)
-            fits = attempt == 0 and hull_fits(ground, outline, corners)
-            if attempt == 0:
-                _scale(outline, corners, outline_scale(ground, outline, corners) * (1 - 1e-9))
-            else:  # The hull has no room, as a straight row has none.
-                corners = _widen(outline, corners, ground, len(layout))
-            done[index] = _settle(layout, corners, fits, ground, dice[index], scratch)
-            # Turbines that stayed put and turbines that moved can only together break a limit by rounding.
-            done[index] = done[index] and hull_fits(ground, outline, convex_hull(layout, scratch.order, outline))
-            if done[index]:
-                break
-
-
-def _scale(outline: Array, corners: int, factor: float) -> None:
-    centre = hull_centroid(outline, corners)
-    for corner in range(corners):
-        for axis in range(2):
-            outline[corner, axis] = centre[axis] + factor * (outline[corner, axis] - centre[axis])
-
-
-def _widen(outline: Array, corners: int, ground: Ground, turbines: int) -> int:
-    """Replace the outline with a rectangle along its long axis that keeps the limits."""
-    x, y = hull_centroid(outline, corners)
-    dx, dy = 1e-6, 0.0
-    for corner in range(corners):
-        if (outline[corner, 0] - x) ** 2 + (outline[corner, 1] - y) ** 2 > dx**2 + dy**2:
-            dx, dy = outline[corner, 0] - x, outline[corner, 1] - y
-    radius, roomy = math.hypot(dx, dy), 4 * turbines * ground.spacing**2
-    length = min(max(2 * radius, math.sqrt(roomy)), 0.9 * ground.max_length)
-    width = min(min(roomy, 0.999 * ground.max_area) / length, 0.43 * ground.max_length)
-    for corner in range(4):
-        along, across = length * (0.5 - (corner >= 2)), width * (0.5 - (corner % 3 == 0))
-        outline[corner, 0], outline[corner, 1] = (
-            x + (along * dx - across * dy) / radius,
-            y + (along * dy + across * dx) / radius,
-        )
-    return 4
-
-
-def _settle(layout: Array, corners: int, all_inside: bool, ground: Ground, dice: Array, scratch: Scratch) -> bool:
-    """Keep each turbine that may stay, from a random first one, and find the rest a place."""
-    turbines, placed = len(layout), scratch.placed
-    count = homeless = 0
-    first = int(uniform(dice) * turbines)
-    for step in range(turbines):
-        turbine = (first + step) % turbines
-        x, y = layout[turbine, 0], layout[turbine, 1]
-        if (all_inside or in_hull(scratch.outline, corners, x, y)) and _is_free(x, y, ground, placed, count):
-            placed[count, 0], placed[count, 1] = x, y
-            count += 1
-        else:
-            scratch.homeless[homeless] = turbine
-            homeless += 1
-    scratch.fan[1] = 0.0
-    for corner in range(2, corners):  # The running area of the triangles that share corner 0.
-        scratch.fan[corner] = hull_area(scratch.outline, corner + 1)
-    for waiting in range(homeless):
-        x, y = _free_place(corners, ground, dice, scratch, count)
-        if math.isnan(x):
-            return False
-        layout[scratch.homeless[waiting], 0] = placed[count, 0] = x
-        layout[scratch.homeless[waiting], 1] = placed[count, 1] = y
-        count += 1
-    return True
-
-
-def _is_free(x: float, y: float, ground: Ground, placed: Array, count: int) -> bool:
-    return is_allowed(ground, x, y) and is_clear(placed, count, -1, x, y, ground.spacing)
-
-
-def _free_place(corners: int, ground: Ground, dice: Array, scratch: Scratch, count: int) -> tuple[float, float]:
-    """A uniformly random free point of the outline, or NaN."""
-    outline = scratch.outline
-    for _ in range(TRIES_A_TURBINE if corners >= 3 else 0):
-        area, corner = uniform(dice) * scratch.fan[corners - 1], 2
-        while scratch.fan[corner] < area:
-            corner += 1
-        u, v = uniform(dice), uniform(dice)
-        if u + v > 1:
-            u, v = 1 - u, 1 - v
-        x = outline[0, 0] + u * (outline[corner - 1, 0] - outline[0, 0]) + v * (outline[corner, 0] - outline[0, 0])
-        y = outline[0, 1] + u * (outline[corner - 1, 1] - outline[0, 1]) + v * (outline[corner, 1] - outline[0, 1])
-        if _is_free(x, y, ground, scratch.placed, count):
-            return x, y
-    return math.nan, math.nan
+        return repaired(layouts, fallback, problem, rng, near_share=0.0)
 
 
 @hookimpl

@@ -4,10 +4,14 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import wfo
 from support import SLOW_PLUGIN, SMALL, WFO, assert_sound, cli, rows_of, wait_for, write
+from wfo.runs.standings import Entrant, Standings
+from wfo.search.history import Snapshot
+from wfo.search.job import Budget
 
 
 def test_a_comparison_merges_the_runs_that_would_be_made_alone(small, tmp_path):
@@ -35,6 +39,23 @@ def test_a_comparison_merges_the_runs_that_would_be_made_alone(small, tmp_path):
     assert {row["algorithm"] for row in rows_of(result.folder / "front.csv")} <= set(result.standings.algorithms)
     assert wfo.load_result(result.folder).standings.table() == table
     assert {run.history[-1].generation for run in wfo.resume(result.folder, generations=5).standings.entrants} == {20}
+
+
+def test_the_rank_test_has_its_exact_values():
+    def standings(**samples):
+        runs = [
+            Entrant(name, seed, (Snapshot(1, 1, 1.0, value, 1.0, value, np.array([[value, 1.0]])),))
+            for name, values in samples.items()
+            for seed, value in enumerate(values)
+        ]
+        return Standings(tuple(runs), (0,), Budget(1, None))
+
+    clear = standings(low=range(5), high=range(10, 15), close=[9.5, 10.5, 11.5, 12.5, 13.5])
+    assert clear.rank_test("low", "high") == pytest.approx(2 / 252)  # Of the 252 orders, two are clean sweeps.
+    assert [row["p_value"] for row in clear.table()] == [pytest.approx(4 / 252), None, pytest.approx(174 / 252)]
+    assert clear.verdict().endswith("or more): close.")
+    assert "at least 4 seeds" in standings(low=range(3), high=range(5, 8)).verdict()
+    assert standings(one=[1, 1], other=[1, 1]).table()[1]["p_value"] == 1
 
 
 def test_one_failed_run_does_not_lose_the_others(small):

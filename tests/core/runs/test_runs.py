@@ -155,3 +155,9 @@ def test_folders_of_format_1_still_open_whole(tmp_path, name):
     assert wfo.export(folder)[0].exists()
     assert wfo.decide(folder, "knee").finished
     assert wfo.resume(folder, generations=2).front.power_mw.max() >= 0.99 * result.front.power_mw.max()
+
+
+def test_a_stored_run_goes_on_with_the_start_and_repair_that_it_began_with(tmp_path):
+    result = wfo.resume(shutil.copytree(ROOT / "tests" / "formats" / "series-run-1", tmp_path / "run"), generations=3)
+    afresh = wfo.optimize(result.case, "nsga2", generations=5, population=6, initializer="random", repair="varishape")
+    assert result.front.layouts == pytest.approx(afresh.front.layouts, abs=1e-3)

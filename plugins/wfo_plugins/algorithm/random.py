@@ -1,0 +1,11 @@
+"""The yardstick for the genetic algorithms."""
+
+from __future__ import annotations
+
+from wfo.plugin import Algorithm, hookimpl
+
+
+@hookimpl
+def wfo_algorithm() -> Algorithm:
+    parts = {"search": "random", "initializer": "outlines", "repair": "nearest"}
+    return Algorithm("random-search", "The genetic algorithms' start, drawn again and again", parts)
