@@ -2,7 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import wfo
-from wfo.plugins.registry import registry
+from wfo.registry.catalogue import registry
 
 # A first example may compile, so time says nothing.
 settings.register_profile(
@@ -27,3 +27,10 @@ def _forget_plugins_registered_by_a_test():
     yield
     for key in set(registry()._provided) - before:
         registry().remove(key)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if not item.get_closest_marker("slow"):
+            item.add_marker("quick")

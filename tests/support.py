@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 
 import wfo
-from wfo.errors import held_warnings
-from wfo.evaluation import Evaluator
+from wfo.base.errors import held_warnings
 from wfo.plugin import Problem
-from wfo.plugins.recipe import model_recipe
-from wfo.plugins.registry import registry
+from wfo.registry.catalogue import registry
+from wfo.registry.recipe import model_recipe
+from wfo.scoring.evaluator import Evaluator
 
 ROOT = Path(__file__).parent.parent
 SMALL_SITE = ROOT / "examples" / "small-site"

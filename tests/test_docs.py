@@ -11,12 +11,13 @@ import pytest
 import wfo
 from support import ROOT, SMALL_SITE, cli
 from wfo.cli import options
-from wfo.plugins.hookspecs import HOOKS
+from wfo.registry.hooks import HOOKS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "examples").glob("*/README.md"))]
 
 
 @pytest.mark.parametrize("name", ["getting-started", "your-own-site", "plugins", "reference"])
+@pytest.mark.slow
 def test_the_examples_run(tmp_path, name):
     shutil.copytree(SMALL_SITE, tmp_path / "examples" / "small-site")
     blocks = re.findall(

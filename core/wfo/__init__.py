@@ -10,19 +10,20 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from wfo.base.errors import InputError, PluginError, WfoWarning
     from wfo.case.case import Case
-    from wfo.case.loading import load_case
-    from wfo.errors import InputError, PluginError, WfoWarning
-    from wfo.evaluation import evaluate
-    from wfo.plugins.registry import register
+    from wfo.loading.gathering import load_case
+    from wfo.registry.catalogue import register
     from wfo.report.page import write_report
-    from wfo.runs.comparison import compare
-    from wfo.runs.exporting import export
-    from wfo.runs.reopening import decide, resume
-    from wfo.runs.result import Result
-    from wfo.runs.result_files import load_result
+    from wfo.results.result import Result
+    from wfo.resuming import resume
+    from wfo.review.appraisal import evaluate
+    from wfo.review.deciding import decide
+    from wfo.review.exporting import export
     from wfo.runs.single import optimize
-    from wfo.scores import Scores
+    from wfo.scoring.scores import Scores
+    from wfo.storage.result_files import load_result
+    from wfo.studies.comparison import compare
 
 __all__ = [
     "Case",
@@ -44,19 +45,20 @@ __all__ = [
 ]
 
 _HOMES = {
+    "base.errors": ("InputError", "PluginError", "WfoWarning"),
     "case.case": ("Case",),
-    "case.loading": ("load_case",),
-    "errors": ("InputError", "PluginError", "WfoWarning"),
-    "evaluation": ("evaluate",),
-    "plugins.registry": ("register",),
+    "scoring.scores": ("Scores",),
+    "registry.catalogue": ("register",),
+    "loading.gathering": ("load_case",),
+    "results.result": ("Result",),
+    "storage.result_files": ("load_result",),
     "report.page": ("write_report",),
-    "runs.comparison": ("compare",),
-    "runs.exporting": ("export",),
-    "runs.reopening": ("decide", "resume"),
-    "runs.result": ("Result",),
-    "runs.result_files": ("load_result",),
+    "review.appraisal": ("evaluate",),
+    "review.deciding": ("decide",),
+    "review.exporting": ("export",),
     "runs.single": ("optimize",),
-    "scores": ("Scores",),
+    "studies.comparison": ("compare",),
+    "resuming": ("resume",),
 }
 
 

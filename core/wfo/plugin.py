@@ -1,6 +1,9 @@
 """Everything that a plugin may import from wfo. The built-in plugins use nothing else."""
 
-from wfo.arrays import Array, aligned
+from wfo.base.arrays import Array, aligned
+from wfo.base.branchless import choose
+from wfo.base.errors import InputError, needs_extra, suggest, warn
+from wfo.base.random_streams import random_streams, uniform
 from wfo.case.draft import Draft
 from wfo.case.earth import LONGITUDE_LATITUDE
 from wfo.case.rose import Rose
@@ -8,8 +11,7 @@ from wfo.case.shape import Shape
 from wfo.case.site import Site
 from wfo.case.turbine import AIR_DENSITY, Turbine
 from wfo.case.wind import Wind
-from wfo.compiling import compiled
-from wfo.errors import InputError, needs_extra, suggest, warn
+from wfo.compiling.cache import compiled
 from wfo.files.columns import Column, Heading, without_height
 from wfo.files.netcdf import open_netcdf
 from wfo.files.picks import Pick
@@ -19,21 +21,38 @@ from wfo.files.text import fault, read_text, suffix_of
 from wfo.files.tree import Node
 from wfo.files.writing import csv_text
 from wfo.files.yaml_files import read_yaml, yaml_keys
-from wfo.flow.functions import Source, SuperpositionFunctions, WakeFunctions, choose, rotor_overlap
-from wfo.geometry.dice import dice_for, uniform
+from wfo.flow.functions import Source, SuperpositionFunctions, WakeFunctions, rotor_overlap
 from wfo.geometry.ground import Ground, hull_fits, is_allowed, is_clear, onto_edge
 from wfo.geometry.hull import convex_hull, hull_area, hull_centroid, hull_length, in_hull
 from wfo.geometry.tree import spanning_tree
-from wfo.plugins.hookspecs import hookimpl
-from wfo.plugins.parameters import parameter
-from wfo.plugins.recipe import Algorithm
-from wfo.runs.design import Design
-from wfo.scores import Scores
+from wfo.registry.hooks import (
+    BuiltInCase,
+    CableModel,
+    Crossover,
+    Exporter,
+    Initializer,
+    Mutation,
+    Reader,
+    Repair,
+    Search,
+    Selection,
+    Structure,
+    Superposition,
+    Utility,
+    WakeModel,
+)
+from wfo.registry.hookspecs import hookimpl
+from wfo.registry.parameters import parameter
+from wfo.registry.recipe import Algorithm
+from wfo.scoring.design import Design
+from wfo.scoring.scores import Scores
 from wfo.search.operators import Breed, Operators, Rng, Select
 from wfo.search.parents import Parents, outline_scale
 from wfo.search.pareto import crowding_distances, evenly_spread, non_dominated, pareto_ranks
 from wfo.search.population import Population
 from wfo.search.problem import Problem
+
+dice_for = random_streams  # Its first name.
 
 __all__ = [
     "AIR_DENSITY",
@@ -41,29 +60,43 @@ __all__ = [
     "Algorithm",
     "Array",
     "Breed",
+    "BuiltInCase",
+    "CableModel",
     "Column",
+    "Crossover",
     "Design",
     "Draft",
+    "Exporter",
     "Ground",
     "Heading",
+    "Initializer",
     "InputError",
+    "Mutation",
     "Node",
     "Operators",
     "Parents",
     "Pick",
     "Population",
     "Problem",
+    "Reader",
+    "Repair",
     "Rng",
     "Rose",
     "Scores",
+    "Search",
     "Select",
+    "Selection",
     "Shape",
     "Site",
     "Source",
+    "Structure",
+    "Superposition",
     "SuperpositionFunctions",
     "Table",
     "Turbine",
+    "Utility",
     "WakeFunctions",
+    "WakeModel",
     "Wind",
     "aligned",
     "choose",
@@ -89,6 +122,7 @@ __all__ = [
     "outline_scale",
     "parameter",
     "pareto_ranks",
+    "random_streams",
     "read_table",
     "read_text",
     "read_yaml",

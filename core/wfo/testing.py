@@ -17,18 +17,18 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wfo.base import guard
+from wfo.base.errors import InputError, PluginError, WfoWarning, suggest
 from wfo.case.draft import Draft
-from wfo.case.loading import DEFAULT_CASE, load_case
-from wfo.errors import InputError, PluginError, WfoWarning, suggest
-from wfo.evaluation import Evaluator
 from wfo.flow.farm import Farm
 from wfo.flow.model import TRIAL_CT, TRIAL_TURBULENCE, FlowModel
-from wfo.plugins import guard
-from wfo.plugins.hookspecs import HOOKS
-from wfo.plugins.parameters import build
-from wfo.plugins.recipe import DEFAULT_GENETIC_ALGORITHM, model_recipe, parts_of, search_recipe
-from wfo.plugins.registry import check_shape, registry
-from wfo.runs.design import Design
+from wfo.loading.gathering import DEFAULT_CASE, load_case
+from wfo.registry.catalogue import check_shape, registry
+from wfo.registry.hooks import HOOKS
+from wfo.registry.parameters import build
+from wfo.registry.recipe import DEFAULT_GENETIC_ALGORITHM, model_recipe, parts_of, search_recipe
+from wfo.scoring.design import Design
+from wfo.scoring.evaluator import Evaluator
 from wfo.search.operators import Operators
 from wfo.search.parents import Parents
 from wfo.search.population import Population

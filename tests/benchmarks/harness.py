@@ -6,7 +6,7 @@ import sys
 import time
 from importlib import metadata
 
-from wfo.threads import thread_count
+from wfo.base.threads import thread_count
 
 
 def seconds(work):

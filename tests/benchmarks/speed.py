@@ -12,10 +12,10 @@ import wfo
 from benchmarks.harness import Scorecard, seconds, side_by_side
 from peers import pywake_power
 from support import GENETIC, ROOT, WFO
+from wfo.engine.job import Budget, Job
+from wfo.engine.loop import Engine
 from wfo.flow.farm import Farm
-from wfo.plugins.recipe import model_recipe, search_recipe
-from wfo.search.engine import Engine
-from wfo.search.job import Budget, Job
+from wfo.registry.recipe import model_recipe, search_recipe
 
 CASE = wfo.load_case("horns-rev")
 RNG = np.random.default_rng(0)

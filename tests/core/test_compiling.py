@@ -27,6 +27,7 @@ def test_a_cut_off_cache_file_is_compiled_again(tmp_path, monkeypatch, capsys, e
     assert entry.stat().st_size > kept
 
 
+@pytest.mark.slow
 def test_a_numba_that_cannot_serve_is_named(tmp_path):
     assert "NUMBA_DISABLE_JIT is set" in cli("evaluate", status=2, NUMBA_DISABLE_JIT="1").stderr
     for source, words in (

@@ -36,6 +36,6 @@ def test_the_region_index_agrees_with_shapely():
 
 
 def test_dice_are_uniform():
-    dice = plugin.dice_for(1, np.random.default_rng(0))[0]
+    stream = plugin.random_streams(1, np.random.default_rng(0))[0]
     with np.errstate(over="ignore"):
-        assert kstest([plugin.uniform(dice) for _ in range(3000)], "uniform").pvalue > 0.01
+        assert kstest([plugin.uniform(stream) for _ in range(3000)], "uniform").pvalue > 0.01

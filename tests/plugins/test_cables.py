@@ -38,6 +38,7 @@ def test_strings_join_every_turbine_within_capacity(seed, count, capacity, given
 
 
 @pytest.mark.parametrize("farm", ["Horns Rev 1", "Anholt", "DanTysk", "Thanet"])
+@pytest.mark.slow
 def test_strings_are_within_5_percent_of_optiwindnet(farm):
     data = package_folder("optiwindnet") / "data"
     from optiwindnet.converting import G_from_S

@@ -8,8 +8,8 @@ from scipy.stats import kstest
 import wfo
 from support import SMALL_SITE, problem_of
 from wfo.plugin import Parents, Population, pareto_ranks
-from wfo.plugins.recipe import Part
-from wfo.plugins.registry import registry
+from wfo.registry.catalogue import registry
+from wfo.registry.recipe import Part
 from wfo.testing import check
 
 WITHOUT_SAMPLES = (

@@ -48,6 +48,7 @@ def star(rng, centre, radius):
     limited=st.booleans(),
     setback=st.sampled_from([0, 70]),
 )
+@pytest.mark.slow
 def test_no_turbine_leaves_a_random_site(horns_rev, seed, algorithm, limited, setback):
     rng, centre = np.random.default_rng(seed), np.array([5e5, 6e6])
     boundary = (
@@ -92,6 +93,7 @@ def test_one_turbine(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", ["anneal", "nsga2", "vcega"])
+@pytest.mark.slow
 def test_a_seed_gives_one_front_whatever_the_threads(horns_rev, algorithm):
     one, three, other = (
         wfo.optimize(horns_rev, algorithm, population=80, generations=7, seed=seed, threads=threads).front
@@ -107,6 +109,7 @@ def test_every_genetic_algorithm_improves_on_its_start(small, algorithm):
     assert history[-1].hypervolume > history[0].hypervolume + 0.01
 
 
+@pytest.mark.slow
 def test_anneal_beats_the_paper_in_a_few_steps(horns_rev):
     result = wfo.optimize(horns_rev, generations=30)
     gain = result.front.power_mw / result.baseline.power_mw - 1
@@ -115,6 +118,7 @@ def test_anneal_beats_the_paper_in_a_few_steps(horns_rev):
     assert gain.max() > 0.052
 
 
+@pytest.mark.slow
 def test_anneal_beats_the_best_submission_to_iea37_with_16_turbines():
     result = wfo.optimize(wfo.load_case("iea37-16"), generations=20, objective="power")
     assert len(result.front) == 1
@@ -126,7 +130,7 @@ def test_the_directional_table_is_exact_for_the_iea37_model():
     sample = problem.evaluate(problem.feasible_layout + rng.uniform(-150, 150, (8, 36, 2)), "full")
     surrogate = Surrogate.fit(problem, sample, rng)
     loss_kw, cable_m = surrogate.assess(sample.layouts, True, rng)
-    assert surrogate.fitted[:3].tolist() == [2, 1, 0]
+    assert surrogate.fitted[:3] == (2, 1, 0)
     assert surrogate.directional_is_exact
     assert loss_kw / 1000 == pytest.approx(problem.case.wake_free_power_mw() - sample.power_mw, rel=3e-3)
     assert cable_m / 1000 == pytest.approx(sample.cable_km)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import attrs
 
-from wfo.arrays import Array
-from wfo.case import plausibility, quantities
+from wfo.base import quantities
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError, warn
+from wfo.case import plausibility
 from wfo.case.draft import Draft
 from wfo.case.earth import Orientation, orientation
 from wfo.case.projection import is_geographic, location
@@ -14,7 +16,6 @@ from wfo.case.site import Site
 from wfo.case.spreading import RULES
 from wfo.case.turbine import AIR_DENSITY, Turbine
 from wfo.case.wind import Wind
-from wfo.errors import InputError, warn
 
 
 def turbine_on_site(draft: Draft, notes: list[str]) -> Turbine:

@@ -8,8 +8,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.arrays import Array
-from wfo.case import plausibility, quantities
+from wfo.base import quantities
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError, warn
+from wfo.case import plausibility
 from wfo.case.adjusting import turbine_on_site, wind_on_site
 from wfo.case.case import MOST_TURBINES, USUAL_TURBULENCE, Case
 from wfo.case.draft import Draft
@@ -19,7 +21,6 @@ from wfo.case.projection import NEARBY_M, common_crs, in_plane, is_geographic, w
 from wfo.case.shape import Shape
 from wfo.case.site import Site, measure
 from wfo.case.turbine import Turbine
-from wfo.errors import InputError, warn
 
 USUAL_SPACING = "2.5D"
 LENGTHS_OF_BASELINE = 3  # The paper's rule, for a farm with no boundary.

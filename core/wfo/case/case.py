@@ -8,15 +8,17 @@ from typing import Any
 
 import attrs
 
-from wfo.arrays import Array, floats
+from wfo.base.arrays import Array, floats
+from wfo.base.errors import InputError, suggest
+from wfo.case.grid import regular_grid
 from wfo.case.rose import Rose
-from wfo.case.site import Site, measure
+from wfo.case.site import DECIMALS, Site, measure
 from wfo.case.turbine import Turbine
 from wfo.case.wind import Wind
-from wfo.errors import InputError, suggest
 
 MOST_TURBINES = 2000
 USUAL_TURBULENCE = 0.076
+FEW_DIRECTIONS = 72  # With fewer, turbines can hide between them.
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
@@ -64,6 +66,13 @@ class Case:
     def wake_free_power_mw(self, rose: str = "full") -> float:
         return self.turbines * self.rose(rose).lone_power_kw(self.turbine) / 1000
 
+    @functools.cached_property
+    def feasible_layout(self) -> Array:
+        """The baseline if it keeps the limits, else a grid that does. Raises if there is none."""
+        if not self.site.violations(as_written := self.layout.round(DECIMALS)):
+            return as_written
+        return regular_grid(self.site, self.turbines, self.layout.mean(axis=0))
+
     @property
     def mean_turbulence(self) -> float:
         """Over the winds in which the turbine runs."""
@@ -97,3 +106,9 @@ class Case:
             + " The baseline is a regular grid." * self.layout_is_grid
             + "".join(f"\n{line}" for line in (self.wind.source, " ".join(self.notes)) if line)
         )
+
+
+def checked_case(case: Case) -> Case:
+    if not isinstance(case, Case):
+        raise InputError(f"Expected a case from wfo.load_case(), not {type(case).__name__}.")
+    return case

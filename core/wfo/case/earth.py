@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError
 from wfo.case.rose import angle_from
-from wfo.errors import InputError
 
 LONGITUDE_LATITUDE = "EPSG:4326"
 LARGEST_SCALE_ERROR = 0.01

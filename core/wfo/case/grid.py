@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError
 from wfo.case.packing import HEXAGONAL, SQUARE, packings
 from wfo.case.site import DECIMALS, MARGIN_M, Site, measure
-from wfo.errors import InputError
 
 OPEN_PITCH_SPACINGS = 3
 MOST_LATTICE_ROWS = 120

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
 from wfo.case.site import MARGIN_M
 
 SQUARE = np.array([[1.0, 0.0], [0.0, 1.0]])

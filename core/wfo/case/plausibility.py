@@ -6,10 +6,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from wfo.case import quantities
+from wfo.base import quantities
+from wfo.base.errors import InputError, warn
 from wfo.case.case import Case
 from wfo.case.turbine import BETZ_LIMIT, Turbine
-from wfo.errors import InputError, warn
 
 STATES_OF_A_CLIMATE = 20  # Fewer are chosen conditions, which may be as extreme as the user likes.
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from wfo.base.errors import InputError, warn
 from wfo.case.earth import (
     LONGITUDE_LATITUDE,
     crosses_date_line,
@@ -17,7 +18,6 @@ from wfo.case.earth import (
     utm_zone,
 )
 from wfo.case.shape import Shape
-from wfo.errors import InputError, warn
 
 NEARBY_M = 100_000.0
 HAIRLINE_M = 0.25

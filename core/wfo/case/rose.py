@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.arrays import Array, floats
+from wfo.base.arrays import Array, floats
 from wfo.case.turbine import Turbine
 
 

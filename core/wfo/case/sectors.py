@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
 from wfo.case.rose import angle_from
 
 ROUNDING_DEG = 0.55  # Files round directions to whole degrees.

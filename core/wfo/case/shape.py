@@ -8,7 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError
 from wfo.case.earth import (
     LONGITUDE_LATITUDE,
     crosses_date_line,
@@ -17,7 +18,6 @@ from wfo.case.earth import (
     unfit_for_distances,
     utm_zone,
 )
-from wfo.errors import InputError
 
 MOST_VERTICES = 200_000
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from wfo.arrays import Array
-from wfo.errors import InputError
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError
 from wfo.geometry.ground import Ground, ground_of
 
 TOLERANCE_M = 1e-3

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
 from wfo.case.rose import Rose, angle_from
 from wfo.case.sectors import Sectors
 

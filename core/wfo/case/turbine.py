@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.arrays import Array, floats
-from wfo.errors import InputError
+from wfo.base.arrays import Array, floats
+from wfo.base.errors import InputError
 
 AIR_DENSITY = 1.225
 BETZ_LIMIT = 16 / 27

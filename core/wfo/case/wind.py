@@ -8,13 +8,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.arrays import Array, floats
+from wfo.base.arrays import Array, floats
+from wfo.base.errors import InputError
 from wfo.case.earth import Orientation
 from wfo.case.rose import Rose, angle_from, bearings
 from wfo.case.sectors import Sectors, has_many_holes, vane_step
 from wfo.case.spreading import RULES, gathered, shares, spread
 from wfo.case.turbine import Turbine
-from wfo.errors import InputError
 
 FULL_DIRECTIONS = 120
 SEARCH_DIRECTIONS = 72

@@ -7,7 +7,7 @@ import sys
 import warnings
 from typing import Any
 
-from wfo.errors import InputError, WfoWarning
+from wfo.base.errors import InputError, WfoWarning
 
 INPUT_FAULT, INTERRUPTED = 2, 130
 

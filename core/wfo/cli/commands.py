@@ -57,7 +57,7 @@ def run(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
     --crossover or --mutation, the search is genetic, and the operators left out are hybrid5's.
     """
     from wfo.cli.progress import progress_display
-    from wfo.runs.folder import unused_folder
+    from wfo.storage.folder import unused_folder
 
     with _only_results_on_stdout(), progress_display() as progress:
         result = wfo.optimize(_loaded(case, options), **{"out": unused_folder, **options}, progress=progress)
@@ -69,7 +69,7 @@ def run(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
 def evaluate(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
     """Score one layout: energy, cable, limits and cost."""
     from wfo.cli.appraisal import show_appraisal
-    from wfo.runs.appraisal import appraise
+    from wfo.review.appraisal import appraise
 
     with _only_results_on_stdout():
         figures = appraise(_loaded(case, options), **options)
@@ -90,7 +90,7 @@ def evaluate(case: CaseName = None, as_json: AsJson = False, **options: Any) -> 
 def compare(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
     """Race algorithms over several seeds, on equal budgets."""
     from wfo.cli.progress import progress_display
-    from wfo.runs.folder import unused_folder
+    from wfo.storage.folder import unused_folder
 
     with _only_results_on_stdout(), progress_display() as progress:
         result = wfo.compare(_loaded(case, options), **{"out": unused_folder, **options}, progress=progress)
@@ -123,22 +123,24 @@ def decide(folder: RunFolder, as_json: AsJson = False, **options: Any) -> None:
 @taking(shared.FIGURES)
 def report(folder: RunFolder, **options: Any) -> None:
     """Write report.html again, and its figures as files."""
-    _say(wfo.load_result(folder).case)
-    print(*wfo.write_report(folder, **options), sep="\n")
+    result = wfo.load_result(folder)
+    _say(result.case)
+    print(*wfo.write_report(result, **options), sep="\n")
 
 
 @app.command()
 @taking(shared.EXPORT)
 def export(folder: RunFolder, **options: Any) -> None:
     """Write one layout for other tools."""
-    _say(wfo.load_result(folder).case)
-    print(*wfo.export(folder, **options), sep="\n")
+    result = wfo.load_result(folder)
+    _say(result.case)
+    print(*wfo.export(result, **options), sep="\n")
 
 
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
     """Write a sample case to edit into your own site."""
-    from wfo.case.sample import write_sample
+    from wfo.loading.sample import write_sample
 
     case_file = write_sample(folder)
     _say(wfo.load_case(case_file))

@@ -6,12 +6,12 @@ import json
 import textwrap
 from typing import Any
 
+from wfo.base.errors import InputError, warn
 from wfo.cli.columns import aligned
-from wfo.errors import InputError, warn
-from wfo.plugins.hookspecs import HOOKS
-from wfo.plugins.parameters import describe
-from wfo.plugins.recipe import SEARCH_HOOKS, parts_of
-from wfo.plugins.registry import Entry, registry
+from wfo.registry.catalogue import Entry, registry
+from wfo.registry.hooks import HOOKS
+from wfo.registry.parameters import describe
+from wfo.registry.recipe import SEARCH_HOOKS, parts_of
 
 TABLE_HOOKS = ("search", *SEARCH_HOOKS[3:])
 

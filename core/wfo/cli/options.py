@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
+from wfo.base.errors import InputError
 from wfo.case.draft import Draft
-from wfo.errors import InputError
 
 Group = dict[str, Any]
 
@@ -24,7 +24,7 @@ def _option(kind: Any, metavar: str, help: str, *names: str, complete: str | Non
 
 def _names_of(hook: str) -> Callable[[str], list[str]]:
     def complete(incomplete: str) -> list[str]:
-        from wfo.plugins.registry import registry
+        from wfo.registry.catalogue import registry
 
         return [entry.name for entry in registry().entries(hook) if entry.name.startswith(incomplete)]
 
@@ -100,7 +100,7 @@ def taking(*groups: Group) -> Callable[[Callable[..., None]], Callable[..., None
         def run(**given: Any) -> None:
             options = {name: value for name, value in given.items() if value is not None and value != []}
             for path in options.pop("plugin", ()):
-                from wfo.plugins.registry import register
+                from wfo.registry.catalogue import register
 
                 register(path)
             if "settings" in options:

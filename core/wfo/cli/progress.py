@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Iterator
 
-from wfo.runs.single import Listener, Progress
+from wfo.runs.progress import Listener, Progress
 
 LOG_SECONDS = 5.0
 

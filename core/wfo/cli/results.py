@@ -6,13 +6,13 @@ import json
 import sys
 from typing import Any
 
+from wfo.case.case import FEW_DIRECTIONS
 from wfo.cli.columns import aligned
+from wfo.engine.history import Yardstick
 from wfo.report.page import PAGE
 from wfo.report.robustness import at_fine_directions
-from wfo.runs.result import Result
-from wfo.runs.single import FEW_DIRECTIONS
-from wfo.runs.standings import Standings
-from wfo.search.history import Yardstick
+from wfo.results.result import Result
+from wfo.results.standings import Standings
 
 UNBOUNDED = (
     "Length is unbounded in this problem: with no boundary and no length limit, a longer farm always gives more "

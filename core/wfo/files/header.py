@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from wfo.errors import warn
+from wfo.base.errors import warn
 from wfo.files.columns import Column, Heading, heading_of, squeezed
 from wfo.files.numerals import GAPS, split_cell
 from wfo.files.text import fault

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
 from wfo.files.header import split_line
 from wfo.files.numerals import GAPS
 from wfo.files.rows import COMMENT, SUMMARY_WORDS, CellReader, Sieve

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from wfo.errors import needs_extra
+from wfo.base.errors import needs_extra
 from wfo.files.text import fault
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import attrs
 
-from wfo.errors import InputError, suggest
+from wfo.base.errors import InputError, suggest
 
 
 @attrs.frozen

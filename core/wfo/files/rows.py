@@ -13,8 +13,8 @@ from typing import NamedTuple, Protocol
 import attrs
 import numpy as np
 
-from wfo.arrays import Array
-from wfo.errors import warn
+from wfo.base.arrays import Array
+from wfo.base.errors import warn
 from wfo.files.columns import squeezed
 from wfo.files.header import Header, split_line
 from wfo.files.numerals import GAPS

@@ -10,8 +10,8 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from wfo.arrays import Array
-from wfo.errors import InputError
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError
 from wfo.files.columns import Column, Heading, squeezed
 from wfo.files.header import Found, Header
 from wfo.files.numerals import GAPS, decimal_marks, split_cell, to_number

@@ -7,7 +7,7 @@ import gzip
 import zlib
 from pathlib import Path
 
-from wfo.errors import InputError
+from wfo.base.errors import InputError
 
 LARGEST_FILE_BYTES = 500 * 2**20
 _MARKS = (

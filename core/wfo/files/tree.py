@@ -9,8 +9,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.arrays import Array
-from wfo.errors import InputError
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError
 from wfo.files.text import fault
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from wfo.errors import warn
+from wfo.base.errors import warn
 from wfo.files.netcdf import open_netcdf
 from wfo.files.text import fault, read_text, suffix_of
 from wfo.files.tree import Included, Node

@@ -3,43 +3,60 @@
 from __future__ import annotations
 
 import functools
+import re
 from types import CellType, FunctionType
 from typing import Any
 
-from wfo.compiling import Compiled, is_library, rebound
+from numba.core.errors import NumbaError, UnsupportedBytecodeError
+
+from wfo.base.errors import PluginError
+from wfo.compiling.cache import Compiled
+from wfo.compiling.constants import Constants
+from wfo.compiling.reach import is_library
 from wfo.flow import kernel
 from wfo.flow.bundles import Packing
-from wfo.flow.functions import Source, WakeFunctions, functions_of
+from wfo.flow.functions import Source, functions_of
 from wfo.flow.model import FlowModel
-from wfo.lanes.lifting import lifted
+from wfo.lanes.vectorising import vectorised
 
 
-def record_fields(wake: WakeFunctions) -> int:
-    return 3 + len(wake.source(0.8, 0.1, 0.1))
+class Kernel:
+    """`kernel.sweep` with its first argument, the model, filled in."""
+
+    def __init__(self, model: FlowModel, packing: Packing) -> None:
+        wake = model.wake
+        functions = functions_of(wake, model.superposition)
+        functions["reach"] = wake.reach or _everywhere
+        functions["turbulence_reach"] = wake.turbulence_reach or functions["reach"]
+        functions["added_turbulence"] = wake.added_turbulence or _nothing
+        copies: dict[Any, Any] = {}
+        functions = {name: _snapshot(function, copies) for name, function in functions.items()}
+        self.fields = 3 + len(wake.source(0.8, 0.1, 0.1))
+        numbers = {
+            "bundle": packing.bundle,
+            "pack": packing.pack,
+            "width": packing.bundle * packing.pack,
+            "parts": tuple(range(packing.pack)),
+            "fields": self.fields,
+            "adds_turbulence": wake.added_turbulence is not None,
+        }
+        members = numbers | {name: vectorised(function) for name, function in functions.items()}
+        self._constants = Constants(f"{model.digest}_{packing.bundle}x{packing.pack}", members)
+        self._label = model.label
+        self.sweep = Compiled(kernel.sweep, f"the kernel for {model.label}", *numbers.values(), *functions.values())
+
+    def __call__(self, *arguments: Any) -> None:
+        try:
+            self.sweep(self._constants, *arguments)
+        except (NumbaError, UnsupportedBytecodeError) as error:
+            raise PluginError(
+                f"numba cannot compile the {self._label}: {_gist(error)} Use only numbers, tuples, "
+                "math or numpy functions of one number, and plain helper functions. Copy "
+                "parameters out of `self` into local names first."
+            ) from error
 
 
-@functools.cache
-def assemble(model: FlowModel, packing: Packing) -> Compiled:
-    wake = model.wake
-    functions = functions_of(wake, model.superposition)
-    functions["reach"] = wake.reach or _everywhere
-    functions["turbulence_reach"] = wake.turbulence_reach or functions["reach"]
-    functions["added_turbulence"] = wake.added_turbulence or _nothing
-    copies: dict[Any, Any] = {}
-    functions = {name: _snapshot(function, copies) for name, function in functions.items()}
-    namespace = vars(kernel) | {name: lifted(function) for name, function in functions.items()}
-    namespace |= {
-        "BUNDLE": packing.bundle,
-        "PACK": packing.pack,
-        "WIDTH": packing.bundle * packing.pack,
-        "PARTS": tuple(range(packing.pack)),
-        "FIELDS": record_fields(wake),
-        "ADDS_TURBULENCE": wake.added_turbulence is not None,
-    }
-    for name, value in vars(kernel).items():
-        if isinstance(value, FunctionType) and value.__module__ == kernel.__name__:
-            namespace[name] = rebound(value, namespace)
-    return Compiled(namespace["sweep"], f"the kernel for {model.label}", *functions.values())
+assemble = functools.cache(Kernel)
 
 
 def _snapshot(value: Any, copies: dict[Any, Any]) -> Any:
@@ -67,3 +84,12 @@ def _everywhere(source: Source) -> tuple[float, float]:
 
 def _nothing(x: float, y: float, source: Source) -> float:
     return 0.0
+
+
+def _gist(error: Exception) -> str:
+    """The innermost cause in numba's many lines, with its place."""
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    causes = re.findall(r"(?:Untyped global name|Unknown attribute|Cannot |Use of unsupported|NRT )[^\n]*", text)
+    places = [place for place in re.findall(r'File "([^"]+)", line (\d+)', text) if "kernel.py" not in place[0]]
+    where = f" ({places[0][0]}, line {places[0][1]})" if places else ""
+    return f"{causes[0].strip() if causes else 'it uses something that numba lacks'}{where}."

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfo.arrays import Array, aligned
+from wfo.base.arrays import Array, aligned
+from wfo.base.errors import PluginError
+from wfo.base.threads import in_slices
 from wfo.case.rose import Rose
 from wfo.case.turbine import Turbine
-from wfo.errors import PluginError
-from wfo.flow.bundles import Bundles, bundled, packing_for, with_riders
+from wfo.flow.bundles import Bundles, bundled, by_lane, packing_for
 from wfo.flow.model import FlowModel
-from wfo.threads import in_slices
 
 CURVE_CELLS = 1024
 # Handing work to a thread costs about as much as this many turbine-states.
@@ -33,8 +33,8 @@ class Workspace(NamedTuple):
     order: Array
     outline: Array
     records: Array
-    lost: Array
-    stirred: Array
+    deficits: Array
+    turbulence: Array
     wedges: Array
     lanes: Array
     power: Array
@@ -45,20 +45,19 @@ class Farm:
     """One turbine type, wind rose and flow model, ready to score any number of layouts."""
 
     def __init__(self, turbine: Turbine, rose: Rose, model: FlowModel) -> None:
-        from wfo.flow.assembly import record_fields
+        from wfo.flow.assembly import assemble  # It imports numba.
 
         self._turbine = turbine
         self._curve = _curve_of(turbine)
-        self._rose, self._riders = with_riders(rose.within(turbine), model.speeds_share_wakes)
+        self._rose, self._other_speeds = by_lane(rose.within(turbine), model.speeds_share_wakes)
         self._model = model
         self._packing = packing_for(self._rose)
-        self._bundles = bundled(self._rose, self._riders, turbine, self._packing)
-        self._fields = record_fields(model.wake)
-        self._sweep = model.kernel(self._packing)
+        self._bundles = bundled(self._rose, self._other_speeds, turbine, self._packing)
+        self._sweep = assemble(model, self._packing)
 
     @functools.cached_property
     def _one_direction_bundles(self) -> Bundles:
-        return bundled(self._rose, self._riders, self._turbine, self._packing, span_deg=0.0)
+        return bundled(self._rose, self._other_speeds, self._turbine, self._packing, span_deg=0.0)
 
     def turbine_power_kw(self, layouts: Array, threads: int = 1, casting: int | None = None) -> Array:
         """Mean power, (layouts, turbines). Turbines after the first `casting` cast no wake."""
@@ -106,9 +105,9 @@ class Farm:
             ties=np.zeros(turbines, np.int64),
             order=np.zeros((packing.pack, turbines), np.int64),
             outline=aligned((packing.pack, OUTLINE_ROWS, padded)),
-            records=aligned((turbines * self._fields * lanes,)),
-            lost=aligned((packing.pack * lanes,)),
-            stirred=aligned((packing.pack * lanes,)),
+            records=aligned((turbines * self._sweep.fields * lanes,)),
+            deficits=aligned((packing.pack * lanes,)),
+            turbulence=aligned((packing.pack * lanes,)),
             wedges=aligned((4 * lanes,)),
             lanes=aligned((2 * lanes,)),
             power=aligned((turbines * packing.bundle,)),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
 from wfo.case.rose import Rose
 from wfo.case.turbine import Turbine
 from wfo.flow.farm import Farm

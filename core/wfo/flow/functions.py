@@ -8,6 +8,8 @@ from typing import Any
 
 import attrs
 
+from wfo.base.branchless import choose
+
 Source = tuple[float, ...]
 Effect = Callable[[float, float, Source], float]
 Wedge = Callable[[Source], tuple[float, float]]
@@ -85,8 +87,3 @@ def _segment(height: float) -> float:
     fit = 0.60021018 - h * (0.0899983373 + h * (0.00828855012 + h * (9.30636e-4 + h * 9.91791e-4)))
     minor = h * math.sqrt(h) * fit
     return choose(height > 1, 1 - minor, minor)
-
-
-def choose(condition: bool, chosen: float, otherwise: float) -> float:
-    """`chosen if condition else otherwise`, in a form that the kernel can vectorise."""
-    return chosen if condition else otherwise

@@ -1,22 +1,20 @@
-"""A wake model and a superposition, tried on plain numbers and then compiled."""
+"""A wake model and a superposition, tried on plain numbers."""
 
 from __future__ import annotations
 
 import itertools
 import math
-import re
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
 import attrs
 
-from wfo.compiling import Reach
-from wfo.errors import PluginError
-from wfo.flow.bundles import Packing
+from wfo.base import guard
+from wfo.base.errors import PluginError
+from wfo.compiling.numba_support import require_numba
+from wfo.compiling.reach import Reach
 from wfo.flow.functions import SuperpositionFunctions, WakeFunctions, functions_of
-from wfo.numba_support import require_numba
-from wfo.plugins import guard
 
 TRIAL_CT = (0.0, 0.1, 0.8, 1.2)
 TRIAL_TURBULENCE = (0.02, 0.2)
@@ -52,25 +50,6 @@ class FlowModel:
     @property
     def speeds_share_wakes(self) -> bool:
         return self.wake.fixed and not self.superposition.uses_source_speed
-
-    def kernel(self, packing: Packing) -> Callable[..., None]:
-        from numba.core.errors import NumbaError, UnsupportedBytecodeError
-
-        from wfo.flow.assembly import assemble
-
-        sweep = assemble(self, packing)
-
-        def run(*arguments: Any) -> None:
-            try:
-                sweep(*arguments)
-            except (NumbaError, UnsupportedBytecodeError) as error:
-                raise PluginError(
-                    f"numba cannot compile the {self.label}: {_gist(error)} Use only numbers, tuples, "
-                    "math or numpy functions of one number, and plain helper functions. Copy "
-                    "parameters out of `self` into local names first."
-                ) from error
-
-        return run
 
 
 def _functions(hook: str, plugin: Any, kind: Any) -> Any:
@@ -116,12 +95,3 @@ def _try(label: str, name: str, function: Callable[..., Any], arguments: tuple[A
             "Ct from 0 to above 1: guard each square root, power and division."
         )
     return value
-
-
-def _gist(error: Exception) -> str:
-    """The innermost cause in numba's many lines, with its place."""
-    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    causes = re.findall(r"(?:Untyped global name|Unknown attribute|Cannot |Use of unsupported|NRT )[^\n]*", text)
-    places = [place for place in re.findall(r'File "([^"]+)", line (\d+)', text) if "kernel.py" not in place[0]]
-    where = f" ({places[0][0]}, line {places[0][1]})" if places else ""
-    return f"{causes[0].strip() if causes else 'it uses something that numba lacks'}{where}."

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
 from wfo.geometry.hull import hull_area, hull_length
 
 CELLS = 96

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
 
 SORT_GAPS = (701, 301, 132, 57, 23, 10, 4, 1)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
 
 
 def spanning_tree(points: Array, parent: Array, waiting: Array, scratch: Array) -> float:

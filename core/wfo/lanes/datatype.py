@@ -13,7 +13,7 @@ from numba.core import types
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin, models, register_model
 
-from wfo.flow.functions import choose
+from wfo.base.branchless import choose
 from wfo.lanes import maths
 from wfo.lanes.vector import FLOAT, Vector, maximum, minimum, where
 

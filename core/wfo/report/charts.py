@@ -9,11 +9,11 @@ import attrs
 import numpy as np
 
 from wfo.case.earth import Orientation
-from wfo.plugins.recipe import DEFAULT_MODELS
+from wfo.registry.recipe import DEFAULT_MODELS
 from wfo.report.style import BLUE, CABLE, INK, MUTED, ORANGE, POWER, canvas, series
-from wfo.runs.decision import Caps, Decision, utility_recipe
-from wfo.runs.result import Result
-from wfo.runs.standings import MEASURES, Standings
+from wfo.results.decision import Caps, Decision, utility_recipe
+from wfo.results.result import Result
+from wfo.results.standings import MEASURES, Standings
 from wfo.search.pareto import non_dominated
 
 ROSE_SECTORS = 36

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
 from wfo.case.case import Case
 from wfo.case.rose import Rose
-from wfo.evaluation import Evaluator
 from wfo.flow.field import speeds_at
 from wfo.report.style import BLUE, INK, MUTED, ORANGE, RULE, SEA, canvas
-from wfo.runs.result import Result
+from wfo.results.result import Result
+from wfo.scoring.evaluator import Evaluator
 from wfo.search.pareto import evenly_spread
 
 GALLERY_LAYOUTS = 5

@@ -13,29 +13,29 @@ from typing import Any
 
 import numpy as np
 
-from wfo.arrays import Array
-from wfo.errors import InputError, suggest
-from wfo.evaluation import Evaluator
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError, suggest
+from wfo.engine.history import Yardstick
 from wfo.files.writing import replace_files
 from wfo.report import charts, maps, robustness
 from wfo.report.style import STYLE
-from wfo.runs.folder import Folder, Place
-from wfo.runs.result import Result
-from wfo.runs.result_files import load_result
-from wfo.scores import Scores
-from wfo.search.history import Yardstick
+from wfo.results.result import Result
+from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.scores import Scores
+from wfo.storage.folder import Place
+from wfo.storage.result_files import stored_result
 
 PAGE = "report.html"
 FIGURE_FORMATS = ("png", "svg", "pdf")
 _drawing = threading.Lock()  # matplotlib's style is global.
 
 
-def write_report(folder: Place, format: str = "png") -> list[Path]:
+def write_report(folder: Place | Result, format: str = "png") -> list[Path]:
     """Write a folder's report.html again, and its figures as "png", "svg" or "pdf". Returns the paths."""
     format = format.lower().lstrip(".")
     if format not in FIGURE_FORMATS:
         raise InputError(f"Figures cannot be '{format}'. {suggest(format, FIGURE_FORMATS)}")
-    stored, result = Folder(folder), load_result(folder)
+    stored, result = stored_result(folder)
     with stored.needing_plugins(stored.record()):
         write_page(result)
         figures = _rendered(

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
+from wfo.base.errors import InputError, warn
 from wfo.case.case import Case
-from wfo.errors import InputError, warn
-from wfo.evaluation import Evaluator
-from wfo.plugins.recipe import Recipe, model_recipe
-from wfo.plugins.registry import registry
-from wfo.runs.result import Result
+from wfo.registry.catalogue import registry
+from wfo.registry.recipe import Recipe, model_recipe
+from wfo.results.result import Result
+from wfo.scoring.evaluator import Evaluator
 
 FINE_DIRECTIONS = 360
 

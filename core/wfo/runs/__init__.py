@@ -1,1 +1,1 @@
-"""Runs and comparisons from start to finish, and the folders that hold them."""
+"""One run, and what starting and ending any run takes."""

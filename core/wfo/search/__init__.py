@@ -1,1 +1,1 @@
-"""Running a search: what it works on, and the loop that drives it."""
+"""What a search plugin works on: the problem, its populations and its operators."""

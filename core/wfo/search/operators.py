@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from wfo.arrays import Array
-from wfo.errors import PluginError
-from wfo.plugins import guard
+from wfo.base import guard
+from wfo.base.arrays import Array
+from wfo.base.errors import PluginError
 from wfo.search.parents import Parents
 from wfo.search.population import Population
 from wfo.search.problem import Problem

@@ -8,8 +8,8 @@ import math
 import attrs
 import numpy as np
 
-from wfo.arrays import Array
-from wfo.compiling import compiled
+from wfo.base.arrays import Array
+from wfo.compiling.cache import compiled
 from wfo.geometry.ground import Ground
 from wfo.geometry.hull import convex_hull, hull_area, hull_centroid, hull_length
 from wfo.search.population import Population

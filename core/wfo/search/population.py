@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.arrays import Array
+from wfo.base.arrays import Array
 
 
 @attrs.frozen(eq=False)

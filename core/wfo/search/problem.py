@@ -6,22 +6,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wfo.arrays import Array, floats
+from wfo.base.arrays import Array, floats
+from wfo.base.threads import in_slices
 from wfo.case.case import Case
-from wfo.case.grid import regular_grid
 from wfo.case.rose import Rose
-from wfo.case.site import DECIMALS
-from wfo.evaluation import Evaluator
 from wfo.geometry.ground import Ground
+from wfo.scoring.evaluator import Evaluator
 from wfo.search.population import Population
-from wfo.threads import in_slices
-
-
-def feasible_layout(case: Case) -> Array:
-    """The baseline if it keeps the limits, else a grid that does. Raises if there is none."""
-    if not case.site.violations(as_written := case.layout.round(DECIMALS)):
-        return as_written
-    return regular_grid(case.site, case.turbines, case.layout.mean(axis=0))
 
 
 class Problem:
@@ -35,7 +26,7 @@ class Problem:
         self._evaluator = evaluator
         self.case: Case = evaluator.case
         self.ground: Ground = self.case.site.ground
-        self.feasible_layout = feasible_layout(self.case)
+        self.feasible_layout = self.case.feasible_layout.copy()
         self.power_only = power_only
         self.evaluations = 0
 

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Parents, Problem, Rng, hookimpl, parameter
+from wfo.plugin import Array, Mutation, Parents, Problem, Rng, hookimpl, parameter
 
 
 @attrs.frozen
@@ -23,5 +23,5 @@ class Stretch:
 
 
 @hookimpl
-def wfo_mutation() -> type:
+def wfo_mutation() -> type[Mutation]:
     return Stretch

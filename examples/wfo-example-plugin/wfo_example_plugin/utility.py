@@ -2,7 +2,7 @@
 
 import attrs
 
-from wfo.plugin import Array, Scores, hookimpl, parameter
+from wfo.plugin import Array, Scores, Utility, hookimpl, parameter
 
 
 @attrs.frozen
@@ -21,5 +21,5 @@ class Profit:
 
 
 @hookimpl
-def wfo_utility() -> type:
+def wfo_utility() -> type[Utility]:
     return Profit

@@ -4,7 +4,7 @@ import math
 
 import attrs
 
-from wfo.plugin import Source, WakeFunctions, hookimpl, parameter
+from wfo.plugin import Source, WakeFunctions, WakeModel, hookimpl, parameter
 
 
 @attrs.frozen
@@ -34,5 +34,5 @@ class Fuertes:
 
 
 @hookimpl
-def wfo_wake() -> type:
+def wfo_wake() -> type[WakeModel]:
     return Fuertes

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wfo.plugin import Array, Site, compiled, hookimpl, spanning_tree
+from wfo.plugin import Array, CableModel, Site, compiled, hookimpl, spanning_tree
 
 
 class SpanningTree:
@@ -34,5 +34,5 @@ def _span(layouts: Array, parents: Array, lengths: Array, waiting: Array, scratc
 
 
 @hookimpl
-def wfo_cable() -> type:
+def wfo_cable() -> type[CableModel]:
     return SpanningTree

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Site, compiled, hookimpl, parameter
+from wfo.plugin import Array, CableModel, Site, compiled, hookimpl, parameter
 
 
 class Scratch(NamedTuple):
@@ -91,5 +91,5 @@ def _find_partner(turbine: int, nodes: Array, capacity: int, scratch: Scratch) -
 
 
 @hookimpl
-def wfo_cable() -> type:
+def wfo_cable() -> type[CableModel]:
     return Strings

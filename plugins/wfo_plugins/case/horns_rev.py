@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wfo.plugin import Draft, Shape, Turbine, Wind, hookimpl
+from wfo.plugin import BuiltInCase, Draft, Shape, Turbine, Wind, hookimpl
 
 EASTINGS = (
     423974, 424042, 424111, 424179, 424247, 424315, 424384, 424452,
@@ -75,5 +75,5 @@ class HornsRev:
 
 
 @hookimpl
-def wfo_case() -> type:
+def wfo_case() -> type[BuiltInCase]:
     return HornsRev

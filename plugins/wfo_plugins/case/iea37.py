@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from wfo.plugin import Draft, Shape, Turbine, Wind, hookimpl
+from wfo.plugin import BuiltInCase, Draft, Shape, Turbine, Wind, hookimpl
 
 RADIUS_M = {16: 1300.0, 36: 2000.0, 64: 3000.0}
 RINGS = {16: (5, 10), 36: (5, 12, 18), 64: (5, 12, 18, 28)}
@@ -64,7 +64,7 @@ class _CaseStudy1:
 
 
 @hookimpl
-def wfo_case() -> list[type]:
+def wfo_case() -> list[type[BuiltInCase]]:
     return [
         type(
             f"Iea37With{count}",

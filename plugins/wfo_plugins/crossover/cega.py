@@ -7,7 +7,7 @@ import math
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Parents, Problem, Rng, compiled, hookimpl, parameter
+from wfo.plugin import Array, Crossover, Parents, Problem, Rng, compiled, hookimpl, parameter
 
 
 @attrs.frozen
@@ -45,5 +45,5 @@ def _replace(children: Array, weak: Array, donors: Array) -> None:
 
 
 @hookimpl
-def wfo_crossover() -> type:
+def wfo_crossover() -> type[Crossover]:
     return CegaCrossover

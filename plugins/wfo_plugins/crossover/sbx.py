@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Parents, Problem, Rng, hookimpl, parameter
+from wfo.plugin import Array, Crossover, Parents, Problem, Rng, hookimpl, parameter
 
 
 @attrs.frozen
@@ -34,5 +34,5 @@ class Sbx:
 
 
 @hookimpl
-def wfo_crossover() -> type:
+def wfo_crossover() -> type[Crossover]:
     return Sbx

@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Parents, Problem, Rng, hookimpl, parameter
+from wfo.plugin import Array, Crossover, Parents, Problem, Rng, hookimpl, parameter
 
 
 @attrs.frozen
@@ -22,5 +22,5 @@ class Spx:
 
 
 @hookimpl
-def wfo_crossover() -> type:
+def wfo_crossover() -> type[Crossover]:
     return Spx

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wfo.plugin import Design, csv_text, hookimpl
+from wfo.plugin import Design, Exporter, csv_text, hookimpl
 
 
 class Csv:
@@ -22,5 +22,5 @@ class Csv:
 
 
 @hookimpl
-def wfo_exporter() -> type:
+def wfo_exporter() -> type[Exporter]:
     return Csv

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from wfo.plugin import Design, hookimpl
+from wfo.plugin import Design, Exporter, hookimpl
 from wfo_plugins.exporter.features import features_of
 
 
@@ -29,5 +29,5 @@ class GeoJson:
 
 
 @hookimpl
-def wfo_exporter() -> type:
+def wfo_exporter() -> type[Exporter]:
     return GeoJson

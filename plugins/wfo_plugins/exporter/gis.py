@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfo.plugin import Design, InputError, hookimpl, needs_extra
+from wfo.plugin import Design, Exporter, InputError, hookimpl, needs_extra
 from wfo_plugins.exporter.features import features_of
 
 
@@ -75,5 +75,5 @@ def _written(design: Design, driver: str, file_for: Callable[[str], str]) -> dic
 
 
 @hookimpl
-def wfo_exporter() -> list[type]:
+def wfo_exporter() -> list[type[Exporter]]:
     return [GeoPackage, Shapefile]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Design, Turbine, hookimpl, warn
+from wfo.plugin import Array, Design, Exporter, Turbine, hookimpl, warn
 from wfo_plugins.exporter.yaml_parts import rated_speeds, wind_grid, yaml_text
 
 
@@ -100,5 +100,5 @@ def _turbine(turbine: Turbine) -> dict[str, Any]:
 
 
 @hookimpl
-def wfo_exporter() -> type:
+def wfo_exporter() -> type[Exporter]:
     return Iea37

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from wfo.plugin import Design, InputError, hookimpl
+from wfo.plugin import Design, Exporter, InputError, hookimpl
 from wfo_plugins.exporter.features import features_of
 
 # Line and fill, as alpha, blue, green and red.
@@ -65,5 +65,5 @@ def _add_geometry(parent: Element, geometry: Any) -> None:
 
 
 @hookimpl
-def wfo_exporter() -> type:
+def wfo_exporter() -> type[Exporter]:
     return Kml

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Design, Turbine, hookimpl, warn
+from wfo.plugin import Array, Design, Exporter, Turbine, hookimpl, warn
 from wfo_plugins.exporter.yaml_parts import rated_speeds, wind_grid, yaml_text
 
 
@@ -87,5 +87,5 @@ def _resource(design: Design) -> dict[str, Any]:
 
 
 @hookimpl
-def wfo_exporter() -> type:
+def wfo_exporter() -> type[Exporter]:
     return WindIo

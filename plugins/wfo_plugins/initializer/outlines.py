@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from wfo.plugin import Array, Problem, Rng, hookimpl
+from wfo.plugin import Array, Initializer, Problem, Rng, hookimpl
 
 LEAST_AREA_SPACINGS = 1.2  # Squared spacings a turbine: about what random points can be pushed apart to fit.
 LEAST_WIDTH_SPACINGS = 2.0  # Anything narrower is a row.
@@ -68,5 +68,5 @@ def _in_disc(count: int, rng: Rng) -> Array:
 
 
 @hookimpl
-def wfo_initializer() -> type:
+def wfo_initializer() -> type[Initializer]:
     return Outlines

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wfo.plugin import Array, Problem, Rng, hookimpl
+from wfo.plugin import Array, Initializer, Problem, Rng, hookimpl
 
 
 class RandomStart:
@@ -28,5 +28,5 @@ class RandomStart:
 
 
 @hookimpl
-def wfo_initializer() -> type:
+def wfo_initializer() -> type[Initializer]:
     return RandomStart

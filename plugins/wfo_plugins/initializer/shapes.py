@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Problem, Rng, hookimpl
+from wfo.plugin import Array, Initializer, Problem, Rng, hookimpl
 
 OPEN_PITCH_SPACINGS = 6  # How far apart a row's turbines may be when no limit says.
 ROUGHNESS_M = 2.0
@@ -153,5 +153,5 @@ class _Drawer:
 
 
 @hookimpl
-def wfo_initializer() -> type:
+def wfo_initializer() -> type[Initializer]:
     return Shapes

@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Parents, Problem, Rng, hookimpl, parameter
+from wfo.plugin import Array, Mutation, Parents, Problem, Rng, hookimpl, parameter
 
 
 @attrs.frozen
@@ -29,5 +29,5 @@ class PolynomialMutation:
 
 
 @hookimpl
-def wfo_mutation() -> type:
+def wfo_mutation() -> type[Mutation]:
     return PolynomialMutation

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from wfo.plugin import Draft, InputError, Shape, fault, hookimpl, read_text, suffix_of, suggest
+from wfo.plugin import Draft, InputError, Reader, Shape, fault, hookimpl, read_text, suffix_of, suggest
 
 OPTIONS = Draft.options()
 MODELS = ("wake", "superposition", "cable", "utility")
@@ -87,5 +87,5 @@ def _settings(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return CaseFile

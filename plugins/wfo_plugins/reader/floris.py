@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfo.plugin import AIR_DENSITY, Array, Draft, Node, Turbine, hookimpl, read_yaml, warn, yaml_keys
+from wfo.plugin import AIR_DENSITY, Array, Draft, Node, Reader, Turbine, hookimpl, read_yaml, warn, yaml_keys
 
 # Facing the wind and with no set point, these follow the table.
 PLAIN_MODELS = ("simple", "cosine-loss", "simple-derating", "mixed", "awc")
@@ -72,5 +72,5 @@ def _tilted(root: Node, speeds: Array, power_kw: Array, ct: Array) -> tuple[Arra
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return Floris

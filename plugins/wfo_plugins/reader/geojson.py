@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from wfo.plugin import Draft, Node, fault, hookimpl, read_text, suffix_of
+from wfo.plugin import Draft, Node, Reader, fault, hookimpl, read_text, suffix_of
 from wfo_plugins.reader.features import Feature, draft_of, in_degrees_unless_stated
 
 # How many lists deep the lists of positions lie.
@@ -67,5 +67,5 @@ def _flat(node: Node, depth: int) -> Any:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return GeoJson

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from wfo.plugin import Draft, Pick, fault, hookimpl, needs_extra, suffix_of, warn
+from wfo.plugin import Draft, Pick, Reader, fault, hookimpl, needs_extra, suffix_of, warn
 from wfo_plugins.reader.features import Feature, draft_of
 
 
@@ -64,5 +64,5 @@ def _sources(path: Path) -> list[str]:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return Gis

@@ -8,7 +8,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from wfo.plugin import Draft, Node, Shape, Turbine, Wind, hookimpl, read_yaml, warn, yaml_keys
+from wfo.plugin import Draft, Node, Reader, Shape, Turbine, Wind, hookimpl, read_yaml, warn, yaml_keys
 from wfo_plugins.case.iea37 import RADIUS_M, RULES, benchmark_turbine, circle_for
 from wfo_plugins.reader.frequencies import state_shares
 
@@ -117,5 +117,5 @@ def _wind(inflow: Node) -> Wind:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return Iea37

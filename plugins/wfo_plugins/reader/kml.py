@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from wfo.plugin import LONGITUDE_LATITUDE, Draft, InputError, fault, hookimpl, read_text, suffix_of, warn
+from wfo.plugin import LONGITUDE_LATITUDE, Draft, InputError, Reader, fault, hookimpl, read_text, suffix_of, warn
 from wfo_plugins.reader.features import Feature, draft_of
 from wfo_plugins.reader.xml import LARGEST_BYTES, parse_xml
 
@@ -90,5 +90,5 @@ def _positions(element: Any, within: str) -> list[list[tuple[float, float]]]:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return Kml

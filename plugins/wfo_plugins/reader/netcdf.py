@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Draft, fault, hookimpl, open_netcdf, read_yaml, suffix_of, suggest, warn
+from wfo.plugin import Array, Draft, Reader, fault, hookimpl, open_netcdf, read_yaml, suffix_of, suggest, warn
 from wfo_plugins.reader import channels
 from wfo_plugins.reader.channels import Meaning
 from wfo_plugins.reader.series import Channel, array_channel, series_wind
@@ -141,5 +141,5 @@ def _lone_height(dataset: Any) -> float | None:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return NetCdf

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfo.plugin import Array, Draft, Wind, fault, hookimpl, read_text, suffix_of, warn
+from wfo.plugin import Array, Draft, Reader, Wind, fault, hookimpl, read_text, suffix_of, warn
 from wfo_plugins.reader.frequencies import sector_shares
 from wfo_plugins.reader.wasp_text import numbers_in
 
@@ -86,5 +86,5 @@ def _between(place: float, places: Array, values: Array) -> Array:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return WaspLib

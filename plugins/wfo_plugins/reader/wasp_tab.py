@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfo.plugin import Draft, Wind, fault, hookimpl, read_text, suffix_of, warn
+from wfo.plugin import Draft, Reader, Wind, fault, hookimpl, read_text, suffix_of, warn
 from wfo_plugins.reader.wasp_text import numbers_in
 
 
@@ -69,5 +69,5 @@ class WaspTab:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return WaspTab

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfo.plugin import Array, Draft, Wind, fault, hookimpl, read_text, suffix_of
+from wfo.plugin import Array, Draft, Reader, Wind, fault, hookimpl, read_text, suffix_of
 from wfo_plugins.reader.frequencies import sector_shares
 
 WIDTHS = (10, 10, 8, 5, 5, 6, 15, 3)
@@ -65,5 +65,5 @@ def _row(path: Path, number: int, line: str) -> Array:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return WaspWrg

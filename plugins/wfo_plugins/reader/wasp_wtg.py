@@ -7,7 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from wfo.plugin import AIR_DENSITY, Array, Draft, InputError, Turbine, fault, hookimpl, read_text, suffix_of, warn
+from wfo.plugin import (
+    AIR_DENSITY,
+    Array,
+    Draft,
+    InputError,
+    Reader,
+    Turbine,
+    fault,
+    hookimpl,
+    read_text,
+    suffix_of,
+    warn,
+)
 from wfo_plugins.reader.curves import without_standby
 from wfo_plugins.reader.xml import LARGEST_BYTES, parse_xml
 
@@ -85,5 +97,5 @@ def _at_density(curves: dict[float, list[Array]], density: float, path: Path) ->
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return WaspWtg

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from wfo.plugin import Draft, fault, hookimpl, read_text, suffix_of
+from wfo.plugin import Draft, Reader, fault, hookimpl, read_text, suffix_of
 from wfo_plugins.reader.features import Feature, draft_of
 
 CURVED = "CURVEPOLYGON|CIRCULARSTRING|COMPOUNDCURVE|MULTICURVE|MULTISURFACE|POLYHEDRALSURFACE|TRIANGLE|TIN"
@@ -68,5 +68,5 @@ def _pieces(text: str, path: Path) -> Iterator[tuple[int, str]]:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return Wkt

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import attrs
 
-from wfo.plugin import Array, Problem, Rng, hookimpl, parameter
+from wfo.plugin import Array, Problem, Repair, Rng, hookimpl, parameter
 from wfo_plugins.repair.outline import repaired
 
 
@@ -24,5 +24,5 @@ class Nearest:
 
 
 @hookimpl
-def wfo_repair() -> type:
+def wfo_repair() -> type[Repair]:
     return Nearest

@@ -14,7 +14,6 @@ from wfo.plugin import (
     Rng,
     compiled,
     convex_hull,
-    dice_for,
     hull_area,
     hull_centroid,
     hull_fits,
@@ -22,6 +21,7 @@ from wfo.plugin import (
     is_allowed,
     is_clear,
     outline_scale,
+    random_streams,
     uniform,
 )
 from wfo_plugins.repair.free_place import nearest_free_place
@@ -40,7 +40,7 @@ class Scratch(NamedTuple):
 
 def repaired(layouts: Array, fallback: Array, problem: Problem, rng: Rng, near_share: float) -> Array:
     """In `near_share` of the layouts, displaced turbines take the nearest free place; elsewhere a random one."""
-    result, streams, turbines = layouts.copy(), dice_for(len(layouts), rng), layouts.shape[1]
+    result, streams, turbines = layouts.copy(), random_streams(len(layouts), rng), layouts.shape[1]
     done = np.zeros(len(layouts), bool)
 
     def work(part: slice) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from wfo.plugin import Array, Problem, Rng, hookimpl
+from wfo.plugin import Array, Problem, Repair, Rng, hookimpl
 from wfo_plugins.repair.outline import repaired
 
 
@@ -16,5 +16,5 @@ class Varishape:
 
 
 @hookimpl
-def wfo_repair() -> type:
+def wfo_repair() -> type[Repair]:
     return Varishape

@@ -7,7 +7,18 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Operators, Population, Problem, Rng, evenly_spread, hookimpl, non_dominated, parameter
+from wfo.plugin import (
+    Array,
+    Operators,
+    Population,
+    Problem,
+    Rng,
+    Search,
+    evenly_spread,
+    hookimpl,
+    non_dominated,
+    parameter,
+)
 
 ARCHIVE_POPULATIONS = 3
 
@@ -50,5 +61,5 @@ class Genetic:
 
 
 @hookimpl
-def wfo_search() -> type:
+def wfo_search() -> type[Search]:
     return Genetic

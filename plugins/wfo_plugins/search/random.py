@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import attrs
 
-from wfo.plugin import Array, Operators, Population, Problem, Rng, hookimpl, non_dominated, parameter
+from wfo.plugin import Array, Operators, Population, Problem, Rng, Search, hookimpl, non_dominated, parameter
 
 
 @attrs.frozen
@@ -33,5 +33,5 @@ class RandomSearch:
 
 
 @hookimpl
-def wfo_search() -> type:
+def wfo_search() -> type[Search]:
     return RandomSearch

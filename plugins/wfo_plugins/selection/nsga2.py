@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wfo.plugin import Array, Rng, crowding_distances, hookimpl, pareto_ranks
+from wfo.plugin import Array, Rng, Selection, crowding_distances, hookimpl, pareto_ranks
 
 
 class Nsga2Selection:
@@ -19,5 +19,5 @@ class Nsga2Selection:
 
 
 @hookimpl
-def wfo_selection() -> type:
+def wfo_selection() -> type[Selection]:
     return Nsga2Selection

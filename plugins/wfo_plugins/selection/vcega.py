@@ -7,7 +7,7 @@ import math
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Rng, hookimpl, non_dominated, parameter
+from wfo.plugin import Array, Rng, Selection, hookimpl, non_dominated, parameter
 
 
 @attrs.frozen
@@ -39,5 +39,5 @@ def _scaled(offsets: Array, front: Array) -> Array:
 
 
 @hookimpl
-def wfo_selection() -> type:
+def wfo_selection() -> type[Selection]:
     return VertexSelection

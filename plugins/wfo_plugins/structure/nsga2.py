@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wfo.plugin import Breed, Population, Rng, Select, crowding_distances, hookimpl, pareto_ranks
+from wfo.plugin import Breed, Population, Rng, Select, Structure, crowding_distances, hookimpl, pareto_ranks
 
 
 class Nsga2Structure:
@@ -26,5 +26,5 @@ class Nsga2Structure:
 
 
 @hookimpl
-def wfo_structure() -> type:
+def wfo_structure() -> type[Structure]:
     return Nsga2Structure

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import attrs
 
-from wfo.plugin import Breed, Population, Rng, Select, hookimpl, parameter
+from wfo.plugin import Breed, Population, Rng, Select, Structure, hookimpl, parameter
 
 
 @attrs.frozen
@@ -23,5 +23,5 @@ class VcegaStructure:
 
 
 @hookimpl
-def wfo_structure() -> type:
+def wfo_structure() -> type[Structure]:
     return VcegaStructure

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from wfo.plugin import SuperpositionFunctions, hookimpl
+from wfo.plugin import Superposition, SuperpositionFunctions, hookimpl
 
 
 def term(deficit: float, source_speed: float) -> float:
@@ -27,5 +27,5 @@ class Linear:
 
 
 @hookimpl
-def wfo_superposition() -> type:
+def wfo_superposition() -> type[Superposition]:
     return Linear

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from wfo.plugin import SuperpositionFunctions, hookimpl
+from wfo.plugin import Superposition, SuperpositionFunctions, hookimpl
 
 
 def term(deficit: float, source_speed: float) -> float:
@@ -29,5 +29,5 @@ class Squared:
 
 
 @hookimpl
-def wfo_superposition() -> type:
+def wfo_superposition() -> type[Superposition]:
     return Squared

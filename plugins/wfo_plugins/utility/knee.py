@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from wfo.plugin import Array, Scores, hookimpl
+from wfo.plugin import Array, Scores, Utility, hookimpl
 
 
 class Knee:
@@ -24,5 +24,5 @@ class Knee:
 
 
 @hookimpl
-def wfo_utility() -> type:
+def wfo_utility() -> type[Utility]:
     return Knee

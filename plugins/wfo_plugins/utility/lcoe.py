@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Scores, hookimpl, parameter
+from wfo.plugin import Array, Scores, Utility, hookimpl, parameter
 
 
 @attrs.frozen
@@ -58,5 +58,5 @@ class Lcoe:
 
 
 @hookimpl
-def wfo_utility() -> type:
+def wfo_utility() -> type[Utility]:
     return Lcoe

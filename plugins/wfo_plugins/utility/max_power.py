@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wfo.plugin import Array, Scores, hookimpl
+from wfo.plugin import Array, Scores, Utility, hookimpl
 
 
 class MaxPower:
@@ -19,5 +19,5 @@ class MaxPower:
 
 
 @hookimpl
-def wfo_utility() -> type:
+def wfo_utility() -> type[Utility]:
     return MaxPower

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wfo.plugin import Array, Scores, hookimpl
+from wfo.plugin import Array, Scores, Utility, hookimpl
 
 
 class MinCable:
@@ -19,5 +19,5 @@ class MinCable:
 
 
 @hookimpl
-def wfo_utility() -> type:
+def wfo_utility() -> type[Utility]:
     return MinCable

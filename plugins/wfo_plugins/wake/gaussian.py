@@ -9,7 +9,7 @@ import math
 
 import attrs
 
-from wfo.plugin import Source, WakeFunctions, hookimpl, parameter, rotor_overlap
+from wfo.plugin import Source, WakeFunctions, WakeModel, hookimpl, parameter, rotor_overlap
 
 REACH_SIGMAS = 4.5  # Beyond this lies 7e-6 of a wake's deficit.
 LEAST_ROOT = math.sqrt(1 - 0.899)
@@ -85,5 +85,5 @@ class Gaussian:
 
 
 @hookimpl
-def wfo_wake() -> type:
+def wfo_wake() -> type[WakeModel]:
     return Gaussian

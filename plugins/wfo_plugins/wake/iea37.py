@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from wfo.plugin import Source, WakeFunctions, hookimpl
+from wfo.plugin import Source, WakeFunctions, WakeModel, hookimpl
 
 CT = 8 / 9
 GROWTH = 0.0324555
@@ -36,5 +36,5 @@ class Iea37:
 
 
 @hookimpl
-def wfo_wake() -> type:
+def wfo_wake() -> type[WakeModel]:
     return Iea37

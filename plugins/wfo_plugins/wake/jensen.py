@@ -6,7 +6,7 @@ import math
 
 import attrs
 
-from wfo.plugin import Source, WakeFunctions, choose, hookimpl, parameter, rotor_overlap
+from wfo.plugin import Source, WakeFunctions, WakeModel, choose, hookimpl, parameter, rotor_overlap
 
 
 @attrs.frozen
@@ -40,5 +40,5 @@ class Jensen:
 
 
 @hookimpl
-def wfo_wake() -> type:
+def wfo_wake() -> type[WakeModel]:
     return Jensen

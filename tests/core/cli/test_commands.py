@@ -10,6 +10,8 @@ import pytest
 import wfo
 from support import SMALL, SMALL_SITE, WFO, cli, cli_json, rows_of, wait_for, write
 
+pytestmark = pytest.mark.slow
+
 
 def test_evaluate_prints_one_object_and_says_what_it_understood():
     done = cli("evaluate", "--json", "--max-length", 5)
@@ -40,7 +42,7 @@ def test_list_plugins():
 @pytest.mark.parametrize("command", ["--help", "list-plugins"])
 def test_quick_commands_import_nothing_heavy(command):
     imported = {line.split("|")[-1].strip() for line in cli(command, PYTHONPROFILEIMPORTTIME="1").stderr.splitlines()}
-    assert "wfo.errors" in imported
+    assert "wfo.base.errors" in imported
     assert not imported & {"numba", "shapely", "matplotlib", "pyproj", "yaml", "moocore", "rich.console"}
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import wfo
 from support import workbook, write
-from wfo.errors import held_warnings
+from wfo.base.errors import held_warnings
 from wfo.files import long_rows, table_reading, text
 from wfo.files.numerals import to_number
 from wfo.plugin import Column, Pick, read_table

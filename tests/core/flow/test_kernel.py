@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 import equations
 import wfo
 from support import reference_data, rows_of
-from wfo.evaluation import Evaluator
 from wfo.flow.field import speeds_at
 from wfo.plugin import Rose, rotor_overlap
-from wfo.plugins.recipe import model_recipe
+from wfo.registry.recipe import model_recipe
+from wfo.scoring.evaluator import Evaluator
 
 MODELS = [
     ("gaussian", "linear", "centre"),
@@ -58,6 +58,7 @@ def test_horns_rev_has_the_published_figures(horns_rev):
     assert horns_rev.wake_free_power_mw() == pytest.approx(84.935604, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_all_36_results_of_pywake(horns_rev):
     rows = rows_of(reference_data("horns-rev", "expected.csv"))
     assert len(rows) == 36
@@ -147,12 +148,14 @@ def test_malformed_layouts(horns_rev, layouts):
 @pytest.mark.parametrize(
     ("processor", "features", "register"), [("haswell", "+avx2,+fma", "ymm"), ("generic", "", "xmm")]
 )
+@pytest.mark.slow
 def test_correct_and_vectorised_without_avx512(tmp_path, processor, features, register):
     script = (
-        "import wfo; from wfo.flow import assembly, bundles; from wfo.evaluation import *\n"
+        "import wfo; from wfo.flow import assembly, bundles; from wfo.scoring.evaluator import *\n"
+        "from wfo.registry.recipe import model_recipe\n"
         "case = wfo.load_case(); print(wfo.evaluate(case, rose='search').power_mw[0])\n"
         "model = Evaluator(case, model_recipe({}, {}, {})).model\n"
-        "print(*assembly.assemble(model, bundles.SPARSE)._dispatcher.inspect_asm().values())"
+        "print(*assembly.assemble(model, bundles.SPARSE).sweep._dispatcher.inspect_asm().values())"
     )
     environment = {"NUMBA_CPU_NAME": processor, "NUMBA_CPU_FEATURES": features, "NUMBA_CACHE_DIR": str(tmp_path)}
     power, assembly = subprocess.check_output(

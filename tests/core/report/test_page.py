@@ -7,6 +7,7 @@ import pytest
 import wfo
 from wfo.files.writing import csv_text
 
+pytestmark = pytest.mark.slow
 NAME = '=</script><img id="injected" src=x> & $x^{$'
 
 

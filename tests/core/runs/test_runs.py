@@ -5,11 +5,14 @@ import shutil
 import signal
 import subprocess
 
+import attrs
 import numpy as np
 import pytest
 
 import wfo
 from support import ROOT, SLOW_PLUGIN, SMALL, WFO, cli, rows_of, wait_for, write
+from wfo.storage.folder import Folder
+from wfo.storage.result_files import save_result
 
 
 def front_of(folder):
@@ -50,6 +53,7 @@ def test_an_extended_genetic_run_equals_a_longer_one(folder, small):
     assert wfo.resume(folder, generations=8).front.layouts.tolist() == longer.front.layouts.tolist()
 
 
+@pytest.mark.slow
 def test_anneal_resumes_exactly_and_extends(small, tmp_path):
     def interrupt(progress):
         if progress.generation == 3:
@@ -68,6 +72,7 @@ def test_anneal_resumes_exactly_and_extends(small, tmp_path):
 @pytest.mark.parametrize(
     "command", [("run", "--algorithm", "vcega"), ("compare", "--algorithms", "nsga2,vcega", "--seeds", 1)]
 )
+@pytest.mark.slow
 def test_resume_after_a_kill_gives_the_unbroken_front(tmp_path, command):
     # The plugin slows the first process down, so the kill always lands midway.
     plugin = write(tmp_path, "slow.py", SLOW_PLUGIN)
@@ -117,6 +122,7 @@ def test_a_full_disk_leaves_the_last_good_state(folder, small, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_deciding_again(folder):
     layouts, front = (folder / "layouts.csv").read_bytes(), wfo.load_result(folder).front
     dear_cable = wfo.decide(folder, settings={"utility.array_cable_eur_m": 1e9})
@@ -147,6 +153,7 @@ def test_a_damaged_record_is_named(folder, edit, message):
 
 
 @pytest.mark.parametrize("name", ["anneal-run-1", "comparison-1", "series-run-1"])
+@pytest.mark.slow
 def test_folders_of_format_1_still_open_whole(tmp_path, name):
     folder = shutil.copytree(ROOT / "tests" / "formats" / name, tmp_path / name)
     result = wfo.load_result(folder)
@@ -161,3 +168,15 @@ def test_a_stored_run_goes_on_with_the_start_and_repair_that_it_began_with(tmp_p
     result = wfo.resume(shutil.copytree(ROOT / "tests" / "formats" / "series-run-1", tmp_path / "run"), generations=3)
     afresh = wfo.optimize(result.case, "nsga2", generations=5, population=6, initializer="random", repair="varishape")
     assert result.front.layouts == pytest.approx(afresh.front.layouts, abs=1e-3)
+
+
+def test_further_figures_go_wherever_the_others_do(folder):
+    result = wfo.load_result(folder)
+    front, baseline = (
+        attrs.evolve(one, extras={"cable_eur": 500 * one.cable_km}) for one in (result.front, result.baseline)
+    )
+    save_result(attrs.evolve(result, front=front, baseline=baseline), Folder(folder), Folder(folder).record())
+    again = wfo.load_result(folder)
+    assert again.chosen_figures["cable_eur"] == 500 * again.chosen_figures["cable_km"]
+    assert wfo.Scores.joined([again.front, again.baseline]).extras["cable_eur"][-1] == 500 * baseline.cable_km[0]
+    assert float(rows_of(folder / "front.csv")[0]["cable_eur"]) == pytest.approx(500 * front.cable_km[0])

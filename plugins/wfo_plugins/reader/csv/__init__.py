@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from wfo.plugin import Draft, hookimpl, suffix_of
+from wfo.plugin import Draft, Reader, hookimpl, suffix_of
 
 ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".sta", ".srw", "", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
@@ -31,5 +31,5 @@ class Csv:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return Csv

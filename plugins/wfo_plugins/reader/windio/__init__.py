@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from wfo.plugin import Draft, hookimpl, read_yaml, warn, yaml_keys
+from wfo.plugin import Draft, Reader, hookimpl, read_yaml, warn, yaml_keys
 
 MARKS = {"site", "wind_farm", "layouts", "wind_resource", "performance", "energy_resource", "wind_direction"}
 
@@ -52,5 +52,5 @@ class WindIo:
 
 
 @hookimpl
-def wfo_reader() -> type:
+def wfo_reader() -> type[Reader]:
     return WindIo

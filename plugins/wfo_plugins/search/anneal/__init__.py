@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import attrs
 
-from wfo.plugin import Array, Operators, Population, Problem, Rng, evenly_spread, hookimpl, parameter
+from wfo.plugin import Array, Operators, Population, Problem, Rng, Search, evenly_spread, hookimpl, parameter
 
 
 @attrs.frozen
@@ -38,5 +38,5 @@ class Anneal:
 
 
 @hookimpl
-def wfo_search() -> type:
+def wfo_search() -> type[Search]:
     return Anneal

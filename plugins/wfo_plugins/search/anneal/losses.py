@@ -11,11 +11,12 @@ from wfo.lanes import fill, load, store, total
 from wfo.plugin import Array, aligned, choose
 from wfo_plugins.search.anneal.tables import BEARINGS, DISTANCES, LANES, RESPONSE_TERMS, LossTable
 
-X, Y, ROW, TURN = range(4)
-
 
 class Wakes(NamedTuple):
-    polar: Array  # (4, turbines): X and Y from the origin; then table ROW and TURN from a trial place.
+    east: Array  # Each turbine's place, from the origin.
+    north: Array
+    row: Array  # Where each falls in the table, seen from a trial place.
+    turn: Array
     sums: Array  # (turbines, directions): the wakes on each turbine.
     own: Array  # The wakes that a trial place casts, summed; twice over, so that it can be turned.
     corner: Array  # Where each turbine's four table entries begin.
@@ -24,12 +25,16 @@ class Wakes(NamedTuple):
 
 def wakes_for(turbines: int, table: LossTable) -> Wakes:
     padded = table.response.shape[1]
+    east, north, row, turn = aligned((4, -(-turbines // LANES) * LANES))
     return Wakes(
-        aligned((4, -(-turbines // LANES) * LANES)),
-        aligned((turbines, padded)),
-        aligned((2 * padded + LANES,)),
-        np.zeros(turbines, np.int64),
-        np.zeros(2),
+        east=east,
+        north=north,
+        row=row,
+        turn=turn,
+        sums=aligned((turbines, padded)),
+        own=aligned((2 * padded + LANES,)),
+        corner=np.zeros(turbines, np.int64),
+        origin=np.zeros(2),
     )
 
 
@@ -37,11 +42,11 @@ def farm_loss(layout: Array, table: LossTable, wakes: Wakes) -> float:
     """The whole loss in kW. It also readies `wakes` for moves in this layout."""
     wakes.origin[0], wakes.origin[1] = layout[0, 0], layout[0, 1]
     loss = 0.0
-    for turbine in range(len(layout)):  # Each is set down among those before it.
+    for turbine in range(len(layout)):  # Each is placed among those before it.
         x, y = layout[turbine, 0], layout[turbine, 1]
         if table.directions == 0:
             loss += loss_with(turbine, x, y, turbine, table, wakes)
-        set_down(turbine, x, y, turbine, table, wakes)
+        place(turbine, x, y, turbine, table, wakes)
     if table.directions:
         for start in range(0, wakes.sums.shape[1], LANES):
             losses = fill(0.0, LANES)
@@ -51,7 +56,7 @@ def farm_loss(layout: Array, table: LossTable, wakes: Wakes) -> float:
     return loss
 
 
-def lift(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> None:
+def remove(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> None:
     """Take a turbine's wakes off the others, before trying new places for it."""
     if table.directions:
         _cast(turbine, x, y, count, -1.0, table, wakes)
@@ -59,8 +64,8 @@ def lift(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: 
             wakes.sums[turbine, direction] = 0.0
 
 
-def set_down(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> None:
-    wakes.polar[X, turbine], wakes.polar[Y, turbine] = x - wakes.origin[0], y - wakes.origin[1]
+def place(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> None:
+    wakes.east[turbine], wakes.north[turbine] = x - wakes.origin[0], y - wakes.origin[1]
     if table.directions:
         _cast(turbine, x, y, count, 1.0, table, wakes)
         for start in range(0, wakes.sums.shape[1], LANES):
@@ -68,13 +73,13 @@ def set_down(turbine: int, x: float, y: float, count: int, table: LossTable, wak
 
 
 def loss_with(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> float:
-    """The loss with a lifted turbine at this place, give or take a constant."""
+    """The loss with a removed turbine at this place, give or take a constant."""
     _look_from(turbine, x, y, count, table, wakes)
     loss = 0.0
     if table.directions == 0:
         for other in range(count):
-            row, turn = np.uint32(wakes.polar[ROW, other]), np.uint32(wakes.polar[TURN, other])
-            out, around = wakes.polar[ROW, other] - np.float32(row), wakes.polar[TURN, other] - np.float32(turn)
+            row, turn = np.uint32(wakes.row[other]), np.uint32(wakes.turn[other])
+            out, around = wakes.row[other] - np.float32(row), wakes.turn[other] - np.float32(turn)
             next_row, next_turn = np.uint32(row + 1), np.uint32(turn + 1)
             near, far = table.values[row, turn, 0], table.values[next_row, turn, 0]
             near += around * (table.values[row, next_turn, 0] - near)
@@ -98,26 +103,25 @@ def loss_with(turbine: int, x: float, y: float, count: int, table: LossTable, wa
 
 def _look_from(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> None:
     """Where in the table each other turbine falls, seen from a place."""
-    polar, width = wakes.polar, wakes.polar.shape[1]
     turns = table.directions if table.directions else 2 * BEARINGS
     for start in range(0, count, LANES):
-        east = load(polar, X * width + start, LANES) - (x - wakes.origin[0])
-        north = load(polar, Y * width + start, LANES) - (y - wakes.origin[1])
+        east = load(wakes.east, start, LANES) - (x - wakes.origin[0])
+        north = load(wakes.north, start, LANES) - (y - wakes.origin[1])
         row = (0.5 * math.log(east**2 + north**2 + 1e-6) - table.log_nearest) * table.rows_per_log
-        store(polar, ROW * width + start, min(max(row, 0.0), DISTANCES - 1.0))
+        store(wakes.row, start, min(max(row, 0.0), DISTANCES - 1.0))
         # The wind direction that carries this place's wake straight onto the other turbine.
         turn = (math.atan2(east, north) + (math.pi - table.first_direction)) * (turns / (2 * math.pi))
         period = turns if table.directions else BEARINGS
         turn = choose(turn < 0.0, turn + period, choose(turn >= period, turn - period, turn))
-        store(polar, TURN * width + start, min(max(turn, 0.0), period - 1e-4))
-    polar[ROW, turbine] = DISTANCES - 1.0  # No wake on itself.
+        store(wakes.turn, start, min(max(turn, 0.0), period - 1e-4))
+    wakes.row[turbine] = DISTANCES - 1.0  # No wake on itself.
     if table.directions:
         phases, length = table.values.shape[1] - 2, table.values.shape[2]
         for other in range(count):
-            row, step = int(polar[ROW, other]), int(polar[TURN, other])
-            phase = (polar[TURN, other] - step) * phases
+            row, step = int(wakes.row[other]), int(wakes.turn[other])
+            phase = (wakes.turn[other] - step) * phases
             wakes.corner[other] = (row * (phases + 2) + int(phase)) * length + table.directions - step
-            polar[ROW, other], polar[TURN, other] = polar[ROW, other] - row, phase - int(phase)
+            wakes.row[other], wakes.turn[other] = wakes.row[other] - row, phase - int(phase)
 
 
 def _term(other: int, start: int, table: LossTable, wakes: Wakes) -> Any:
@@ -125,9 +129,9 @@ def _term(other: int, start: int, table: LossTable, wakes: Wakes) -> Any:
     corner, next_phase = wakes.corner[other] + start, table.values.shape[2]
     next_row = table.values.shape[1] * next_phase
     near, far = load(table.values, corner, LANES), load(table.values, corner + next_row, LANES)
-    near += wakes.polar[TURN, other] * (load(table.values, corner + next_phase, LANES) - near)
-    far += wakes.polar[TURN, other] * (load(table.values, corner + next_row + next_phase, LANES) - far)
-    return near + wakes.polar[ROW, other] * (far - near)
+    near += wakes.turn[other] * (load(table.values, corner + next_phase, LANES) - near)
+    far += wakes.turn[other] * (load(table.values, corner + next_row + next_phase, LANES) - far)
+    return near + wakes.row[other] * (far - near)
 
 
 def _response(sums: Any, start: int, table: LossTable) -> Any:

@@ -23,7 +23,9 @@ from wfo.plugin import (
 from wfo_plugins.search.anneal.wiring import distance, nearest_to
 
 CLEARANCE = 1 + 1e-7
-DEFORMATIONS = 11
+TURN, STRETCH, LENGTHEN, WIDEN, SHEAR, BEND, TAPER, SHIFT, LENGTHEN_SIDE, SPLAY_SIDE, BEND_SIDE, DEFORMATIONS = range(
+    12
+)
 
 
 class Envelope(NamedTuple):
@@ -41,27 +43,27 @@ def envelope_for(turbines: int) -> Envelope:
     )
 
 
-def signed(dice: Array) -> float:
-    return 2 * uniform(dice) - 1
+def signed(stream: Array) -> float:
+    return 2 * uniform(stream) - 1
 
 
-def nudge(layout: Array, turbine: int, stride: float, dice: Array) -> tuple[float, float]:
-    size = stride * (0.15 + 3 * uniform(dice) ** 3)
-    return layout[turbine, 0] + size * signed(dice), layout[turbine, 1] + size * signed(dice)
+def nudge(layout: Array, turbine: int, stride: float, stream: Array) -> tuple[float, float]:
+    size = stride * (0.15 + 3 * uniform(stream) ** 3)
+    return layout[turbine, 0] + size * signed(stream), layout[turbine, 1] + size * signed(stream)
 
 
-def jump(layout: Array, ground: Ground, dice: Array) -> tuple[float, float]:
+def jump(layout: Array, ground: Ground, stream: Array) -> tuple[float, float]:
     """A place anywhere in the site, between two turbines, or beside one."""
-    kind, one = uniform(dice), int(uniform(dice) * len(layout))
+    kind, one = uniform(stream), int(uniform(stream) * len(layout))
     x, y = layout[one, 0], layout[one, 1]
     if kind < 0.4 and len(ground.edges):
         west, south, east, north = ground.bounds
-        return west + uniform(dice) * (east - west), south + uniform(dice) * (north - south)
+        return west + uniform(stream) * (east - west), south + uniform(stream) * (north - south)
     if kind < 0.6:
-        other, share = int(uniform(dice) * len(layout)), uniform(dice)
+        other, share = int(uniform(stream) * len(layout)), uniform(stream)
         return x + share * (layout[other, 0] - x), y + share * (layout[other, 1] - y)
-    size = ground.spacing * (1 + 3 * uniform(dice) ** 2)
-    return x + size * signed(dice), y + size * signed(dice)
+    size = ground.spacing * (1 + 3 * uniform(stream) ** 2)
+    return x + size * signed(stream), y + size * signed(stream)
 
 
 def settle(layout: Array, turbine: int, x: float, y: float, ground: Ground) -> tuple[float, float]:
@@ -105,11 +107,11 @@ def copy(source: Array, target: Array, count: int) -> None:
         target[row, 0], target[row, 1] = source[row, 0], source[row, 1]
 
 
-def reshape(layout: Array, trial: Array, ground: Ground, envelope: Envelope, dice: Array) -> bool:
+def reshape(layout: Array, trial: Array, ground: Ground, envelope: Envelope, stream: Array) -> bool:
     """Deform the whole farm, or one side of it, into `trial`. False if the limits forbid it."""
     centre_x, centre_y, cos, sin, radius = _axes(layout)
-    kind, amount = int(uniform(dice) * DEFORMATIONS), signed(dice) * 0.2 * 0.005 ** uniform(dice)
-    pivot, side = signed(dice), signed(dice)
+    kind, amount = int(uniform(stream) * DEFORMATIONS), signed(stream) * 0.2 * 0.005 ** uniform(stream)
+    pivot, side = signed(stream), signed(stream)
     for turbine in range(len(layout)):
         east, north = (layout[turbine, 0] - centre_x) / radius, (layout[turbine, 1] - centre_y) / radius
         along, across = _deformed(east * cos + north * sin, north * cos - east * sin, kind, amount, pivot, side)
@@ -129,27 +131,27 @@ def reshape(layout: Array, trial: Array, ground: Ground, envelope: Envelope, dic
 def _deformed(along: float, across: float, kind: int, amount: float, pivot: float, side: float) -> tuple[float, float]:
     """In the farm's own axes, with its radius as the unit."""
     on_side = across * side > 0
-    if kind == 0:  # Turn.
+    if kind == TURN:
         return along * math.sqrt(1 - amount**2) - across * amount, along * amount + across * math.sqrt(1 - amount**2)
-    if kind == 1:  # Stretch, keeping the area.
+    if kind == STRETCH:  # Keeping the area.
         return along * (1 + amount), across / (1 + amount)
-    if kind == 2:  # Lengthen.
+    if kind == LENGTHEN:
         return along * (1 + amount), across
-    if kind == 3:  # Widen.
+    if kind == WIDEN:
         return along, across * (1 + 3 * amount)
-    if kind == 4:  # Shear.
+    if kind == SHEAR:
         return along + 5 * amount * across, across
-    if kind == 5:  # Bend.
+    if kind == BEND:
         return along, across + amount * along**2
-    if kind == 6:  # Taper.
+    if kind == TAPER:
         return along, across * (1 + 3 * amount * (along - pivot))
-    if kind == 7:  # Shift.
+    if kind == SHIFT:
         return along + amount * pivot, across + amount * side
-    if kind == 8:  # Lengthen one side, towards one end.
+    if kind == LENGTHEN_SIDE:  # Towards one end.
         return along + on_side * amount * (along - math.copysign(1.0, pivot)), across
-    if kind == 9:  # Splay one side.
+    if kind == SPLAY_SIDE:
         return along, across + on_side * 0.2 * amount * (along - pivot)
-    return along, across + on_side * 0.2 * amount * (along - pivot) ** 2  # Bend one side.
+    return along, across + on_side * 0.2 * amount * (along - pivot) ** 2
 
 
 def _axes(layout: Array) -> tuple[float, float, float, float, float]:

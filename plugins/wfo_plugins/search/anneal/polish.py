@@ -6,14 +6,14 @@ import math
 
 import numpy as np
 
-from wfo.plugin import Array, Ground, Operators, Population, Problem, Rng, compiled, dice_for, uniform
+from wfo.plugin import Array, Ground, Operators, Population, Problem, Rng, compiled, random_streams, uniform
 from wfo_plugins.search.anneal import moves
 
 
 def varied(layouts: Array, whole: bool, problem: Problem, rng: Rng) -> Array:
     """Each layout with one feasible move, of the whole farm or of one turbine; or as it is, if none was found."""
     changed = layouts.copy()
-    _vary(layouts, changed, whole, problem.ground, dice_for(1, rng)[0], moves.envelope_for(layouts.shape[1]))
+    _vary(layouts, changed, whole, problem.ground, random_streams(1, rng)[0], moves.envelope_for(layouts.shape[1]))
     return changed
 
 
@@ -34,19 +34,19 @@ def climb(layout: Array, power_mw: float, count: int, problem: Problem, operator
 
 
 @compiled("the final polish")
-def _vary(layouts: Array, changed: Array, whole: bool, ground: Ground, dice: Array, envelope: moves.Envelope) -> None:
+def _vary(layouts: Array, changed: Array, whole: bool, ground: Ground, stream: Array, envelope: moves.Envelope) -> None:
     turbines = layouts.shape[1]
-    first = int(uniform(dice) * turbines)
+    first = int(uniform(stream) * turbines)
     for index in range(len(layouts)):
         layout, turbine = changed[index], (first + index) % turbines
         envelope.corners[0] = 0
         for _ in range(20):
             if whole:
-                if moves.reshape(layouts[index], layout, ground, envelope, dice):
+                if moves.reshape(layouts[index], layout, ground, envelope, stream):
                     break
                 moves.copy(layouts[index], layout, turbines)
             else:
-                x, y = moves.nudge(layout, turbine, ground.spacing * 0.3 * 0.03 ** uniform(dice), dice)
+                x, y = moves.nudge(layout, turbine, ground.spacing * 0.3 * 0.03 ** uniform(stream), stream)
                 x, y = moves.settle(layout, turbine, x, y, ground)
                 if not math.isnan(x) and moves.move_within_limits(layout, turbine, x, y, ground, envelope):
                     break

@@ -14,11 +14,11 @@ from wfo.plugin import Array, Population, Problem, Rng
 from wfo_plugins.search.anneal import chain
 from wfo_plugins.search.anneal.surrogate import Surrogate
 
-SCREEN_HEAT = (0.012, 0.012)
-KEEP_HEAT = (0.012, 0.06)
-MELT_HEAT = (0.05, 0.4)
-REFINE_HEAT = (0.006, 0.08)
-FILL_HEAT = (0.0005, 0.004)
+SCREEN_TEMPERATURE = (0.012, 0.012)
+KEEP_TEMPERATURE = (0.012, 0.06)
+MELT_TEMPERATURE = (0.05, 0.4)
+REFINE_TEMPERATURE = (0.006, 0.08)
+FILL_TEMPERATURE = (0.0005, 0.004)
 WEIGHT_RANGE = (0.04, 60.0)  # Times the baseline's loss per metre of cable.
 SCREENED_A_CHAIN = 6
 CABLE_SHARE_OF_ENERGY = 0.3
@@ -27,8 +27,8 @@ SLOW_COOLING, QUENCH, QUENCH_FROM = 0.04, 0.003, 0.85
 
 class Round(NamedTuple):
     layouts: Array
-    rows: Array
-    heat: Array  # Each chain's first temperature, in kW.
+    chains: Array  # Records of `chain.CHAIN`.
+    temperature: Array  # Each chain's first, in kW.
 
 
 def cooling(share: float) -> float:
@@ -50,15 +50,20 @@ def explore(
     screened = min(SCREENED_A_CHAIN * count, len(shapes), int(screening_us / 2 / surrogate.true_us))
     if screened >= count:
         many = np.resize(weights, screened)
-        trial = _round(_best_for(many, scored), many, SCREEN_HEAT, surrogate, directional, rng)
-        trial.rows[:, chain.FROM_TEMPERATURE], trial.rows[:, chain.TO_TEMPERATURE] = (
-            trial.heat,
-            trial.heat * SLOW_COOLING,
+        trial = _round(_best_for(many, scored), many, SCREEN_TEMPERATURE, surrogate, directional, rng)
+        trial.chains["from_temperature"], trial.chains["to_temperature"] = (
+            trial.temperature,
+            trial.temperature * SLOW_COOLING,
         )
-        surrogate.anneal(trial.layouts, trial.rows, screening_us / screened, directional, rng)
+        surrogate.anneal(trial.layouts, trial.chains, screening_us / screened, directional, rng)
         scored = problem.evaluate(trial.layouts, "full")
     return _round(
-        _best_for(weights, scored), weights, KEEP_HEAT if screening_us else MELT_HEAT, surrogate, directional, rng
+        _best_for(weights, scored),
+        weights,
+        KEEP_TEMPERATURE if screening_us else MELT_TEMPERATURE,
+        surrogate,
+        directional,
+        rng,
     )
 
 
@@ -93,7 +98,9 @@ def refine(pool: Population, count: int, front: Population, surrogate: Surrogate
     weights = _weights(count, front, surrogate.problem, rng)
     ranking = np.argsort(weights[:, None] * pool.cable_km - pool.power_mw, axis=1, kind="stable")
     ranks = np.minimum(rng.geometric(0.25, count) - 1, len(pool) - 1)
-    return _round(pool.layouts[ranking[np.arange(count), ranks]], weights, REFINE_HEAT, surrogate, directional, rng)
+    return _round(
+        pool.layouts[ranking[np.arange(count), ranks]], weights, REFINE_TEMPERATURE, surrogate, directional, rng
+    )
 
 
 def fill(count: int, front: Population, surrogate: Surrogate, directional: bool, rng: Rng) -> Round:
@@ -103,9 +110,9 @@ def fill(count: int, front: Population, surrogate: Surrogate, directional: bool,
     starts = gaps + rng.integers(2, size=count)
     wanted_km = front.cable_km[gaps] + run * rng.uniform(0.1, 0.9, count)
     weights = 4 * np.maximum(rise / run, np.ptp(front.power_mw) / np.ptp(front.cable_km))
-    begun = _round(front.layouts[starts], np.zeros(count), FILL_HEAT, surrogate, directional, rng)
-    begun.rows[:, chain.WEIGHT] = weights
-    begun.rows[:, chain.FREE_CABLE] = begun.rows[:, chain.CABLE] + 1000 * (wanted_km - front.cable_km[starts])
+    begun = _round(front.layouts[starts], np.zeros(count), FILL_TEMPERATURE, surrogate, directional, rng)
+    begun.chains["weight"] = weights
+    begun.chains["free_cable"] = begun.chains["cable"] + 1000 * (wanted_km - front.cable_km[starts])
     return begun
 
 
@@ -136,10 +143,10 @@ def _log_uniform(bounds: tuple[float, float], count: int, rng: Rng) -> Array:
 
 
 def _round(
-    layouts: Array, weights: Array, heat: tuple[float, float], surrogate: Surrogate, directional: bool, rng: Rng
+    layouts: Array, weights: Array, temperatures: tuple[float, float], surrogate: Surrogate, directional: bool, rng: Rng
 ) -> Round:
-    rows = np.zeros((len(layouts), chain.COLUMNS))
-    rows[:, chain.LOSS], rows[:, chain.CABLE] = surrogate.assess(layouts, directional, rng)
-    rows[:, chain.WEIGHT], rows[:, chain.STRIDE] = weights, surrogate.problem.ground.spacing / 4
-    energy = np.abs(rows[:, chain.LOSS]) + CABLE_SHARE_OF_ENERGY * weights * rows[:, chain.CABLE] + 1e-6
-    return Round(layouts, rows, energy / layouts.shape[1] * _log_uniform(heat, len(layouts), rng))
+    chains = np.zeros(len(layouts), chain.CHAIN)
+    chains["loss"], chains["cable"] = surrogate.assess(layouts, directional, rng)
+    chains["weight"], chains["stride"] = weights, surrogate.problem.ground.spacing / 4
+    energy = np.abs(chains["loss"]) + CABLE_SHARE_OF_ENERGY * weights * chains["cable"] + 1e-6
+    return Round(layouts, chains, energy / layouts.shape[1] * _log_uniform(temperatures, len(layouts), rng))

@@ -42,9 +42,9 @@ def start(shapes: int, chains: int, problem: Problem, operators: Operators, rng:
         ]
     )
     sample = problem.evaluate(layouts[chosen], "full")
-    idle = rounds.Round(layouts[:0], np.zeros((0, chain.COLUMNS)), np.zeros(0))
+    idle = rounds.Round(layouts[:0], np.zeros(0, chain.CHAIN), np.zeros(0))
     return {
-        "fitted": Surrogate.fit(problem, sample, rng).fitted,
+        "fitted": np.array(Surrogate.fit(problem, sample, rng).fitted),
         "shapes": layouts[promising[: 20 * chains]],
         **_scheduled(idle, (0.0, 0.0), False, 0),
         **_archived(sample, problem),
@@ -79,7 +79,9 @@ def _affordable(wanted: int, microseconds: float, each: float) -> int:
 
 def _scheduled(begun: rounds.Round, period: tuple[float, float], directional: bool, number: Any) -> State:
     return {
-        **begun._asdict(),
+        "layouts": begun.layouts,
+        "rows": chain.rows_of(begun.chains),
+        "heat": begun.temperature,
         "period": np.array(period),
         "directional": np.array(directional),
         "rounds": np.array(number),
@@ -95,7 +97,7 @@ def _begin_round(
     length = ROUND_STEPS_BY_ROOT * math.sqrt(step_share) * (0.3 if number == 0 else 1)
     length = (phase_end - now) / max(round((phase_end - now) / length), 1) if now < REFINE_UNTIL else step_share
     steps = max(length / step_share, 1)
-    sweeps = steps * STEP_US / chains / surrogate.lift_us(True) / surrogate.problem.case.turbines
+    sweeps = steps * STEP_US / chains / surrogate.visit_us(True) / surrogate.problem.case.turbines
     is_its_turn = number % (3 if phase_end == EXPLORE_UNTIL else 2) == 1
     directional = surrogate.directional_is_cheap or (
         sweeps > LEAST_DIRECTIONAL_SWEEPS and (is_its_turn or surrogate.directional_is_exact)
@@ -122,13 +124,11 @@ def _cooled(state: State, surrogate: Surrogate, rng: Rng, span: tuple[float, flo
     begin, end = state["period"]
     is_last = span[1] + (span[1] - span[0]) / 2 >= end
     shares = (span[0] - begin) / (end - begin), 1.0 if is_last else (span[1] - begin) / (end - begin)
-    layouts, rows, problem = state["layouts"].copy(), state["rows"].copy(), surrogate.problem
-    rows[:, chain.FROM_TEMPERATURE], rows[:, chain.TO_TEMPERATURE] = (
-        state["heat"] * rounds.cooling(share) for share in shares
-    )
-    surrogate.anneal(layouts, rows, STEP_US / len(layouts), bool(state["directional"]), rng)
+    layouts, chains, problem = state["layouts"].copy(), chain.chains_of(state["rows"].copy()), surrogate.problem
+    chains["from_temperature"], chains["to_temperature"] = (state["heat"] * rounds.cooling(share) for share in shares)
+    surrogate.anneal(layouts, chains, STEP_US / len(layouts), bool(state["directional"]), rng)
     if not is_last:
-        return {"layouts": layouts, "rows": rows}
+        return {"layouts": layouts, "rows": chain.rows_of(chains)}
     found = problem.evaluate(layouts, "full")
     finishers = Population.from_state(state, "finishers").join(found)
     likeness = (finishers.power_mw / problem.case.wake_free_power_mw()).round(5)  # Chains often find the same farm.

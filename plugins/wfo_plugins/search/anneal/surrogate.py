@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import weakref
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from wfo_plugins.search.anneal import chain, tables
 from wfo_plugins.search.anneal.wiring import CableFit
 
 EXPONENTS = (1.0, 1.25, 1.5, 2.0, 3.0)
-TREE_ONLY = (1.0, 0.0)
 EXACT_ENOUGH = 0.005
 # Rough microseconds, so that a step is a like amount of work on any farm. They are constants, not
 # measurements, because a seed must give the same result on a busy machine.
@@ -22,14 +22,21 @@ TRY_US, PAIR_US, LANE_RUN_US, TRUE_PAIR_STATE_US = 0.25, 0.008, 0.009, 1.6e-4
 _measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyDictionary()
 
 
-class Surrogate:
-    """`fitted` is the directional table's exponent, the cable's `tree` and `star` factors, and that table's error."""
+class Fit(NamedTuple):
+    """Checkpoints keep this order."""
 
-    def __init__(self, problem: Problem, fitted: Any = (1.0, *TREE_ONLY, 1.0)) -> None:
+    exponent: float = 1.0  # To which the directional table raises deficits.
+    tree: float = 1.0  # The cable's factors.
+    star: float = 0.0
+    error: float = 1.0  # The directional table's, as a share of the loss.
+
+
+class Surrogate:
+    def __init__(self, problem: Problem, fitted: Iterable[float] = ()) -> None:
         self.problem = problem
-        self.fitted = np.array(fitted, dtype=float)
+        self.fitted = Fit(*map(float, fitted))
         self._cable = CableFit(
-            float(fitted[1]), float(fitted[2]), *(problem.case.site.substation or (math.nan, math.nan))
+            self.fitted.tree, self.fitted.star, *(problem.case.site.substation or (math.nan, math.nan))
         )
 
     @classmethod
@@ -37,37 +44,37 @@ class Surrogate:
         true_loss = np.maximum(1000 * (problem.case.wake_free_power_mw() - sample.power_mw), 1e-6)
 
         def misfit(exponent: float) -> float:
-            loss = cls(problem, (exponent, *TREE_ONLY)).assess(sample.layouts, True, rng)[0]
+            loss = cls(problem, Fit(exponent)).assess(sample.layouts, True, rng)[0]
             return float(np.median(np.abs(loss / true_loss - 1)))
 
         parts = np.column_stack(
-            [cls(problem, (1.0, *pure)).assess(sample.layouts, False, rng)[1] for pure in np.eye(2)]
+            [cls(problem, pure).assess(sample.layouts, False, rng)[1] for pure in (Fit(), Fit(tree=0, star=1))]
         )
-        factors = np.maximum(np.linalg.lstsq(parts, 1000 * sample.cable_km, rcond=None)[0].round(4), [0.2, 0.0])
+        tree, star = np.maximum(np.linalg.lstsq(parts, 1000 * sample.cable_km, rcond=None)[0].round(4), [0.2, 0.0])
         error, exponent = min((misfit(exponent), exponent) for exponent in EXPONENTS)
-        return cls(problem, (exponent, *factors, error))
+        return cls(problem, Fit(exponent, tree, star, error))
 
     @property
     def directional_is_cheap(self) -> bool:
-        return self.lift_us(True) < 4 * self.lift_us(False)
+        return self.visit_us(True) < 4 * self.visit_us(False)
 
     @property
     def directional_is_exact(self) -> bool:
-        return bool(self.fitted[3] < EXACT_ENOUGH)
+        return self.fitted.error < EXACT_ENOUGH
 
     def assess(self, layouts: Array, directional: bool, rng: Rng) -> tuple[Array, Array]:
         """Each layout's loss in kW and cable in metres."""
-        rows = np.ones((len(layouts), chain.COLUMNS))
-        chain.anneal(layouts.copy(), rows, 0, self._table(directional), self._cable, self.problem, rng)
-        return rows[:, chain.LOSS], rows[:, chain.CABLE]
+        chains = np.ones(len(layouts), chain.CHAIN)
+        chain.anneal(layouts.copy(), chains, 0, self._table(directional), self._cable, self.problem, rng)
+        return chains["loss"], chains["cable"]
 
-    def anneal(self, layouts: Array, rows: Array, microseconds: float, directional: bool, rng: Rng) -> None:
-        lifts = math.ceil(microseconds / self.lift_us(directional))
-        chain.anneal(layouts, rows, lifts, self._table(directional), self._cable, self.problem, rng)
+    def anneal(self, layouts: Array, chains: Array, microseconds: float, directional: bool, rng: Rng) -> None:
+        visits = math.ceil(microseconds / self.visit_us(directional))
+        chain.anneal(layouts, chains, visits, self._table(directional), self._cable, self.problem, rng)
 
-    def lift_us(self, directional: bool) -> float:
+    def visit_us(self, directional: bool) -> float:
         runs = self._table(True).response.shape[1] // tables.LANES if directional else 0
-        return (chain.TRIES_A_LIFT + 1) * (TRY_US + self.problem.case.turbines * (PAIR_US + LANE_RUN_US * runs))
+        return (chain.TRIES_A_VISIT + 1) * (TRY_US + self.problem.case.turbines * (PAIR_US + LANE_RUN_US * runs))
 
     @property
     def shape_us(self) -> float:
@@ -84,7 +91,7 @@ class Surrogate:
         known = _measured.setdefault(self.problem, {})
         if not known:
             known |= {"pair": tables.pair_table(self.problem), "deficits": tables.Deficits(self.problem)}
-        key = self.fitted[0] if directional else "pair"
+        key = self.fitted.exponent if directional else "pair"
         if key not in known:
             known[key] = known["deficits"].table(key)
         return known[key]

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, arrays, quantities, threads and random numbers."""

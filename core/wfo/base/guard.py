@@ -1,0 +1,50 @@
+"""Calling an operator so that a fault in it is told with its name."""
+
+from __future__ import annotations
+
+import traceback
+from typing import Any
+
+import numpy as np
+
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError, PluginError
+
+
+def call(hook: str, plugin: Any, method: str, *arguments: Any) -> Any:
+    try:
+        return getattr(plugin, method)(*arguments)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        frame = frames[min(1, len(frames) - 1)]
+        mend = " Copy an input before changing it." if "read-only" in str(error) else ""
+        raise PluginError(
+            f"The {hook} '{plugin.name}' failed in {method}() at {frame.filename}, line {frame.lineno}: "
+            f"{type(error).__name__}: {error}.{mend}"
+        ) from error
+
+
+def numbers(hook: str, plugin: Any, method: str, shape: tuple[int, ...], *arguments: Any) -> Array:
+    """The call's result, which must be finite numbers of this shape."""
+    result = call(hook, plugin, method, *arguments)
+    label = f"The {hook} '{plugin.name}' returned"
+    try:
+        values = np.require(result, np.float64, ["C", "W"])
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if result is None or values.shape != shape:
+        found = f"shape {values.shape}" if isinstance(result, np.ndarray) else type(result).__name__
+        raise PluginError(f"{label} {found}; {method}() must return an array of shape {shape}.")
+    if not np.isfinite(values).all():
+        raise PluginError(f"{label} NaN or infinity; {method}() must return finite numbers.")
+    return values
+
+
+def selected(plugin: Any, costs: Array, ideal: Array, count: int, rng: np.random.Generator) -> Array:
+    values = numbers("selection", plugin, "select", (count,), costs, ideal, count, rng)
+    rows = values.astype(np.int64)
+    if (rows != values).any() or rows.min() < 0 or rows.max() >= len(costs):
+        raise PluginError(f"The selection '{plugin.name}' must return whole row numbers from 0 to {len(costs) - 1}.")
+    return rows

@@ -1,0 +1,106 @@
+"""Compiling with numba on first use, into a disk cache that is never stale.
+
+numba's own cache notices an edit to a function's file, but not to the helpers it calls. Here
+the cache entry is named after a digest of everything that the function reaches.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import logging
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+from wfo.compiling import numba_support
+from wfo.compiling.reach import OPTIONS, Reach
+
+log = logging.getLogger("wfo")
+_lock = threading.RLock()
+
+
+class Compiled:
+    """A function that is compiled, or fetched from the cache, when it is first called."""
+
+    seconds_spent = 0.0  # By all of them together: a search's budget leaves it out.
+
+    def __init__(self, function: Callable[..., Any], label: str, *also_reaches: object) -> None:
+        self._function: Any = function
+        self._label = label
+        self._also_reaches = also_reaches
+        self._dispatcher: Any = None
+        functools.update_wrapper(self, function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._dispatcher is None:
+            with _lock:
+                if self._dispatcher is None:
+                    began = time.perf_counter()
+                    self._dispatcher = self._compile(arguments)
+                    Compiled.seconds_spent += time.perf_counter() - began
+        return self._dispatcher(*arguments)
+
+    def _compile(self, arguments: tuple[Any, ...]) -> Any:
+        numba_support.require_numba()
+        import numba
+
+        function = self._function
+        reach = Reach(function, *self._also_reaches)
+        reach.register_helpers()
+        renamed = FunctionType(
+            function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
+        )
+        renamed.__qualname__ = f"{function.__name__}_{reach.digest}"
+        signature = tuple(numba.typeof(argument) for argument in arguments)
+        for cache in (True, True, False):  # As it is; once what is damaged is gone; and doing without.
+            try:
+                dispatcher = numba.njit(renamed, cache=cache, nogil=True, no_cfunc_wrapper=True, **OPTIONS)
+            except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
+                continue
+            if self._is_ready(dispatcher, signature, cache):
+                break
+            for entry in Path(dispatcher.stats.cache_path).glob(f"*{renamed.__qualname__}*"):
+                with contextlib.suppress(OSError):
+                    entry.unlink()
+        return dispatcher
+
+    def _is_ready(self, dispatcher: Any, signature: tuple[Any, ...], cache: bool) -> bool:
+        """Fetch or compile. False if the cache's entry cannot be read."""
+        from numba.core import event
+
+        label, compiling = self._label, []
+
+        class Announcer(event.Listener):
+            def on_start(self, started: Any) -> None:
+                if started.data["dispatcher"] is dispatcher:
+                    compiling.append(label)
+                    log.info("Compiling %s (once; it is kept for next time)", label)
+
+            def on_end(self, ended: Any) -> None:
+                pass
+
+        with event.install_listener("numba:compile", Announcer()):
+            try:
+                dispatcher.compile(signature)
+            except Exception as error:  # A cut-off pickle raises many kinds.
+                if dispatcher.signatures:  # A full disk loses the cache entry, not the compiled code.
+                    return True
+                if cache and not compiling:
+                    return False
+                if numba_support.is_tested():
+                    raise
+                raise numba_support.unusable(error) from error
+        return True
+
+
+def compiled(label: str) -> Callable[[Callable[..., Any]], Compiled]:
+    """Mark a loop to be compiled on first use, cached on disk, and run without the GIL.
+
+    The plain functions it calls are compiled with it. None of them may create an array: the
+    caller passes in outputs and scratch space. `label` completes the message "Compiling ...".
+    """
+    return lambda function: Compiled(function, label)

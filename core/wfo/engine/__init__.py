@@ -1,0 +1,1 @@
+"""The loop that drives a search plugin, with its budget, checkpoint and history."""

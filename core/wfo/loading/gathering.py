@@ -1,0 +1,207 @@
+"""Gathering a case's parts from a built-in, from files and from the user's options."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from wfo.base import guard
+from wfo.base.errors import InputError, held_warnings, warn
+from wfo.case.building import build_case
+from wfo.case.case import Case
+from wfo.case.draft import Draft
+from wfo.case.plausibility import check_air_density
+from wfo.case.projection import in_plane
+from wfo.case.shape import Shape
+from wfo.case.turbine import Turbine
+from wfo.case.wind import Wind
+from wfo.files.picks import split_pick
+from wfo.loading.reading import read_part
+from wfo.registry.catalogue import registry
+
+DEFAULT_CASE = "horns-rev"
+PLAUSIBLE_POWER_COEFFICIENT = (0.3, 0.55)
+File = str | os.PathLike[str]
+
+
+def load_case(
+    case: File | None = None,
+    *,
+    layout: Any = None,
+    wind: File | None = None,
+    turbine: File | None = None,
+    boundary: File | None = None,
+    exclude: File | Sequence[File] | None = None,
+    turbines: int | None = None,
+    diameter: float | None = None,
+    hub_height: float | None = None,
+    air_density: float | None = None,
+    turbulence: float | None = None,
+    wind_height: float | None = None,
+    shear: float | None = None,
+    directions: int | None = None,
+    min_spacing: float | str | None = None,
+    setback: float | str | None = None,
+    max_area: float | str | None = None,
+    max_length: float | str | None = None,
+    substation: str | Sequence[float] | None = None,
+    crs: str | None = None,
+    curve_ends: str | None = None,
+    wind_columns: str | None = None,
+    roughness: float | None = None,
+    north: str | None = None,
+    sectors: str | None = None,
+) -> Case:
+    """A built-in case or a case file, with any of its parts replaced.
+
+    The options are those of the command line. `layout` may also be an array of x and y in metres.
+    With no case named, Horns Rev supplies what is missing, but its limits stay behind when the
+    options describe another site.
+    """
+    given = _draft_of(locals())
+    base, is_builtin = _base(case or DEFAULT_CASE, given)
+    draft = _read_files(_without_replaced(base, given).overlaid(given), base.turbine if given.turbine else None)
+    draft = _with_one_turbulence(draft, given)
+    if is_builtin and given.boundary is not None and given.layout is None and not _layout_is_inside(draft):
+        draft = attrs.evolve(draft, layout=None, turbines=given.turbines or len(base.layout.points))  # type: ignore[union-attr]
+    if is_builtin and draft.north is None and (draft.wind is base.wind or not (given.layout or given.boundary)):
+        draft = attrs.evolve(draft, north="grid")
+    if case is None:
+        draft = _apart_from_default(draft, given, base)
+    return build_case(draft)
+
+
+def _draft_of(arguments: Mapping[str, Any]) -> Draft:
+    said = {}
+    for name, option in Draft.options().items():
+        if (value := arguments[name]) is None:
+            continue
+        is_file = isinstance(value, (str, os.PathLike))
+        if name == "layout" and not is_file:
+            value = Shape.of_points(value)
+        elif name == "substation":
+            value = Shape.of_substation(value)
+        elif name == "crs":
+            value = str(value)
+        elif option.kind == list[Path]:
+            value = tuple(map(Path, [value] if is_file else value)) or None
+        elif option.kind is Path:
+            value = Path(value)
+        said[name] = value
+    return Draft(**said)
+
+
+def _with_one_turbulence(draft: Draft, given: Draft) -> Draft:
+    """The option goes before the wind file, and the wind file before the case file's key."""
+    if draft.turbulence is None or not isinstance(draft.wind, Wind) or draft.wind.turbulence is None:
+        return draft
+    if given.turbulence is not None:
+        warn(f"--turbulence {given.turbulence} is used in place of the wind file's own turbulence.")
+        return draft
+    warn(
+        f"The wind file has its own turbulence, so the case's turbulence = {draft.turbulence} is not used. "
+        "--turbulence overrides both."
+    )
+    return attrs.evolve(draft, turbulence=None)
+
+
+def _apart_from_default(draft: Draft, given: Draft, default: Draft) -> Draft:
+    """Options that describe another site leave the default case's name and limits behind."""
+    site = given.boundary or (given.layout if given.wind or given.turbine else None)
+    if site is None and not (given.wind and given.turbine and given.turbines):
+        return draft
+    if borrowed := [part for part in ("wind", "turbine") if getattr(given, part) is None]:
+        warn(f"No --{' or --'.join(borrowed)} was given, so that of {default.name} is used.")
+    return attrs.evolve(
+        draft,
+        name=split_pick(site)[0].stem if isinstance(site, Path) else "site",
+        layout=draft.layout if site else None,
+        max_area=given.max_area,
+        max_length=given.max_length,
+    )
+
+
+def _base(case: File, given: Draft) -> tuple[Draft, bool]:
+    path = Path(case)
+    if (path / "case.toml").is_file():
+        path /= "case.toml"
+    if path.is_file() or path.suffix or len(path.parts) > 1:
+        return Draft(name=split_pick(path)[0].stem).overlaid(read_part(path, "case", given)), False
+    plugin = registry().find("case", str(case))
+    return Draft(name=plugin.name).overlaid(guard.call("case", plugin(), "draft")), True
+
+
+def _without_replaced(base: Draft, given: Draft) -> Draft:
+    """What the case says of a part does not carry over to the part that replaces it."""
+    options = Draft.options().items()
+    lapsed = [name for name, option in options if option.describes and getattr(given, option.describes) is not None]
+    return attrs.evolve(base, **dict.fromkeys(lapsed))  # type: ignore[arg-type]
+
+
+def _read_files(draft: Draft, replaced: Turbine | Path | None) -> Draft:
+    """The site first: which wind to read depends on its place, and on the hub's height."""
+    check_air_density(draft.air_density, "--air-density")
+    draft = _with_site(draft)
+    with held_warnings() as held:
+        read = _with_turbine(draft, replaced)
+    if isinstance(draft.wind, Path):
+        read = attrs.evolve(read, wind=read_part(draft.wind, "wind", read).wind)
+    if draft.air_density is None and isinstance(read.wind, Wind) and read.wind.air_density is not None:
+        check_air_density(
+            read.wind.air_density, f"{draft.wind if isinstance(draft.wind, Path) else draft.name}: density"
+        )
+        # Which curve to read depends on the air in turn.
+        return _with_turbine(attrs.evolve(draft, wind=read.wind, air_density=read.wind.air_density), replaced)
+    for message in held:
+        warn(message)
+    return read
+
+
+def _with_site(draft: Draft) -> Draft:
+    if isinstance(path := draft.boundary, Path):
+        found = read_part(path, "boundary", draft)
+        draft = attrs.evolve(draft, boundary=found.boundary, exclude=(*(draft.exclude or ()), *(found.exclude or ())))
+    if isinstance(path := draft.layout, Path):
+        found = read_part(path, "layout", draft)
+        draft = attrs.evolve(draft, layout=found.layout, substation=draft.substation or found.substation)
+        if isinstance(found.layout, Shape) and draft.turbines not in (None, count := len(found.layout.points)):
+            warn(f"{path} has {count} turbines, not {draft.turbines}, so the baseline is a regular grid.")
+        draft = attrs.evolve(draft, stated_sizes=found.stated_sizes)
+    zones: list[Shape | Path] = []
+    for zone in draft.exclude or ():
+        zones += (read_part(zone, "exclude", draft).exclude or ()) if isinstance(zone, Path) else [zone]
+    return attrs.evolve(draft, exclude=tuple(zones))
+
+
+def _with_turbine(draft: Draft, replaced: Turbine | Path | None) -> Draft:
+    if isinstance(draft.turbine, Path):
+        draft = attrs.evolve(draft, turbine=read_part(draft.turbine, "turbine", draft).turbine)
+    return _with_rotor_of(replaced, draft) if isinstance(replaced, Turbine) else draft
+
+
+def _with_rotor_of(old: Turbine, draft: Draft) -> Draft:
+    """A curve with no diameter may keep the case's rotor, but only if it fits that rotor."""
+    if not isinstance(draft.turbine, Turbine) or draft.turbine.diameter_m or draft.diameter:
+        return draft
+    low, high = PLAUSIBLE_POWER_COEFFICIENT
+    if not low <= attrs.evolve(draft.turbine, diameter_m=old.diameter_m).peak_power_coefficient <= high:
+        return draft
+    warn(
+        f"{draft.turbine.name} gives no rotor diameter, so the case's {old.diameter_m:g} m is kept. Set it "
+        "with --diameter."
+    )
+    return attrs.evolve(draft, diameter=old.diameter_m, hub_height=draft.hub_height or old.hub_height_m)
+
+
+def _layout_is_inside(draft: Draft) -> bool:
+    if not (isinstance(draft.layout, Shape) and isinstance(draft.boundary, Shape)):
+        return False
+    try:
+        boundary = in_plane(draft.boundary, draft.layout.crs)
+    except InputError:  # On the far side of the globe.
+        return False
+    return bool(boundary.buffer(10.0).contains(draft.layout.geometry))

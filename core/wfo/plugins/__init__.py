@@ -1,1 +1,0 @@
-"""Finding plugins, and putting a run together from them."""

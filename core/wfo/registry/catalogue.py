@@ -1,0 +1,198 @@
+"""Every plugin that is installed, loaded from a file or registered by hand."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import re
+import sys
+import threading
+import traceback
+from importlib import metadata
+from pathlib import Path
+from types import ModuleType, SimpleNamespace
+from typing import Any
+
+import attrs
+import pluggy
+
+from wfo.base.errors import InputError, PluginError, suggest, warn
+from wfo.files.text import read_text
+from wfo.registry.hooks import HOOKS, required_members
+from wfo.registry.hookspecs import SPECS, hookimpl
+
+BY_HAND = "registered from Python"
+
+
+def normal(name: str) -> str:
+    """Names ignore case, hyphens and underscores."""
+    return re.sub(r"[-_\s]", "", name.lower())
+
+
+@attrs.frozen
+class Entry:
+    plugin: Any
+    origin: str
+
+    @property
+    def name(self) -> str:
+        return str(self.plugin.name)
+
+    @property
+    def summary(self) -> str:
+        text = getattr(self.plugin, "summary", None) or self.plugin.__doc__ or ""
+        return text.strip().partition("\n")[0]
+
+    @property
+    def names(self) -> set[str]:
+        return {normal(name) for name in (self.name, *getattr(self.plugin, "aliases", ()))}
+
+
+class Registry:
+    def __init__(self) -> None:
+        self._manager = pluggy.PluginManager("wfo")
+        self._manager.add_hookspecs(SPECS)
+        self._provided: dict[str, list[tuple[str, Entry]]] = {}
+        self._lock = threading.RLock()
+        self.files: dict[str, str] = {}  # The source of each file loaded, for a cluster's workers.
+
+    def load_installed(self) -> None:
+        origins: dict[int, str] = {}  # Reading a package's name parses its whole README.
+        points = metadata.entry_points(group="wfo")
+        for point in points:
+            if id(point.dist) not in origins:
+                origins[id(point.dist)] = point.dist.name if point.dist else point.module
+            origin = origins[id(point.dist)]
+            try:
+                self.add(point.load(), f"{origin}:{point.name}", origin)
+            except Exception as error:
+                warn(
+                    f"The plugin '{point.name}' of the package {origin} failed to load and is left out "
+                    f"({type(error).__name__}: {error}). Mend or uninstall that package."
+                )
+
+    def add(self, holder: object, key: str, origin: str) -> None:
+        """Take in an object with hook implementations, in place of any earlier one with this key."""
+        with self._lock:
+            self.remove(key)
+            if self._manager.is_registered(holder):  # Two entry points may name one module.
+                return
+            try:
+                self._manager.register(holder, key)
+                self._provided[key] = self._offered(holder, origin)
+            except Exception:
+                self.remove(key)
+                raise
+
+    def remove(self, key: str) -> None:
+        if self._manager.has_plugin(key):
+            self._manager.unregister(name=key)
+        self._provided.pop(key, None)
+        self.files.pop(key, None)
+
+    def _offered(self, holder: object, origin: str) -> list[tuple[str, Entry]]:
+        offered = []
+        for caller in self._manager.get_hookcallers(holder) or ():
+            hook = caller.name.removeprefix("wfo_")
+            if hook not in HOOKS:
+                hooks = [f"wfo_{name}" for name in HOOKS]
+                raise PluginError(f"There is no hook '{caller.name}' ({origin}). {suggest(caller.name, hooks)}")
+            (given,) = (impl.function() for impl in caller.get_hookimpls() if impl.plugin is holder)
+            for plugin in given if isinstance(given, (list, tuple)) else [given]:
+                check_shape(hook, plugin, origin)
+                offered.append((hook, Entry(plugin, origin)))
+        if not offered:
+            raise PluginError(
+                f"No plugin is offered by {origin}. Mark a function such as wfo_mutation() with @hookimpl."
+            )
+        return offered
+
+    def add_by_hand(self, holder: object, key: str, origin: str) -> None:
+        """Like `add`, but a name that is taken is refused at once."""
+        self.add(holder, key, origin)
+        try:
+            for hook, _ in self._provided.get(key, ()):
+                self.entries(hook)
+        except PluginError:
+            self.remove(key)
+            raise
+
+    def load_source(self, path: str, source: str) -> None:
+        if self.files.get(path) == source:
+            return
+        module = ModuleType(f"wfo_file_{hashlib.sha256(path.encode()).hexdigest()[:12]}")
+        module.__file__ = path
+        sys.modules[module.__name__] = module
+        try:
+            # Not imported: Python's bytecode cache can miss an edit made within the same second.
+            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+            self.add_by_hand(module, path, Path(path).name)
+        except PluginError:
+            raise
+        except Exception as error:
+            lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == path]
+            place = f"{path}, line {lines[-1]}" if lines else path
+            raise PluginError(f"{place}: the plugin failed to load ({type(error).__name__}: {error}).") from error
+        self.files[path] = source
+
+    def entries(self, hook: str) -> list[Entry]:
+        found = [entry for offered in list(self._provided.values()) for kind, entry in offered if kind == hook]
+        owners: dict[str, Entry] = {}
+        for entry in found:
+            for name in entry.names:
+                if owners.setdefault(name, entry) is not entry:
+                    raise PluginError(
+                        f"Two {hook} plugins are named '{entry.name}': one from {owners[name].origin} and "
+                        f"one from {entry.origin}. Rename one of them, or uninstall it."
+                    )
+        return found
+
+    def find(self, hook: str, name: str) -> Any:
+        entries = self.entries(hook)
+        for entry in entries:
+            if normal(name) in entry.names:
+                return entry.plugin
+        raise InputError(f"There is no {hook} named '{name}'. {suggest(name, [entry.name for entry in entries])}")
+
+
+def check_shape(hook: str, plugin: Any, origin: str) -> None:
+    label = f"The {hook} '{getattr(plugin, 'name', getattr(plugin, '__name__', plugin))}' from {origin}"
+    if hook not in ("algorithm", "breeding") and not isinstance(plugin, type):
+        raise PluginError(f"{label} is not a class. Return the class itself from wfo_{hook}().")
+    if not re.fullmatch(r"\w[\w.-]*", name if isinstance(name := getattr(plugin, "name", None), str) else ""):
+        raise PluginError(f"{label} needs a class attribute `name`, of letters, digits and hyphens.")
+    missing = [member for member in required_members(hook) if not hasattr(plugin, member)]
+    if missing:
+        raise PluginError(f"{label} lacks {', '.join(missing)}. Add what the hook wfo_{hook} asks for.")
+
+
+_creation = threading.Lock()
+
+
+@functools.cache
+def _installed() -> Registry:
+    created = Registry()
+    created.load_installed()
+    return created
+
+
+def registry() -> Registry:
+    with _creation:
+        return _installed()
+
+
+def register(plugin: Any, hook: str | None = None) -> None:
+    """Add a plugin for the life of this process.
+
+    Give a plugin class (or an `Algorithm`) and its hook; or, with no hook, the path of a Python
+    file, or any object with hook implementations. Registering it again replaces it.
+    """
+    if hook is not None:
+        if hook not in HOOKS:
+            raise InputError(f"There is no hook '{hook}'. {suggest(hook, HOOKS)}")
+        holder = SimpleNamespace(**{f"wfo_{hook}": hookimpl(lambda: plugin)})
+        registry().add_by_hand(holder, f"{hook}:{getattr(plugin, 'name', '')}", BY_HAND)
+    elif isinstance(plugin, (str, Path)):
+        registry().load_source(str(Path(plugin).resolve()), read_text(Path(plugin)))
+    else:
+        registry().add_by_hand(plugin, getattr(plugin, "__name__", type(plugin).__name__), BY_HAND)

@@ -1,0 +1,171 @@
+"""Which plugin serves each hook in a run, and with what parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from wfo.base.errors import InputError, suggest
+from wfo.registry import parameters
+from wfo.registry.catalogue import normal, registry
+
+DEFAULT_ALGORITHM = "anneal"
+DEFAULT_GENETIC_ALGORITHM = "hybrid5"
+DEFAULT_MODELS = {"wake": "gaussian", "superposition": "linear", "cable": "mst", "utility": "lcoe"}
+SEARCH_HOOKS = ("search", "initializer", "repair", "crossover", "mutation", "selection", "structure")
+
+Choices = Mapping[str, str | None]
+Settings = Mapping[str, Any]
+
+
+@attrs.frozen
+class Algorithm:
+    """A named choice of plugins: `parts` maps a hook to a plugin's name.
+
+    Hooks that are left out take hybrid5's plugins. `settings` maps "hook.parameter" to a value.
+    `in_study` puts the algorithm among those that `wfo compare` runs by default.
+    """
+
+    name: str
+    summary: str
+    parts: Mapping[str, str]
+    settings: Settings = attrs.field(factory=dict, kw_only=True)
+    aliases: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    in_study: bool = attrs.field(default=False, kw_only=True)
+
+
+@attrs.frozen
+class Part:
+    name: str
+    parameters: Settings = attrs.field(factory=dict)
+
+    def build(self, hook: str) -> Any:
+        return parameters.build(hook, registry().find(hook, self.name), self.parameters)
+
+
+@attrs.frozen
+class Recipe:
+    """Plugins by name, with every parameter spelled out, so that it can be stored."""
+
+    name: str
+    parts: Mapping[str, Part]
+
+    def build(self, hook: str) -> Any:
+        return self.parts[hook].build(hook)
+
+    def to_json(self) -> dict[str, Any]:
+        stored = {
+            hook: {"name": part.name, "parameters": parameters.storable(part.parameters)}
+            for hook, part in self.parts.items()
+        }
+        return {"name": self.name, **stored}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Recipe:
+        return cls(stored["name"], {hook: Part(**part) for hook, part in stored.items() if hook != "name"})
+
+    def choosing(self, hook: str, name: str | None) -> Recipe:
+        """With this plugin for the hook. If it is the one already there, its parameters stay."""
+        if name is None:
+            return self
+        plugin = registry().find(hook, name)
+        if hook in self.parts and self.parts[hook].name == plugin.name:
+            return self
+        values = parameters.values_of(parameters.build(hook, plugin, {}))
+        return attrs.evolve(self, parts={**self.parts, hook: Part(plugin.name, values)})
+
+    def takes(self, key: str) -> bool:
+        prefix, _, name = key.partition(".")
+        return any(_parameter(name) in self.parts[hook].parameters for hook in self._hooks_called(prefix))
+
+    def setting(self, settings: Settings | None) -> Recipe:
+        """With parameters changed. A key is "hook.parameter"; the plugin's name may stand for its hook."""
+        changes: dict[str, dict[str, Any]] = {}
+        for key, value in (settings or {}).items():
+            prefix, dot, name = key.partition(".")
+            if not dot:
+                raise InputError(f"A setting is HOOK.PARAMETER=VALUE, such as wake.rotor=average; '{key}' has no hook.")
+            hooks = self._hooks_called(prefix)
+            if not hooks:
+                raise InputError(f"Cannot set {key}: no '{prefix}' is in use here. {suggest(prefix, self.parts)}")
+            owners = [hook for hook in hooks if _parameter(name) in self.parts[hook].parameters] or hooks[:1]
+            if len(owners) > 1:
+                raise InputError(f"{key} could mean {' or '.join(f'{hook}.{name}' for hook in owners)}. Say which.")
+            changes.setdefault(owners[0], {})[_parameter(name)] = value
+        parts = dict(self.parts)
+        for hook, values in changes.items():
+            changed = Part(parts[hook].name, {**parts[hook].parameters, **values})
+            parts[hook] = Part(changed.name, parameters.values_of(changed.build(hook)))
+        return attrs.evolve(self, parts=parts)
+
+    def check_settings(self, settings: Settings) -> None:
+        """Raise, with the nearest valid names, if any of these cannot be set."""
+        self.setting(settings)
+
+    def _hooks_called(self, prefix: str) -> list[str]:
+        if normal(prefix) in self.parts:
+            return [normal(prefix)]
+        return [hook for hook, part in self.parts.items() if normal(part.name) == normal(prefix)]
+
+
+def _parameter(name: str) -> str:
+    return name.strip().lower().replace("-", "_")
+
+
+def _layered(recipe: Recipe, choices: Choices, settings: Settings) -> Recipe:
+    for hook, name in choices.items():
+        recipe = recipe.choosing(hook, name)
+    return recipe.setting(settings)
+
+
+def model_recipe(preferred: Choices, preferred_settings: Settings, choices: Choices) -> Recipe:
+    """The wake, superposition, cable and utility: the user's choice, else the case's, else the default."""
+    recipe = Recipe("", {})
+    for hook, name in DEFAULT_MODELS.items():
+        recipe = recipe.choosing(hook, name)
+    for layer, settings in ((preferred, preferred_settings), (choices, {})):
+        if (wake := layer.get("wake")) and normal(wake) != normal(recipe.parts["wake"].name):
+            usual = getattr(registry().find("wake", wake), "superposition", DEFAULT_MODELS["superposition"])
+            recipe = recipe.choosing("superposition", usual)
+        recipe = _layered(recipe, {hook: layer.get(hook) for hook in DEFAULT_MODELS}, settings)
+    return recipe
+
+
+def search_recipe(models: Recipe, algorithm: str | None, choices: Choices, settings: Settings | None = None) -> Recipe:
+    """Add an algorithm to the models, with the user's operators and settings in place of its own."""
+    chosen = {hook: name for hook in SEARCH_HOOKS if (name := choices.get(hook))}
+    if breeding := choices.get("breeding"):
+        chosen = {**registry().find("breeding", breeding).parts, **chosen}
+    if algorithm is None:
+        mentioned = {*chosen, *(key.partition(".")[0] for key in settings or ())} & set(SEARCH_HOOKS)
+        usual = parts_of(registry().find("algorithm", DEFAULT_ALGORITHM))
+        algorithm = DEFAULT_ALGORITHM if mentioned <= usual.keys() else DEFAULT_GENETIC_ALGORITHM
+    row = registry().find("algorithm", algorithm)
+    parts = parts_of(row)
+    for hook in chosen.keys() - parts.keys():
+        raise InputError(f"The algorithm '{row.name}' has no {hook}. Leave out --algorithm, or name a genetic one.")
+    own = _layered(models, parts, row.settings)
+    recipe = _layered(own, chosen, {})
+    changes = {hook: part.name for hook, part in recipe.parts.items() if part.name != own.parts[hook].name}
+    return attrs.evolve(recipe, name=_name_of(recipe, row.name, changes)).setting(settings)
+
+
+def parts_of(row: Algorithm) -> dict[str, str]:
+    """An algorithm's plugin for each hook that its search uses."""
+    parts = {**registry().find("algorithm", DEFAULT_GENETIC_ALGORITHM).parts, **row.parts}
+    for hook in parts.keys() - set(SEARCH_HOOKS):
+        raise InputError(f"The algorithm '{row.name}' cannot choose a '{hook}'. {suggest(hook, SEARCH_HOOKS)}")
+    return {hook: parts[hook] for hook in ("search", *registry().find("search", parts["search"]).uses)}
+
+
+def _name_of(recipe: Recipe, base: str, changes: Mapping[str, str]) -> str:
+    """The table's name for this combination, if it has one."""
+    if not changes:
+        return base
+    names = {hook: part.name for hook, part in recipe.parts.items() if hook in SEARCH_HOOKS}
+    for entry in registry().entries("algorithm"):
+        if entry.plugin.in_study and not entry.plugin.settings and parts_of(entry.plugin) == names:
+            return entry.name
+    return base + "".join(f"+{hook}={name}" for hook, name in changes.items())

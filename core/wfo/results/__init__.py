@@ -1,0 +1,1 @@
+"""What a run or a comparison found, and the choice from it."""

@@ -1,0 +1,61 @@
+"""Choosing one layout from a front."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from wfo.base import guard
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError
+from wfo.case.case import Case
+from wfo.registry.catalogue import registry
+from wfo.registry.recipe import Recipe, model_recipe
+from wfo.scoring.scores import Scores
+
+
+def utility_recipe(recipe: Recipe, case: Case, name: str | None) -> Recipe:
+    """The run's own utility with its parameters; or another, with any that the case sets for it."""
+    if name is not None and registry().find("utility", name).name != recipe.parts["utility"].name:
+        recipe = model_recipe(case.plugins, case.settings, {"utility": name})
+    return Recipe("", {"utility": recipe.parts["utility"]})
+
+
+@attrs.frozen
+class Caps:
+    max_length_km: float | None = None
+    max_cable_km: float | None = None
+
+    def admit(self, front: Scores) -> Array:
+        admitted = np.ones(len(front), bool)
+        for label, cap, values in (
+            ("length", self.max_length_km, front.length_km),
+            ("cable", self.max_cable_km, front.cable_km),
+        ):
+            if cap is not None:
+                least = values[admitted].min()
+                admitted &= values <= cap + 1e-6
+                if not admitted.any():
+                    raise InputError(
+                        f"No layout of the front keeps its {label} within {cap:g} km; the least is {least:.3f} km."
+                    )
+        return admitted
+
+
+@attrs.frozen(eq=False)
+class Decision:
+    """The utility's value for each layout of a front and for the baseline, and the layout it picks."""
+
+    column: str
+    values: Array
+    baseline_value: float
+    chosen: int
+    caps: Caps
+
+    @classmethod
+    def of(cls, recipe: Recipe, front: Scores, baseline: Scores, caps: Caps) -> Decision:
+        utility = recipe.build("utility")
+        values = guard.numbers("utility", utility, "score", (len(front),), front, baseline)
+        baseline_value = guard.numbers("utility", utility, "score", (1,), baseline, baseline)[0]
+        chosen = np.where(caps.admit(front), values if utility.maximise else -values, -np.inf).argmax()
+        return cls(utility.column, values, float(baseline_value), int(chosen), caps)

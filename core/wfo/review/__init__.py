@@ -1,0 +1,1 @@
+"""What is done without a search: scoring a layout, choosing again, exporting."""

@@ -1,0 +1,42 @@
+"""Choosing again from a folder's front."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from wfo.base import quantities
+from wfo.report.page import write_page
+from wfo.results.decision import Caps, Decision, utility_recipe
+from wfo.results.result import Result
+from wfo.storage.folder import Folder, Place
+from wfo.storage.result_files import load_result, save_result
+
+
+def decide(
+    folder: Place,
+    utility: str | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    max_length: float | str | None = None,
+    max_cable: float | str | None = None,
+) -> Result:
+    """Choose again from a folder's front, and keep the choice there.
+
+    Caps are in km. Earlier prices and caps stay unless they are replaced; "none" lifts a cap.
+    """
+    stored, result = Folder(folder), load_result(folder)
+    record, caps = stored.record(), result.decision.caps
+    caps = Caps(
+        caps.max_length_km if max_length is None else quantities.length_km(max_length, "--max-length"),
+        caps.max_cable_km if max_cable is None else quantities.length_km(max_cable, "--max-cable"),
+    )
+    with stored.needing_plugins(record):
+        chooser = utility_recipe(result.recipe, result.case, utility).setting(settings)
+        recipe = attrs.evolve(result.recipe, parts={**result.recipe.parts, **chooser.parts})
+        result = attrs.evolve(result, recipe=recipe, decision=Decision.of(recipe, result.front, result.baseline, caps))
+        save_result(result, stored, record)
+        write_page(result)
+    return result

@@ -1,0 +1,66 @@
+"""The keywords that `optimize` and `compare` share, declared once."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, ParamSpec, TypedDict, TypeVar
+
+from wfo.case.case import Case, checked_case
+from wfo.engine.job import Budget
+from wfo.registry.recipe import DEFAULT_MODELS, Recipe, model_recipe
+from wfo.runs.progress import Listener
+from wfo.storage.folder import Place
+
+Arguments = ParamSpec("Arguments")
+Outcome = TypeVar("Outcome")
+DEFAULTS = {"seed": 1}
+
+
+class RunOptions(TypedDict, total=False):
+    generations: int | None
+    time: float | str | None
+    seed: int
+    population: int | None
+    wake: str | None
+    superposition: str | None
+    cable: str | None
+    utility: str | None
+    settings: Mapping[str, Any] | None
+    threads: int | None
+    out: Place | Callable[[str], Place] | None
+    progress: Listener | None
+
+
+def taking_run_options(function: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
+    """Spell out a function's `**options`: help() shows each, each has its default, and no other is taken."""
+    signature = inspect.signature(function)
+    shared = (
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=DEFAULTS.get(name))
+        for name in RunOptions.__annotations__
+    )
+    signature = signature.replace(parameters=[*list(signature.parameters.values())[:-1], *shared])
+
+    @functools.wraps(function)
+    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Outcome:
+        bound = signature.bind(*arguments, **keywords)
+        bound.apply_defaults()
+        return function(*bound.args, **bound.kwargs)
+
+    call.__signature__ = signature  # type: ignore[attr-defined]
+    return call
+
+
+def models_of(case: Case, options: RunOptions) -> Recipe:
+    chosen: Mapping[str, Any] = options
+    return model_recipe(checked_case(case).plugins, case.settings, {hook: chosen[hook] for hook in DEFAULT_MODELS})
+
+
+def settings_of(options: RunOptions) -> dict[str, Any]:
+    population = {} if options["population"] is None else {"search.population": options["population"]}
+    return {**(options["settings"] or {}), **population}
+
+
+def budget_of(options: RunOptions) -> Budget:
+    return Budget.of(options["generations"], options["time"])

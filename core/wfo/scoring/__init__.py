@@ -1,0 +1,1 @@
+"""The power, cable and other figures of layouts."""

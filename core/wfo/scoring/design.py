@@ -1,0 +1,55 @@
+"""One layout of a front, as an exporter gets it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError
+from wfo.case.case import Case
+from wfo.case.earth import LONGITUDE_LATITUDE, transformed
+from wfo.case.rose import Rose
+from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.scores import Scores
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Design:
+    """Positions are in the case's metres; `cables` is (segments, 2, 2), and `figures` a row of front.csv."""
+
+    case: Case
+    solution: int
+    layout: Array
+    cables: Array
+    turbine_power_kw: Array
+    figures: dict[str, Any]
+    _evaluator: Evaluator | None = None
+
+    @classmethod
+    def of(cls, evaluator: Evaluator, front: Scores, solution: int) -> Design:
+        layout = front.layouts[solution]
+        return cls(
+            case=front.case,
+            solution=solution,
+            layout=layout,
+            cables=evaluator.route(layout),
+            turbine_power_kw=evaluator.turbine_power_kw(layout[None])[0],
+            figures=front.row(solution),
+            evaluator=evaluator,
+        )
+
+    @property
+    def title(self) -> str:
+        return f"{self.case.name}, solution {self.solution}"
+
+    def power_mw_under(self, rose: Rose) -> float:
+        """The layout's mean power under some wind states, by the run's models."""
+        if self._evaluator is None:
+            raise InputError("This design was not made by Design.of(), so it has no models to score with.")
+        return float(self._evaluator.turbine_power_kw(self.layout[None], rose).sum()) / 1000 if len(rose) else 0.0
+
+    def degrees(self, points: Array) -> Array:
+        """Longitude and latitude of points, (n, 2), to a tenth of a millimetre. The site must have a `crs`."""
+        return transformed(points, str(self.case.site.crs), LONGITUDE_LATITUDE).round(9)

@@ -1,0 +1,1 @@
+"""Several algorithms and seeds on one case, here or on a cluster."""
