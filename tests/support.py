@@ -85,6 +85,25 @@ def table(header, rows):
     return header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
+def turbine_file(folder, name, diameter, hub):
+    """Horns Rev's curves on another rotor, and a little later in the wind."""
+    base = wfo.load_case().turbine
+    rows = zip(base.speed_m_s + 0.3, base.power_kw * (diameter / 80) ** 2, 0.95 * base.ct, strict=True)
+    return write(
+        folder, f"{name}.csv", table("ws,power_kw,ct,diameter,hub_height", [(*row, diameter, hub) for row in rows])
+    )
+
+
+def wrg_file(folder, climate, nodes=6, pitch=600, name="site.wrg", height=70):
+    """`climate(x, y)` gives 12 sectors' frequencies, A and k, or None for no data."""
+    lines = [f"{nodes} {nodes} 0 0 {pitch}"] * name.endswith(".wrg")
+    for x, y in pitch * np.mgrid[:nodes, :nodes].reshape(2, -1).T:
+        sectors = np.column_stack(np.broadcast_arrays(*climate(x, y) or (np.zeros(12), 0, 0))) * [1000, 10, 100]
+        cells = "".join(f"{f:4.0f}{a:4.0f}{k:5.0f}" for f, a, k in sectors)
+        lines.append(f"{'GridPoint':10}{x:10.1f}{y:10.1f}{0:8.1f}{height:5.0f}{9:5.1f}{2:6.2f}{500:15.1f} 12{cells}")
+    return write(folder, name, "\n".join(lines) + "\n")
+
+
 def power(case, **models):
     return wfo.evaluate(case, **models).power_mw[0]
 
@@ -109,14 +128,17 @@ def wait_for(condition, seconds=300):
 def assert_sound(result):
     """Feasible and non-dominated, judged without the product's own checks."""
     import shapely
-    from scipy.spatial.distance import pdist
+    from scipy.spatial.distance import cdist, pdist
 
     site = result.case.site
     assert (np.diff(result.front.cable_km) > 0).all()
     assert (np.diff(result.front.power_mw) > 0).all()
     for layout in result.front.layouts:
-        points, distances = shapely.points(layout), pdist(layout)
-        assert distances.min(initial=np.inf) >= site.min_spacing_m - 1e-3
+        points, distances = shapely.points(layout[len(site.fixed) :]), pdist(layout)
+        free = layout[len(site.fixed) :]
+        assert layout[: len(site.fixed)].tolist() == site.fixed.tolist()
+        assert cdist(free, np.vstack([site.fixed, site.neighbours])).min(initial=np.inf) >= site.min_spacing_m - 1e-3
+        assert pdist(free).min(initial=np.inf) >= site.min_spacing_m - 1e-3
         assert distances.max(initial=0) <= 1000 * (site.max_length_km or np.inf) + 1e-3
         assert shapely.multipoints(layout).convex_hull.area <= 1e6 * (site.max_area_km2 or np.inf) + 10
         if site.boundary is not None:

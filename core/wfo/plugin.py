@@ -6,8 +6,9 @@ from wfo.base.errors import InputError, needs_extra, suggest, warn
 from wfo.base.random_streams import random_streams, uniform
 from wfo.case.draft import Draft
 from wfo.case.earth import LONGITUDE_LATITUDE
+from wfo.case.resource import Resource
 from wfo.case.rose import Rose
-from wfo.case.shape import Shape
+from wfo.case.shape import Shape, TypeLabel
 from wfo.case.site import Site
 from wfo.case.turbine import AIR_DENSITY, Turbine
 from wfo.case.wind import Wind
@@ -21,7 +22,7 @@ from wfo.files.text import fault, read_text, suffix_of
 from wfo.files.tree import Node
 from wfo.files.writing import csv_text
 from wfo.files.yaml_files import read_yaml, yaml_keys
-from wfo.flow.functions import Source, SuperpositionFunctions, WakeFunctions, rotor_overlap
+from wfo.flow.functions import Pair, PairFunctions, Source, SuperpositionFunctions, WakeFunctions, rotor_overlap
 from wfo.geometry.ground import Ground, hull_fits, is_allowed, is_clear, onto_edge
 from wfo.geometry.hull import convex_hull, hull_area, hull_centroid, hull_length, in_hull
 from wfo.geometry.tree import spanning_tree
@@ -46,6 +47,7 @@ from wfo.registry.parameters import parameter
 from wfo.registry.recipe import Algorithm
 from wfo.scoring.design import Design
 from wfo.scoring.scores import Scores
+from wfo.search.lone_power import PowerMap, power_on
 from wfo.search.operators import Breed, Operators, Rng, Select
 from wfo.search.parents import Parents, outline_scale
 from wfo.search.pareto import crowding_distances, evenly_spread, non_dominated, pareto_ranks
@@ -74,12 +76,16 @@ __all__ = [
     "Mutation",
     "Node",
     "Operators",
+    "Pair",
+    "PairFunctions",
     "Parents",
     "Pick",
     "Population",
+    "PowerMap",
     "Problem",
     "Reader",
     "Repair",
+    "Resource",
     "Rng",
     "Rose",
     "Scores",
@@ -94,6 +100,7 @@ __all__ = [
     "SuperpositionFunctions",
     "Table",
     "Turbine",
+    "TypeLabel",
     "Utility",
     "WakeFunctions",
     "WakeModel",
@@ -122,6 +129,7 @@ __all__ = [
     "outline_scale",
     "parameter",
     "pareto_ranks",
+    "power_on",
     "random_streams",
     "read_table",
     "read_text",

@@ -1,17 +1,19 @@
 """Speed and memory, each as a ratio within one run. Arguments pick sections; the default is all."""
 
+import functools
 import os
 import subprocess
 import sys
 import tempfile
 import tracemalloc
 
+import attrs
 import numpy as np
 
 import wfo
 from benchmarks.harness import Scorecard, seconds, side_by_side
-from peers import pywake_power
-from support import GENETIC, ROOT, WFO
+from peers import REFERENCE_MODELS, REFERENCE_OPTIONS, pywake_power
+from support import GENETIC, ROOT, WFO, reference_data
 from wfo.engine.job import Budget, Job
 from wfo.engine.loop import Engine
 from wfo.flow.farm import Farm
@@ -37,20 +39,50 @@ def scoring(layouts, rose="search", threads=1, case=CASE, **models):
     return lambda: wfo.evaluate(case, layouts, rose, threads=threads, **models).power_mw
 
 
-def against_pywake(card, wake, rose, target):
-    layouts, few = (like(CASE.layout, 600), 3) if rose == "search" else (like(CASE.layout, 100), 1)
-    theirs, ours = pywake_power(CASE, rose, wake), scoring(layouts, rose, wake=wake)
-    np.testing.assert_allclose(ours()[:3], [theirs(layout) for layout in layouts[:3]], rtol=1e-5)
-    slow, fast, ratio = side_by_side(lambda: [theirs(layout) for layout in layouts[:few]], ours)
-    ratio *= len(layouts) / few
-    figure = f"{ratio:.0f}x ({1000 * fast / len(layouts):.3f} ms against {1000 * slow / few:.0f} ms)"
-    card.add(f"{wake}, {rose} rose, against PyWake", figure, f"{target}x", ratio >= target)
+def against_pywake(card, name, case, wake, rose, target, rounds=7):
+    count, few = (600, 3) if rose == "search" else (100 if case is CASE else 30, 1)
+    layouts, models = like(case.layout, count), REFERENCE_MODELS if wake == "reference" else {"wake": wake}
+    theirs, ours, scores = pywake_power(case, rose, wake), scoring(layouts, rose, case=case, **models), []
+    slow, fast, ratio = side_by_side(lambda: scores.append([theirs(layout) for layout in layouts[:few]]), ours, rounds)
+    np.testing.assert_allclose(ours()[:few], scores[0], rtol=1e-5)
+    ratio *= count / few
+    figure = f"{ratio:.0f}x ({1000 * fast / count:.3f} ms against {1000 * slow / few:.0f} ms)"
+    card.add(f"{name}, {wake}, {rose} rose, against PyWake", figure, f"{target}x" * bool(target), ratio >= target)
 
 
 def kernel(card):
-    for wake, targets in {"gaussian": (200, 150), "jensen": (100, 100), "iea37": (100, 100)}.items():
+    for wake, targets in {"gaussian": (200, 250), "jensen": (100, 100), "iea37": (100, 100)}.items():
         for rose, target in zip(("search", "full"), targets, strict=True):
-            against_pywake(card, wake, rose, target)
+            against_pywake(card, "Horns Rev", CASE, wake, rose, target)
+
+
+def plants(card):
+    """These need the plants' own files; see `reference_data`."""
+    small = wfo.load_case(reference_data("iea-740", "ROWP_Irregular_System.yaml"), **REFERENCE_OPTIONS)
+    large = wfo.load_case(reference_data("iea-2200", "wind_energy_system.yaml"), **REFERENCE_OPTIONS)
+    small, large = (attrs.evolve(case, plugins={}, settings={}) for case in (small, large))
+    for wake, target in {"gaussian": 180, "jensen": 150, "reference": 0, "super-gaussian": 0}.items():
+        against_pywake(card, "740 MW", small, wake, "full", target, rounds=5 if target else 3)
+    against_pywake(card, "740 MW", small, "turbopark", "full", 250, rounds=1)
+    against_pywake(card, "2200 MW", large, "turbopark", "full", 250, rounds=1)
+
+
+def neighbours(card):
+    """Five farms of 100 turbines stand 2 km off the 740 MW plant's site."""
+    path = reference_data("iea-740", "ROWP_Irregular_System.yaml")
+    alone = attrs.evolve(wfo.load_case(path), plugins={}, settings={})
+    low, high = np.reshape(alone.site.boundary.bounds, (2, 2))
+    farm, step = 1000.0 * np.column_stack(np.divmod(np.arange(100), 10)) - 4500, (high - low) / 2 + 6500
+    farms = [(low + high) / 2 + side * step + farm for side in ((-1, 0), (-1, -1), (0, -1), (1, 0), (0, 1))]
+    beside = attrs.evolve(wfo.load_case(path, neighbours=farms), plugins={}, settings={})
+    for algorithm, steps in (("anneal", 4), ("hybrid5", 10)):
+        first, second = (
+            functools.partial(stepper(algorithm, case, generations=100), steps) for case in (beside, alone)
+        )
+        *_, ratio = side_by_side(first, second, rounds=3)
+        card.add(
+            f"time for a step of {algorithm} with 500 neighbours over none", f"{ratio:.2f}", "at most 3", ratio <= 3
+        )
 
 
 def floris(card):
@@ -97,10 +129,10 @@ def shapes(card):
     card.add("time for the example plugin's wake over the Gaussian's", f"{ratio:.2f}", "at most 1.5", ratio <= 1.5)
 
 
-def stepper(algorithm, case=CASE, population=300, threads=1):
+def stepper(algorithm, case=CASE, population=300, threads=1, generations=10**6):
     """A function that moves one run on by some generations."""
     recipe = search_recipe(model_recipe({}, {}, {}), algorithm, {}).setting({"search.population": population})
-    engine = Engine(Job(case, recipe, Budget.of(10**6, None), 1), threads)
+    engine = Engine(Job(case, recipe, Budget.of(generations, None), 1), threads)
     now = engine.advance(None, lambda _: True)
 
     def step(generations):
@@ -114,9 +146,9 @@ def stepper(algorithm, case=CASE, population=300, threads=1):
 def generations(card, late=150):
     score, in_wakes = Farm.turbine_power_kw, []
 
-    def timed(*arguments):
+    def timed(*arguments, **options):
         result = []
-        in_wakes.append(seconds(lambda: result.append(score(*arguments))))
+        in_wakes.append(seconds(lambda: result.append(score(*arguments, **options))))
         return result[0]
 
     def overhead(step):
@@ -212,7 +244,10 @@ def start_up(card):
     card.add("compiling, on the first `wfo run`", f"{cold - warm:.0f} s", "about 30 s", cold - warm < 35)
 
 
-SECTIONS = {section.__name__: section for section in (kernel, floris, shapes, generations, pymoo, memory, start_up)}
+SECTIONS = {
+    section.__name__: section
+    for section in (plants, kernel, neighbours, floris, shapes, generations, pymoo, memory, start_up)
+}
 
 if __name__ == "__main__":
     scorecard = Scorecard("py-wake", "floris", "pymoo")

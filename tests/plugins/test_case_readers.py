@@ -39,7 +39,7 @@ def test_a_submission_outside_its_circle_is_scored_and_named():
     assert "3.5" in broken
 
 
-def test_each_windio_example_loads_or_is_refused_by_name():
+def test_each_windio_example_loads():
     pytest.importorskip("netCDF4")
     roles = {
         "wind_energy_system": "case",
@@ -48,17 +48,14 @@ def test_each_windio_example_loads_or_is_refused_by_name():
         "plant_wind_farm": "layout",
         "plant_energy_turbine": "turbine",
     }
-    refused = set()
     paths = list((package_folder("windIO") / "examples" / "plant").glob("*/*.yaml"))
     for path in paths:
-        try:
-            role = roles[path.parent.name]
-            assert wfo.load_case(**{role: path}, turbines=9 if role == "boundary" else None).wake_free_power_mw() > 0
-        except wfo.InputError as error:
-            assert "does not model" in str(error)
-            refused.add(path.stem.removesuffix("_nc"))
+        role = roles[path.parent.name]
+        case = wfo.load_case(**{role: path}, turbines=4 if role in ("boundary", "wind") else None)
+        assert case.wake_free_power_mw() > 0
+        assert (case.local_climate is not None) == path.stem.startswith(("Gridded", "WTResource"))
+        assert case.is_mixed == (path.stem == "multiple_types")
     assert len(paths) > 25
-    assert refused == {"GriddedResource", "WTResource", "multiple_types"}
 
 
 def test_windios_case_study_3_has_the_benchmarks_energy():

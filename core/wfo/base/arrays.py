@@ -16,6 +16,10 @@ def floats(values: Any) -> Array:
     return np.array(values, dtype=np.float64, order="C")
 
 
+def floats_or_none(values: Any) -> Any:
+    return None if values is None else floats(values)
+
+
 def aligned(shape: tuple[int, ...]) -> Array:
     """float32 zeros that start on a cache line, so that no vector load straddles two."""
     size = math.prod(shape)

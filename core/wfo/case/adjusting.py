@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import attrs
+import numpy as np
 
 from wfo.base import quantities
 from wfo.base.arrays import Array
@@ -16,6 +20,10 @@ from wfo.case.site import Site
 from wfo.case.spreading import RULES
 from wfo.case.turbine import AIR_DENSITY, Turbine
 from wfo.case.wind import Wind
+
+MOST_TYPES = 200
+WHOLE_RESOURCE_POINTS = 20_000
+RESOURCE_MARGIN_M = 1000.0
 
 
 def turbine_on_site(draft: Draft, notes: list[str]) -> Turbine:
@@ -41,21 +49,61 @@ def turbine_on_site(draft: Draft, notes: list[str]) -> Turbine:
     return turbine
 
 
-def wind_on_site(draft: Draft, turbine: Turbine, site: Site, layout: Array, notes: list[str]) -> Wind:
+def types_on_site(draft: Draft, main: Turbine, kinds: Sequence[Turbine | None]) -> tuple[list[Turbine], Array]:
+    """The distinct types, with the main one first, and each turbine's place among them."""
+
+    def identity(kind: Turbine) -> tuple[Any, ...]:
+        curves = (values.tobytes() for values in (kind.speed_m_s, kind.power_kw, kind.ct))
+        return kind.name, kind.diameter_m, kind.hub_height_m, *curves
+
+    adjusted = {None: main} | {
+        kind: turbine_on_site(Draft(turbine=kind, air_density=draft.air_density, curve_ends=draft.curve_ends), [])
+        for kind in dict.fromkeys(kinds)
+        if kind is not None
+    }
+    types = {identity(kind): kind for kind in adjusted.values()}
+    if len(types) > MOST_TYPES:
+        raise InputError(f"There are {len(types)} turbine types and hub heights; wfo takes at most {MOST_TYPES}.")
+    numbers = {kind: list(types).index(identity(on_site)) for kind, on_site in adjusted.items()}
+    return list(types.values()), np.array([numbers[kind] for kind in kinds], int)
+
+
+def resource_on_site(wind: Wind, boundary: Any) -> Wind:
+    """A large grid is cut to the site, since a run's folder holds it."""
+    if wind.resource is None or boundary is None or len(wind.resource.points) <= WHOLE_RESOURCE_POINTS:
+        return wind
+    low, high = np.reshape(boundary.bounds, (2, 2))
+    margin = max(RESOURCE_MARGIN_M, 3 * np.ptp(wind.resource.points, axis=0).max() / len(wind.resource.points) ** 0.5)
+    return attrs.evolve(wind, resource=wind.resource.within(low - margin, high + margin))
+
+
+def wind_on_site(
+    draft: Draft, types: Sequence[Turbine], is_mixed: bool, site: Site, layout: Array, notes: list[str]
+) -> Wind:
+    """At the hub of the first type."""
     wind = draft.wind
     if not isinstance(wind, Wind):
         raise InputError(f"{draft.name} has no wind climate. Give one with --wind.")
     if draft.turbulence is not None:
         quantities.within(draft.turbulence, "--turbulence (a fraction, such as 0.08)", 0, 1)
-        wind = attrs.evolve(wind, turbulence=None, turbulence_speeds=None)
+        resource = wind.resource and attrs.evolve(wind.resource, turbulence=None)
+        wind = attrs.evolve(wind, turbulence=None, turbulence_speeds=None, resource=resource)
+    if wind.resource is not None:
+        wind = attrs.evolve(wind, **wind.resource.mean_rows(layout))
     if draft.sectors is not None:
         wind = attrs.evolve(wind, spreading=quantities.choice(draft.sectors, "--sectors", RULES))
         if not wind.is_spread and draft.directions is None:
             warn("--sectors has no effect: a table of states is scored as given, unless --directions spreads it.")
-    return _on_grid(_at_hub(wind, draft, turbine.hub_height_m, notes), draft, site, layout, notes)
+    wind = _at_hub(wind, draft, types[0].hub_height_m, is_mixed, notes)
+    hubs = {kind.hub_height_m for kind in types}
+    if len(hubs) > 1 and types[0].hub_height_m is None:
+        raise InputError(f"{types[0].name} has no hub height, but other turbines have. Give it with --hub-height.")
+    if len(hubs) > 1 and wind.shear is None:
+        warn("The hub heights differ, but the wind has no shear, so all meet the same wind. --shear gives it one.")
+    return _on_grid(wind, draft, site, layout, notes)
 
 
-def _at_hub(wind: Wind, draft: Draft, hub: float | None, notes: list[str]) -> Wind:
+def _at_hub(wind: Wind, draft: Draft, hub: float | None, is_mixed: bool, notes: list[str]) -> Wind:
     height, shear = wind.height_m, wind.shear
     if draft.wind_height is not None:
         height = quantities.within(draft.wind_height, "--wind-height", 1, 1000)
@@ -65,7 +113,7 @@ def _at_hub(wind: Wind, draft: Draft, hub: float | None, notes: list[str]) -> Wi
             missing = "hub height: add --hub-height" if height else "height of the wind: add --wind-height"
             raise InputError(f"--shear needs the {missing}.")
     if height is None or height == hub:
-        return wind
+        return attrs.evolve(wind, shear=shear)
     plausibility.check_profile(height, shear, hub)
     if shear is None or hub is None:
         at_hub = "the hub height is not known" if hub is None else f"the hub is at {hub:g} m"
@@ -74,7 +122,8 @@ def _at_hub(wind: Wind, draft: Draft, hub: float | None, notes: list[str]) -> Wi
         return wind
     factor = (hub / height) ** shear
     notes.append(f"Wind brought from {height:g} m to {hub:g} m with a shear of {shear:.3f} ({factor - 1:+.1%}).")
-    return attrs.evolve(wind.scaled(factor), height_m=hub, shear=shear)
+    # With several types no hub is special, so the steps of speed stay those of the wind's own height.
+    return attrs.evolve(wind.scaled(factor), height_m=hub, shear=shear, speed_step_m_s=factor if is_mixed else 1.0)
 
 
 def _on_grid(wind: Wind, draft: Draft, site: Site, layout: Array, notes: list[str]) -> Wind:

@@ -7,16 +7,19 @@ from collections.abc import Mapping
 from typing import Any
 
 import attrs
+import numpy as np
 
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError, suggest
 from wfo.case.grid import regular_grid
+from wfo.case.local_climate import LocalClimate
 from wfo.case.rose import Rose
 from wfo.case.site import DECIMALS, Site, measure
-from wfo.case.turbine import Turbine
+from wfo.case.turbine import Turbine, mean_of
 from wfo.case.wind import Wind
 
 MOST_TURBINES = 2000
+TYPES_NAMED = 4
 USUAL_TURBULENCE = 0.076
 FEW_DIRECTIONS = 72  # With fewer, turbines can hide between them.
 
@@ -29,6 +32,9 @@ class Case:
     The wind is at hub height. `turbulence` applies where the wind has none of its own, and
     `directions` overrides the full rose's count. `plugins` and `settings` are the models that the
     case prefers. `notes` say what was done to the wind and the curves.
+
+    `turbine` is the main type, to whose hub the wind is brought. If there are `other_types`, then
+    `type_of` indexes `types` for each of our turbines, and after them for each neighbour.
     """
 
     name: str
@@ -42,6 +48,8 @@ class Case:
     plugins: Mapping[str, str] = attrs.field(factory=dict)
     settings: Mapping[str, Any] = attrs.field(factory=dict)
     notes: tuple[str, ...] = ()
+    other_types: tuple[Turbine, ...] = ()
+    type_of: Any = attrs.field(default=None, converter=attrs.converters.optional(np.array))
 
     @property
     def turbines(self) -> int:
@@ -51,11 +59,55 @@ class Case:
     def baseline_label(self) -> str:
         return "baseline (regular grid)" if self.layout_is_grid else "baseline"
 
+    @property
+    def types(self) -> tuple[Turbine, ...]:
+        return self.turbine, *self.other_types
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether our own turbines are of more than the main type."""
+        return self.type_of is not None and bool(self.type_of[: self.turbines].any())
+
+    def own_types(self, turbines: int) -> Array:
+        """For each turbine of a layout of this size, its place in `types`."""
+        if not self.is_mixed:
+            return np.zeros(turbines, int)
+        if turbines != self.turbines:
+            raise InputError(f"The case has types for {self.turbines} turbines, so a layout cannot have {turbines}.")
+        return np.asarray(self.type_of[:turbines])
+
+    @property
+    def neighbour_types(self) -> Array:
+        return np.zeros(len(self.site.neighbours), int) if self.type_of is None else self.type_of[self.turbines :]
+
+    @property
+    def speed_factors(self) -> list[float]:
+        """For each type, the wind at its hub over that at the main type's."""
+        main, shear = self.turbine.hub_height_m, self.wind.shear or 0.0
+        return [(kind.hub_height_m / main) ** shear if kind.hub_height_m and main else 1.0 for kind in self.types]
+
+    @functools.cached_property
+    def mean_turbine(self) -> Turbine:
+        """Our farm's power curve, for each of its turbines, against the wind at the main type's hub."""
+        if not self.is_mixed:
+            return self.turbine
+        return mean_of(
+            self.types, self.speed_factors, np.bincount(self.own_types(self.turbines), None, len(self.types))
+        )
+
+    @functools.cached_property
+    def local_climate(self) -> LocalClimate | None:
+        """None if the wind is the same all over the site."""
+        if (resource := self.wind.resource) is None:
+            return None
+        return LocalClimate(self.wind, resource, self.mean_turbine, self.turbulence, self.directions, self.layout)
+
     @functools.cached_property
     def _roses(self) -> dict[str, Rose]:
-        arguments = self.turbine, self.turbulence, self.directions
+        arguments = self.mean_turbine, self.turbulence, self.directions
         roses = {"full": self.wind.full_rose(*arguments), "search": self.wind.search_rose(*arguments)}
-        return {name: rose.within(self.turbine) for name, rose in roses.items()}
+        roses = {name: rose.within(self.mean_turbine) for name, rose in roses.items()}
+        return roses | ({"full": self.local_climate.rose} if self.local_climate else {})
 
     def rose(self, name: str = "full") -> Rose:
         """The "full" rose, on which every reported figure rests, or the quicker "search" rose."""
@@ -63,8 +115,40 @@ class Case:
             raise InputError(f"There is no rose named '{name}'. {suggest(name, self._roses)}")
         return self._roses[name]
 
+    def lone_power_kw(self, layouts: Array, rose: str = "full") -> Array:
+        """What each turbine of each layout would give with no wakes."""
+        own, states = self.own_types(layouts.shape[1]), self.rose(rose)
+        return np.asarray((self._power_by_type(states) @ states.weight)[own] * self.local_gain(layouts))
+
+    def local_gain(self, layouts: Array) -> Array:
+        """Each turbine's power with no wakes, over what the case's mean wind would give it."""
+        if (climate := self.local_climate) is None:
+            return np.ones(layouts.shape[:2])
+        in_states = self._power_by_type(climate.rose)[self.own_types(layouts.shape[1])]
+        local = np.reshape([climate.lone_power_kw(layout, in_states) for layout in layouts], layouts.shape[:2])
+        return np.asarray(local / (in_states @ climate.rose.weight))
+
+    def _power_by_type(self, rose: Rose) -> Array:
+        return np.array(
+            [kind.power_at(rose.speed_m_s * by) for kind, by in zip(self.types, self.speed_factors, strict=True)]
+        )
+
     def wake_free_power_mw(self, rose: str = "full") -> float:
+        """The baseline's."""
+        if self.is_mixed or self.local_climate:
+            return float(self.lone_power_kw(self.layout[None], rose).sum()) / 1000
         return self.turbines * self.rose(rose).lone_power_kw(self.turbine) / 1000
+
+    def ideal_power_mw(self, rose: str = "full") -> float:
+        """With no wakes, and every turbine in the resource's best wind."""
+        return self.wake_free_power_mw(rose) * self._best_wind_gain
+
+    @functools.cached_property
+    def _best_wind_gain(self) -> float:
+        if (climate := self.local_climate) is None:
+            return 1.0
+        best = climate.rough_power_kw(climate.resource.points, self.mean_turbine).max()
+        return float(best / climate.rough_power_kw(self.layout, self.mean_turbine).mean())
 
     @functools.cached_property
     def feasible_layout(self) -> Array:
@@ -83,10 +167,24 @@ class Case:
     def shortest_cable_km(self) -> float:
         return (self.turbines - 1) * self.site.min_spacing_m / 1000
 
+    def in_words(self, type_of: Array) -> str:
+        """How many turbines there are of each type."""
+        counts = np.bincount(type_of, minlength=len(self.types))
+        present = [(count, kind) for count, kind in zip(counts, self.types, strict=True) if count]
+        words = [
+            f"{count} turbine{'s' * int(count > 1)} of {kind.rating_kw / 1000:.3g} MW ("
+            f"{f'{kind.name}, ' * bool(self.other_types)}rotor {kind.diameter_m:g} m"
+            f"{'' if kind.hub_height_m is None else f', hub {kind.hub_height_m:g} m'})"
+            for count, kind in present[:TYPES_NAMED]
+        ]
+        rest = sum(count for count, _ in present[TYPES_NAMED:])
+        return " and ".join(words + [f"{rest} more of other types or heights"] * bool(rest))
+
     def __str__(self) -> str:
         """What was understood, in a few lines."""
-        turbine, site = self.turbine, self.site
-        hub = "" if turbine.hub_height_m is None else f", hub {turbine.hub_height_m:g} m"
+        site = self.site
+        fixed = f", {len(site.fixed)} of them fixed" * bool(len(site.fixed))
+        neighbours = f"Neighbours: {self.in_words(self.neighbour_types)}." if len(site.neighbours) else ""
         turbulence = (
             f"{self.turbulence:g}" if self.wind.turbulence is None else f"{self.mean_turbulence:.3f} on average"
         )
@@ -99,12 +197,12 @@ class Case:
         limits += [] if site.max_area_km2 is None else [f"area {site.max_area_km2:.2f} km2"]
         limits += [] if site.max_length_km is None else [f"length {site.max_length_km:.2f} km"]
         return (
-            f"{self.name}: {self.turbines} turbines of {turbine.rating_kw / 1000:.3g} MW (rotor "
-            f"{turbine.diameter_m:g} m{hub}). Mean wind {self.wind.mean_speed_m_s:.2f} m/s, mainly from "
+            f"{self.name}: {self.in_words(self.own_types(self.turbines))}{fixed}. "
+            f"Mean wind {self.wind.mean_speed_m_s:.2f} m/s, mainly from "
             f"{self.wind.main_direction_deg:.0f} degrees, in {len(self.rose().directions)} directions; "
             f"turbulence {turbulence}.\n{area}{f' ({site.crs})' if site.crs else ''}. Limits: {', '.join(limits)}."
             + " The baseline is a regular grid." * self.layout_is_grid
-            + "".join(f"\n{line}" for line in (self.wind.source, " ".join(self.notes)) if line)
+            + "".join(f"\n{line}" for line in (neighbours, self.wind.source, " ".join(self.notes)) if line)
         )
 
 

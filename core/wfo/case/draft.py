@@ -40,20 +40,34 @@ class Draft:
     The names are those of the command line's options. `min_spacing` and `setback` are metres, or
     text such as "2.5D"; `max_area` (km2) and `max_length` (km) are numbers or "none". `pick` is
     what the user wrote after the name of the file that is being read. `stated_sizes` are the rotor
-    diameter, hub height and rating that a layout's file gives its turbines.
+    diameter, hub height and rating that a layout's file gives its turbines. `more_turbines` are
+    the types after the first.
     """
 
     name: str | None = None
     layout: Shape | Path | None = _option(Path, "FILE", "The baseline's turbine positions.")
     wind: Wind | Path | None = _option(Path, "FILE", "The wind climate.")
-    turbine: Turbine | Path | None = _option(Path, "FILE", "The turbine's power and thrust curves.")
+    turbine: Turbine | Path | None = _option(
+        list[Path], "FILE", "The turbine's power and thrust curves. Repeat it for each type that the layout names."
+    )
+    more_turbines: tuple[Turbine | Path, ...] | None = None
     boundary: Shape | Path | None = _option(
         Path, "FILE", "The area in which turbines may stand. FILE#LAYER or FILE#FIELD=VALUE picks from any file."
     )
     exclude: tuple[Shape | Path, ...] | None = _option(
         list[Path], "FILE", "Zones to keep out of; FILE#width=200m for lines and points. May be repeated."
     )
-    turbines: int | None = _option(int, "N", "The number of turbines.", "layout")
+    fixed: Shape | Path | None = _option(Path, "FILE", "Our own turbines that may not move.")
+    neighbours: tuple[Shape | Path, ...] | None = _option(
+        list[Path], "FILE", "Another farm, whose wakes count and whose power does not. May be repeated."
+    )
+    neighbour_turbine: tuple[Path, ...] | None = _option(
+        list[Path],
+        "FILE",
+        "Each neighbour's turbine, in order (default: the one in its file, else ours).",
+        "neighbours",
+    )
+    turbines: int | None = _option(int, "N", "The number of turbines, with any fixed ones.", "layout")
     diameter: float | None = _option(float, "M", "The rotor's diameter.", "turbine")
     hub_height: float | None = _option(float, "M", "The hub's height.", "turbine")
     curve_ends: str | None = _option(
@@ -94,6 +108,11 @@ class Draft:
     def options(cls) -> dict[str, CaseOption]:
         return {field.name: field.metadata["option"] for field in attrs.fields(cls) if "option" in field.metadata}
 
+    @classmethod
+    def of_options(cls, turbine: Any = None, **said: Any) -> Draft:
+        """As the user gives them, with a tuple of files for `turbine`."""
+        return cls(turbine=turbine[0], more_turbines=turbine[1:], **said) if turbine else cls(**said)
+
     @property
     def hub_height_m(self) -> float | None:
         """As far as it is known yet."""
@@ -104,7 +123,9 @@ class Draft:
         """The site's longitude and latitude, as far as they are known yet."""
         from wfo.case.projection import location
 
-        shapes = (part for part in (self.boundary, self.layout) if part is not None and not isinstance(part, Path))
+        shapes = (
+            part for part in (self.boundary, self.layout, self.fixed) if part is not None and not isinstance(part, Path)
+        )
         return next((location(shape, self.crs) for shape in shapes if shape.crs or self.crs), None)
 
     def overlaid(self, other: Draft) -> Draft:

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
 from wfo.base.arrays import Array
@@ -18,14 +19,17 @@ MOST_LATTICE_ROWS = 120
 
 
 def regular_grid(site: Site, turbines: int, centre: Array | None = None) -> Array:
-    """The widest square grid that keeps the limits; failing that, a tighter pattern."""
+    """The widest square grid that keeps the limits; failing that, a tighter pattern. The fixed turbines come first."""
     _refuse_the_impossible(site, turbines)
-    most = 0
-    for points in _candidates(site, turbines, _centre(site, centre)):
-        most = max(most, len(points))
-        if len(points) >= turbines and _keeps_limits(site, points[:turbines]):
-            layout = np.round(points[:turbines], DECIMALS)
-            return layout[np.lexsort(layout.T)]
+    most, free = 0, turbines - len(site.fixed)
+    if not free:
+        return site.fixed
+    around = attrs.evolve(site, neighbours=np.vstack([site.neighbours, site.fixed])) if len(site.fixed) else site
+    for points in _candidates(around, free, _centre(site, centre)):
+        most = max(most, len(site.fixed) + len(points))
+        if len(points) >= free and _keeps_limits(site, np.vstack([site.fixed, points[:free]])):
+            layout = np.round(points[:free], DECIMALS)
+            return np.vstack([site.fixed, layout[np.lexsort(layout.T)]])
     room = f"it found room for only about {most}" if most < turbines else "no pattern keeps the area and length limits"
     raise InputError(
         f"Found no way to place {turbines} turbines {site.min_spacing_m:g} m apart in this site: {room}. "
@@ -56,12 +60,14 @@ def _refuse_the_impossible(site: Site, turbines: int) -> None:
 def _centre(site: Site, given: Array | None) -> Array:
     import shapely
 
-    if site.boundary is not None:
+    if site.boundary is not None or site.surveyed is not None:
         centroid = site.region.centroid
         point = centroid if site.region.contains(centroid) else site.region.representative_point()
         return np.asarray(shapely.get_coordinates(point)[0])
     if given is None and site.exclusions is not None:
         return np.asarray(shapely.get_coordinates(site.exclusions.centroid)[0])
+    if given is None and len(site.neighbours):
+        return np.asarray(site.neighbours.mean(axis=0))
     return np.zeros(2) if given is None else given
 
 
@@ -72,7 +78,7 @@ def _candidates(site: Site, turbines: int, centre: Array) -> Iterator[Array]:
     spacing = site.min_spacing_m + 2 * MARGIN_M
     bearing, radius = 0.0, math.inf
     room = min(site.ground.max_area, site.ground.max_length**2)
-    if site.boundary is not None:
+    if site.boundary is not None or site.surveyed is not None:
         corners = shapely.get_coordinates(shapely.minimum_rotated_rectangle(site.region))
         side = max(np.diff(corners, axis=0), key=lambda side: float(np.hypot(*side)))
         bearing, radius = math.atan2(side[1], side[0]), np.hypot(*(corners - centre).T).max()
@@ -85,7 +91,7 @@ def _candidates(site: Site, turbines: int, centre: Array) -> Iterator[Array]:
         return points[np.argsort(np.hypot(*(points - centre).T), kind="stable")]
 
     def lattice(cell: Array, pitch: float, angle: float, shift: tuple[float, float]) -> Array:
-        rows = int(min(1.2 * radius / pitch + 1, MOST_LATTICE_ROWS, 2 * turbines))
+        rows = int(min(1.2 * radius / pitch + 1, MOST_LATTICE_ROWS, 2 * (turbines + len(site.neighbours))))
         steps = np.mgrid[-rows : rows + 1, -rows : rows + 1].reshape(2, -1).T + shift
         turn = np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]])
         return allowed(centre + steps @ cell @ turn * pitch)

@@ -11,6 +11,7 @@ from wfo.base.errors import InputError, warn
 from wfo.case.case import Case
 from wfo.case.turbine import BETZ_LIMIT, Turbine
 
+SAME_SIZE = 0.03
 STATES_OF_A_CLIMATE = 20  # Fewer are chosen conditions, which may be as extreme as the user likes.
 
 
@@ -40,7 +41,7 @@ def check_turbine(turbine: Turbine, stated_sizes: Mapping[str, float]) -> None:
         warn(f"{turbine.name}: its Ct is at most {strongest:.2g}, so it casts next to no wake; about 0.8 is usual.")
     own = {"rotor diameter": turbine.diameter_m, "hub height": hub, "rating": turbine.rating_kw}
     for name, stated in stated_sizes.items():
-        if own[name] is None or abs(stated / own[name] - 1) > 0.03:
+        if own[name] is None or abs(stated / own[name] - 1) > SAME_SIZE:
             unit, used = "kW" if name == "rating" else "m", "none" if own[name] is None else f"{own[name]:g}"
             warn(f"The layout gives a {name} of {stated:g} {unit}, which is not used: {turbine.name} has {used}.")
 

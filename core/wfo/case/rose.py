@@ -46,7 +46,7 @@ class Rose:
         return self.take(useful) if useful.any() else self
 
     def is_in_table(self, turbine: Turbine) -> Array:
-        return np.asarray((self.speed_m_s >= turbine.speed_m_s[0]) & (self.speed_m_s <= turbine.speed_m_s[-1]))
+        return turbine.is_in_table(self.speed_m_s)
 
     def lone_power_kw(self, turbine: Turbine) -> float:
         return float(self.weight @ turbine.power_at(self.speed_m_s))

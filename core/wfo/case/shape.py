@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -18,21 +18,38 @@ from wfo.case.earth import (
     unfit_for_distances,
     utm_zone,
 )
+from wfo.case.turbine import Turbine
 
 MOST_VERTICES = 200_000
+
+
+class TypeLabel(NamedTuple):
+    """What a layout says of one turbine. `turbine` is there if the file holds its curves too."""
+
+    name: str = ""
+    diameter_m: float | None = None
+    hub_height_m: float | None = None
+    rating_kw: float | None = None
+    turbine: Turbine | None = None
+
+    def __str__(self) -> str:
+        sizes = (("rotor", self.diameter_m, "m"), ("rating", self.rating_kw, "kW"))
+        return self.name or " and ".join(f"{name} {size:g} {unit}" for name, size, unit in sizes if size) or "no type"
 
 
 @attrs.frozen(eq=False)
 class Shape:
     """Points or polygons as a shapely geometry. With no `crs`, they are metres in the case's system.
 
-    Lines and points become an exclusion by their `width`: metres, or text such as "2D".
+    Lines and points become an exclusion by their `width`: metres, or text such as "2D". A layout
+    may have `types`, one for each point.
     """
 
     geometry: Any
     crs: str | None = None
     source: str = ""
     width: float | str | None = None
+    types: tuple[TypeLabel, ...] = ()
 
     @classmethod
     def of_points(cls, points: Any, crs: str | None = None, source: str = "") -> Shape:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -89,6 +90,9 @@ class Turbine:
             return np.interp(speed_m_s, self.speed_m_s, np.cbrt(self.power_kw), outside, outside) ** 3
         return np.asarray(np.interp(speed_m_s, self.speed_m_s, self.power_kw, outside, outside))
 
+    def is_in_table(self, speed_m_s: Array) -> Array:
+        return np.asarray((speed_m_s >= self.speed_m_s[0]) & (speed_m_s <= self.speed_m_s[-1]))
+
     def at_density(self, air_density: float) -> Turbine:
         """The curves in other air, by IEC 61400-12-1's rule for pitched rotors. Cut-out stays where it is."""
         if air_density == self.air_density:
@@ -114,3 +118,12 @@ class Turbine:
         rising = np.maximum.accumulate(self.power_kw[:top])
         scale = np.cbrt if self.cubic else np.asarray
         return np.asarray(np.interp(scale(power_kw), scale(rising), self.speed_m_s[:top]))
+
+
+def mean_of(types: Sequence[Turbine], speed_factors: Sequence[float], counts: Array) -> Turbine:
+    """One curve for a mixed farm, to lay out its roses by. Each type meets the wind times its factor."""
+    present = [part for part in zip(types, speed_factors, counts / counts.sum(), strict=True) if part[2]]
+    rows = np.concatenate([kind.speed_m_s / factor for kind, factor, _ in present])
+    speeds = np.unique(np.append(rows, np.arange(rows.min(), rows.max(), 0.25)).round(9))
+    power = sum(share * kind.power_at(speeds * factor) for kind, factor, share in present)
+    return attrs.evolve(types[0], speed_m_s=speeds, power_kw=power, ct=0 * speeds, cubic=False)

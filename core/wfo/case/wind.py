@@ -8,9 +8,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.base.arrays import Array, floats
+from wfo.base.arrays import Array, floats, floats_or_none
 from wfo.base.errors import InputError
 from wfo.case.earth import Orientation
+from wfo.case.resource import Resource
 from wfo.case.rose import Rose, angle_from, bearings
 from wfo.case.sectors import Sectors, has_many_holes, vane_step
 from wfo.case.spreading import RULES, gathered, shares, spread
@@ -21,10 +22,6 @@ SEARCH_DIRECTIONS = 72
 MOST_STATES = 500_000
 FASTEST_M_S = 100.0
 RECORDS_TO_SHOW_A_STEP = 20
-
-
-def _optional(values: Any) -> Any:
-    return None if values is None else floats(values)
 
 
 def _orientation(pair: Any) -> Orientation:
@@ -39,25 +36,27 @@ class Wind:
     always do. Otherwise the rows are states, scored as given. `spreading` is the rule for that.
     With `turbulence_speeds`, a Weibull row's turbulence is a list, with a value at each of them.
     `shear` and `air_density` are the file's own, and `source` says what was read from it.
-    `orientation` brings the directions onto the site's grid.
+    `orientation` brings the directions onto the site's grid. With a `resource`, the rows are its mean.
     """
 
     direction_deg: Array = attrs.field(converter=bearings)
     weight: Array = attrs.field(converter=floats)
-    speed_m_s: Any = attrs.field(default=None, converter=_optional)
-    weibull_a: Any = attrs.field(default=None, converter=_optional)
-    weibull_k: Any = attrs.field(default=None, converter=_optional)
-    turbulence: Any = attrs.field(default=None, converter=_optional)
+    speed_m_s: Any = attrs.field(default=None, converter=floats_or_none)
+    weibull_a: Any = attrs.field(default=None, converter=floats_or_none)
+    weibull_k: Any = attrs.field(default=None, converter=floats_or_none)
+    turbulence: Any = attrs.field(default=None, converter=floats_or_none)
     sectors: bool = False
     sector_deg: float | None = None
     height_m: float | None = None
     shear: float | None = None
     spreading: str = attrs.field(default=RULES[0], validator=attrs.validators.in_(RULES))
-    turbulence_speeds: Any = attrs.field(default=None, converter=_optional)
+    turbulence_speeds: Any = attrs.field(default=None, converter=floats_or_none)
     turbulence_levels: int = 2  # In a cell of gathered states.
     air_density: float | None = None
     orientation: Orientation = attrs.field(default=Orientation(), converter=_orientation)
     source: str = ""
+    resource: Resource | None = None
+    speed_step_m_s: float = 1.0  # Between the speeds at which Weibull rows are scored.
 
     def __attrs_post_init__(self) -> None:
         if (self.speed_m_s is None) == (self.weibull_a is None or self.weibull_k is None):
@@ -100,7 +99,7 @@ class Wind:
         direction = np.floor(place, out=place).astype(np.int32)
         direction %= len(directions)
         del place
-        cells = gathered(directions, direction, speed_m_s, None, _optional(turbulence))
+        cells = gathered(directions, direction, speed_m_s, None, floats_or_none(turbulence))
         seen = cells.directions
         is_uneven = len(speed_m_s) >= RECORDS_TO_SHOW_A_STEP * len(seen) > 7 * RECORDS_TO_SHOW_A_STEP
         is_uneven = is_uneven and has_many_holes(seen, step)
@@ -112,6 +111,10 @@ class Wind:
             sectors=True,
             sector_deg=None if is_uneven else step,
         )
+
+    @classmethod
+    def from_resource(cls, resource: Resource, **rest: Any) -> Wind:
+        return cls(**resource.mean_rows(), resource=resource, **rest)
 
     @property
     def is_spread(self) -> bool:
@@ -139,7 +142,12 @@ class Wind:
 
     def scaled(self, factor: float) -> Wind:
         speeds = {name: getattr(self, name) for name in ("speed_m_s", "weibull_a", "turbulence_speeds")}
-        return attrs.evolve(self, **{name: values * factor for name, values in speeds.items() if values is not None})
+        scaled = {name: values * factor for name, values in speeds.items() if values is not None}
+        return attrs.evolve(self, **scaled, resource=self.resource and self.resource.scaled(factor))
+
+    def weibull_speeds(self, turbine: Turbine) -> Array:
+        speeds = self.speed_step_m_s * np.arange(1.0, math.floor(turbine.speed_m_s[-1] / self.speed_step_m_s) + 1)
+        return np.asarray(speeds[(turbine.power_at(speeds) > 0) & (speeds >= turbine.speed_m_s[0])])
 
     def full_rose(self, turbine: Turbine, turbulence: float, directions: int | None = None) -> Rose:
         """The states to score, with their directions on the site's grid."""
@@ -147,7 +155,7 @@ class Wind:
             rose = self._states(turbine, turbulence)
         else:
             sectors = self.sector_layout
-            directions = directions or _directions_for(sectors)
+            directions = directions or directions_for(sectors)
             if self.spreading == "linear" and self.speed_m_s is None:
                 rose = self._interpolated(sectors, directions)._states(turbine, turbulence)
             else:
@@ -176,10 +184,8 @@ class Wind:
         turbulence = np.full(len(self.weight), default_turbulence) if self.turbulence is None else self.turbulence
         if self.speed_m_s is not None:
             return Rose(self.direction_deg, self.speed_m_s, self.weight, turbulence)
-        speeds = np.arange(1.0, math.floor(turbine.speed_m_s[-1]) + 1)
-        speeds = speeds[(turbine.power_at(speeds) > 0) & (speeds >= turbine.speed_m_s[0])]
-        a, k = self.weibull_a[:, None], self.weibull_k[:, None]
-        mass = np.exp(-(((speeds - 0.5) / a) ** k)) - np.exp(-(((speeds + 0.5) / a) ** k))
+        speeds = self.weibull_speeds(turbine)
+        mass = weibull_mass(self.weibull_a, self.weibull_k, speeds, self.speed_step_m_s)
         # The rest of the time is kept as a calm, so that each sector's weight stays whole.
         mass, speeds = np.column_stack([np.maximum(1 - mass.sum(axis=1), 0), mass]), np.append(0.0, speeds)
         if turbulence.ndim == 2:
@@ -209,7 +215,14 @@ class Wind:
         )
 
 
-def _directions_for(sectors: Sectors) -> int:
+def weibull_mass(a: Array, k: Array, speeds: Array, step: float) -> Array:
+    """The share of the time within half a step of each speed, on a new last axis."""
+    edges, edge = np.unique(np.concatenate([speeds - step / 2, speeds + step / 2]).round(12), return_inverse=True)
+    above = np.exp(-((edges / a[..., None]) ** k[..., None]))
+    return np.asarray(above[..., edge[: len(speeds)]] - above[..., edge[len(speeds) :]])
+
+
+def directions_for(sectors: Sectors) -> int:
     """The same number in each sector."""
     count = round(360 / sectors.width_deg) if sectors.width_deg else FULL_DIRECTIONS
     return FULL_DIRECTIONS if count > FULL_DIRECTIONS else math.ceil(FULL_DIRECTIONS / count) * count

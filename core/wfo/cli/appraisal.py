@@ -13,11 +13,13 @@ def show_appraisal(figures: dict[str, Any], as_json: bool) -> None:
         print(json.dumps(figures, indent=1))
         return
     spacing = figures["min_spacing_m"]
+    models = f"{figures['wake']} wake, {figures['superposition']} superposition{', blockage' * figures['blockage']}"
     rows = [
         ("turbines", f"{figures['turbines']}"),
         ("mean power", f"{figures['power_mw']:.4f} MW"),
         ("annual energy", f"{figures['aep_gwh']:.3f} GWh"),
-        ("wake loss", f"{figures['wake_loss']:.2%} ({figures['wake']} wake, {figures['superposition']} superposition)"),
+        ("wake loss", f"{figures['wake_loss']:.2%} ({models})"),
+        *_neighbour_rows(figures),
         ("cable", f"{figures['cable_km']:.3f} km ({figures['cable']})"),
         ("area", f"{figures['area_km2']:.3f} km2"),
         ("length", f"{figures['length_km']:.3f} km"),
@@ -27,3 +29,13 @@ def show_appraisal(figures: dict[str, Any], as_json: bool) -> None:
         *(("  breaks", broken) for broken in figures["violations"]),
     ]
     print(aligned(rows, text_columns=2))
+
+
+def _neighbour_rows(figures: dict[str, Any]) -> list[tuple[str, str]]:
+    if "neighbour_wake_loss" not in figures:
+        return []
+    return [
+        ("  our own", f"{figures['own_wake_loss']:.2%}"),
+        ("  the neighbours'", f"{figures['neighbour_wake_loss']:.2%}"),
+        ("we cost them", f"{figures['cost_to_neighbours_gwh']:.3f} GWh a year"),
+    ]

@@ -66,13 +66,13 @@ def run(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
 
 @app.command()
 @taking(shared.MODELS, shared.SETTINGS, shared.THREADS, shared.SITE)
-def evaluate(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
+def evaluate(case: CaseName = None, as_json: AsJson = False, blockage: shared.Blockage = False, **options: Any) -> None:
     """Score one layout: energy, cable, limits and cost."""
     from wfo.cli.appraisal import show_appraisal
     from wfo.review.appraisal import appraise
 
     with _only_results_on_stdout():
-        figures = appraise(_loaded(case, options), **options)
+        figures = appraise(_loaded(case, options), blockage=blockage, **options)
     show_appraisal(figures, as_json)
 
 

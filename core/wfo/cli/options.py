@@ -43,6 +43,7 @@ RunFolder = Annotated[
     Path, typer.Argument(metavar="DIR", help="The folder of a run or a comparison.", show_default=False)
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Blockage = Annotated[bool, typer.Option("--blockage", help="Also slow the wind ahead of each rotor.")]
 
 SITE: Group = {name: _option(*option[:3]) for name, option in Draft.options().items()}
 MODELS = _plugins("wake", "superposition", "cable")

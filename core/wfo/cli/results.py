@@ -67,6 +67,11 @@ def _summary(result: Result) -> dict[str, Any]:
     if len(result.case.rose().directions) < FEW_DIRECTIONS:
         summary["gain_at_360_directions"] = gain = at_fine_directions(result).gain
         notes.append(f"At 360 directions, the chosen layout's gain in power is {gain:+.2%}.")
+    if len(result.case.site.neighbours):
+        notes.append(
+            "The chosen layout loses {own_wake_loss:.2%} to its own wakes and {neighbour_wake_loss:.2%} to the "
+            "neighbours', and costs them {cost_to_neighbours_gwh:.2f} GWh a year.".format(**summary["chosen"])
+        )
     if result.baseline.power_mw[0] > front.power_mw[-1] + 1e-6 and result.baseline.feasible[0]:
         notes.append(
             "No layout found has the baseline's power. More time may find one; anneal is the strongest search."

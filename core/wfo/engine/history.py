@@ -50,7 +50,7 @@ class Yardstick:
         return cls(
             REFERENCE_POWER_SHARE * float(baseline.power_mw[0]),
             cable_km,
-            case.wake_free_power_mw(),
+            case.ideal_power_mw(),
             case.shortest_cable_km,
         )
 

@@ -100,9 +100,9 @@ class Engine:
         return len(set(marks)) > 1 or now.generation >= SNAPSHOT_GROWTH * last.generation
 
     def _snapshot(self, now: Checkpoint) -> Snapshot:
-        front: Population | Scores = self._candidates(now)
-        if self._search.rose != "full" and isinstance(front, Population):
-            front = self.evaluator.score(front.layouts[evenly_spread(front.costs, SNAPSHOT_LAYOUTS)])
+        front = self._candidates(now)
+        if self._search.rose != "full":
+            front = self._problem.evaluate(front.layouts[evenly_spread(front.costs, SNAPSHOT_LAYOUTS)], "full")
         return self.yardstick.snapshot(now.generation, now.evaluations, now.seconds, front)
 
     def _candidates(self, now: Checkpoint) -> Population:

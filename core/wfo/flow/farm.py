@@ -1,72 +1,77 @@
-"""The power of layouts under one wind rose."""
+"""The power of layouts under one wind rose, by whichever kernel suits it."""
 
 from __future__ import annotations
 
 import functools
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from wfo.base.arrays import Array, aligned
-from wfo.base.errors import PluginError
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError, PluginError
 from wfo.base.threads import in_slices
 from wfo.case.rose import Rose
 from wfo.case.turbine import Turbine
-from wfo.flow.bundles import Bundles, bundled, by_lane, packing_for
+from wfo.flow.blocks import Blocks, blocks_of, lanes_of
+from wfo.flow.bundles import Bundles, BundleSpace, bundled, by_lane
+from wfo.flow.fleet import BlockSpace, Fleet, LocalWind
 from wfo.flow.model import FlowModel
 
-CURVE_CELLS = 1024
 # Handing work to a thread costs about as much as this many turbine-states.
 LEAST_WORK = 40_000
-
-
-class Curve(NamedTuple):
-    table: Array  # Rows of: from speed, power and its slope, Ct and its slope.
-    first_row: Array  # For each small step of speed, the row that holds its start.
-    cells_per_speed: float
-    cubed: bool
-
-
-class Workspace(NamedTuple):
-    keys: Array
-    ties: Array
-    order: Array
-    outline: Array
-    records: Array
-    deficits: Array
-    turbulence: Array
-    wedges: Array
-    lanes: Array
-    power: Array
-    below_rating: Array
+STATES_FOR_BLOCKS = 6  # In a direction. With fewer, most of a block's lanes would be idle.
+# From points to the weight and turbulence at each of them, of each of the rose's states.
+Resource = Callable[[Array], tuple[Array, Array]]
 
 
 class Farm:
-    """One turbine type, wind rose and flow model, ready to score any number of layouts."""
+    """Turbine types, a wind rose and a flow model, ready to score any number of layouts.
 
-    def __init__(self, turbine: Turbine, rose: Rose, model: FlowModel) -> None:
-        from wfo.flow.assembly import assemble  # It imports numba.
+    The rose is for the hub of `turbine`. Each of the `others` is a further type, with the factor
+    that brings the wind to its own hub.
+    """
 
-        self._turbine = turbine
-        self._curve = _curve_of(turbine)
-        self._rose, self._other_speeds = by_lane(rose.within(turbine), model.speeds_share_wakes)
-        self._model = model
-        self._packing = packing_for(self._rose)
-        self._bundles = bundled(self._rose, self._other_speeds, turbine, self._packing)
-        self._sweep = assemble(model, self._packing)
+    def __init__(
+        self, turbine: Turbine, rose: Rose, model: FlowModel, others: Sequence[tuple[Turbine, float]] = ()
+    ) -> None:
+        types = [turbine, *(kind for kind, _ in others)]
+        if model.by_pair.mirrored and any(kind.hub_height_m is None for kind in types):
+            raise InputError(f"The {model.label} reflects wakes off the ground, so it needs --hub-height.")
+        self._turbine, self._model = turbine, model
+        useful = (rose.weight > 0) & (bool(others) | turbine.holds_ends | rose.is_in_table(turbine))
+        self._states = np.flatnonzero(useful | ~useful.any())
+        self._rose = rose.take(self._states)
+        self._fleet = Fleet.of(types, [1.0, *(factor for _, factor in others)])
+        has_few_speeds = model.speeds_share_wakes or len(self._rose) < STATES_FOR_BLOCKS * len(self._rose.directions)
+        self._suits_bundles = has_few_speeds and not (others or model.by_pair.mirrored)
 
-    @functools.cached_property
-    def _one_direction_bundles(self) -> Bundles:
-        return bundled(self._rose, self._other_speeds, self._turbine, self._packing, span_deg=0.0)
-
-    def turbine_power_kw(self, layouts: Array, threads: int = 1, casting: int | None = None) -> Array:
-        """Mean power, (layouts, turbines). Turbines after the first `casting` cast no wake."""
+    def turbine_power_kw(
+        self,
+        layouts: Array,
+        threads: int = 1,
+        casting: int | None = None,
+        *,
+        counted: int | None = None,
+        type_of: Array | None = None,
+        resource: Resource | None = None,
+        blockage: bool = False,
+    ) -> Array:
+        """The mean power of each layout's first `counted` turbines. Those after the first `casting` cast no wake."""
         count, turbines = layouts.shape[:2]
-        power = np.zeros((count, turbines))
-        casting = turbines if casting is None else casting
+        fleet = self._fleet._replace(
+            type_of=np.zeros(turbines, np.int64) if type_of is None else type_of.astype(np.int64),
+            casting=turbines if casting is None else casting,
+            counted=turbines if counted is None else counted,
+        )
+        power = np.zeros((count, fleet.counted))
 
         def score(part: slice) -> None:
-            self._score(layouts[part], casting, power[part])
+            # float32 has the digits for a farm, but not for its distance from the equator.
+            local = ((layouts[part] - layouts[part, :1]) / self._turbine.diameter_m).astype(np.float32, order="C")
+            if self._suits_bundles and resource is None and not blockage:
+                power[part] = self._in_bundles(local, fleet)[:, : fleet.counted]
+            else:
+                self._in_blocks(local, layouts[part], fleet, resource, blockage, power[part])
 
         in_slices(score, count, threads, least=1 + LEAST_WORK // (turbines * len(self._rose)))
         if not np.isfinite(power).all():
@@ -76,57 +81,50 @@ class Farm:
             )
         return power
 
-    def _score(self, layouts: Array, casting: int, power: Array) -> None:
-        # float32 has the digits for a farm, but not for its distance from the equator.
-        local = ((layouts - layouts[:, :1]) / self._turbine.diameter_m).astype(np.float32, order="C")
-        missed = np.ones(len(layouts), bool)
-        if self._model.wake.reach is not None:
-            power[:], missed = self._swept(local, casting, self._bundles)
+    @functools.cached_property
+    def _blocks(self) -> Blocks:
+        return blocks_of(self._rose, self._turbine)
+
+    def _in_blocks(
+        self, local: Array, layouts: Array, fleet: Fleet, resource: Resource | None, blockage: bool, power: Array
+    ) -> None:
+        from wfo.flow import assembly  # It imports numba.
+
+        kernel = assembly.block_kernel_for(self._model, blockage or len(fleet.diameter) > 1 or bool(resource), blockage)
+        work = BlockSpace.of(local.shape[1], kernel.source_fields, kernel.pair_fields)
+        if resource is None:
+            kernel(local, fleet, self._blocks, LocalWind(), work, power)
+            return
+        states, counts = lanes_of(self._rose)
+        for index, layout in enumerate(layouts):
+            weight, ambient = (
+                values.astype(np.float32).take(self._states[states], axis=1) for values in resource(layout)
+            )
+            one = slice(index, index + 1)
+            kernel(local[one], fleet, self._blocks, LocalWind(weight * counts, ambient), work, power[one])
+
+    @functools.cached_property
+    def _bundles(self) -> Bundles:
+        return bundled(*by_lane(self._rose, self._model.speeds_share_wakes))
+
+    @functools.cached_property
+    def _one_direction_bundles(self) -> Bundles:
+        return bundled(*by_lane(self._rose, self._model.speeds_share_wakes), span_deg=0.0)
+
+    def _in_bundles(self, local: Array, fleet: Fleet) -> Array:
+        from wfo.flow import assembly
+
+        kernel = assembly.bundle_kernel_for(self._model)
+
+        def swept(layouts: Array, bundles: Bundles) -> tuple[Array, Array]:
+            power, missed = np.empty(layouts.shape[:2]), np.empty(len(layouts), bool)
+            work = BundleSpace.of(layouts.shape[1], 2 + kernel.source_fields)
+            kernel(layouts, fleet.casting, bundles, fleet.curves, work, power, missed)
+            return power, missed
+
+        if self._model.wake.reach is None:
+            return swept(local, self._one_direction_bundles)[0]
+        power, missed = swept(local, self._bundles)
         if missed.any():  # Each direction needs an upwind order of its own.
-            power[missed], _ = self._swept(local[missed], casting, self._one_direction_bundles)
-
-    def _swept(self, layouts: Array, casting: int, bundles: Bundles) -> tuple[Array, Array]:
-        power, missed = np.empty(layouts.shape[:2]), np.empty(len(layouts), bool)
-        work = self._workspace(layouts.shape[1], len(bundles.states))
-        self._sweep(layouts, casting, bundles, self._curve, work, power, missed)
-        return power, missed
-
-    def _workspace(self, turbines: int, groups: int) -> Workspace:
-        from wfo.flow.kernel import OUTLINE_ROWS
-
-        packing = self._packing
-        lanes = packing.pack * packing.bundle
-        padded = -(-turbines // 64) * 64
-        keys = aligned((padded,))
-        keys[turbines:] = np.inf
-        return Workspace(
-            below_rating=np.zeros(groups, bool),
-            keys=keys,
-            ties=np.zeros(turbines, np.int64),
-            order=np.zeros((packing.pack, turbines), np.int64),
-            outline=aligned((packing.pack, OUTLINE_ROWS, padded)),
-            records=aligned((turbines * self._sweep.fields * lanes,)),
-            deficits=aligned((packing.pack * lanes,)),
-            turbulence=aligned((packing.pack * lanes,)),
-            wedges=aligned((4 * lanes,)),
-            lanes=aligned((2 * lanes,)),
-            power=aligned((turbines * packing.bundle,)),
-        )
-
-
-def _curve_of(turbine: Turbine) -> Curve:
-    speeds = turbine.speed_m_s
-    power = np.cbrt(turbine.power_kw) if turbine.cubic else turbine.power_kw
-    ct = turbine.ct
-    if turbine.holds_ends and speeds[0] > 0:
-        speeds, power, ct = np.append(0, speeds), np.append(power[0], power), np.append(ct[0], ct)
-    steps = np.diff(speeds)
-    table = np.zeros((len(speeds) + 1, 5), np.float32)
-    table[:-2] = np.column_stack([speeds[:-1], power[:-1], np.diff(power) / steps, ct[:-1], np.diff(ct) / steps])
-    table[-2, 0] = np.nextafter(np.float32(speeds[-1]), np.float32(np.inf))  # Above the table.
-    table[-2, [1, 3]] = np.multiply(turbine.holds_ends, [power[-1], ct[-1]])
-    table[-1, 0] = np.nan  # Ends the kernel's walk, whatever the speed.
-    cells_per_speed = CURVE_CELLS / float(speeds[-1])
-    cell_starts = (np.arange(CURVE_CELLS + 1) - 0.5) / cells_per_speed
-    first_row = np.maximum(np.searchsorted(speeds, cell_starts, "right") - 1, 0)
-    return Curve(table, first_row.astype(np.int64), cells_per_speed, turbine.cubic)
+            power[missed] = swept(local[missed], self._one_direction_bundles)[0]
+        return power

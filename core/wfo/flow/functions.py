@@ -11,8 +11,42 @@ import attrs
 from wfo.base.branchless import choose
 
 Source = tuple[float, ...]
+Pair = tuple[float, ...]
+PairEffect = Callable[[Pair, Source], float]
 Effect = Callable[[float, float, Source], float]
 Wedge = Callable[[Source], tuple[float, float]]
+NO_GROUND = 1e4  # Diameters to a mirror image that is too far away to matter.
+
+
+@attrs.frozen(kw_only=True)
+class PairFunctions:
+    """A wake model's effects, split so that rotors may differ and geometry is computed once for all speeds.
+
+    Lengths are in diameters of the rotor that casts the wake.
+
+    pair(x, y, rotor_radius, to_image) -> tuple
+        Whatever depends only on where two turbines stand. The rotor that is hit has this radius,
+        is y from the wake's axis, and `to_image` from that of the wake's mirror image in the ground.
+    deficit(pair, source), added_turbulence(pair, source) -> float
+        As in `WakeFunctions`.
+    wake_radius(pair, source) -> float
+        Optional. Blockage leaves the wind alone within it. By default it is 4/9 of the reach.
+    ceiling(x, y, ct, turbulence) -> float
+        Optional. No deficit is greater, between equal turbines with at most this Ct and at least
+        this turbulence. It lets the kernel prove that a strong wind leaves all at rated power.
+    mirrored
+        True if `to_image` is used, so that the hub height must be known.
+    of_target_wind
+        True if the deficit is a share of the free wind at the hub that is hit, not at its source's.
+    """
+
+    pair: Callable[[float, float, float, float], Pair]
+    deficit: PairEffect
+    added_turbulence: PairEffect | None = None
+    wake_radius: PairEffect | None = None
+    ceiling: Callable[[float, float, float, float], float] | None = None
+    mirrored: bool = False
+    of_target_wind: bool = False
 
 
 @attrs.frozen(kw_only=True)
@@ -33,6 +67,9 @@ class WakeFunctions:
     fixed
         True if the deficit is the same whatever the Ct and the turbulence. All the speeds of a
         direction can then share one pass through the farm.
+    by_pair
+        Set by `of_pairs`. Without it, the diameter is that of the rotor that casts the wake, y
+        includes any difference in hub height, and the rotor that is hit counts as just as large.
     """
 
     source: Callable[[float, float, float], Source]
@@ -41,6 +78,21 @@ class WakeFunctions:
     added_turbulence: Effect | None = None
     turbulence_reach: Wedge | None = None
     fixed: bool = False
+    by_pair: PairFunctions | None = None
+
+    @classmethod
+    def of_pairs(cls, by_pair: PairFunctions, **rest: Any) -> WakeFunctions:
+        """With the `deficit` and `added_turbulence` that follow for equal rotors and no ground."""
+        pair = by_pair.pair
+
+        def between_equals(effect: PairEffect) -> Effect:
+            def of_equals(x: float, y: float, source: Source) -> float:
+                return effect(pair(x, y, 0.5, NO_GROUND), source)
+
+            return of_equals
+
+        added = by_pair.added_turbulence and between_equals(by_pair.added_turbulence)
+        return cls(deficit=between_equals(by_pair.deficit), added_turbulence=added, by_pair=by_pair, **rest)
 
 
 @attrs.frozen(kw_only=True)
@@ -55,30 +107,31 @@ class SuperpositionFunctions:
         The rotor's inflow. The kernel keeps it at or above zero.
     uses_source_speed
         False if `term` ignores its second argument, which a `fixed` wake needs to gain.
+    monotonic
+        True if a deeper wake or a faster source never leaves more inflow, and if twice the wind
+        with the same deficits gives twice the inflow. A wake's `ceiling` needs that.
     """
 
     term: Callable[[float, float], float]
     merge: Callable[[float, float], float]
     speed: Callable[[float, float], float]
     uses_source_speed: bool = True
+    monotonic: bool = False
 
 
-def functions_of(*records: WakeFunctions | SuperpositionFunctions) -> dict[str, Any]:
+def functions_of(*records: WakeFunctions | PairFunctions | SuperpositionFunctions) -> dict[str, Any]:
     """The functions that these records hold, by name."""
-    fields = (field for record in records for field in attrs.asdict(record).items())
-    return {name: value for name, value in fields if value is not None and not isinstance(value, bool)}
+    fields = (field for record in records for field in attrs.asdict(record, recurse=False).items())
+    return {name: value for name, value in fields if not isinstance(value, (bool, PairFunctions, type(None)))}
 
 
-def rotor_overlap(y: float, radius: float) -> float:
+def rotor_overlap(y: float, radius: float, rotor_radius: float = 0.5) -> float:
     """The share of a rotor inside a circle of `radius` whose centre is `y` from the hub."""
     y = max(y, 1e-6)
     # The lens is two circular segments. Their heights, unlike their angles, are exact in float32.
-    beyond = radius - 0.5
-    depth = radius + 0.5 - y
-    inverse = 0.5 / (y * radius)
-    of_circle = _segment(depth * (y - beyond) * inverse)
-    of_rotor = _segment(depth * (y + beyond) * inverse * (2 * radius))
-    return of_rotor + 4 * radius**2 * of_circle
+    beyond, ratio = radius - rotor_radius, radius * (1 / rotor_radius)
+    depth = (radius + rotor_radius - y) * (0.5 / (y * radius))
+    return _segment(depth * (y + beyond) * ratio) + ratio**2 * _segment(depth * (y - beyond))
 
 
 def _segment(height: float) -> float:

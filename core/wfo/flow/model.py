@@ -14,7 +14,17 @@ from wfo.base import guard
 from wfo.base.errors import PluginError
 from wfo.compiling.numba_support import require_numba
 from wfo.compiling.reach import Reach
-from wfo.flow.functions import SuperpositionFunctions, WakeFunctions, functions_of
+from wfo.flow.functions import (
+    NO_GROUND,
+    Effect,
+    Pair,
+    PairEffect,
+    PairFunctions,
+    Source,
+    SuperpositionFunctions,
+    WakeFunctions,
+    functions_of,
+)
 
 TRIAL_CT = (0.0, 0.1, 0.8, 1.2)
 TRIAL_TURBULENCE = (0.02, 0.2)
@@ -29,6 +39,7 @@ class FlowModel:
 
     wake: WakeFunctions = attrs.field(eq=False)
     superposition: SuperpositionFunctions = attrs.field(eq=False)
+    by_pair: PairFunctions = attrs.field(eq=False)
     label: str
     digest: str
 
@@ -40,16 +51,45 @@ class FlowModel:
             _functions("wake", wake, WakeFunctions),
             _functions("superposition", superposition, SuperpositionFunctions),
         )
-        digest = Reach(*attrs.astuple(parts[0]), *attrs.astuple(parts[1])).digest
+        digest = Reach(attrs.astuple(parts[0]), attrs.astuple(parts[1])).digest
         if digest not in _tried:
             _try_wake(parts[0], f"wake '{wake.name}'")
             _try_superposition(parts[1], f"superposition '{superposition.name}'")
             _tried.add(digest)
-        return cls(*parts, f"wake '{wake.name}' with superposition '{superposition.name}'", digest)
+        return cls(*parts, _by_pair(parts[0]), f"wake '{wake.name}' with superposition '{superposition.name}'", digest)
 
     @property
     def speeds_share_wakes(self) -> bool:
         return self.wake.fixed and not self.superposition.uses_source_speed
+
+
+def _by_pair(wake: WakeFunctions) -> PairFunctions:
+    """The wake's own, unless its plain functions were replaced and no longer agree with them."""
+    if (own := wake.by_pair) is not None:
+        source = wake.source(0.8, 0.1, 0.1)
+        effects = (wake.deficit, own.deficit), (wake.added_turbulence, own.added_turbulence)
+        if all(
+            (plain and plain(x, y, source)) == (paired and paired(own.pair(x, y, 0.5, NO_GROUND), source))
+            for (plain, paired), x, y in itertools.product(effects, TRIAL_X, TRIAL_Y)
+        ):
+            return own
+
+    def of_pair(effect: Effect) -> PairEffect:
+        def paired(pair: Pair, source: Source) -> float:
+            return effect(pair[0], pair[1], source)
+
+        paired.__name__ = effect.__name__
+        return paired
+
+    return PairFunctions(
+        pair=_place,
+        deficit=of_pair(wake.deficit),
+        added_turbulence=wake.added_turbulence and of_pair(wake.added_turbulence),
+    )
+
+
+def _place(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:
+    return x, y
 
 
 def _functions(hook: str, plugin: Any, kind: Any) -> Any:

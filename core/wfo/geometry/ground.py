@@ -20,7 +20,8 @@ class Ground(NamedTuple):
     """Limits in metres, a little tighter than the site's, so that rounding cannot break them.
 
     A limit that is lifted is infinite. The arrays index the allowed region; with no edges,
-    everywhere is allowed.
+    everywhere is allowed. The first `fixed` turbines of a layout do not move, and need keep no limit
+    but their spacing from the others.
     """
 
     spacing: float
@@ -33,6 +34,7 @@ class Ground(NamedTuple):
     cell_edge: Array  # The edge nearest to each cell's centre.
     strip_start: Array  # Where each west-east strip's list begins in `strip_edges`.
     strip_edges: Array
+    fixed: int = 0
 
 
 def ground_of(region: Any, spacing: float, max_area: float, max_length: float) -> Ground:

@@ -103,6 +103,7 @@ _OPERATIONS: list[tuple[tuple[Any, ...], str, type, Callable[..., Vector]]] = [
     ((max, np.maximum), "nn", Lanes, maximum),
     ((np.sqrt, math.sqrt), "n", Lanes, maths.sqrt),
     ((np.exp, math.exp), "n", Lanes, maths.exp),
+    ((np.exp2, math.exp2), "n", Lanes, maths.exp2),
     ((np.log, math.log), "n", Lanes, maths.log),
     ((np.arccos, math.acos), "n", Lanes, maths.arccos),
     ((np.arctan2, math.atan2), "nn", Lanes, maths.arctan2),

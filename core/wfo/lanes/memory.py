@@ -9,7 +9,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from wfo.lanes.datatype import Lanes, as_vector
-from wfo.lanes.vector import FLOAT, Vector
+from wfo.lanes.vector import FLOAT, INT, Vector
 
 literal_intrinsic = intrinsic(prefer_literal=True)
 
@@ -94,11 +94,7 @@ def load_records(_: Any, array: Any, start: Any, stride: Any, rows: Any, fields:
         loaded = []
         for field in range(result.count):
             pointers = _field_pointers(context, builder, call, values, field, width.literal_value)
-            parts = [Vector(builder, builder.load(pointer, align=4)) for pointer in pointers]
-            while len(parts) > 1:
-                both = list(range(2 * parts[0].width))
-                parts = [low.pick(both, high) for low, high in zip(parts[::2], parts[1::2], strict=True)]
-            loaded.append(parts[0].value)
+            loaded.append(_joined([Vector(builder, builder.load(pointer, align=4)) for pointer in pointers]).value)
         return context.make_tuple(builder, result, loaded)
 
     return result(array, types.intp, types.intp, rows, fields, width), emit
@@ -117,3 +113,99 @@ def store_records(_: Any, array: Any, start: Any, stride: Any, rows: Any, record
         _keep_in_memory(builder)
 
     return types.void(array, types.intp, types.intp, rows, record), emit
+
+
+@literal_intrinsic
+def fill_fields(_: Any, array: Any, stride: Any, places: Any, fields: Any, width: Any) -> Any:
+    """For each field, the numbers at `place + field * stride` side by side, each spread over `width` lanes."""
+    if not (_is_buffer(array) and are_constants(fields, width)):
+        return None
+    result = types.UniTuple(Lanes(width.literal_value * len(places)), fields.literal_value)
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        data, filled = context.make_array(array)(context, builder, values[0]).data, []
+        for field in range(result.count):
+            first = builder.gep(data, [builder.mul(values[1], values[1].type(field))])
+            numbers = (builder.load(builder.gep(first, [place])) for place in cgutils.unpack_tuple(builder, values[2]))
+            filled.append(_joined([Vector.broadcast(builder, one, width.literal_value) for one in numbers]).value)
+        return context.make_tuple(builder, result, filled)
+
+    return result(array, types.intp, places, fields, width), emit
+
+
+@intrinsic
+def store_fields(_: Any, array: Any, start: Any, stride: Any, record: Any) -> Any:
+    """Write each of a tuple's lanes at `start + field * stride`."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        for field, value in enumerate(cgutils.unpack_tuple(builder, values[3])):
+            place = builder.add(values[1], builder.mul(values[2], values[2].type(field)))
+            builder.store(value, _pointer(context, builder, array, values[0], place, record.dtype.width), align=4)
+        _keep_in_memory(builder)
+
+    return types.void(array, types.intp, types.intp, record), emit
+
+
+@intrinsic
+def store_chosen(_: Any, array: Any, start: Any, value: Any, mask: Any) -> Any:
+    """Write those of 16 lanes that the mask chooses, with no gaps. The rest of the 16 places may be overwritten."""
+    if not (_is_buffer(array) and isinstance(value, Lanes) and value.width == 16):
+        return None
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        place, lanes, chosen = values[1:]
+        if "+avx512f" in context.codegen().magic_tuple()[2]:
+            kind = ir.FunctionType(lanes.type, [lanes.type, lanes.type, chosen.type])
+            compress = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512.mask.compress.v16f32")
+            packed = builder.call(compress, [lanes, lanes, chosen])
+            builder.store(packed, _pointer(context, builder, array, values[0], place, 16), align=4)
+            return
+        data = context.make_array(array)(context, builder, values[0]).data
+        word = builder.zext(builder.bitcast(chosen, ir.IntType(16)), place.type)
+        for lane in range(16):
+            builder.store(builder.extract_element(lanes, INT(lane)), builder.gep(data, [place]))
+            place = builder.add(place, builder.and_(builder.lshr(word, word.type(lane)), word.type(1)))
+
+    return types.void(array, types.intp, value, mask), emit
+
+
+@intrinsic
+def load_rows(_: Any, table: Any, rows: Any) -> Any:
+    """The four columns of a table, each lane from the row that `rows` holds, rounded down.
+
+    Loading whole rows and transposing them beats the processor's own gather, where it has one.
+    """
+    if not (_is_buffer(table) and isinstance(rows, Lanes)):
+        return None
+    result = types.UniTuple(rows, 4)
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        starts = Vector(builder, values[1]).convert("fptosi", INT).emit("shl", 2)
+        spilled = cgutils.alloca_once(builder, starts.value.type)
+        builder.store(starts.value, spilled)
+        first = builder.bitcast(spilled, INT.as_pointer())
+        builder.asm(ir.FunctionType(ir.VoidType(), [first.type]), "", "r,~{memory}", [first], side_effect=True)
+
+        def row(lane: int) -> Vector:
+            start = builder.zext(builder.load(builder.gep(first, [INT(lane)])), ir.IntType(64))
+            return Vector(builder, builder.load(_pointer(context, builder, table, values[0], start, 4), align=4))
+
+        a, b, c, d = (_joined([row(lane) for lane in range(offset, rows.width, 4)]) for offset in range(4))
+
+        def mixed(one: Vector, other: Vector, order: tuple[int, ...]) -> Vector:
+            """In each run of four lanes; 4 to 7 stand for those of `other`."""
+            runs = range(0, rows.width, 4)
+            return one.pick([run + lane % 4 + lane // 4 * rows.width for run in runs for lane in order], other)
+
+        halves = [(mixed(a, b, order), mixed(c, d, order)) for order in ((0, 4, 1, 5), (2, 6, 3, 7))]
+        columns = [mixed(*pair, order).value for pair in halves for order in ((0, 1, 4, 5), (2, 3, 6, 7))]
+        return context.make_tuple(builder, result, columns)
+
+    return result(table, rows), emit
+
+
+def _joined(parts: list[Vector]) -> Vector:
+    while len(parts) > 1:
+        both = list(range(2 * parts[0].width))
+        parts = [low.pick(both, high) for low, high in zip(parts[::2], parts[1::2], strict=True)]
+    return parts[0]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 
 from wfo.base import guard
 from wfo.base.errors import InputError, held_warnings, warn
@@ -21,6 +22,7 @@ from wfo.case.turbine import Turbine
 from wfo.case.wind import Wind
 from wfo.files.picks import split_pick
 from wfo.loading.reading import read_part
+from wfo.loading.turbine_types import with_types
 from wfo.registry.catalogue import registry
 
 DEFAULT_CASE = "horns-rev"
@@ -33,7 +35,7 @@ def load_case(
     *,
     layout: Any = None,
     wind: File | None = None,
-    turbine: File | None = None,
+    turbine: File | Sequence[File] | None = None,
     boundary: File | None = None,
     exclude: File | Sequence[File] | None = None,
     turbines: int | None = None,
@@ -55,12 +57,15 @@ def load_case(
     roughness: float | None = None,
     north: str | None = None,
     sectors: str | None = None,
+    fixed: Any = None,
+    neighbours: Any = None,
+    neighbour_turbine: File | Sequence[File] | None = None,
 ) -> Case:
     """A built-in case or a case file, with any of its parts replaced.
 
-    The options are those of the command line. `layout` may also be an array of x and y in metres.
-    With no case named, Horns Rev supplies what is missing, but its limits stay behind when the
-    options describe another site.
+    The options are those of the command line. `layout`, `fixed` and each of the `neighbours` may
+    also be an array of x and y in metres. With no case named, Horns Rev supplies what is missing,
+    but its limits stay behind when the options describe another site.
     """
     given = _draft_of(locals())
     base, is_builtin = _base(case or DEFAULT_CASE, given)
@@ -81,8 +86,14 @@ def _draft_of(arguments: Mapping[str, Any]) -> Draft:
         if (value := arguments[name]) is None:
             continue
         is_file = isinstance(value, (str, os.PathLike))
-        if name == "layout" and not is_file:
-            value = Shape.of_points(value)
+        if name in ("layout", "fixed") and not is_file:
+            value = Shape.of_points(value, source="" if name == "layout" else "The fixed turbines")
+        elif name == "neighbours" and not is_file:
+            farms = [value] if len(value) and np.shape(value[0]) in ((2,), (3,)) else value
+            value = tuple(
+                Path(farm) if isinstance(farm, (str, os.PathLike)) else Shape.of_points(farm, source="A neighbour")
+                for farm in farms
+            )
         elif name == "substation":
             value = Shape.of_substation(value)
         elif name == "crs":
@@ -92,7 +103,7 @@ def _draft_of(arguments: Mapping[str, Any]) -> Draft:
         elif option.kind is Path:
             value = Path(value)
         said[name] = value
-    return Draft(**said)
+    return Draft.of_options(**said)
 
 
 def _with_one_turbulence(draft: Draft, given: Draft) -> Draft:
@@ -168,9 +179,17 @@ def _with_site(draft: Draft) -> Draft:
     if isinstance(path := draft.layout, Path):
         found = read_part(path, "layout", draft)
         draft = attrs.evolve(draft, layout=found.layout, substation=draft.substation or found.substation)
-        if isinstance(found.layout, Shape) and draft.turbines not in (None, count := len(found.layout.points)):
+        count = len(found.layout.points) if isinstance(found.layout, Shape) else None
+        if draft.fixed is None and draft.turbines not in (None, count):
             warn(f"{path} has {count} turbines, not {draft.turbines}, so the baseline is a regular grid.")
         draft = attrs.evolve(draft, stated_sizes=found.stated_sizes)
+
+    def points(part: Shape | Path) -> Shape | Path:
+        return (read_part(part, "layout", draft).layout or part) if isinstance(part, Path) else part
+
+    draft = attrs.evolve(
+        draft, fixed=draft.fixed and points(draft.fixed), neighbours=tuple(map(points, draft.neighbours or ()))
+    )
     zones: list[Shape | Path] = []
     for zone in draft.exclude or ():
         zones += (read_part(zone, "exclude", draft).exclude or ()) if isinstance(zone, Path) else [zone]
@@ -178,9 +197,12 @@ def _with_site(draft: Draft) -> Draft:
 
 
 def _with_turbine(draft: Draft, replaced: Turbine | Path | None) -> Draft:
-    if isinstance(draft.turbine, Path):
-        draft = attrs.evolve(draft, turbine=read_part(draft.turbine, "turbine", draft).turbine)
-    return _with_rotor_of(replaced, draft) if isinstance(replaced, Turbine) else draft
+    path = draft.turbine if isinstance(draft.turbine, Path) else None
+    if path is not None:
+        draft = attrs.evolve(draft, turbine=read_part(path, "turbine", draft).turbine)
+    if isinstance(replaced, Turbine) and not draft.more_turbines:
+        draft = _with_rotor_of(replaced, draft)
+    return with_types(draft, path)
 
 
 def _with_rotor_of(old: Turbine, draft: Draft) -> Draft:

@@ -93,7 +93,10 @@ class Repair(Named, Protocol):
     """A way to make layouts feasible."""
 
     def repair(self, layouts: Array, fallback: Array, problem: Problem, rng: Rng, /) -> Array:
-        """Layouts that keep every limit of `problem.ground`. `fallback` has a feasible one for each, if all fails."""
+        """Layouts that keep every limit of `problem.ground`. `fallback` has a feasible one for each, if all fails.
+
+        The first `problem.ground.fixed` turbines must stay. If they move, wfo puts them back, or takes the fallback.
+        """
 
 
 class Selection(Named, Protocol):

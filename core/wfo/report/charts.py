@@ -33,7 +33,7 @@ def front(result: Result) -> Any:
         label="chosen",
     )
     axes.plot(
-        result.case.shortest_cable_km, result.case.wake_free_power_mw(), "*", color=MUTED, markersize=11, label="ideal"
+        result.case.shortest_cable_km, result.case.ideal_power_mw(), "*", color=MUTED, markersize=11, label="ideal"
     )
     _finish_front(axes, result)
     axes.legend()
@@ -58,7 +58,7 @@ def wind_rose(result: Result) -> Any:
     case = result.case
     count = len(case.rose().directions)
     wind = attrs.evolve(case.wind, orientation=Orientation())  # As it was given.
-    rose = wind.full_rose(case.turbine, case.turbulence, ROSE_SECTORS if count > ROSE_SECTORS else case.directions)
+    rose = wind.full_rose(case.mean_turbine, case.turbulence, ROSE_SECTORS if count > ROSE_SECTORS else case.directions)
     directions, sector = np.unique(rose.direction_deg, return_inverse=True)
     width = np.diff(directions, append=directions[0] + 360).min(initial=30)
     figure = canvas(5, 4.2)

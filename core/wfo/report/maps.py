@@ -9,7 +9,6 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.case.case import Case
 from wfo.case.rose import Rose
-from wfo.flow.field import speeds_at
 from wfo.report.style import BLUE, INK, MUTED, ORANGE, RULE, SEA, canvas
 from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
@@ -48,6 +47,8 @@ def _draw_site(axes: Any, case: Case, filled: bool) -> None:
             axes.add_artist(
                 PathPatch(path, facecolor=face if filled else "none", edgecolor=edge, linewidth=0.6, zorder=1.5)
             )
+    axes.plot(*local_km(case.site.neighbours, case).T, "o", color=MUTED, markersize=1.5, scalex=False, scaley=False)
+    axes.plot(*local_km(case.site.fixed, case).T, "s", color=INK, fillstyle="none", markersize=4.5, markeredgewidth=0.5)
 
 
 def _window(layouts: Array, case: Case, margin: float) -> tuple[Array, Array]:
@@ -102,11 +103,13 @@ def wake_map(result: Result, evaluator: Evaluator) -> Any:
     nearest = np.abs((rose.direction_deg - direction + 180) % 360 - 180).argmin()
     speed = float(case.turbine.speed_for(np.array([case.rose().lone_power_kw(case.turbine)]))[0])
     low, high = _window(result.layout, case, 0.1)
-    counts = np.sqrt(MAP_POINTS / max(case.turbines / 100, 1) * (high - low) / (high - low)[::-1]).astype(int)
+    counts = np.sqrt(
+        MAP_POINTS / max((case.turbines + len(case.site.neighbours)) / 100, 1) * (high - low) / (high - low)[::-1]
+    ).astype(int)
     grid = np.stack(np.meshgrid(*map(np.linspace, low, high, counts)), axis=-1)
     state = Rose([direction], [speed], [1.0], rose.turbulence[[nearest]])
     points = grid.reshape(-1, 2) * 1000 + case.layout.mean(axis=0)
-    speeds = speeds_at(points, result.layout, case.turbine, state, evaluator.model, evaluator.threads)
+    speeds = evaluator.plant.speeds_at(points, result.layout, state)
     figure = canvas(5.6, float(np.clip(4.2 * counts[1] / counts[0] + 0.9, 3, 6)))
     axes = figure.subplots()
     image = axes.imshow(
@@ -119,7 +122,7 @@ def wake_map(result: Result, evaluator: Evaluator) -> Any:
     )
     _draw_site(axes, case, filled=False)
     axes.plot(*local_km(result.layout, case).T, "o", color=ORANGE, markersize=1.8)
-    axes.set(xlabel=_axis_names(case)[0], ylabel=_axis_names(case)[1])
+    axes.set(xlabel=_axis_names(case)[0], ylabel=_axis_names(case)[1], xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     axes.set_title(f"{speed:.1f} m/s from {case.wind.main_direction_deg:.0f}°", fontsize=9.5)
     axes.grid(False)
     figure.colorbar(image, label="Wind speed (m/s)", extend="min", shrink=0.7)

@@ -106,13 +106,12 @@ def _explorer_data(result: Result, evaluator: Evaluator, costs: Array, baseline_
     import shapely
 
     case = result.case
-    lone_kw = case.rose().lone_power_kw(case.turbine)
 
     def rounded(points: Array) -> list[Any]:
         return list(maps.local_km(points, case).round(3).tolist())
 
     def entries(scores: Scores, costs: Any) -> list[dict[str, Any]]:
-        losses = 100 * (1 - evaluator.turbine_power_kw(scores.layouts) / lone_kw)
+        losses = 100 * (1 - evaluator.turbine_power_kw(scores.layouts) / case.lone_power_kw(scores.layouts))
         columns = np.column_stack(
             [
                 scores.power_mw,
@@ -140,8 +139,11 @@ def _explorer_data(result: Result, evaluator: Evaluator, costs: Array, baseline_
         "baseline": entries(result.baseline, [baseline_cost])[0],
         "baselineLabel": case.baseline_label,
         "chosen": result.chosen,
-        "ideal": {"power": case.wake_free_power_mw(), "cable": case.shortest_cable_km},
+        "ideal": {"power": case.ideal_power_mw(), "cable": case.shortest_cable_km},
         "boundary": [ring.round(3).tolist() for ring in maps.outlines(case.site.boundary, case)],
         "exclusions": [ring.round(3).tolist() for ring in maps.outlines(case.site.exclusions, case)],
+        "neighbours": rounded(case.site.neighbours),
+        "fixed": len(case.site.fixed),
+        "types": [case.types[kind].name for kind in case.own_types(case.turbines)] * case.is_mixed,
         "substation": case.site.substation and rounded(np.array(case.site.substation)),
     }

@@ -26,24 +26,30 @@ def evaluate(
     cable: str | None = None,
     settings: Mapping[str, Any] | None = None,
     threads: int | None = None,
+    blockage: bool = False,
 ) -> Scores:
     """Score layouts, (n, turbines, 2) or (turbines, 2) in metres; by default the case's own.
 
     `settings` maps "hook.parameter" to a value. A layout that breaks a limit is scored all the same.
+    `blockage` adds the slowing of the wind ahead of each rotor, and takes about a hundred times as long.
     """
     choices = {"wake": wake, "superposition": superposition, "cable": cable}
     recipe = model_recipe(checked_case(case).plugins, case.settings, choices).setting(settings)
-    return Evaluator(case, recipe, threads).score(_checked(case.layout if layouts is None else layouts), rose)
+    return Evaluator(case, recipe, threads, blockage).score(_checked(case.layout if layouts is None else layouts), rose)
 
 
 def appraise(
-    case: Case, settings: Mapping[str, Any] | None = None, threads: int | None = None, **models: str
+    case: Case,
+    settings: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    blockage: bool = False,
+    **models: str,
 ) -> dict[str, Any]:
     """Everything about a case's own layout, for `wfo evaluate`."""
     recipe = model_recipe(case.plugins, case.settings, {**models, "utility": DEFAULT_MODELS["utility"]}).setting(
         settings
     )
-    scores = Evaluator(case, recipe, threads).score(case.layout[None])
+    scores = Evaluator(case, recipe, threads, blockage).score(case.layout[None])
     cost = Decision.of(recipe, scores, scores, Caps())
     return {
         "case": case.name,
@@ -51,6 +57,7 @@ def appraise(
         **scores.row(0),
         cost.column: cost.baseline_value,
         "mean_wind_speed_m_s": case.wind.mean_speed_m_s,
+        "blockage": blockage,
         "layout_is_grid": case.layout_is_grid,
         **{hook: recipe.parts[hook].name for hook in ("wake", "superposition", "cable")},
     }

@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from wfo.base.errors import PluginError, warn
+from wfo.base.errors import InputError, PluginError, warn
 from wfo.case.case import FEW_DIRECTIONS, Case
 from wfo.compiling.numba_support import require_numba
 from wfo.storage.folder import Folder, Place
@@ -15,7 +15,18 @@ from wfo.storage.folder import Folder, Place
 def check_searchable(case: Case) -> None:
     """Refuse limits that cannot be met, and warn of what would make a result mislead."""
     require_numba()
-    _ = case.feasible_layout
+    site = case.site
+    if len(site.fixed) == case.turbines:
+        raise InputError(
+            f"All {case.turbines} turbines are fixed, so none can move. --turbines counts the fixed ones too."
+        )
+    if len(site.fixed) and (broken := site.violations(site.fixed)):
+        raise InputError(f"The fixed turbines alone break a limit ({broken[0]}). Raise it, or lift it with 'none'.")
+    _ = site.region, case.feasible_layout
+    if len(site.neighbours) and site.boundary is None and site.surveyed is None and not len(site.fixed):
+        warn("With no --boundary, nothing keeps the farm from moving away from its neighbours altogether.")
+    if site.surveyed is not None and site.boundary is not None and (bare := site.boundary - site.surveyed).area > 1:
+        warn(f"{bare.area / site.boundary.area:.1%} of the site is off the wind resource's grid, and is not used.")
     if (directions := len(case.rose().directions)) < FEW_DIRECTIONS:
         warn(
             f"The wind has only {directions} directions, so turbines can hide between them and the gain may not be "

@@ -44,6 +44,18 @@ class Design:
     def title(self) -> str:
         return f"{self.case.name}, solution {self.solution}"
 
+    @property
+    def type_columns(self) -> dict[str, list[Any]]:
+        """What tells the turbines apart, in a case where anything does."""
+        case, columns = self.case, dict[str, list[Any]]()
+        if case.is_mixed:
+            kinds = [case.types[kind] for kind in case.own_types(len(self.layout))]
+            columns |= {"type": [kind.name for kind in kinds], "diameter": [float(kind.diameter_m) for kind in kinds]}
+            columns |= {"hub_height": [float(kind.hub_height_m or 0) for kind in kinds]}
+        if fixed := len(case.site.fixed):
+            columns["fixed"] = [int(turbine < fixed) for turbine in range(len(self.layout))]
+        return columns
+
     def power_mw_under(self, rose: Rose) -> float:
         """The layout's mean power under some wind states, by the run's models."""
         if self._evaluator is None:

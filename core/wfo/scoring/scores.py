@@ -56,8 +56,7 @@ class Scores:
 
     @property
     def wake_loss(self) -> Array:
-        lone_mw = self.case.rose(self.rose).lone_power_kw(self.case.turbine) / 1000
-        return np.asarray(1 - self.power_mw / (lone_mw * self.layouts.shape[1]))
+        return np.asarray(1 - 1000 * self.power_mw / self.case.lone_power_kw(self.layouts, self.rose).sum(axis=1))
 
     @functools.cached_property
     def _measures(self) -> list[Measures]:

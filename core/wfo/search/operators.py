@@ -29,10 +29,27 @@ class Operators:
     def create(self, count: int, rng: Rng) -> Array:
         """Feasible first layouts."""
         fallback = self._problem.feasible_layout[None].repeat(count, axis=0)
-        return self.repair(self._layouts("initializer", "create", count, count, self._problem, rng), fallback, rng)
+        layouts, rows = (
+            self._layouts("initializer", "create", count, count, self._problem, rng).copy(),
+            np.arange(count),
+        )
+        for place, point in enumerate(self._problem.case.site.fixed):  # Each takes the place of the nearest.
+            nearest = place + np.square(layouts[:, place:] - point).sum(axis=2).argmin(axis=1)
+            layouts[rows, nearest] = layouts[:, place]
+        return self.repair(layouts, fallback, rng)
 
     def repair(self, layouts: Array, fallback: Array, rng: Rng) -> Array:
-        return self._layouts("repair", "repair", len(layouts), layouts, fallback, self._problem, rng)
+        """The fixed turbines are put back first; and again afterwards, for a repair that knows nothing of them."""
+        site = self._problem.case.site
+        if fixed := len(site.fixed):
+            layouts = layouts.copy()
+            layouts[:, :fixed] = site.fixed
+        repaired = self._layouts("repair", "repair", len(layouts), layouts, fallback, self._problem, rng)
+        for index in np.flatnonzero((repaired[:, :fixed] != site.fixed).any(axis=(1, 2))):
+            repaired[index, :fixed] = site.fixed
+            if site.violations(repaired[index]):
+                repaired[index] = fallback[index]
+        return repaired
 
     def breed(self, first: Population, second: Population, rng: Rng) -> Array:
         """One feasible child of each pair of parents."""

@@ -18,6 +18,7 @@ class Csv:
         if design.case.site.crs is not None:
             columns |= dict(zip(("longitude", "latitude"), design.degrees(design.layout).T, strict=True))
         columns = {"turbine": np.arange(len(design.layout)), **columns, "power_kw": design.turbine_power_kw.round(3)}
+        columns |= {key: np.array(values) for key, values in design.type_columns.items()}
         return {name: csv_text(list(columns), zip(*(values.tolist() for values in columns.values()), strict=True))}
 
 

@@ -13,11 +13,15 @@ def features_of(design: Design, in_degrees: bool) -> Features:
     """For each kind that the design has, its shapely geometries with their properties."""
     import shapely
 
-    site = design.case.site
+    site, types = design.case.site, design.type_columns
     turbines = zip(design.layout.tolist(), design.turbine_power_kw.tolist(), strict=True)
     features: Features = {
         "turbine": [
-            (shapely.Point(x, y), {"turbine": number, "x": x, "y": y, "power_kw": round(power, 3)})
+            (
+                shapely.Point(x, y),
+                {"turbine": number, "x": x, "y": y, "power_kw": round(power, 3)}
+                | {key: values[number] for key, values in types.items()},
+            )
             for number, ((x, y), power) in enumerate(turbines)
         ]
     }

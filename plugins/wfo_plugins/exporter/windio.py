@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wfo.plugin import Array, Design, Exporter, Turbine, hookimpl, warn
-from wfo_plugins.exporter.yaml_parts import rated_speeds, wind_grid, yaml_text
+from wfo_plugins.exporter.yaml_parts import rated_speeds, warn_of_neighbours, wind_grid, yaml_text
 
 
 class WindIo:
@@ -32,17 +32,22 @@ class WindIo:
         parts = shapely.get_parts(hull if site.boundary is None else site.boundary)
         holes = [shapely.Polygon(ring).difference(site.boundary) for part in parts for ring in part.interiors]
         zones = [piece for zone in shapely.get_parts([*holes, site.exclusions]) for piece in _without_holes(zone)]
-        farm = {
-            "name": design.title,
-            "layouts": [{"coordinates": coordinates(design.layout)}],
-            "turbines": _turbine(case.turbine),
-        }
+        warn_of_neighbours(design)
+        farm: dict[str, Any] = {"name": design.title, "layouts": [{"coordinates": coordinates(design.layout)}]}
+        resource = _resource(design) if case.local_climate is None else _local_resource(design)
+        if case.is_mixed:
+            used, farm["layouts"][0]["turbine_types"] = np.unique(case.own_types(case.turbines), return_inverse=True)
+            farm["turbine_types"] = {number: _turbine(case.types[kind]) for number, kind in enumerate(used)}
+            if case.wind.shear is not None and case.turbine.hub_height_m:
+                resource["shear"] = {"alpha": case.wind.shear, "h_ref": case.turbine.hub_height_m}
+        else:
+            farm["turbines"] = _turbine(case.turbine)
         if site.substation is not None:
             farm["electrical_substations"] = [
                 {"electrical_substation": {"coordinates": coordinates(np.array([site.substation]))}}
             ]
         place = {"name": case.name, "boundaries": outlines(parts)} | ({"exclusions": outlines(zones)} if zones else {})
-        place["energy_resource"] = {"name": case.name, "wind_resource": _resource(design)}
+        place["energy_resource"] = {"name": case.name, "wind_resource": resource}
         return {name: yaml_text({"name": design.title, "site": place, "wind_farm": farm})}
 
 
@@ -83,6 +88,28 @@ def _resource(design: Design) -> dict[str, Any]:
         "turbulence_intensity": {"data": turbulence, "dims": dims}
         if np.ptp(turbulence)
         else {"data": turbulence[0, 0], "dims": []},
+    }
+
+
+def _local_resource(design: Design) -> dict[str, Any]:
+    """Those states too, with their odds at each turbine."""
+    climate = design.case.local_climate
+    assert climate is not None
+    speeds, dims = np.unique(climate.rose.speed_m_s), ["wind_turbine", "wind_direction", "wind_speed"]
+    directions = climate.rose.direction_deg[:: len(speeds)]
+    weight, turbulence = (
+        values.reshape(len(design.layout), len(directions), -1)[:, directions.argsort()].round(12)
+        for values in climate.at(design.layout, len(design.layout))
+    )
+    return {
+        "wind_turbine": np.arange(len(design.layout)),
+        **{axis: {"data": values, "dims": dims[:1]} for axis, values in zip("xy", design.layout.T, strict=True)},
+        "wind_direction": np.sort(directions),
+        "wind_speed": speeds,
+        "probability": {"data": weight, "dims": dims},
+        "turbulence_intensity": {"data": turbulence, "dims": dims}
+        if np.ptp(turbulence)
+        else {"data": turbulence.flat[0], "dims": []},
     }
 
 

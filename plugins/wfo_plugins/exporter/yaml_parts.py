@@ -25,10 +25,15 @@ def rated_speeds(turbine: Turbine) -> tuple[float, float, float]:
     return float(turbine.speed_m_s[0]), float(at_rating[0]), float(turbine.speed_m_s[-1])
 
 
+def warn_of_neighbours(design: Design) -> None:
+    if len(design.case.site.neighbours):
+        warn("The neighbours are not written, so another tool's energy will lack their wakes.")
+
+
 def wind_grid(design: Design) -> tuple[Array, Array, Array, Array]:
     """The full rose as directions, speeds, and the weight and turbulence of each pair of them."""
     case = design.case
-    rose = case.wind.full_rose(case.turbine, case.turbulence, case.directions)
+    rose = case.wind.full_rose(case.mean_turbine, case.turbulence, case.directions)
     directions, row = np.unique(rose.direction_deg, return_inverse=True)
     speeds = np.unique(rose.speed_m_s)
     if len(speeds) > MOST_SPEEDS:

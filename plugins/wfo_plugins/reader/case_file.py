@@ -42,7 +42,7 @@ class CaseFile:
             except InputError as error:
                 place = re.search(rf"^[ \t\[]*{re.escape(written)}\b", text, re.MULTILINE)
                 raise fault(path, str(error), text.count("\n", 0, place.start()) + 1 if place else None) from None
-        return Draft(**found)
+        return Draft.of_options(**found)
 
 
 def _value(key: str, value: Any, folder: Path) -> Any:

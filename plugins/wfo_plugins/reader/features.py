@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 
 from wfo.plugin import LONGITUDE_LATITUDE, Draft, InputError, Pick, Shape, fault, warn
@@ -90,9 +91,8 @@ def _layout(points: list[Feature], pick: Pick, path: Path) -> Draft:
         return Shape.of_points([point.geometry.coords[0][:2] for point in chosen], _crs(chosen, points), str(path))
 
     has_substation = labels.is_one_substation(len(substations), path)
-    return Draft(
-        layout=shape(turbines) if turbines else None, substation=shape(substations) if has_substation else None
-    )
+    layout = attrs.evolve(shape(turbines), types=labels.type_labels(_fields(points), turbines)) if turbines else None
+    return Draft(layout=layout, substation=shape(substations) if has_substation else None)
 
 
 def _boundary(parts: list[Feature], pick: Pick, path: Path) -> Draft:

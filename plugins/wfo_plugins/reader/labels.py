@@ -6,8 +6,9 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from wfo.plugin import fault, warn
+from wfo.plugin import TypeLabel, warn
 
 SEVERAL_TYPES = "several turbine types"
 TURBINE, SUBSTATION, OTHER, BOUNDARY, EXCLUSION, CABLES = (
@@ -32,6 +33,7 @@ KIND_FIELDS = (
 NAME_FIELDS = r"name|id|label|tag|description|turbine|wtg|(?:turbine|wtg|asset) (?:id|name)"
 TYPE_FIELDS = r"(?:turbine|wtg|t)? ?(?:type|model)"
 FARM_FIELDS = r"(?:wind ?)?farm|project|p name|site|park|phase|scenario|layout|variant|status|owner"
+SIZE_FIELDS = (r"(?:rotor )?diameter(?: m)?|t rd", r"hub ?height(?: m)?|t hh", r"rating kw|t cap")
 Fields = Mapping[str, Sequence[str]]
 
 
@@ -70,12 +72,8 @@ def sort_points(fields: Fields, kinds: Sequence[str | None], path: Path) -> tupl
         warn(f"{path}: {others} of its points are marked as masts or the like, and left out.")
     for name, cells in fields.items():
         values = sorted({cells[row].strip() for row in turbines} - {""})
-        if re.fullmatch(TYPE_FIELDS, words_of(name)) and len(set(map(plain, values))) > 1:
-            raise fault(
-                path,
-                f"has {SEVERAL_TYPES} ({name}: {', '.join(values[:4])}), which wfo does not model. "
-                f"Pick one, as in '{path}#{name}={values[0]}'.",
-            )
+        if re.fullmatch(TYPE_FIELDS, words_of(name)):
+            continue
         if re.fullmatch(f"(?:{FARM_FIELDS})(?: name| id)?|{KIND_FIELDS}", words_of(name)) and 1 < len(values) < len(
             turbines
         ):
@@ -84,6 +82,35 @@ def sort_points(fields: Fields, kinds: Sequence[str | None], path: Path) -> tupl
                 f"To take some, write '{path}#{name}={values[0]}'."
             )
     return turbines, [row for row, kind in enumerate(kinds) if kind == SUBSTATION]
+
+
+def type_labels(
+    fields: Fields, rows: Sequence[int], sizes: Sequence[Sequence[float | None]] = ()
+) -> tuple[TypeLabel, ...]:
+    """For those rows, if the fields say anything. `sizes` are their diameters, hub heights and ratings."""
+    types = [cells for name, cells in fields.items() if re.fullmatch(TYPE_FIELDS, words_of(name))]
+    # A cell that says just "turbine" names no type.
+    columns = [
+        [re.sub(f"(?i)^(?:wind ?)?(?:{KINDS[TURBINE]})$", "", cells[row].strip()) for row in rows] for cells in types
+    ]
+    names = max(columns, key=lambda cells: len(set(map(plain, cells)) - {""}), default=[""] * len(rows))
+    spelling = {plain(name): name for name in reversed(names)}
+    diameters, hubs, ratings = sizes or (_sizes(fields, pattern, rows) for pattern in SIZE_FIELDS)
+    parts = map(_filled_if_one, ([spelling[plain(name)] for name in names], diameters, hubs, ratings))
+    labels = tuple(TypeLabel(*label) for label in zip(*parts, strict=True))
+    return labels if any(label != TypeLabel() for label in labels) else ()
+
+
+def _filled_if_one(values: Sequence[Any]) -> Sequence[Any]:
+    """A column that has one value may leave it out of other rows."""
+    given = set(filter(None, values))
+    return [*given] * len(values) if len(given) == 1 else values
+
+
+def _sizes(fields: Fields, pattern: str, rows: Sequence[int]) -> list[float | None]:
+    cells = next((cells for name, cells in fields.items() if re.fullmatch(pattern, words_of(name))), None)
+    numbers = [float(cells[row]) if cells and re.fullmatch(r"\d+(\.\d*)?", cells[row]) else 0 for row in rows]
+    return [number or None for number in numbers]
 
 
 def is_one_substation(count: int, path: Path) -> bool:

@@ -9,15 +9,17 @@ from __future__ import annotations
 
 import itertools
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Draft, Reader, Wind, fault, hookimpl, read_text, suffix_of
+from wfo.plugin import Array, Draft, Reader, Resource, Wind, fault, hookimpl, read_text, suffix_of, warn
 from wfo_plugins.reader.frequencies import sector_shares
 
 WIDTHS = (10, 10, 8, 5, 5, 6, 15, 3)
 SECTOR_WIDTHS = (4, 4, 5)
 NAME_WIDTH = 10
+HEIGHT, SECTORS = 3, 7
 
 
 class WaspWrg:
@@ -30,23 +32,50 @@ class WaspWrg:
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
         lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
-        rows = [_row(path, *line) for line in lines[len(lines[0][1].split()) <= 5 :]]
+        header = lines.pop(0)[1].split() if lines and len(lines[0][1].split()) <= 5 else []
+        rows = [_row(path, *line) for line in lines]
         if not rows:
             raise fault(path, "has no points.")
-        if any(not np.array_equal(row[len(WIDTHS) :], rows[0][len(WIDTHS) :]) for row in rows):
-            raise fault(
-                path, "has a resource that varies over the site, which wfo does not model. Keep one point's row."
-            )
-        frequency, a, k = rows[0][len(WIDTHS) :].reshape(-1, 3).T
-        wind = Wind(
-            direction_deg=np.arange(len(a)) * 360 / len(a),
-            weight=sector_shares(frequency, path),
-            weibull_a=a / 10,
-            weibull_k=k / 100,
-            height_m=float(rows[0][3]) or None,
-            source=f"Wind from {path.name}: {len(a)} Weibull sectors at {rows[0][3]:g} m.",
-        )
-        return Draft(wind=wind)
+        for (number, _), row in zip(lines, rows, strict=True):
+            if len(row) != len(rows[0]):
+                raise fault(path, f"has {row[SECTORS]:g} sectors here, but {rows[0][SECTORS]:g} above.", number)
+        _check_count(path, header, len(rows))
+        table = _at_one_height(np.array(rows), given.hub_height_m, path)
+        table = table[(table[:, len(WIDTHS) :] > 0).any(axis=1)]  # Points with no data are zero or negative.
+        if not len(table):
+            raise fault(path, "has no point with any wind.")
+        frequency, a, k = table[:, len(WIDTHS) :].reshape(len(table), -1, 3).transpose(2, 0, 1)
+        a, k = np.where(frequency == 0, [np.maximum(a, 1), np.where(k == 0, 200, k)], [a, k])  # A sector with no wind.
+        if (odd := np.abs(frequency.sum(axis=1) / np.median(frequency.sum(axis=1)) - 1) > 0.1).any():
+            x, y = table[odd.argmax(), :2]
+            raise fault(path, f"its frequencies at ({x:.10g}, {y:.10g}) sum to {frequency[odd][0].sum() / 10:g} %.")
+        shares, height = sector_shares(frequency.mean(axis=0), path), float(table[:, HEIGHT].mean())
+        sectors: dict[str, Any] = {"direction_deg": np.arange(len(shares)) * 360 / len(shares)}
+        source = f"Wind from {path.name}: {len(shares)} Weibull sectors at {height:g} m"
+        if (table[:, len(WIDTHS) :] == table[0, len(WIDTHS) :]).all():
+            sectors |= {"weight": shares, "weibull_a": a[0] / 10, "weibull_k": k[0] / 100}
+            return Draft(wind=Wind(**sectors, height_m=height or None, source=f"{source}."))
+        sectors |= {"weight": frequency / frequency.sum(axis=1)[:, None], "weibull_a": a / 10, "weibull_k": k / 100}
+        resource = Resource(points=table[:, :2], name=path.name, **sectors)
+        source += f", at each of {len(table):,} points."
+        return Draft(wind=Wind.from_resource(resource, height_m=height or None, source=source))
+
+
+def _check_count(path: Path, header: list[str], points: int) -> None:
+    if len(header) == 5 and all(map(str.isdecimal, header[:2])) and (nodes := int(header[0]) * int(header[1])) > points:
+        warn(f"{path}: its first line promises {nodes:,} points, but it has {points:,}. Is it cut short?")
+
+
+def _at_one_height(table: Array, hub_m: float | None, path: Path) -> Array:
+    heights = np.unique(table[:, HEIGHT])
+    if len(heights) == 1:
+        return table
+    if len(np.unique(table[:, :2], axis=0)) == len(table):
+        warn(f"{path}: its heights differ, and each point is taken as it is, at their mean.")
+        return table
+    nearest = heights[np.abs(heights - (hub_m or 1000)).argmin()]
+    warn(f"{path} has several heights; the one nearest the hub, {nearest:g} m, is read.")
+    return np.asarray(table[table[:, HEIGHT] == nearest])
 
 
 def _row(path: Path, number: int, line: str) -> Array:

@@ -27,6 +27,7 @@ from wfo.plugin import (
 from wfo_plugins.repair.free_place import nearest_free_place
 
 TRIES_A_TURBINE = 400
+SHRINKING = 0.97
 
 
 class Scratch(NamedTuple):
@@ -69,7 +70,9 @@ def _repair_all(
         for attempt in range(2):
             corners = convex_hull(layout, scratch.order, outline)
             fits = attempt == 0 and hull_fits(ground, outline, corners)
-            if attempt == 0:
+            if ground.fixed and attempt == 0:
+                corners = _around_fixed(layout, outline_scale(ground, outline, corners), ground, scratch)
+            elif attempt == 0:
                 _scale(outline, corners, outline_scale(ground, outline, corners) * (1 - 1e-9))
             else:  # The hull has no room, as a straight row has none.
                 corners = _widen(outline, corners, ground, len(layout))
@@ -86,6 +89,22 @@ def _scale(outline: Array, corners: int, factor: float) -> None:
     for corner in range(corners):
         for axis in range(2):
             outline[corner, axis] = centre[axis] + factor * (outline[corner, axis] - centre[axis])
+
+
+def _around_fixed(layout: Array, factor: float, ground: Ground, scratch: Scratch) -> int:
+    """Scale only the turbines that can move, and towards the fixed ones until their hull keeps the limits."""
+    x = y = 0.0
+    for turbine in range(ground.fixed):
+        x, y = x + layout[turbine, 0] / ground.fixed, y + layout[turbine, 1] / ground.fixed
+    while True:
+        for turbine in range(len(layout)):
+            by = 1.0 if turbine < ground.fixed else factor
+            scratch.placed[turbine, 0] = x + by * (layout[turbine, 0] - x)
+            scratch.placed[turbine, 1] = y + by * (layout[turbine, 1] - y)
+        corners = convex_hull(scratch.placed, scratch.order, scratch.outline)
+        if factor < 0.01 or hull_fits(ground, scratch.outline, corners):
+            return corners
+        factor *= SHRINKING
 
 
 def _widen(outline: Array, corners: int, ground: Ground, turbines: int) -> int:
@@ -110,11 +129,12 @@ def _widen(outline: Array, corners: int, ground: Ground, turbines: int) -> int:
 def _keep(layout: Array, corners: int, all_inside: bool, ground: Ground, stream: Array, scratch: Scratch) -> int:
     """Place each turbine that may stay, from a random first one, and list the rest. Returns how many stay."""
     turbines, placed, kept = len(layout), scratch.placed, 0
-    first = int(uniform(stream) * turbines)
+    fixed, first = ground.fixed, int(uniform(stream) * turbines)
     for step in range(turbines):
-        turbine = (first + step) % turbines
+        turbine = step if step < fixed else fixed + (first + step) % (turbines - fixed)
         x, y = layout[turbine, 0], layout[turbine, 1]
-        if (all_inside or in_hull(scratch.outline, corners, x, y)) and _is_free(x, y, ground, placed, kept):
+        is_inside = all_inside or in_hull(scratch.outline, corners, x, y)
+        if step < fixed or (is_inside and _is_free(x, y, ground, placed, kept)):
             placed[kept, 0], placed[kept, 1] = x, y
             kept += 1
         else:

@@ -23,7 +23,7 @@ class Linear:
     name = "linear"
 
     def functions(self) -> SuperpositionFunctions:
-        return SuperpositionFunctions(term=term, merge=merge, speed=speed)
+        return SuperpositionFunctions(term=term, merge=merge, speed=speed, monotonic=True)
 
 
 @hookimpl

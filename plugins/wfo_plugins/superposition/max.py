@@ -23,7 +23,7 @@ class Max:
     name = "max"
 
     def functions(self) -> SuperpositionFunctions:
-        return SuperpositionFunctions(term=term, merge=merge, speed=speed, uses_source_speed=False)
+        return SuperpositionFunctions(term=term, merge=merge, speed=speed, uses_source_speed=False, monotonic=True)
 
 
 @hookimpl

@@ -25,7 +25,7 @@ class Squared:
     name = "squared"
 
     def functions(self) -> SuperpositionFunctions:
-        return SuperpositionFunctions(term=term, merge=merge, speed=speed, uses_source_speed=False)
+        return SuperpositionFunctions(term=term, merge=merge, speed=speed, uses_source_speed=False, monotonic=True)
 
 
 @hookimpl

@@ -9,44 +9,39 @@ import math
 
 import attrs
 
-from wfo.plugin import Source, WakeFunctions, WakeModel, hookimpl, parameter, rotor_overlap
+from wfo.plugin import Pair, PairFunctions, Source, WakeFunctions, WakeModel, hookimpl, parameter, rotor_overlap
+from wfo_plugins.wake.profiles import deficit_ceiling, disc_mean
 
 REACH_SIGMAS = 4.5  # Beyond this lies 7e-6 of a wake's deficit.
+HALF_LOG2_E = 0.5 * math.log2(math.e)
 LEAST_ROOT = math.sqrt(1 - 0.899)
-SERIES_TERMS = 16
 
 
-def deficit_at_hub(x: float, y: float, source: Source) -> float:
+def pair(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:
+    return x, y, rotor_radius, math.pow(x, -0.32), HALF_LOG2_E * -(y**2)
+
+
+def deficit_at_hub(pair: Pair, source: Source) -> float:
+    x, _, _, _, fall = pair
     growth, first_sigma, thrust, _ = source
     narrowness = 1 / (growth * x + first_sigma) ** 2
-    return (1 - math.sqrt(max(1 - thrust * narrowness, 0.0))) * math.exp(-0.5 * y**2 * narrowness)
+    return (1 - math.sqrt(max(1 - thrust * narrowness, 0.0))) * math.exp2(fall * narrowness)
 
 
-def deficit_over_rotor(x: float, y: float, source: Source) -> float:
-    """The Gaussian's mean over an offset disc, as the series of Marcum's Q function."""
+def deficit_over_rotor(pair: Pair, source: Source) -> float:
+    x, y, rotor_radius, _, _ = pair
     growth, first_sigma, thrust, _ = source
     narrowness = 1 / (growth * x + first_sigma) ** 2
-    offset, disc = min(0.5 * y**2 * narrowness, 25.0), 0.125 * narrowness
-    mean = offset_sum = offset_term = disc_term = 1 + 0 * disc
-    for order in range(1, SERIES_TERMS):
-        offset_term *= offset * (1 / order)
-        offset_sum += offset_term
-        disc_term *= disc * (1 / (order + 1))
-        mean += disc_term * offset_sum
-    return (1 - math.sqrt(max(1 - thrust * narrowness, 0.0))) * math.exp(-offset - disc) * mean
+    return (1 - math.sqrt(max(1 - thrust * narrowness, 0.0))) * disc_mean(y, rotor_radius, narrowness)
 
 
-def reach_at_hub(source: Source) -> tuple[float, float]:
-    return REACH_SIGMAS * source[1], REACH_SIGMAS * source[0]
+def wake_radius(pair: Pair, source: Source) -> float:
+    return 2 * (source[0] * pair[0] + source[1])
 
 
-def reach_over_rotor(source: Source) -> tuple[float, float]:
-    return REACH_SIGMAS * source[1] + 0.5, REACH_SIGMAS * source[0]
-
-
-def added_turbulence(x: float, y: float, source: Source) -> float:
-    growth, first_sigma, _, strength = source
-    return strength * math.pow(x, -0.32) * rotor_overlap(y, 2 * (growth * x + first_sigma))
+def added_turbulence(pair: Pair, source: Source) -> float:
+    _, y, rotor_radius, decay, _ = pair
+    return source[3] * decay * rotor_overlap(y, wake_radius(pair, source), rotor_radius)
 
 
 def turbulence_reach(source: Source) -> tuple[float, float]:
@@ -67,6 +62,7 @@ class Gaussian:
 
     def functions(self) -> WakeFunctions:
         k_a, k_b, ceps = self.k_a, self.k_b, self.ceps
+        felt_within = 0.0 if self.rotor == "centre" else 0.5
 
         def source(ct: float, turbulence: float, ambient: float) -> Source:
             root = math.sqrt(1 - min(ct, 1.0))
@@ -74,14 +70,20 @@ class Gaussian:
             beta = 0.5 + 0.5 / max(root, LEAST_ROOT)
             return k_b * turbulence + k_a, ceps * math.sqrt(beta), ct / 8, 0.73 * induction**0.8325 * ambient**0.0325
 
-        at_hub = self.rotor == "centre"
-        return WakeFunctions(
-            source=source,
-            deficit=deficit_at_hub if at_hub else deficit_over_rotor,
-            reach=reach_at_hub if at_hub else reach_over_rotor,
+        def reach(source: Source) -> tuple[float, float]:
+            return REACH_SIGMAS * source[1] + felt_within, REACH_SIGMAS * source[0]
+
+        def ceiling(x: float, y: float, ct: float, turbulence: float) -> float:
+            return deficit_ceiling(max(y - felt_within, 0.0), ct, (k_b * turbulence + k_a) * x + ceps)
+
+        by_pair = PairFunctions(
+            pair=pair,
+            deficit=deficit_at_hub if self.rotor == "centre" else deficit_over_rotor,
             added_turbulence=added_turbulence,
-            turbulence_reach=turbulence_reach,
+            wake_radius=wake_radius,
+            ceiling=ceiling,
         )
+        return WakeFunctions.of_pairs(by_pair, source=source, reach=reach, turbulence_reach=turbulence_reach)
 
 
 @hookimpl

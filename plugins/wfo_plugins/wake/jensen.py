@@ -6,7 +6,15 @@ import math
 
 import attrs
 
-from wfo.plugin import Source, WakeFunctions, WakeModel, choose, hookimpl, parameter, rotor_overlap
+from wfo.plugin import Pair, PairFunctions, Source, WakeFunctions, WakeModel, choose, hookimpl, parameter, rotor_overlap
+
+
+def deficit(pair: Pair, source: Source) -> float:
+    return pair[0] * source[0]
+
+
+def wake_radius(pair: Pair, source: Source) -> float:
+    return pair[1]
 
 
 @attrs.frozen
@@ -20,23 +28,26 @@ class Jensen:
     )
 
     def functions(self) -> WakeFunctions:
-        k = self.k
+        k, half_width = self.k, 1.0 if self.rotor == "average" else 0.501
 
         def source(ct: float, turbulence: float, ambient: float) -> Source:
             return (1 - math.sqrt(1 - min(ct, 1.0)),)
 
-        def deficit(x: float, y: float, source: Source) -> float:
-            return source[0] / (1 + 2 * k * x) ** 2 * rotor_overlap(y, 0.5 + k * x)
+        def pair_over_rotor(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:
+            return rotor_overlap(y, 0.5 + k * x, rotor_radius) / (1 + 2 * k * x) ** 2, 0.5 + k * x
 
-        def deficit_at_hub(x: float, y: float, source: Source) -> float:
-            return choose(y < 0.5 + k * x, source[0] / (1 + 2 * k * x) ** 2, 0.0)
-
-        half_width = 1.0 if self.rotor == "average" else 0.501
+        def pair_at_hub(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:
+            return choose(y < 0.5 + k * x, 1 / (1 + 2 * k * x) ** 2, 0.0), 0.5 + k * x
 
         def reach(source: Source) -> tuple[float, float]:
             return half_width, k
 
-        return WakeFunctions(source=source, deficit=deficit if self.rotor == "average" else deficit_at_hub, reach=reach)
+        def ceiling(x: float, y: float, ct: float, turbulence: float) -> float:
+            return choose(y < half_width + k * x, 0.5 * ct * (1 + ct) / (1 + 2 * k * x) ** 2, 0.0)
+
+        pair = pair_over_rotor if self.rotor == "average" else pair_at_hub
+        by_pair = PairFunctions(pair=pair, deficit=deficit, wake_radius=wake_radius, ceiling=ceiling)
+        return WakeFunctions.of_pairs(by_pair, source=source, reach=reach)
 
 
 @hookimpl

@@ -117,8 +117,3 @@ def test_each_broken_limit_is_named(tmp_path):
 def test_faults(tmp_path, name, content, options, message):
     with pytest.raises(wfo.InputError, match=message):
         wfo.load_case(boundary=write(tmp_path, name, content), **options)
-
-
-def test_several_turbine_types_are_refused_by_name(tmp_path):
-    with pytest.raises(wfo.InputError, match="several turbine types"):
-        wfo.load_case(layout=write(tmp_path, "a.csv", "x,y,type\n0,0,V80\n500,0,V90\n"))

@@ -22,6 +22,8 @@ MODELS = [
     ("gaussian", "linear", "centre"),
     ("gaussian", "max", "average"),
     ("jensen", "squared", None),
+    ("turbopark", "squared", None),
+    ("super-gaussian", "linear", None),
     ("iea37", "squared", None),
 ]
 EDGE_CASES = {
@@ -118,6 +120,21 @@ def test_fast_winds_are_computed_where_wakes_still_cost_power(horns_rev):
     assert_matches_equations(horns_rev, row, rose)
 
 
+@pytest.mark.parametrize("model", [MODELS[0], MODELS[2], MODELS[3]])
+@given(seed=st.integers(0, 10**6), wobble=st.sampled_from([0, 1e-7, 1e-5, 0.02]), pitch=st.sampled_from([170, 900]))
+def test_shortcuts_hold_for_any_curve(horns_rev, model, seed, wobble, pitch):
+    """Close rows, power that wobbles at its rating, and thrust that may rise again in a storm."""
+    rng = np.random.default_rng(seed)
+    speeds = np.unique([3, 25, *rng.uniform(3, 25, 40), *rng.uniform(11, 11.02, 9)])
+    power = 2000 * np.minimum(speeds / 11, 1) ** 3 * (1 + wobble * rng.uniform(-1, 1, len(speeds)))
+    ct = np.minimum(0.8, 0.8 * (10 / speeds) ** 3) + 0.5 * rng.integers(2) * np.exp(-((speeds - 21) ** 2))
+    turbine = attrs.evolve(horns_rev.turbine, speed_m_s=speeds, power_kw=power, ct=ct)
+    free = np.tile(np.arange(4.0, 26), 3)
+    rose = Rose(np.repeat([270, 273, 40], 22), free, np.full(66, 1 / 66), 0.04 + 0.6 / free)
+    row = np.column_stack([pitch * np.arange(14), rng.uniform(-30, 30, 14)])
+    assert_matches_equations(attrs.evolve(horns_rev, turbine=turbine), row, rose, model)
+
+
 @given(y=st.floats(0, 30), radius=st.floats(0.05, 25))
 def test_rotor_overlap(y, radius):
     for distance in (y, radius, abs(radius - 0.3)):
@@ -151,16 +168,16 @@ def test_malformed_layouts(horns_rev, layouts):
 @pytest.mark.slow
 def test_correct_and_vectorised_without_avx512(tmp_path, processor, features, register):
     script = (
-        "import wfo; from wfo.flow import assembly, bundles; from wfo.scoring.evaluator import *\n"
+        "import wfo; from wfo.flow import assembly; from wfo.scoring.evaluator import *\n"
         "from wfo.registry.recipe import model_recipe\n"
-        "case = wfo.load_case(); print(wfo.evaluate(case, rose='search').power_mw[0])\n"
+        "case = wfo.load_case(); print(*(wfo.evaluate(case, rose=r).power_mw[0] for r in ('search', 'full')))\n"
         "model = Evaluator(case, model_recipe({}, {}, {})).model\n"
-        "print(*assembly.assemble(model, bundles.SPARSE).sweep._dispatcher.inspect_asm().values())"
+        "print(*assembly.bundle_kernel_for(model).sweep._dispatcher.inspect_asm().values())"
     )
     environment = {"NUMBA_CPU_NAME": processor, "NUMBA_CPU_FEATURES": features, "NUMBA_CACHE_DIR": str(tmp_path)}
     power, assembly = subprocess.check_output(
         [sys.executable, "-c", script], env=os.environ | environment, text=True
     ).split("\n", 1)
-    assert float(power) == pytest.approx(71.426757, rel=1e-6)
+    assert list(map(float, power.split())) == pytest.approx([71.426757, 77.698760], rel=1e-6)
     assert len(re.findall(rf"sqrtps.*%{register}", assembly)) >= 6
     assert not re.search(r"zmm|sqrtss|\b(expf?|logf?|powf?)\b", assembly)

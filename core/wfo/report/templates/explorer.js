@@ -79,10 +79,14 @@ function drawLayout(farm) {
     add(add(layoutView, "rect", { x: x - 5, y: y - 5, width: 10, height: 10, fill: "#1c2733" }), "title", {}, "Substation");
   }
   const r = Math.min(6, Math.max(2.2, 0.4 * scale * farm.cable / farm.turbines.length));
+  for (const [cx, cy] of data.neighbours.map(place)) {
+    add(add(layoutView, "circle", { cx, cy, r: 0.7 * r, fill: "#8a96a3" }), "title", {}, "A neighbour's turbine");
+  }
   farm.turbines.forEach((turbine, number) => {
     const [cx, cy] = place(turbine), share = Math.max(farm.losses[number], 0) / worstLoss;
     const fill = `hsl(${52 - 52 * share} ${95 - 15 * share}% ${78 - 46 * share}%)`;
-    add(add(layoutView, "circle", { class: "turbine", cx, cy, r, fill, "stroke-width": r > 3 ? 0.5 : 0.15 }), "title", {}, `Turbine ${number}: wake loss ${farm.losses[number]}%`);
+    const isFixed = number < data.fixed, about = [data.types[number], isFixed && "fixed"].filter(Boolean).map(word => `, ${word}`).join("");
+    add(add(layoutView, "circle", { class: "turbine", cx, cy, r, fill, "stroke-width": isFixed ? 2 : r > 3 ? 0.5 : 0.15 }), "title", {}, `Turbine ${number}${about}: wake loss ${farm.losses[number]}%`);
   });
   const bar = +roundStep(50 / scale).toPrecision(3);
   add(layoutView, "path", { class: "scale", d: `M14 ${HEIGHT - 17}v5h${bar * scale}v-5M${WIDTH - 20} 50v-22l-4 7m4-7l4 7` });

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from wfo.plugin import Column, Draft, Shape, read_table
+import attrs
+
+from wfo.plugin import Column, Draft, Shape, Table, read_table
 from wfo_plugins.reader import labels
 from wfo_plugins.reader.csv.columns import DIAMETER, HUB_HEIGHT, POWERS, constant
 from wfo_plugins.reader.csv.coordinates import COORDINATES, read_points
@@ -23,13 +25,21 @@ def read_layout(path: Path, given: Draft) -> Draft:
         return Draft()
     turbines = table.take(rows)
     constant(turbines, "solution", "several layouts at once; pick one, as with FILE#solution=0")
-    sizes = {key: constant(turbines, key, labels.SEVERAL_TYPES) for key in ("rotor diameter", "hub height", "rating")}
-    if sizes["rating"] and sizes["rating"] < 50 and not table.unit("rating"):
-        sizes["rating"] *= 1000
+    sizes = {key: _sizes(turbines, key) for key in ("rotor diameter", "hub height", "rating")}
     points, crs = read_points(table, given)
+    layout = Shape.of_points(points[rows], crs, str(path))
     has_substation = labels.is_one_substation(len(substations), path)
     return Draft(
-        layout=Shape.of_points(points[rows], crs, str(path)),
+        layout=attrs.evolve(layout, types=labels.type_labels(fields, rows, list(sizes.values()))),
         substation=Shape.of_points(points[substations], crs, str(path)) if has_substation else None,
-        stated_sizes={name: size for name, size in sizes.items() if size and size > 0},
+        stated_sizes={name: size for name, column in sizes.items() for size in column if size},
     )
+
+
+def _sizes(table: Table, key: str) -> list[float | None]:
+    if key not in table:
+        return [None] * len(table)
+    sizes = table.numbers(key, gaps=True)
+    if key == "rating" and not table.unit(key) and not (sizes >= 50).any():
+        sizes = sizes * 1000
+    return [size if size > 0 else None for size in sizes.tolist()]

@@ -33,14 +33,16 @@ class WindIo:
         wind = (site.get("energy_resource") or root).get("wind_resource") or (
             root if "wind_direction" in root else None
         )
-        if role in ("case", "turbine") and (
-            kind := root if "performance" in root else wanted("turbine") and plant.turbine()
-        ):
-            found["turbine"] = turbine.read_turbine(kind)
-        if wanted("wind") and wind:
-            found["wind"] = resource.read_resource(wind, given.overlaid(Draft(**found)))
+        if role in ("case", "turbine") and "performance" in root:
+            found["turbine"] = turbine.read_turbine(root)
+        elif wanted("turbine") and (kinds := plant.turbines()):
+            if role == "turbine" and len(kinds) > 1:
+                raise root.fault("has several turbine types. Give it as the case, or each type's own file")
+            found |= {"turbine": kinds[0], "more_turbines": tuple(kinds[1:])}
         if wanted("layout"):
             found |= plant.places()
+        if wanted("wind") and wind:
+            found["wind"] = resource.read_resource(wind, given.overlaid(Draft(**found)))
         if role in ("case", "boundary", "exclude"):
             found["boundary"] = places.area(site["boundaries"]) if "boundaries" in site and role != "exclude" else None
             found["exclude"] = (places.area(site["exclusions"]),) if "exclusions" in site else None

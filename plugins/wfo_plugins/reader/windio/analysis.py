@@ -7,7 +7,20 @@ from typing import Any
 
 from wfo.plugin import Node, warn
 
-WAKES = {"jensen": "jensen", "noj": "jensen", "bastankhah2014": "gaussian", "bastankhah": "gaussian"}
+WAKES = {
+    "jensen": "jensen",
+    "noj": "jensen",
+    "bastankhah2014": "gaussian",
+    "bastankhah": "gaussian",
+    "turbopark": "turbopark",
+    "supergaussian": "super-gaussian",
+}
+# For each wake, its parameters by windIO's names for them.
+GROWTH = {
+    "jensen": {"k_a": "k", "k": "k"},
+    "gaussian": {"k_a": "k_a", "k": "k_a", "k_b": "k_b"},
+    "turbopark": {"k_a": "a", "k": "a"},
+}
 SUPERPOSITIONS = ("linear", "squared", "max")
 DEFICIT, EXPANSION = "wind_deficit_model", "wind_deficit_model.wake_expansion_coefficient"
 # What wfo does anyway, or what changes nothing for turbines that face a uniform wind.
@@ -47,25 +60,26 @@ def models(root: Node) -> dict[str, Any]:
         take(key, usual)
     if name := take(f"{DEFICIT}.name", *WAKES):
         plugins["wake"] = wake = WAKES[name]
-        if averaging := take("rotor_averaging.wake_averaging", "center", "grid"):
+        if wake not in ("jensen", "gaussian"):
+            take("rotor_averaging.wake_averaging", "grid" if wake == "turbopark" else "center")
+        elif averaging := take("rotor_averaging.wake_averaging", "center", "grid"):
             settings["wake.rotor"] = "centre" if averaging == "center" else "average"
-        take("turbulence_model.name", "none" if wake == "jensen" else "crespohernandez")
-        take(f"{EXPANSION}.free_stream_ti", "false")
-        numbers = {"jensen": {"k_a": "k", "k": "k"}, "gaussian": {"k_a": "k_a", "k": "k_a", "k_b": "k_b"}}[wake]
-        for key, parameter in numbers.items():
+        take("turbulence_model.name", "crespohernandez" if wake.endswith("gaussian") else "none")
+        take(f"{EXPANSION}.free_stream_ti", str(wake == "turbopark").lower())
+        for key, parameter in GROWTH.get(wake, {}).items():
             if node := said.pop(f"{EXPANSION}.{key}", None):
                 settings[f"wake.{parameter}"] = node.number()
-        if wake == "jensen":
+        if wake in ("jensen", "turbopark"):
             take(f"{EXPANSION}.k_b", "0", "0.0")
         elif settings.keys() & {"wake.k_a", "wake.k_b"}:
             settings = {"wake.k_a": 0.04, "wake.k_b": 0.0} | settings  # windIO's defaults.
-        else:
+        elif wake == "gaussian":
             warn(f"{root.path}: its {name} wake is wfo's gaussian, which widens with turbulence. Other tools' may not.")
-        if wake == "gaussian" and (node := said.pop(f"{DEFICIT}.ceps", None)):
+        if wake in ("gaussian", "turbopark") and (node := said.pop(f"{DEFICIT}.ceps", None)):
             settings["wake.ceps"] = node.number()
         if rule := take("superposition_model.ws_superposition", *SUPERPOSITIONS):
             plugins["superposition"] = rule
-        take(f"{DEFICIT}.use_effective_ws", str(rule in (None, "linear")).lower())
+        take(f"{DEFICIT}.use_effective_ws", str(rule == "linear" or (rule is None and wake != "turbopark")).lower())
     if said:
         unused = ", ".join(f"{key} = {node.value}" for key, node in said.items())
         warn(f"{root.path}: wfo does not have, and so does not use, this of its analysis: {unused}.")

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 import attrs
 
-from wfo.plugin import Node, Pick, Shape
+from wfo.plugin import InputError, Node, Pick, Shape, Turbine, TypeLabel
 from wfo_plugins.reader.labels import is_one_substation
 from wfo_plugins.reader.windio.places import points
-
-SEVERAL_TYPES = "has several turbine types, which wfo does not model"
+from wfo_plugins.reader.windio.turbine import read_turbine
 
 
 @attrs.frozen
@@ -37,15 +36,30 @@ class Plant:
     def has_cables(self) -> bool:
         return any("electrical_collection_array" in farm for farm, _ in self.farms)
 
-    def turbine(self) -> Node | None:
-        kinds = [kind for farm, layouts in self.farms if (kind := _turbine_of(farm, layouts))]
-        if any(kind.value != kinds[0].value for kind in kinds):
-            raise self.farms[0][0].fault(f"and the other farms differ: the plant {SEVERAL_TYPES}")
-        return kinds[0] if kinds else None
+    def turbines(self) -> list[Turbine]:
+        """The types that are used."""
+        nodes = [node for farm, layouts in self.farms for node in _types_of(farm, layouts).values()]
+        return list(dict.fromkeys(_read_once(nodes)))
+
+    def _labels(self) -> tuple[TypeLabel, ...]:
+        """With their turbines where those can be read: the user may mean to give others."""
+        keys = [(number, key) for number, (_, layouts) in enumerate(self.farms) for key in _keys_of(layouts)]
+        try:
+            nodes = {
+                (number, key): node
+                for number, (farm, layouts) in enumerate(self.farms)
+                for key, node in _types_of(farm, layouts).items()
+            }
+            kinds = dict(zip(nodes, _read_once(list(nodes.values())), strict=True))
+        except InputError:
+            kinds = {}
+        labels = {
+            key: TypeLabel(kinds[key].name, turbine=kinds[key]) if key in kinds else TypeLabel(key[1]) for key in keys
+        }
+        return tuple(labels[key] for key in keys) if any(label.name for label in labels.values()) else ()
 
     def places(self) -> dict[str, Shape]:
         for farm, layouts in self.farms:
-            _types_used(farm, layouts)
             if len(layouts) > 1:
                 names = list(layouts)
                 raise farm["layouts"].fault(
@@ -54,7 +68,7 @@ class Plant:
         if len(self.farms) > 1 and (bare := [farm for farm, layouts in self.farms if not layouts]):
             raise bare[0].fault("has no 'layouts'")
         layout = [layout["coordinates"] for _, layouts in self.farms for layout in layouts.values()]
-        found = {"layout": points(layout)} if layout else {}
+        found = {"layout": attrs.evolve(points(layout), types=self._labels())} if layout else {}
         stations = [node for farm, _ in self.farms for node in _coordinates(farm.get("electrical_substations"))]
         if stations and is_one_substation(len(points(stations).points), stations[0].path):
             found["substation"] = points(stations)
@@ -78,21 +92,44 @@ def _coordinates(node: Node | None) -> Iterator[Node]:
             yield from _coordinates(child)
 
 
-def _types_used(farm: Node, layouts: dict[str, Node]) -> set[int]:
-    lists = (layout["turbine_types"].array().ravel() for layout in layouts.values() if "turbine_types" in layout)
-    used = {int(kind) for kinds in lists for kind in kinds}
-    if len(used) > 1:
-        raise farm.fault(SEVERAL_TYPES)
-    return used
+def _keys_of(layouts: dict[str, Node]) -> list[str]:
+    """Each turbine's type, or "" where the layout has none."""
+    keys = []
+    for layout in layouts.values():
+        count = len(layout["coordinates"].columns("x", "y"))
+        own = (
+            [f"{key:g}" for key in layout["turbine_types"].array().ravel()]
+            if "turbine_types" in layout
+            else [""] * count
+        )
+        if len(own) != count:
+            raise layout["turbine_types"].fault(f"has {len(own)} entries for {count} turbines")
+        keys += own
+    return keys
 
 
-def _turbine_of(farm: Node, layouts: dict[str, Node]) -> Node | None:
-    used, lone = _types_used(farm, layouts), farm.get("turbines") or farm.get("turbine")
+def _types_of(farm: Node, layouts: dict[str, Node]) -> dict[str, Node]:
+    typed = {name: layout for name, layout in layouts.items() if "turbine_types" in layout}
+    used, lone = dict.fromkeys(_keys_of(typed)), farm.get("turbines") or farm.get("turbine")
     if "turbine_types" not in farm or (lone and not used):
-        return lone
+        if len(used) > 1:
+            raise farm.fault("has several turbine types in its layout, but no 'turbine_types' that says what they are")
+        return dict.fromkeys(used or [""], lone) if lone else {}
     types = farm["turbine_types"]
-    keys = types.value if isinstance(types.value, dict) else range(len(list(types)))
-    named = [node for node, key in zip(types, keys, strict=True) if not used or str(key) == str(min(used))]
-    if len(named) != 1:
-        raise types.fault(SEVERAL_TYPES if named else "lacks the type that the layout uses")
-    return named[0]
+    known = dict(
+        zip(map(str, types.value if isinstance(types.value, dict) else range(len(list(types)))), types, strict=True)
+    )
+    if not used and len(known) != 1:
+        raise types.fault("has several turbine types, but no layout says which is where")
+    if missing := used.keys() - known.keys():
+        raise types.fault(f"lacks the type {min(missing)}, which the layout uses")
+    return {key: known[key] for key in used} or {"": next(iter(known.values()))}
+
+
+def _read_once(nodes: list[Node]) -> list[Turbine]:
+    """Equal descriptions give one and the same turbine."""
+    read: list[Turbine] = []
+    for place, node in enumerate(nodes):
+        twin = next((read[other] for other in range(place) if nodes[other].value == node.value), None)
+        read.append(twin or read_turbine(node))
+    return read

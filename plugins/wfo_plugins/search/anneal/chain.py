@@ -1,4 +1,7 @@
-"""One annealing chain: Metropolis moves on tabulated loss plus a weight times cable."""
+"""One annealing chain: Metropolis moves on tabulated loss plus a weight times cable.
+
+The loss is that to our own wakes, and each turbine's shortfall from the best place on the map of lone power.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfo.plugin import Array, Ground, Problem, Rng, compiled, convex_hull, random_streams, uniform
+from wfo.plugin import Array, Ground, PowerMap, Problem, Rng, compiled, convex_hull, power_on, random_streams, uniform
 from wfo_plugins.search.anneal import losses, moves, wiring
 from wfo_plugins.search.anneal.tables import LossTable
 
@@ -29,6 +32,7 @@ class Walk(NamedTuple):
 
     layout: Array
     table: LossTable
+    lone: PowerMap
     fit: wiring.CableFit
     ground: Ground
     stream: Array
@@ -51,7 +55,7 @@ def anneal(
     layouts: Array, chains: Array, visits: int, table: LossTable, fit: wiring.CableFit, problem: Problem, rng: Rng
 ) -> None:
     """Move each layout on in place, and fill in its chain's loss and cable. With no visits, only that."""
-    streams, turbines = random_streams(len(layouts), rng), layouts.shape[1]
+    streams, turbines, lone = random_streams(len(layouts), rng), layouts.shape[1], problem.lone_power
 
     def work(part: slice) -> None:
         # Rounding must not depend on which chains shared a thread, so each starts clean.
@@ -59,6 +63,7 @@ def anneal(
             walk = Walk(
                 layout=layouts[index].copy(),  # Threads must not share cache lines.
                 table=table,
+                lone=lone,
                 fit=fit,
                 ground=problem.ground,
                 stream=streams[index],
@@ -87,7 +92,7 @@ def _run(chains: Array, visits: int, walk: Walk) -> None:
         if block == 0:
             return
         for _ in range(block):
-            turbine = (turbine + 1) % turbines
+            turbine = max((turbine + 1) % turbines, walk.ground.fixed)
             _visit(turbine, chain, temperature, walk)
 
 
@@ -109,6 +114,8 @@ def _reshape(chain: Any, tries: int, temperature: float, walk: Walk) -> None:
             continue
         candidate = walk.trial if is_trial else layout
         loss = losses.farm_loss(candidate, walk.table, walk.wakes)
+        for turbine in range(len(layout)):
+            loss += walk.lone.best_kw - power_on(walk.lone, candidate[turbine, 0], candidate[turbine, 1])
         cable = wiring.farm_cable(candidate, walk.fit, walk.wiring)
         if not is_trial or loss + _price(chain, cable) < energy + _tolerated(temperature, walk.stream):
             energy, chain.loss, chain.cable = loss + _price(chain, cable), loss, cable
@@ -132,7 +139,7 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
                 continue
             if chain.weight > 0:
                 longer = wiring.cable_change(layout, turbine, x, y, jumps, walk.fit, walk.wiring)
-        new_loss = losses.loss_with(turbine, x, y, count, walk.table, walk.wakes)
+        new_loss = losses.loss_with(turbine, x, y, count, walk.table, walk.wakes) - power_on(walk.lone, x, y)
         rise = new_loss - loss + _price(chain, chain.cable + longer) - _price(chain, chain.cable)
         if attempt == 0:
             loss = new_loss

@@ -120,6 +120,9 @@ def reshape(layout: Array, trial: Array, ground: Ground, envelope: Envelope, str
     for turbine in range(len(layout)):
         along, across = trial[turbine, 0] * along_scale, trial[turbine, 1] * across_scale
         x, y = centre_x + along * cos - across * sin, centre_y + along * sin + across * cos
+        if turbine < ground.fixed:
+            trial[turbine, 0], trial[turbine, 1] = layout[turbine, 0], layout[turbine, 1]
+            continue
         if not is_allowed(ground, x, y):
             x, y = onto_edge(ground, x, y)
         if not (is_allowed(ground, x, y) and is_clear(trial, turbine, -1, x, y, ground.spacing)):
@@ -171,7 +174,7 @@ def _scales(trial: Array, ground: Ground, envelope: Envelope) -> tuple[float, fl
     """Factors along and across that restore spacing, length and area, so that a farm can slide along its limits."""
     corners = convex_hull(trial, envelope.order, envelope.trial)
     closest = math.inf
-    for turbine in range(1, len(trial)):
+    for turbine in range(max(ground.fixed, 1), len(trial)):
         for other in range(turbine):
             closest = min(
                 closest, (trial[turbine, 0] - trial[other, 0]) ** 2 + (trial[turbine, 1] - trial[other, 1]) ** 2

@@ -21,6 +21,9 @@ def climb(layout: Array, power_mw: float, count: int, problem: Problem, operator
     """Try `count` moves of one layout, then the best of them together."""
     copies = layout[None].repeat(count, axis=0)
     singles = problem.evaluate(varied(copies, False, problem, rng), "full")
+    swaps = (
+        problem.evaluate(_swapped(copies[: 1 + count // 4], problem, rng), "full") if problem.case.is_mixed else None
+    )
     gainers = np.argsort(-singles.power_mw, kind="stable")[: (singles.power_mw > power_mw).sum()]
     together, stages = layout.copy(), []
     for gainer in gainers:
@@ -30,7 +33,18 @@ def climb(layout: Array, power_mw: float, count: int, problem: Problem, operator
     mixed = np.concatenate(
         [np.reshape(stages[:0:-3], (-1, *layout.shape)), varied(copies[: 1 + count // 8], True, problem, rng)]
     )
+    singles = singles if swaps is None else singles.join(swaps)
     return singles.join(problem.evaluate(operators.repair(mixed, layout[None].repeat(len(mixed), axis=0), rng), "full"))
+
+
+def _swapped(layouts: Array, problem: Problem, rng: Rng) -> Array:
+    """Two turbines of each layout change places, which matters where types differ; the tables cannot tell."""
+    fixed, swapped = problem.ground.fixed, layouts.copy()
+    types = problem.case.own_types(layouts.shape[1])[fixed:]
+    if len(unlike := fixed + np.argwhere(types[:, None] < types)):
+        pairs, rows = rng.choice(unlike, len(layouts)), np.arange(len(layouts))[:, None]
+        swapped[rows, pairs] = layouts[rows, pairs[:, ::-1]]
+    return swapped
 
 
 @compiled("the final polish")
@@ -38,7 +52,7 @@ def _vary(layouts: Array, changed: Array, whole: bool, ground: Ground, stream: A
     turbines = layouts.shape[1]
     first = int(uniform(stream) * turbines)
     for index in range(len(layouts)):
-        layout, turbine = changed[index], (first + index) % turbines
+        layout, turbine = changed[index], ground.fixed + (first + index) % (turbines - ground.fixed)
         envelope.corners[0] = 0
         for _ in range(20):
             if whole:

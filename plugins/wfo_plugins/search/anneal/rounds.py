@@ -126,7 +126,7 @@ def _weights(count: int, front: Population, problem: Problem, rng: Rng) -> Array
     """kW that a metre of cable is worth: none, the front's own slopes, and a broad range."""
     if problem.power_only:
         return np.zeros(count)
-    loss_mw = max(problem.case.wake_free_power_mw() - front.power_mw[-1], 1e-9)
+    loss_mw = max(problem.case.ideal_power_mw() - front.power_mw[-1], 1e-9)
     broad = loss_mw / max(front.cable_km[-1], 1e-3) * _log_uniform(WEIGHT_RANGE, count, rng)
     if len(front) > 3:
         gaps = lower_ends_of_gaps(front, count, rng, preference=1.0)

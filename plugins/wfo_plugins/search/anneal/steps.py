@@ -131,7 +131,7 @@ def _cooled(state: State, surrogate: Surrogate, rng: Rng, span: tuple[float, flo
         return {"layouts": layouts, "rows": chain.rows_of(chains)}
     found = problem.evaluate(layouts, "full")
     finishers = Population.from_state(state, "finishers").join(found)
-    likeness = (finishers.power_mw / problem.case.wake_free_power_mw()).round(5)  # Chains often find the same farm.
+    likeness = (finishers.power_mw / problem.case.ideal_power_mw()).round(5)  # Chains often find the same farm.
     distinct = finishers.take(np.unique(likeness, return_index=True)[1])
     return {
         "heat": np.zeros(0),

@@ -18,6 +18,7 @@ EXACT_ENOUGH = 0.005
 # Rough microseconds, so that a step is a like amount of work on any farm. They are constants, not
 # measurements, because a seed must give the same result on a busy machine.
 TRY_US, PAIR_US, LANE_RUN_US, TRUE_PAIR_STATE_US = 0.25, 0.008, 0.009, 1.6e-4
+LOCAL_WIND_TURBINES = 100  # Working out a turbine's own wind costs as much as so many more turbines.
 
 _measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyDictionary()
 
@@ -41,7 +42,7 @@ class Surrogate:
 
     @classmethod
     def fit(cls, problem: Problem, sample: Population, rng: Rng) -> Surrogate:
-        true_loss = np.maximum(1000 * (problem.case.wake_free_power_mw() - sample.power_mw), 1e-6)
+        true_loss = np.maximum(1000 * (problem.case.ideal_power_mw() - sample.power_mw), 1e-6)
 
         def misfit(exponent: float) -> float:
             loss = cls(problem, Fit(exponent)).assess(sample.layouts, True, rng)[0]
@@ -83,8 +84,9 @@ class Surrogate:
 
     @property
     def true_us(self) -> float:
-        turbines = self.problem.case.turbines
-        return 20 + TRUE_PAIR_STATE_US * turbines * (turbines + 30) * len(self.problem.case.rose())
+        case, turbines = self.problem.case, self.problem.turbines_computed
+        local = LOCAL_WIND_TURBINES * (case.wind.resource is not None)
+        return 20 + TRUE_PAIR_STATE_US * turbines * (turbines + 30 + local) * len(case.rose())
 
     def _table(self, directional: bool) -> tables.LossTable:
         """Tables follow from the problem alone, so they are kept beside it and not in checkpoints."""

@@ -1,16 +1,12 @@
-"""The wake kernel: every turbine's mean power, for one wake model and superposition.
+"""The wake kernel for few speeds in a direction, and one type of turbine in one wind.
 
 Wind states with nearly the same direction form a *bundle*, one state to a lane. They share one
-upwind order and one test of which wakes can reach a turbine, which rules out most pairs. Where
-bundles are short, several lie side by side in one *group* of lanes, and as many wakes are
-computed at once.
+upwind order and one test of which wakes can reach a turbine, which rules out most pairs. Two
+bundles lie side by side in one *group* of lanes, and two wakes are computed at once.
 
 Each bundle keeps a record for each turbine: downwind and crosswind position, inflow speed, and
-the wake model's `source`. Lengths are in rotor diameters.
-
-`model` is a `Constants` from `assembly.Kernel`. It has the functions of the wake model and the
-superposition, and these numbers: `bundle` (states a bundle), `pack` (bundles a group), `parts`
-(0 ... pack - 1), `width` (lanes a group), `fields` (in a record) and `adds_turbulence`.
+the wake model's `source`. Lengths are in rotor diameters. `model` is a `Constants` from `assembly`,
+with the functions of the wake model and the superposition.
 """
 
 from __future__ import annotations
@@ -19,28 +15,36 @@ import math
 from typing import Any
 
 from wfo.base.branchless import choose
+from wfo.flow.block_kernel import ABREAST
 from wfo.flow.bundles import (
+    ACROSS,
     AMBIENT,
+    BUNDLE,
+    DEFICIT_WEDGE,
+    DOWN,
     EAST,
     FREE_SPEED,
     HALF_SPAN_COS,
     HALF_SPAN_SIN,
     NORTH,
-    PROBED_SPEED,
+    OUTLINE_ROWS,
+    PACK,
     STATE_FIELDS,
+    TURBULENCE_WEDGE,
     WEIGHT,
+    WIDTH,
 )
-from wfo.lanes.across import bits, count_bits, greatest, least, take_bits, total
+from wfo.flow.look_up import power_and_ct
+from wfo.lanes.across import bits, count_bits, greatest, take_bits, total
 from wfo.lanes.memory import fill, load, load_records, store, store_records
 
-ABREAST = 1e-4  # Closer than this along the wind is rounding, not a wake.
 EVERYWHERE = 1e12
-RUN = 16
-# The rows of `outline`: positions as seen along the bundle's middle direction, and two wedges.
-DOWN, ACROSS, DEFICIT_WEDGE, TURBULENCE_WEDGE, OUTLINE_ROWS = 0, 1, 2, 4, 6
+PARTS = tuple(range(PACK))
 
 
-def sweep(model: Any, layouts: Any, casting: int, bundles: Any, curve: Any, work: Any, power: Any, missed: Any) -> None:
+def sweep(
+    model: Any, layouts: Any, casting: int, bundles: Any, curves: Any, work: Any, power: Any, missed: Any
+) -> None:
     """Write each turbine's mean power to `power`. Only the first `casting` turbines cast wakes.
 
     `missed` marks layouts with turbines so close that a wake can reach one abreast of it. A
@@ -48,43 +52,30 @@ def sweep(model: Any, layouts: Any, casting: int, bundles: Any, curve: Any, work
     """
     turbines = layouts.shape[1]
     for layout in range(len(layouts)):
-        abreast = at_rating = 0.0
+        abreast = 0.0
         for group in range(len(bundles.states)):
-            if _is_settled(bundles.probes[group], work.below_rating):
-                at_rating += bundles.rated_power[group]
-            else:
-                abreast = max(abreast, _sweep_group(model, layouts[layout], casting, bundles, group, curve, work))
+            abreast = max(abreast, _sweep_group(model, layouts[layout], casting, bundles, group, curves, work))
         for turbine in range(turbines):
-            power[layout, turbine] = at_rating + total(load(work.power, turbine * model.bundle, model.bundle))
-            store(work.power, turbine * model.bundle, fill(0.0, model.bundle))
+            power[layout, turbine] = total(load(work.power, turbine * BUNDLE, BUNDLE))
+            store(work.power, turbine * BUNDLE, fill(0.0, BUNDLE))
         missed[layout] = _any_pair_within(abreast, turbines, work.outline)
 
 
-def _is_settled(probes: Any, below_rating: Any) -> bool:
-    """Whether slower winds from these directions already held every turbine at rated power."""
-    settled = probes[0] < probes[1]
-    for probe in range(probes[0], probes[1]):
-        settled &= not below_rating[probe]
-    return bool(settled)
-
-
-def _sweep_group(model: Any, layout: Any, casting: int, bundles: Any, group: int, curve: Any, work: Any) -> float:
+def _sweep_group(model: Any, layout: Any, casting: int, bundles: Any, group: int, curves: Any, work: Any) -> float:
     states, middles = bundles.states[group], bundles.middles[group]
-    for part in range(model.pack):
+    for part in range(PACK):
         _put_in_order(model, layout, states, middles[part], part, work)
-    abreast, slowest = 0.0, fill(EVERYWHERE, model.width)
+    abreast = 0.0
     for rank in range(len(layout)):
-        for part in range(model.pack):
+        for part in range(PACK):
             _sum_wakes(model, rank, part, work)
-        inflow, watts = _run_turbine(model, rank, states, bundles.other_speeds[group], curve, work)
-        slowest = min(slowest, inflow)
+        watts = _run_turbine(model, rank, states, bundles.other_speeds[group], curves, work)
         store(work.lanes, 0, watts)
-        for part in range(model.pack):
+        for part in range(PACK):
             turbine = work.order[part, rank]
-            gathered = load(work.power, turbine * model.bundle, model.bundle)
-            store(work.power, turbine * model.bundle, gathered + load(work.lanes, part * model.bundle, model.bundle))
+            gathered = load(work.power, turbine * BUNDLE, BUNDLE)
+            store(work.power, turbine * BUNDLE, gathered + load(work.lanes, part * BUNDLE, BUNDLE))
             abreast = max(abreast, _outline_wake(model, rank, part, turbine < casting, middles[part], work))
-    work.below_rating[group] = bits(slowest < load(states, PROBED_SPEED * model.width, model.width)) != 0
     return abreast
 
 
@@ -94,8 +85,8 @@ def _put_in_order(model: Any, layout: Any, states: Any, middle: Any, part: int, 
     for turbine in range(turbines):
         keys[turbine] = layout[turbine, 0] * middle[EAST] + layout[turbine, 1] * middle[NORTH]
         ties[turbine] = 0
-    east = load(states, EAST * model.width + part * model.bundle, model.bundle)
-    north = load(states, NORTH * model.width + part * model.bundle, model.bundle)
+    east = load(states, EAST * WIDTH + part * BUNDLE, BUNDLE)
+    north = load(states, NORTH * WIDTH + part * BUNDLE, BUNDLE)
     for turbine in range(turbines):
         rank = 0  # Counting has no branch to mispredict, and beats a sort at any real size.
         for start in range(0, turbines, 32):
@@ -106,29 +97,29 @@ def _put_in_order(model: Any, layout: Any, states: Any, middle: Any, part: int, 
         work.order[part, rank] = turbine
         work.outline[part, DOWN, rank] = keys[turbine]
         work.outline[part, ACROSS, rank] = x * middle[NORTH] - y * middle[EAST]
-        record = (part * turbines + rank) * model.fields * model.bundle
+        record = (part * turbines + rank) * model.record_fields * BUNDLE
         store(work.records, record, x * east + y * north)
-        store(work.records, record + model.bundle, x * north - y * east)
+        store(work.records, record + BUNDLE, x * north - y * east)
 
 
 def _sum_wakes(model: Any, rank: int, part: int, work: Any) -> None:
     """Merge the wakes on one turbine of one bundle, `pack` sources at a time."""
-    deficits = turbulence = fill(0.0, model.width)
+    deficits = turbulence = fill(0.0, WIDTH)
     for start in range(0, rank, 64):
         in_wake = _within(DEFICIT_WEDGE, start, rank, part, work.outline)
         in_turbulence = _within(TURBULENCE_WEDGE, start, rank, part, work.outline) if model.adds_turbulence else 0
         while in_wake:
-            rows, in_wake = take_bits(in_wake, model.pack, start, rank)
+            rows, in_wake = take_bits(in_wake, PACK, start, rank)
             x, y, record = _pairs(model, rows, rank, part, work)
             wake = model.term(model.deficit(max(x, ABREAST), y, record[3:]), record[2])
             deficits = model.merge(deficits, choose(x > ABREAST, wake, 0.0))
         while in_turbulence:
-            rows, in_turbulence = take_bits(in_turbulence, model.pack, start, rank)
+            rows, in_turbulence = take_bits(in_turbulence, PACK, start, rank)
             x, y, record = _pairs(model, rows, rank, part, work)
             added = model.added_turbulence(max(x, ABREAST), y, record[3:])
             turbulence = max(choose(x > ABREAST, added, 0.0), turbulence)
-    store(work.deficits, part * model.width, deficits)
-    store(work.turbulence, part * model.width, turbulence)
+    store(work.deficits, part * WIDTH, deficits)
+    store(work.turbulence, part * WIDTH, turbulence)
 
 
 def _within(wedge: int, start: int, rank: int, part: int, outline: Any) -> int:
@@ -144,52 +135,33 @@ def _within(wedge: int, start: int, rank: int, part: int, outline: Any) -> int:
 
 def _pairs(model: Any, rows: Any, rank: int, part: int, work: Any) -> tuple[Any, Any, Any]:
     """Where turbine `rank` stands from each turbine in `rows`, and their records."""
-    stride = model.fields * model.bundle
+    stride = model.record_fields * BUNDLE
     first = part * work.order.shape[1] * stride
-    target = load_records(work.records, first + rank * stride, 0, rows, 2, model.bundle)
-    record = load_records(work.records, first, stride, rows, model.fields, model.bundle)
+    target = load_records(work.records, first + rank * stride, 0, rows, 2, BUNDLE)
+    record = load_records(work.records, first, stride, rows, model.record_fields, BUNDLE)
     return target[0] - record[0], abs(target[1] - record[1]), record
 
 
-def _run_turbine(model: Any, rank: int, states: Any, other_speeds: Any, curve: Any, work: Any) -> tuple[Any, Any]:
-    """Record a turbine's own wake, and return its inflow and its weighted power."""
-    state = load_records(states, 0, 0, (0,), STATE_FIELDS, model.width)
-    deficits = load_records(work.deficits, 0, model.width, model.parts, model.pack, model.bundle)
-    turbulence = load_records(work.turbulence, 0, model.width, model.parts, model.pack, model.bundle)
+def _run_turbine(model: Any, rank: int, states: Any, other_speeds: Any, curves: Any, work: Any) -> Any:
+    """Record a turbine's own wake, and return its weighted power."""
+    state = load_records(states, 0, 0, (0,), STATE_FIELDS, WIDTH)
+    deficits = load_records(work.deficits, 0, WIDTH, PARTS, PACK, BUNDLE)
+    turbulence = load_records(work.turbulence, 0, WIDTH, PARTS, PACK, BUNDLE)
     merged, added = deficits[0], turbulence[0]
-    for slot in range(1, model.pack):
+    for slot in range(1, PACK):
         merged, added = model.merge(merged, deficits[slot]), max(added, turbulence[slot])
     inflow = max(model.speed(merged, state[FREE_SPEED]), 0.0)
-    watts, ct = _look_up(model, inflow, curve, work.lanes)
+    watts, ct = power_and_ct(inflow, 0, curves, work.lanes)
     ambient = state[AMBIENT]
     wake = model.source(ct, math.sqrt(ambient**2 + added**2), ambient)
-    stride = work.order.shape[1] * model.fields * model.bundle
-    store_records(work.records, (rank * model.fields + 2) * model.bundle, stride, model.parts, (inflow, *wake))
+    stride = work.order.shape[1] * model.record_fields * BUNDLE
+    store_records(work.records, (rank * model.record_fields + 2) * BUNDLE, stride, PARTS, (inflow, *wake))
     store_records(work.wedges, 0, 0, (0,), (*model.reach(wake), *model.turbulence_reach(wake)))
-    watts = (watts + 0.0 * inflow) * state[WEIGHT]  # The zero lets a NaN inflow through.
+    watts *= state[WEIGHT]
     for other in range(len(other_speeds)):
-        free_speed, weight = load_records(other_speeds, other * 2 * model.width, 0, (0,), 2, model.width)
-        watts += weight * _look_up(model, max(model.speed(merged, free_speed), 0.0), curve, work.lanes)[0]
-    return inflow, watts
-
-
-def _look_up(model: Any, inflow: Any, curve: Any, scratch: Any) -> tuple[Any, Any]:
-    """Power and Ct. Each run of lanes has like speeds, and walks only the rows that hold them."""
-    table = curve.table
-    store(scratch, 0, inflow)
-    for start in range(0, model.width, RUN):
-        run = load(scratch, start, RUN)
-        watts = ct = fill(0.0, RUN)
-        row = curve.first_row[min(max(int(least(run) * curve.cells_per_speed), 0), len(curve.first_row) - 1)]
-        fastest = greatest(run)
-        while table[row, 0] <= fastest:
-            beyond = run - table[row, 0]
-            watts = choose(beyond >= 0.0, table[row, 1] + table[row, 2] * beyond, watts)
-            ct = choose(beyond >= 0.0, table[row, 3] + table[row, 4] * beyond, ct)
-            row += 1
-        store(scratch, start, watts**3 if curve.cubed else watts)
-        store(scratch, model.width + start, max(ct, 0.0))
-    return load(scratch, 0, model.width), load(scratch, model.width, model.width)
+        free_speed, weight = load_records(other_speeds, other * 2 * WIDTH, 0, (0,), 2, WIDTH)
+        watts += weight * power_and_ct(max(model.speed(merged, free_speed), 0.0), 0, curves, work.lanes)[0]
+    return watts
 
 
 def _outline_wake(model: Any, rank: int, part: int, casts: bool, middle: Any, work: Any) -> float:
@@ -197,8 +169,8 @@ def _outline_wake(model: Any, rank: int, part: int, casts: bool, middle: Any, wo
     cos, sin = middle[HALF_SPAN_COS], middle[HALF_SPAN_SIN]
     abreast = 0.0
     for row in range(0, 4 if model.adds_turbulence else 2, 2):
-        half_width = greatest(load(work.wedges, row * model.width + part * model.bundle, model.bundle))
-        spread = greatest(load(work.wedges, (row + 1) * model.width + part * model.bundle, model.bundle))
+        half_width = greatest(load(work.wedges, row * WIDTH + part * BUNDLE, BUNDLE))
+        spread = greatest(load(work.wedges, (row + 1) * WIDTH + part * BUNDLE, BUNDLE))
         stretch = 1.0 / max(cos - spread * sin, 1.0 / EVERYWHERE) if casts else 0.0
         work.outline[part, DEFICIT_WEDGE + row, rank] = half_width * stretch
         work.outline[part, DEFICIT_WEDGE + row + 1, rank] = (sin + spread * cos) * stretch

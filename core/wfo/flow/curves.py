@@ -1,0 +1,58 @@
+"""Power and thrust curves as the kernels look them up."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wfo.base.arrays import Array, aligned
+from wfo.case.turbine import Turbine
+
+CELLS_A_M_S = 128  # A power of two, so that whole speeds start a cell exactly.
+BENT = -1.0  # In place of a cell's Ct.
+FROM_SPEED, POWER, POWER_SLOPE, CT, CT_SLOPE = range(5)
+
+
+class Curves(NamedTuple):
+    """Of one or more turbine types, one after the other."""
+
+    rows: Array  # Straight pieces, from speed 0 on: FROM_SPEED ... CT_SLOPE. A NaN ends each type's.
+    cells: Array  # For each small step of speed, its piece's power at 0 m/s and slope, and the same for Ct.
+    first_row: Array  # For each cell.
+    cells_a_type: int
+    cubed: Array  # For each type, whether "power" is its cube root.
+
+
+def curves_of(turbines: Sequence[Turbine]) -> Curves:
+    count = math.ceil(max(turbine.speed_m_s[-1] for turbine in turbines) * CELLS_A_M_S) + 2
+    starts = np.arange(count + 1) / CELLS_A_M_S
+    tables = [_pieces(turbine) for turbine in turbines]
+    cells, first_rows, offset = aligned((len(turbines), count, 4)), [], 0
+    for table, own in zip(tables, cells, strict=True):
+        row = np.searchsorted(table[:-1, FROM_SPEED], starts[:-1], "right") - 1
+        speed, power, power_slope, ct, ct_slope = table[row].astype(float).T
+        own[:] = np.column_stack([power - power_slope * speed, power_slope, ct - ct_slope * speed, ct_slope])
+        # A line drawn back to 0 m/s loses digits if it is steep; such a cell takes the exact way too.
+        is_steep = (np.abs(own[:, 0]) > 8 * table[:, POWER].max()) | (np.abs(own[:, 2]) > 8)
+        own[(table[row + 1, FROM_SPEED] < starts[1:]) | is_steep] = 0, 0, BENT, 0
+        first_rows.append(offset + row)
+        offset += len(table)
+    cubed = np.array([turbine.cubic for turbine in turbines])
+    return Curves(np.vstack(tables), cells.reshape(-1, 4), np.concatenate(first_rows).astype(np.int64), count, cubed)
+
+
+def _pieces(turbine: Turbine) -> Array:
+    speeds, ct, outside = turbine.speed_m_s, turbine.ct, float(turbine.holds_ends)
+    power = np.cbrt(turbine.power_kw) if turbine.cubic else turbine.power_kw
+    steps, above = np.diff(speeds), np.nextafter(np.float32(speeds[-1]), np.float32(np.inf))
+    return np.vstack(
+        [
+            [0, outside * power[0], 0, outside * ct[0], 0],
+            np.column_stack([speeds[:-1], power[:-1], np.diff(power) / steps, ct[:-1], np.diff(ct) / steps]),
+            [above, outside * power[-1], 0, outside * ct[-1], 0],
+            [np.nan, 0, 0, 0, 0],
+        ]
+    ).astype(np.float32)

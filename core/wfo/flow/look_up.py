@@ -1,0 +1,34 @@
+"""Power and Ct at each lane's wind speed, exactly as the curve has them. For compiled code."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from wfo.base.branchless import choose
+from wfo.flow.curves import BENT, CELLS_A_M_S, CT, CT_SLOPE, FROM_SPEED, POWER, POWER_SLOPE
+from wfo.lanes.across import bits, take_bits
+from wfo.lanes.memory import load, load_rows, store
+
+LANES = 16
+
+
+def power_and_ct(speed: Any, kind: int, curves: Any, scratch: Any) -> tuple[Any, Any]:
+    """`speed` is at least 0, or NaN. `kind` counts the turbine types, and `scratch` holds four sets of lanes."""
+    last = curves.cells_a_type - 1.0
+    cell = choose(speed * CELLS_A_M_S < last, speed * CELLS_A_M_S, last)
+    power, power_slope, ct, ct_slope = load_rows(curves.cells[kind * curves.cells_a_type :], cell)
+    power, ct = power + power_slope * speed, ct + ct_slope * speed
+    bent = bits(ct <= BENT)
+    if bent:  # The curve has a corner within these lanes' cells.
+        for place, values in enumerate((power, ct, speed, cell)):
+            store(scratch, place * LANES, values)
+        while bent:
+            (lane,), bent = take_bits(bent, 1, 0, 0)
+            exact, rows = scratch[2 * LANES + lane], curves.rows
+            row = curves.first_row[kind * curves.cells_a_type + int(scratch[3 * LANES + lane])]
+            while rows[row + 1, FROM_SPEED] <= exact:
+                row += 1
+            scratch[lane] = rows[row, POWER] + rows[row, POWER_SLOPE] * (exact - rows[row, FROM_SPEED])
+            scratch[LANES + lane] = rows[row, CT] + rows[row, CT_SLOPE] * (exact - rows[row, FROM_SPEED])
+        power, ct = load(scratch, 0, LANES), load(scratch, LANES, LANES)
+    return power**3 if curves.cubed[kind] else power, max(ct, 0.0)

@@ -1,0 +1,192 @@
+"""Finding the turbine that each label of a layout stands for."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import attrs
+
+from wfo.base.errors import InputError, warn
+from wfo.case.draft import Draft
+from wfo.case.plausibility import SAME_SIZE
+from wfo.case.shape import Shape, TypeLabel
+from wfo.case.turbine import Turbine
+from wfo.files.picks import split_pick
+from wfo.loading.reading import read_part
+
+Reading = Callable[[Path], Turbine]
+
+
+class Offer(NamedTuple):
+    turbine: Turbine
+    names: tuple[str, ...]  # Its own and its file's, in plain letters.
+
+
+def with_types(draft: Draft, path: Path | None) -> Draft:
+    """Give each label its turbine, and make the commonest of ours the draft's.
+
+    If the draft's came from a `path`, it and the others given outrank those that a layout's file holds.
+    """
+    if not isinstance(draft.turbine, Turbine):
+        return draft
+
+    def read(file: Path) -> Turbine:
+        found = read_part(file, "turbine", attrs.evolve(draft, diameter=None, hub_height=None)).turbine
+        assert isinstance(found, Turbine)
+        return found
+
+    offers = [_offer(draft.turbine, path), *(_offer_of(kind, read) for kind in draft.more_turbines or ())]
+    is_users = path is not None
+    draft = _with_own_types(draft, offers, is_users, read)
+    main = _sized(draft.turbine, draft)  # type: ignore[arg-type]
+    fixed = draft.fixed
+    if isinstance(fixed, Shape) and fixed.types:
+        fixed = _labelled(fixed, _found(fixed, offers, read, main if _kinds(fixed) == 1 else None), draft)
+    return attrs.evolve(draft, fixed=fixed, neighbours=tuple(_neighbours(draft, offers, main, read)))
+
+
+def _offer(turbine: Turbine, path: Path | None) -> Offer:
+    return Offer(turbine, (_plain(turbine.name), *([_plain(split_pick(path)[0].stem)] if path else [])))
+
+
+def _offer_of(kind: Turbine | Path, read: Reading) -> Offer:
+    return _offer(kind, None) if isinstance(kind, Turbine) else _offer(read(kind), kind)
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower().removesuffix(".0"))
+
+
+def _kinds(shape: Shape) -> int:
+    """How many types it has, whatever their hub heights."""
+    return len({(_plain(label.name), label.diameter_m, label.rating_kw) for label in shape.types})
+
+
+def _with_own_types(draft: Draft, offers: list[Offer], is_users: bool, read: Reading) -> Draft:
+    layout = draft.layout if isinstance(draft.layout, Shape) else Shape(None)
+    labels = set(layout.types)
+    if len(labels) < 2:
+        named = next((_by_name(label, [label], offers) for label in labels), None)
+        others = [shape for shape in (draft.fixed, *(draft.neighbours or ())) if isinstance(shape, Shape)]
+        if len(offers) > 1 and named is None and not any(shape.types for shape in others):
+            named = offers[-1 if is_users else 0].turbine
+            warn(
+                f"There are several turbine types, but the layout does not say which is where, so all are {named.name}."
+            )
+        plain = attrs.evolve(layout, types=()) if labels else draft.layout
+        return attrs.evolve(draft, turbine=named or draft.turbine, layout=plain)
+    if is_users:
+        layout = attrs.evolve(layout, types=tuple(label._replace(turbine=None) for label in layout.types))
+    found = _found(layout, offers, read, offers[0].turbine if _kinds(layout) == len(offers) == 1 else None)
+    for option, given, name in (
+        ("diameter", draft.diameter, "diameter_m"),
+        ("hub-height", draft.hub_height, "hub_height_m"),
+    ):
+        if given and all(getattr(kind, name) or getattr(label, name) for label, kind in found.items()):
+            warn(f"--{option} is not used: each of the layout's turbine types has its own.")
+    layout = _labelled(layout, found, draft)
+    main = Counter(label.turbine for label in layout.types).most_common(1)[0][0]
+    return attrs.evolve(draft, turbine=main, layout=layout, diameter=None, hub_height=None, stated_sizes=None)
+
+
+def _neighbours(draft: Draft, offers: list[Offer], main: Turbine, read: Reading) -> list[Shape]:
+    farms = [farm for farm in draft.neighbours or () if isinstance(farm, Shape)]
+    paired = [_offer_of(path, read) for path in draft.neighbour_turbine or ()]
+    if paired and not farms:
+        raise InputError("--neighbour-turbine is given, but no --neighbours.")
+    is_by_order = len(paired) <= len(farms)
+    typed = []
+    for number, farm in enumerate(farms):
+        farm = attrs.evolve(farm, types=farm.types or (TypeLabel(),) * len(farm.points))
+        own = paired[number].turbine if is_by_order and number < len(paired) else None
+        if own is not None and _kinds(farm) == 1:
+            found = dict.fromkeys(farm.types, own)
+        else:
+            found = _found(farm, paired or offers, read, (own or main) if is_by_order else None)
+        if is_by_order and _kinds(farm) > len({kind.name for kind in found.values()}):
+            warn(
+                f"{farm.source} has several turbine types, and some are taken as {(own or main).name}. Give a "
+                "--neighbour-turbine for each, named like its type."
+            )
+        typed.append(_labelled(farm, found, Draft(hub_height=main.hub_height_m)))
+    if paired and is_by_order and len(paired) < len(farms):
+        warn(f"There are {len(farms)} --neighbours but {len(paired)} --neighbour-turbine, which go with the first.")
+    return typed
+
+
+def _found(shape: Shape, offers: list[Offer], read: Reading, otherwise: Turbine | None) -> dict[TypeLabel, Turbine]:
+    labels, found, files = list(dict.fromkeys(shape.types)), {}, dict[Path, Turbine]()
+    for label in labels:
+        kind = label.turbine or _by_name(label, labels, offers)
+        if kind is None and label.name and _is_file(path := Path(shape.source).parent / label.name):
+            kind = files[path] = files.get(path) or read(path)
+        if (kind := kind or _by_size(label, labels, offers) or otherwise) is None:
+            listed = ", ".join(dict.fromkeys(map(str, labels)))
+            raise InputError(
+                f"{shape.source} has {'several turbine types' if len(labels) > 1 else 'one turbine type'} ({listed}), "
+                f"but none of those given ({', '.join(offer.turbine.name for offer in offers)}) is '{label}'. Give "
+                "a turbine file for each, named like its type, or pick one type, as with FILE#FIELD=VALUE."
+            )
+        found[label] = kind
+    return found
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False
+
+
+def _by_name(label: TypeLabel, labels: Sequence[TypeLabel], offers: list[Offer]) -> Turbine | None:
+    name, names = _plain(label.name), {_plain(other.name) for other in labels}
+    if len(names) == len(offers) > 1 and all(other.isdecimal() and int(other) <= len(offers) for other in names):
+        return offers[sorted(names, key=int).index(name)].turbine
+    exact = [offer for offer in offers if name in offer.names]
+    # "V80" finds "Vestas V80", but not "V800", and not if the layout has a "V80 B" too.
+    is_distinct = len(name) > 2 and not any(name in other for other in names - {name})
+    partly = [offer for offer in offers if any(re.search(rf"{name}(?!\d)", known) for known in offer.names)]
+    matches = exact or partly * is_distinct
+    return matches[0].turbine if name and len(matches) == 1 else None
+
+
+def _by_size(label: TypeLabel, labels: Sequence[TypeLabel], offers: list[Offer]) -> Turbine | None:
+    """The one turbine that fits the label, if no label of another name fits it too."""
+
+    def fits(label: TypeLabel, kind: Turbine) -> bool:
+        sizes = [(label.diameter_m, kind.diameter_m), (label.rating_kw, kind.rating_kw)]
+        ratios = [stated / own for stated, own in sizes if stated and own]
+        return bool(ratios) and all(abs(ratio - 1) <= SAME_SIZE for ratio in ratios)
+
+    matches = [offer.turbine for offer in offers if fits(label, offer.turbine)]
+    is_sole = len(matches) == 1 and not any(other.name != label.name and fits(other, matches[0]) for other in labels)
+    return matches[0] if is_sole else None
+
+
+def _sized(kind: Turbine, draft: Draft) -> Turbine:
+    return attrs.evolve(
+        kind, diameter_m=draft.diameter or kind.diameter_m, hub_height_m=draft.hub_height or kind.hub_height_m
+    )
+
+
+def _labelled(shape: Shape, found: dict[TypeLabel, Turbine], otherwise: Draft) -> Shape:
+    """A label's hub height goes before its turbine's. `otherwise` has sizes for those that lack them."""
+    sized = {}
+    for label, kind in found.items():
+        diameter = kind.diameter_m or label.diameter_m or otherwise.diameter
+        if diameter is None:
+            raise InputError(f"{kind.name} gives no rotor diameter. Give {shape.source} a column 'diameter'.")
+        if label.diameter_m and abs(label.diameter_m / diameter - 1) > SAME_SIZE:
+            warn(
+                f"{shape.source} gives a rotor diameter of {label.diameter_m:g} m, which is not used: "
+                f"{kind.name} has {diameter:g}."
+            )
+        hub = label.hub_height_m or kind.hub_height_m or otherwise.hub_height
+        if hub and not (label.hub_height_m or kind.hub_height_m):
+            warn(f"{kind.name} gives no hub height, so in {shape.source} it is taken as {hub:g} m.")
+        sized[label] = label._replace(turbine=attrs.evolve(kind, diameter_m=diameter, hub_height_m=hub))
+    return attrs.evolve(shape, types=tuple(sized[label] for label in shape.types))

@@ -1,0 +1,82 @@
+"""A case's whole flow: our turbines of each type, the neighbours, and the local wind."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from wfo.base.arrays import Array
+from wfo.case.case import Case
+from wfo.case.rose import Rose
+from wfo.case.turbine import Turbine
+from wfo.flow.farm import Farm
+from wfo.flow.field import speeds_at
+from wfo.flow.model import FlowModel
+
+PROBES_AT_ONCE = 512
+
+
+@functools.lru_cache(maxsize=16)
+def _farm(turbine: Turbine, rose: Rose, model: FlowModel, others: tuple[tuple[Turbine, float], ...] = ()) -> Farm:
+    return Farm(turbine, rose, model, others)
+
+
+class Plant:
+    """A `rose` is the name of one of the case's, or else states that hold all over the site."""
+
+    def __init__(self, case: Case, model: FlowModel, threads: int, blockage: bool = False) -> None:
+        self._case, self._model, self._threads, self._blockage = case, model, threads, blockage
+        self._others = tuple(zip(case.other_types, case.speed_factors[1:], strict=True))
+
+    def own_kw(self, layouts: Array, rose: str | Rose, with_neighbours: bool = True) -> Array:
+        """The mean power of each of our turbines."""
+        return self._power_kw(layouts, rose, with_neighbours, count_neighbours=False)
+
+    def with_neighbours_kw(self, layouts: Array, rose: str) -> tuple[Array, Array]:
+        """That of each of ours, and of all the neighbours together."""
+        power, turbines = self._power_kw(layouts, rose, True, count_neighbours=True), layouts.shape[1]
+        return power[:, :turbines], power[:, turbines:].sum(axis=1)
+
+    def neighbours_alone_kw(self, rose: str) -> float:
+        return float(self.with_neighbours_kw(np.zeros((1, 0, 2)), rose)[1][0])
+
+    def main_type_kw(self, layouts: Array, rose: Rose) -> Array:
+        """As if all were of the main type, with no neighbours."""
+        return _farm(self._case.turbine, rose, self._model).turbine_power_kw(layouts, self._threads)
+
+    def share_left_by_neighbours(self, points: Array, rose: Rose) -> Array:
+        """Of the power of a lone turbine of the main type at each point."""
+        case, neighbours = self._case, self._case.site.neighbours
+        probes = np.resize(points, (-(-len(points) // PROBES_AT_ONCE), PROBES_AT_ONCE, 2))
+        farms = np.concatenate([np.broadcast_to(neighbours, (len(probes), *neighbours.shape)), probes], axis=1)
+        type_of = np.append(case.neighbour_types, np.zeros(PROBES_AT_ONCE, int))
+        power = self._farm_of(rose, type_of).turbine_power_kw(farms, self._threads, len(neighbours), type_of=type_of)
+        return np.asarray(power[:, len(neighbours) :].ravel()[: len(points)] / rose.lone_power_kw(case.turbine))
+
+    def speeds_at(self, points: Array, layout: Array, state: Rose) -> Array:
+        """What a rotor of the main type would meet."""
+        case, together = self._case, np.vstack([layout, self._case.site.neighbours])
+        return speeds_at(points, together, case.turbine, state, self._model, self._threads, self._others, case.type_of)
+
+    def _farm_of(self, rose: Rose, type_of: Array) -> Farm:
+        return _farm(self._case.turbine, rose, self._model, self._others if type_of.any() else ())
+
+    def _power_kw(self, layouts: Array, rose: str | Rose, with_neighbours: bool, count_neighbours: bool) -> Array:
+        case, turbines, together = self._case, layouts.shape[1], layouts
+        type_of = case.own_types(turbines) if turbines else np.zeros(0, int)
+        if with_neighbours and len(neighbours := case.site.neighbours):
+            together = np.concatenate([layouts, np.broadcast_to(neighbours, (len(layouts), *neighbours.shape))], axis=1)
+            type_of = np.append(type_of, case.neighbour_types)
+        states, climate = case.rose(rose) if isinstance(rose, str) else rose, case.local_climate
+        power = self._farm_of(states, type_of).turbine_power_kw(
+            together,
+            self._threads,
+            counted=None if count_neighbours else turbines,
+            type_of=type_of,
+            resource=functools.partial(climate.at, own=turbines) if climate and rose == "full" else None,
+            blockage=self._blockage,
+        )
+        if climate and rose == "search" and turbines:  # It has the mean wind, so each turbine is scaled to its own.
+            power[:, :turbines] *= case.local_gain(layouts)
+        return power
