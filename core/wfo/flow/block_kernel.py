@@ -38,19 +38,20 @@ def sweep(model: Any, layouts: Any, fleet: Any, blocks: Any, local: Any, work: A
         for block in range(len(blocks.states)):
             if blocks.is_new_direction[block]:
                 rank_turbines(layouts[index], blocks.downwind[block], block == 0, work)
-            if blocks.is_new_direction[block] or slots != sorted_slot:
                 fill_slot(layouts[index], blocks.downwind[block], slots, fleet.counted, work)
                 sorted_slot = slots
-            if model.has_ceiling and _is_at_rating(model, blocks.proofs[block], slots, work):
+            if model.has_ceiling and _is_at_rating(model, blocks.proofs[block], sorted_slot, work):
                 skipped += blocks.lone_power[block]
             else:
+                if slots != sorted_slot:
+                    fill_slot(layouts[index], blocks.downwind[block], slots, fleet.counted, work)
                 work.block[slots] = block
                 state = load_records(blocks.states, block * STATE_FIELDS * LANES, 0, (0,), STATE_FIELDS, LANES)
                 _set_state(slots, state[FREE_SPEED], state[AMBIENT], state[WEIGHT], work)
                 slots += 1
             if slots == SLOTS or block == len(blocks.states) - 1:
                 _go_downwind(model, slots, fleet, blocks, local, work)
-                slots, sorted_slot = 0, -1
+                slots = 0
         for turbine in range(layouts.shape[1]):
             if turbine < power.shape[1]:
                 power[index, turbine] = skipped + total(load(work.power, turbine * LANES, LANES))
@@ -176,29 +177,25 @@ def _run_turbines(model: Any, rank: int, slots: int, fleet: Any, work: Any) -> N
         source = model.source(ct, turbulence, load(states, AMBIENT * ROW + lane, BOTH))
         record = (load(running, INFLOW * ROW + lane, BOTH), *source)
         store_records(work.sources, 0, model.source_fields * LANES, (slot, slot + 1), record)
-        half_width, spread = model.reach(source)
-        if model.adds_turbulence:
-            turbulent_half_width, turbulent_spread = model.turbulence_reach(source)
-            half_width, spread = max(half_width, turbulent_half_width), max(spread, turbulent_spread)
-            store(work.reaches, 2 * ROW + lane, turbulent_half_width)
-            store(work.reaches, 3 * ROW + lane, turbulent_spread)
-        store(work.reaches, lane, half_width)
-        store(work.reaches, ROW + lane, spread)
 
 
-def _wedge(model: Any, row: int, rank: int, slot: int, fleet: Any, work: Any) -> tuple[Any, Any]:
+def _wedge(model: Any, half_width: Any, spread: Any, turbine: int, fleet: Any) -> tuple[Any, Any]:
     """One that holds the wakes of all the lanes."""
-    half_width = greatest(load(work.reaches, row * ROW + slot * LANES, LANES))
+    widest = greatest(half_width)
     if model.varied:  # A reach is for a rotor of the source's own size.
-        diameter = fleet.diameter[fleet.type_of[work.order[slot, rank]]]
-        half_width = np.float32(half_width * diameter + (fleet.largest_diameter - diameter) / 2)
-    return half_width, greatest(load(work.reaches, (row + 1) * ROW + slot * LANES, LANES))
+        diameter = fleet.diameter[fleet.type_of[turbine]]
+        widest = np.float32(widest * diameter + (fleet.largest_diameter - diameter) / 2)
+    return widest, greatest(spread)
 
 
 def _list_targets(model: Any, rank: int, slot: int, pairs: int, fleet: Any, work: Any) -> int:
     """Add the turbines inside one wake to the list, and return its new length. A negative x marks added turbulence."""
-    half_width, spread = _wedge(model, 0, rank, slot, fleet, work)
-    turbulent_half_width, turbulent_spread = _wedge(model, 2, rank, slot, fleet, work)
+    source = load_records(work.sources, 0, model.source_fields * LANES, (slot,), model.source_fields, LANES)[1:]
+    reach, turbulent, turbine = model.reach(source), model.turbulence_reach(source), work.order[slot, rank]
+    if model.adds_turbulence:
+        reach = max(reach[0], turbulent[0]), max(reach[1], turbulent[1])
+    half_width, spread = _wedge(model, reach[0], reach[1], turbine, fleet)
+    turbulent_half_width, turbulent_spread = _wedge(model, turbulent[0], turbulent[1], turbine, fleet)
     row, stride = slot * work.down.shape[1], work.measures.shape[1]
     down, across = work.down[np.uint64(slot), np.uint64(rank)], work.across[np.uint64(slot), np.uint64(rank)]
     for start in range(row + rank + 1, row + work.needed[slot], LANES):

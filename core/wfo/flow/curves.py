@@ -11,8 +11,8 @@ import numpy as np
 from wfo.base.arrays import Array, aligned
 from wfo.case.turbine import Turbine
 
-CELLS_A_M_S = 128  # A power of two, so that whole speeds start a cell exactly.
-BENT = -1.0  # In place of a cell's Ct.
+CELLS_A_M_S = 32  # A power of two, so that whole speeds start a cell exactly.
+IRREGULAR = -1.0  # In place of a cell's corner, if it has several, or a jump.
 FROM_SPEED, POWER, POWER_SLOPE, CT, CT_SLOPE = range(5)
 
 
@@ -20,7 +20,8 @@ class Curves(NamedTuple):
     """Of one or more turbine types, one after the other."""
 
     rows: Array  # Straight pieces, from speed 0 on: FROM_SPEED ... CT_SLOPE. A NaN ends each type's.
-    cells: Array  # For each small step of speed, its piece's power at 0 m/s and slope, and the same for Ct.
+    # For each small step of speed: its corner or start; power there and its slopes below and above; the same for Ct.
+    cells: Array
     first_row: Array  # For each cell.
     cells_a_type: int
     cubed: Array  # For each type, whether "power" is its cube root.
@@ -30,18 +31,22 @@ def curves_of(turbines: Sequence[Turbine]) -> Curves:
     count = math.ceil(max(turbine.speed_m_s[-1] for turbine in turbines) * CELLS_A_M_S) + 2
     starts = np.arange(count + 1) / CELLS_A_M_S
     tables = [_pieces(turbine) for turbine in turbines]
-    cells, first_rows, offset = aligned((len(turbines), count, 4)), [], 0
+    cells, first_rows, offset = aligned((len(turbines), count, 8)), [], 0
     for table, own in zip(tables, cells, strict=True):
         row = np.searchsorted(table[:-1, FROM_SPEED], starts[:-1], "right") - 1
-        speed, power, power_slope, ct, ct_slope = table[row].astype(float).T
-        own[:] = np.column_stack([power - power_slope * speed, power_slope, ct - ct_slope * speed, ct_slope])
-        # A line drawn back to 0 m/s loses digits if it is steep; such a cell takes the exact way too.
-        is_steep = (np.abs(own[:, 0]) > 8 * table[:, POWER].max()) | (np.abs(own[:, 2]) > 8)
-        own[(table[row + 1, FROM_SPEED] < starts[1:]) | is_steep] = 0, 0, BENT, 0
+        last = np.searchsorted(table[:-1, FROM_SPEED], starts[1:]) - 1
+        below, above = table[row].astype(float), table[last].astype(float)
+        corner = np.maximum(above[:, FROM_SPEED], starts[:-1])
+        own[:, 0] = corner
+        for column, (value, slope) in ((1, (POWER, POWER_SLOPE)), (4, (CT, CT_SLOPE))):
+            at_corner = above[:, value] + above[:, slope] * (corner - above[:, FROM_SPEED])
+            own[:, column : column + 3] = np.column_stack([at_corner, below[:, slope], above[:, slope]])
+        jumps = (last > row) & ((row == 0) | (last == len(table) - 2))  # At the table's ends.
+        own[(last > row + 1) | jumps, 0] = IRREGULAR
         first_rows.append(offset + row)
         offset += len(table)
     cubed = np.array([turbine.cubic for turbine in turbines])
-    return Curves(np.vstack(tables), cells.reshape(-1, 4), np.concatenate(first_rows).astype(np.int64), count, cubed)
+    return Curves(np.vstack(tables), cells.reshape(-1, 8), np.concatenate(first_rows).astype(np.int64), count, cubed)
 
 
 def _pieces(turbine: Turbine) -> Array:

@@ -54,7 +54,6 @@ class BlockSpace(NamedTuple):
     # Rows, each for the turbines that are running now.
     states: Array
     running: Array
-    reaches: Array
     sources: Array
     # By slot and rank.
     order: Array
@@ -87,7 +86,6 @@ class BlockSpace(NamedTuple):
             needed=np.zeros(SLOTS, np.int64),
             states=states,
             running=aligned((3, ROW)),
-            reaches=aligned((4, ROW)),
             sources=aligned((source_fields * ROW,)),
             order=np.zeros((SLOTS, turbines), np.int64),
             down=down,

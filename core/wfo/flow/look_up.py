@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from wfo.base.branchless import choose
-from wfo.flow.curves import BENT, CELLS_A_M_S, CT, CT_SLOPE, FROM_SPEED, POWER, POWER_SLOPE
+from wfo.flow.curves import CELLS_A_M_S, CT, CT_SLOPE, FROM_SPEED, IRREGULAR, POWER, POWER_SLOPE
 from wfo.lanes.across import bits, take_bits
 from wfo.lanes.memory import load, load_rows, store
 
@@ -16,14 +16,17 @@ def power_and_ct(speed: Any, kind: int, curves: Any, scratch: Any) -> tuple[Any,
     """`speed` is at least 0, or NaN. `kind` counts the turbine types, and `scratch` holds four sets of lanes."""
     last = curves.cells_a_type - 1.0
     cell = choose(speed * CELLS_A_M_S < last, speed * CELLS_A_M_S, last)
-    power, power_slope, ct, ct_slope = load_rows(curves.cells[kind * curves.cells_a_type :], cell)
-    power, ct = power + power_slope * speed, ct + ct_slope * speed
-    bent = bits(ct <= BENT)
-    if bent:  # The curve has a corner within these lanes' cells.
+    columns = load_rows(curves.cells[kind * curves.cells_a_type :], cell)
+    corner, power, power_below, power_above, ct, ct_below, ct_above, _ = columns
+    beyond = speed - corner
+    power += beyond * choose(beyond < 0.0, power_below, power_above)
+    ct += beyond * choose(beyond < 0.0, ct_below, ct_above)
+    waiting = bits(corner <= IRREGULAR)
+    if waiting:
         for place, values in enumerate((power, ct, speed, cell)):
             store(scratch, place * LANES, values)
-        while bent:
-            (lane,), bent = take_bits(bent, 1, 0, 0)
+        while waiting:
+            (lane,), waiting = take_bits(waiting, 1, 0, 0)
             exact, rows = scratch[2 * LANES + lane], curves.rows
             row = curves.first_row[kind * curves.cells_a_type + int(scratch[3 * LANES + lane])]
             while rows[row + 1, FROM_SPEED] <= exact:

@@ -171,16 +171,16 @@ def store_chosen(_: Any, array: Any, start: Any, value: Any, mask: Any) -> Any:
 
 @intrinsic
 def load_rows(_: Any, table: Any, rows: Any) -> Any:
-    """The four columns of a table, each lane from the row that `rows` holds, rounded down.
+    """The eight columns of a table, each of 16 lanes from the row that `rows` holds, rounded down.
 
     Loading whole rows and transposing them beats the processor's own gather, where it has one.
     """
     if not (_is_buffer(table) and isinstance(rows, Lanes)):
         return None
-    result = types.UniTuple(rows, 4)
+    result = types.UniTuple(rows, 8)
 
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        starts = Vector(builder, values[1]).convert("fptosi", INT).emit("shl", 2)
+        starts = Vector(builder, values[1]).convert("fptosi", INT).emit("shl", 3)
         spilled = cgutils.alloca_once(builder, starts.value.type)
         builder.store(starts.value, spilled)
         first = builder.bitcast(spilled, INT.as_pointer())
@@ -188,17 +188,22 @@ def load_rows(_: Any, table: Any, rows: Any) -> Any:
 
         def row(lane: int) -> Vector:
             start = builder.zext(builder.load(builder.gep(first, [INT(lane)])), ir.IntType(64))
-            return Vector(builder, builder.load(_pointer(context, builder, table, values[0], start, 4), align=4))
-
-        a, b, c, d = (_joined([row(lane) for lane in range(offset, rows.width, 4)]) for offset in range(4))
+            return Vector(builder, builder.load(_pointer(context, builder, table, values[0], start, 8), align=4))
 
         def mixed(one: Vector, other: Vector, order: tuple[int, ...]) -> Vector:
             """In each run of four lanes; 4 to 7 stand for those of `other`."""
             runs = range(0, rows.width, 4)
             return one.pick([run + lane % 4 + lane // 4 * rows.width for run in runs for lane in order], other)
 
-        halves = [(mixed(a, b, order), mixed(c, d, order)) for order in ((0, 4, 1, 5), (2, 6, 3, 7))]
-        columns = [mixed(*pair, order).value for pair in halves for order in ((0, 1, 4, 5), (2, 3, 6, 7))]
+        def by_column(first_lane: int) -> list[Vector]:
+            """Of four lanes, and the four that are eight on. Each result has a column and the one four on."""
+            a, b, c, d = (_joined([row(lane), row(lane + 8)]) for lane in range(first_lane, first_lane + 4))
+            halves = [(mixed(a, b, order), mixed(c, d, order)) for order in ((0, 4, 1, 5), (2, 6, 3, 7))]
+            return [mixed(*pair, order) for pair in halves for order in ((0, 1, 4, 5), (2, 3, 6, 7))]
+
+        pairs = list(zip(by_column(0), by_column(4), strict=True))
+        picks = [[run + lane + later for run in (0, 16, 8, 24) for lane in range(4)] for later in (0, 4)]
+        columns = [low.pick(pick, high).value for pick in picks for low, high in pairs]
         return context.make_tuple(builder, result, columns)
 
     return result(table, rows), emit

@@ -152,9 +152,9 @@ def test_a_damaged_record_is_named(folder, edit, message):
         wfo.resume(folder)
 
 
-@pytest.mark.parametrize("name", ["anneal-run-1", "comparison-1", "series-run-1"])
+@pytest.mark.parametrize("name", ["anneal-run-1", "comparison-1", "series-run-1", "plant-run-2"])
 @pytest.mark.slow
-def test_folders_of_format_1_still_open_whole(tmp_path, name):
+def test_folders_of_each_format_still_open_whole(tmp_path, name):
     folder = shutil.copytree(ROOT / "tests" / "formats" / name, tmp_path / name)
     result = wfo.load_result(folder)
     assert result.front.power_mw.tolist() == [float(row["power_mw"]) for row in rows_of(folder / "front.csv")]
