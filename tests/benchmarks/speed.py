@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import tracemalloc
+import warnings
 
 import attrs
 import numpy as np
@@ -250,6 +251,7 @@ SECTIONS = {
 }
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", wfo.WfoWarning)
     scorecard = Scorecard("py-wake", "floris", "pymoo")
     for name in sys.argv[1:] or SECTIONS:
         SECTIONS[name](scorecard)

@@ -38,13 +38,13 @@ def sweep(model: Any, layouts: Any, fleet: Any, blocks: Any, local: Any, work: A
         for block in range(len(blocks.states)):
             if blocks.is_new_direction[block]:
                 rank_turbines(layouts[index], blocks.downwind[block], block == 0, work)
-                fill_slot(layouts[index], blocks.downwind[block], slots, fleet.counted, work)
+                fill_slot(blocks.downwind[block], slots, fleet.counted, work)
                 sorted_slot = slots
             if model.has_ceiling and _is_at_rating(model, blocks.proofs[block], sorted_slot, work):
                 skipped += blocks.lone_power[block]
             else:
                 if slots != sorted_slot:
-                    fill_slot(layouts[index], blocks.downwind[block], slots, fleet.counted, work)
+                    fill_slot(blocks.downwind[block], slots, fleet.counted, work)
                 work.block[slots] = block
                 state = load_records(blocks.states, block * STATE_FIELDS * LANES, 0, (0,), STATE_FIELDS, LANES)
                 _set_state(slots, state[FREE_SPEED], state[AMBIENT], state[WEIGHT], work)
@@ -60,27 +60,35 @@ def sweep(model: Any, layouts: Any, fleet: Any, blocks: Any, local: Any, work: A
 
 def rank_turbines(layout: Any, downwind: Any, afresh: bool, work: Any) -> None:
     """Sort from upwind to downwind, by insertion: the last direction's order is nearly right."""
-    ranking, keys, east, north = work.ranking, work.keys, downwind[0], downwind[1]
-    for rank in range(len(layout)):
-        turbine, place = np.uint64(rank if afresh else ranking[rank]), np.uint64(rank)
-        key = layout[turbine, 0] * east + layout[turbine, 1] * north
-        while place > 0 and keys[place - ONE] > key:
-            keys[place], ranking[place] = keys[place - ONE], ranking[place - ONE]
-            place -= ONE
-        keys[place], ranking[place] = key, turbine
+    ranking, keys, east, north = work.ranking, work.keys, work.east, work.north
+    for turbine in range(len(layout) if afresh else 0):
+        ranking[turbine], east[turbine], north[turbine] = turbine, layout[turbine, 0], layout[turbine, 1]
+    for start in range(0, len(layout), LANES):
+        store(keys, start, load(east, start, LANES) * downwind[0] + load(north, start, LANES) * downwind[1])
+    for rank in range(1, len(layout)):
+        place = np.uint64(rank)
+        if keys[place - ONE] > keys[place]:
+            moving = ranking[place], keys[place], east[place], north[place]
+            while place > 0 and keys[place - ONE] > moving[1]:
+                ranking[place], keys[place] = ranking[place - ONE], keys[place - ONE]
+                east[place], north[place] = east[place - ONE], north[place - ONE]
+                place -= ONE
+            ranking[place], keys[place], east[place], north[place] = moving
 
 
-def fill_slot(layout: Any, downwind: Any, slot: int, counted: int, work: Any) -> None:
-    """Turbines behind the last that counts are left out."""
-    east, north, needed, row = downwind[0], downwind[1], len(layout), np.uint64(slot)
-    for rank in range(len(layout)):
-        turbine = np.uint64(work.ranking[rank])
-        work.order[row, rank], work.down[row, rank] = turbine, work.keys[rank]
-        work.across[row, rank] = layout[turbine, 0] * north - layout[turbine, 1] * east
+def fill_slot(downwind: Any, slot: int, counted: int, work: Any) -> None:
+    """Turbines behind the last that counts are left out. Past the last of all, places are NaN."""
+    needed, row = len(work.ranking), slot * work.down.shape[1]
+    for start in range(0, needed, LANES):
+        store(work.down, row + start, load(work.keys, start, LANES))
+        across = load(work.east, start, LANES) * downwind[1] - load(work.north, start, LANES) * downwind[0]
+        store(work.across, row + start, across)
+    for rank in range(needed):
+        work.order[np.uint64(slot), rank] = work.ranking[rank]
     while work.ranking[needed - 1] >= counted:
         needed -= 1
-        work.down[row, needed] = math.nan
-    work.needed[row] = needed
+        work.down[slot, needed] = math.nan
+    work.needed[slot] = needed
 
 
 def _set_state(slot: int, free: Any, ambient: Any, weight: Any, work: Any) -> None:

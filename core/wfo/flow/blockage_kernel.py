@@ -27,7 +27,7 @@ def sweep(model: Any, layouts: Any, fleet: Any, blocks: Any, local: Any, work: A
     for index in range(len(layouts)):
         for block in range(len(blocks.states)):
             rank_turbines(layouts[index], blocks.downwind[block], block == 0, work)
-            fill_slot(layouts[index], blocks.downwind[block], 0, turbines, work)
+            fill_slot(blocks.downwind[block], 0, turbines, work)
             for done in range(MOST_SWEEPS):
                 change = 0.0
                 for rank in range(turbines):

@@ -46,6 +46,8 @@ class BlockSpace(NamedTuple):
     # By turbine, or by its rank in the latest direction.
     ranking: Array
     keys: Array
+    east: Array
+    north: Array
     power: Array
     records: Array  # For blockage.
     # By slot.
@@ -75,11 +77,14 @@ class BlockSpace(NamedTuple):
         padded = (turbines // LANES + 2) * LANES
         pairs = SLOTS * padded
         down, measures, states = aligned((SLOTS, padded)), aligned((9, pairs)), aligned((STATE_FIELDS, ROW))
-        down[:], measures[:], states[:] = np.nan, 1.0, 0.1
+        places = aligned((3, padded))
+        down[:], places[:], measures[:], states[:] = np.nan, np.nan, 1.0, 0.1
         codes = np.arange(pairs, dtype=np.int32).view(np.float32)
         return cls(
             ranking=np.zeros(turbines, np.int64),
-            keys=aligned((turbines,)),
+            keys=places[0],
+            east=places[1],
+            north=places[2],
             power=aligned((turbines * LANES,)),
             records=aligned((turbines * (source_fields + 2) * LANES,)),
             block=np.zeros(SLOTS, np.int64),
