@@ -85,7 +85,8 @@ def _baseline(draft: Draft, site: Site, own: Placed) -> Placed:
     if len(set(own.types[fixed:])) > 1:
         raise InputError(f"The layout has several turbine types, so it cannot be made into one of {turbines} turbines.")
     centre = (site.fixed if fixed else own.points).mean(axis=0) if len(own.points) else None
-    return Placed(regular_grid(site, turbines, centre), [*own.types[:fixed], *[None] * (turbines - fixed)])
+    free = [next(iter(own.types[fixed:]), None)] * (turbines - fixed)
+    return Placed(regular_grid(site, turbines, centre), [*own.types[:fixed], *free])
 
 
 def _site(draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | None, diameter_m: float) -> Site:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,13 +40,32 @@ def with_types(draft: Draft, path: Path | None) -> Draft:
         return found
 
     offers = [_offer(draft.turbine, path), *(_offer_of(kind, read) for kind in draft.more_turbines or ())]
-    is_users = path is not None
-    draft = _with_own_types(draft, offers, is_users, read)
-    main = _sized(draft.turbine, draft)  # type: ignore[arg-type]
-    fixed = draft.fixed
+    named = {_plain(label.name) for label in getattr(draft.layout, "types", ())}
+    draft = _with_own_types(draft, offers, path is not None, read)
+    assert isinstance(draft.turbine, Turbine)
+    main, fixed = _sized(draft.turbine, draft), draft.fixed
+    offers = [offer._replace(turbine=main) if offer.turbine is draft.turbine else offer for offer in offers]
     if isinstance(fixed, Shape) and fixed.types:
-        fixed = _labelled(fixed, _found(fixed, offers, read, main if _kinds(fixed) == 1 else None), draft)
+        ours = {_plain(label.name): label.turbine for label in getattr(draft.layout, "types", ())}
+        fixed = _fixed(fixed, ours or dict.fromkeys(named, main), offers, main, read)
     return attrs.evolve(draft, fixed=fixed, neighbours=tuple(_neighbours(draft, offers, main, read)))
+
+
+def _fixed(
+    fixed: Shape, ours: Mapping[str, Turbine | None], offers: list[Offer], main: Turbine, read: Reading
+) -> Shape:
+    """A name means what it means in the layout, which `ours` holds."""
+    labels = (label._replace(turbine=label.turbine or ours.get(_plain(label.name) or "?")) for label in fixed.types)
+    fixed = attrs.evolve(fixed, types=tuple(labels))
+    found = _found(fixed, offers, read, main if _kinds(fixed) == 1 else None)
+    if (
+        (label := fixed.types[0]).name
+        and label.turbine is None
+        and found[label] is main
+        and not _by_name(label, [label], offers)
+    ):
+        warn(f"{fixed.source}: its type '{label}' is taken as {main.name}. If it is another, add its --turbine.")
+    return _labelled(fixed, found, Draft(hub_height=main.hub_height_m))
 
 
 def _offer(turbine: Turbine, path: Path | None) -> Offer:
@@ -72,8 +91,9 @@ def _with_own_types(draft: Draft, offers: list[Offer], is_users: bool, read: Rea
     if len(labels) < 2:
         named = next((_by_name(label, [label], offers) for label in labels), None)
         others = [shape for shape in (draft.fixed, *(draft.neighbours or ())) if isinstance(shape, Shape)]
-        if len(offers) > 1 and named is None and not any(shape.types for shape in others):
-            named = offers[-1 if is_users else 0].turbine
+        are_for_others = any(shape.types for shape in others)
+        if len(offers) > 1 and named is None and (any(label.name for label in labels) or not are_for_others):
+            named = offers[-1 if is_users and not are_for_others else 0].turbine
             warn(
                 f"There are several turbine types, but the layout does not say which is where, so all are {named.name}."
             )

@@ -137,6 +137,22 @@ def test_fixed_turbines_come_first_and_count():
     assert wfo.evaluate(grid).feasible.all()
 
 
+def test_a_fixed_turbines_type_is_the_layouts_or_is_named_as_unknown(tmp_path, files):
+    numbered, fixed = layout(tmp_path, "type", [0, 0, 0, 1]), layout(tmp_path, "type", [1], ELSEWHERE[:1], "fixed.csv")
+    case, said = warnings_of(layout=numbered, fixed=fixed, turbine=files, wind_height=70, shear=0.1)
+    assert sizes(case)[0] == (120, 100)
+    assert "taken as" not in said
+    assert "its type '1' is taken as Vestas V80" in warnings_of(layout=PLACES, fixed=fixed)[1]
+
+
+def test_fixed_turbines_take_the_sizes_given_for_our_turbine(tmp_path):
+    bare = write(tmp_path, "V90.csv", "ws,power_kw,ct\n4,80,0.8\n12,2500,0.6\n25,2500,0.1\n")
+    fixed = layout(tmp_path, "type", ["V90"], ELSEWHERE[:1], "fixed.csv")
+    case = wfo.load_case(layout=PLACES, fixed=fixed, neighbours=fixed, turbine=bare, diameter=90, hub_height=85)
+    assert sizes(case) == [(90, 85)] * 5
+    assert not case.other_types
+
+
 def test_neighbours_count_for_spacing():
     assert (
         "150.000 m from a neighbour"
