@@ -20,7 +20,7 @@ from wfo.compiling import numba_support
 from wfo.compiling.reach import OPTIONS, Reach
 
 log = logging.getLogger("wfo")
-_lock = threading.RLock()
+compiler_lock = threading.RLock()
 
 
 class Compiled:
@@ -37,7 +37,7 @@ class Compiled:
 
     def __call__(self, *arguments: Any) -> Any:
         if self._dispatcher is None:
-            with _lock:
+            with compiler_lock:
                 if self._dispatcher is None:
                     began = time.perf_counter()
                     self._dispatcher = self._compile(arguments)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from collections.abc import Callable
 from pathlib import Path
 from types import CellType, FunctionType
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
 from wfo.base.errors import PluginError
-from wfo.compiling.cache import Compiled
+from wfo.compiling.cache import Compiled, compiler_lock
 from wfo.compiling.constants import Constants
 from wfo.compiling.reach import Reach, is_library
 from wfo.flow import block_kernel, blockage_kernel, bundle_kernel
@@ -40,7 +41,9 @@ class Kernel:
         self._label = model.label
         self.sweep = Compiled(sweep, f"{what} for {model.label}", *numbers.values(), *functions.values())
         members = numbers | {name: vectorised(function) for name, function in functions.items()}
-        self._constants = Constants(Reach(list(members), *numbers.values(), *functions.values()).digest, members)
+        reached = Reach(list(members), *numbers.values(), *functions.values())
+        reached.register_helpers()  # Now, since these members replace those of any equal kernel.
+        self._constants = Constants(reached.digest, members)
 
     def __call__(self, *arguments: Any) -> None:
         try:
@@ -53,13 +56,24 @@ class Kernel:
             ) from error
 
 
-@functools.cache
+def _built_once(build: Callable[..., Kernel]) -> Callable[..., Kernel]:
+    """Also when several threads ask at the same moment."""
+    cached = functools.cache(build)
+
+    def locked(*arguments: Any) -> Kernel:
+        with compiler_lock:
+            return cached(*arguments)
+
+    return locked
+
+
+@_built_once
 def bundle_kernel_for(model: FlowModel) -> Kernel:
     functions = {"deficit": model.wake.deficit, "added_turbulence": model.wake.added_turbulence or _none_added}
     return Kernel(bundle_kernel.sweep, "the kernel of few speeds", model, functions)
 
 
-@functools.cache
+@_built_once
 def block_kernel_for(model: FlowModel, varied: bool, blockage: bool) -> Kernel:
     by_pair, rule = model.by_pair, model.superposition
     functions = {"added_turbulence": _none_added_in_pair, "ceiling": _no_ceiling} | functions_of(by_pair)

@@ -3,6 +3,8 @@ import platform
 import re
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import attrs
 import numpy as np
@@ -153,6 +155,16 @@ def test_threads_do_not_change_a_bit(horns_rev):
     layouts = horns_rev.layout + np.random.default_rng(0).uniform(-150, 150, (70, 80, 2))
     one, three = (wfo.evaluate(horns_rev, layouts, "search", threads=threads).power_mw for threads in (1, 3))
     assert one.tolist() == three.tolist()
+
+
+def test_threads_that_ask_at_once_get_one_kernel(horns_rev, monkeypatch):
+    from wfo.flow import assembly
+
+    model = Evaluator(horns_rev, model_recipe({}, {}, {}).setting({"wake.ceps": 0.2345})).model
+    build = assembly.Kernel
+    monkeypatch.setattr(assembly, "Kernel", lambda *parts, **numbers: time.sleep(0.05) or build(*parts, **numbers))
+    with ThreadPoolExecutor(4) as pool:
+        assert len(set(pool.map(lambda _: assembly.block_kernel_for(model, False, False), range(4)))) == 1
 
 
 @pytest.mark.parametrize("layouts", [[1, 2], np.zeros((3, 3)), [[0, np.nan]], "north", np.zeros((0, 2))])
