@@ -22,7 +22,7 @@ AS_SAVED = {
     "UTF-16": CLEAN.encode("utf-16"),
     "UTF-16 with no mark": CLEAN.encode("utf-16-le"),
     "a code page": f"Kennlinie für 15°C\n{CLEAN}".encode("cp1252"),
-    "gzipped": gzip.compress(CLEAN.encode()),
+    "gzipped": gzip.compress(CLEAN.encode(), mtime=0),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "semicolons": "sep=;\r\nWS;Power\r\n4,5;66,6\r\n12;1.866\r\n;\r\n",
     "quoted decimal commas": 'ws,power\n"4,5","66,6"\n12,1866\n',
@@ -77,7 +77,7 @@ def test_a_table_as_people_save_it(tmp_path, form):
         ("4,66\n", "no header"),
         ("", "is empty"),
         (b"PK\x03\x04....", "Save it as CSV"),
-        (gzip.compress(CLEAN.encode())[:-9], "cannot be read"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cannot be read"),
     ],
 )
 def test_a_fault_is_named_with_its_file_and_place(tmp_path, content, message):
