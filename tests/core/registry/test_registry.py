@@ -150,8 +150,10 @@ def inflow_behind(case, **options):
 
 @pytest.mark.slow
 def test_a_wake_that_branches_runs_and_follows_its_constants(small, monkeypatch):
+    half_width = 1 + np.random.default_rng().random()  # New each time: only compiling warns, and kernels are cached.
+
     def deficit(x, y, source):
-        if y > 1:
+        if y > half_width:
             return 0.0
         return STRENGTH * math.tanh(x)
 
