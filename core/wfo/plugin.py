@@ -4,12 +4,15 @@ from wfo.base.arrays import Array, aligned
 from wfo.base.branchless import choose
 from wfo.base.errors import InputError, needs_extra, suggest, warn
 from wfo.base.random_streams import random_streams, uniform
+from wfo.case.cables import CableType
+from wfo.case.depth import Foundations
 from wfo.case.draft import Draft
 from wfo.case.earth import LONGITUDE_LATITUDE
 from wfo.case.resource import Resource
 from wfo.case.rose import Rose
 from wfo.case.shape import Shape, TypeLabel
 from wfo.case.site import Site
+from wfo.case.sounding import Soundings
 from wfo.case.turbine import AIR_DENSITY, Turbine
 from wfo.case.wind import Wind
 from wfo.compiling.cache import compiled
@@ -33,6 +36,7 @@ from wfo.registry.hooks import (
     Exporter,
     Initializer,
     Mutation,
+    NetworkModel,
     Reader,
     Repair,
     Search,
@@ -45,6 +49,9 @@ from wfo.registry.hooks import (
 from wfo.registry.hookspecs import hookimpl
 from wfo.registry.parameters import parameter
 from wfo.registry.recipe import Algorithm
+from wfo.routing.moving import Routing, cable_cost_at, move_with_cables, rejoin, undo_rejoin
+from wfo.routing.network import Network
+from wfo.routing.router import Router
 from wfo.scoring.design import Design
 from wfo.scoring.scores import Scores
 from wfo.search.lone_power import PowerMap, power_on
@@ -64,16 +71,20 @@ __all__ = [
     "Breed",
     "BuiltInCase",
     "CableModel",
+    "CableType",
     "Column",
     "Crossover",
     "Design",
     "Draft",
     "Exporter",
+    "Foundations",
     "Ground",
     "Heading",
     "Initializer",
     "InputError",
     "Mutation",
+    "Network",
+    "NetworkModel",
     "Node",
     "Operators",
     "Pair",
@@ -88,12 +99,15 @@ __all__ = [
     "Resource",
     "Rng",
     "Rose",
+    "Router",
+    "Routing",
     "Scores",
     "Search",
     "Select",
     "Selection",
     "Shape",
     "Site",
+    "Soundings",
     "Source",
     "Structure",
     "Superposition",
@@ -106,6 +120,7 @@ __all__ = [
     "WakeModel",
     "Wind",
     "aligned",
+    "cable_cost_at",
     "choose",
     "compiled",
     "convex_hull",
@@ -122,6 +137,7 @@ __all__ = [
     "in_hull",
     "is_allowed",
     "is_clear",
+    "move_with_cables",
     "needs_extra",
     "non_dominated",
     "onto_edge",
@@ -134,10 +150,12 @@ __all__ = [
     "read_table",
     "read_text",
     "read_yaml",
+    "rejoin",
     "rotor_overlap",
     "spanning_tree",
     "suffix_of",
     "suggest",
+    "undo_rejoin",
     "uniform",
     "warn",
     "without_height",

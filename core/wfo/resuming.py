@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import attrs
 
+from wfo.base import quantities
 from wfo.base.errors import InputError
 from wfo.engine.job import Budget, Job
 from wfo.results.result import Result
+from wfo.runs.carrying import carry_out
 from wfo.runs.progress import Listener
-from wfo.runs.single import carry_out
+from wfo.runs.sweep import carry_out_sweep
 from wfo.storage.folder import MEMBERS, RECORD, Folder, Place
 from wfo.studies.study import Study, carry_out_study, workers
 
@@ -25,10 +27,30 @@ def resume(
     """Finish a run or a comparison that was stopped; or give it this many more generations, or this much more time."""
     stored = Folder(folder)
     record = stored.record()
+    if record["kind"] == "evaluation":
+        raise InputError(f"{folder} holds an evaluation, which has no search to go on with.")
+    if record["kind"] != "comparison" and scheduler is not None:
+        raise InputError(f"--scheduler spreads the runs of a comparison, but {folder} holds a single run.")
+    if record["kind"] == "sweep":
+        with stored.reading(RECORD):
+            labels = list(record["members"])
+        each = None if time is None else quantities.seconds(time) / len(labels)
+        jobs = {label: _plan(stored.member(label), generations, each) for label in labels}
+        return carry_out_sweep(
+            {label: job for label, job in jobs.items() if isinstance(job, Job)}, stored, threads, progress
+        )
+    plan = _plan(stored, generations, time)
+    if isinstance(plan, Job):
+        return carry_out(plan, stored, threads, progress)
+    with workers(scheduler, threads) as (advance, width):
+        return carry_out_study(plan, stored, advance, width, progress)
+
+
+def _plan(stored: Folder, generations: int | None, time: float | str | None) -> Job | Study:
+    """What the folder is to do, with any more that it is given."""
+    record = stored.record()
     with stored.reading(RECORD):
         plan = Job.from_json(record) if record["kind"] == "run" else Study.from_json(record)
-    if isinstance(plan, Job) and scheduler is not None:
-        raise InputError(f"--scheduler spreads the runs of a comparison, but {folder} holds a single run.")
     with stored.needing_plugins(record):
         for recipe in (plan.recipe,) if isinstance(plan, Job) else plan.recipes:
             for hook in recipe.parts:
@@ -36,10 +58,7 @@ def resume(
     if generations is not None or time is not None:
         plan = attrs.evolve(plan, budget=Budget.of(generations, time, _spent(stored, plan)))
         stored.save({**record, "status": "running", "budget": attrs.asdict(plan.budget)})
-    if isinstance(plan, Job):
-        return carry_out(plan, stored, threads, progress)
-    with workers(scheduler, threads) as (advance, width):
-        return carry_out_study(plan, stored, advance, width, progress)
+    return plan
 
 
 def _spent(stored: Folder, plan: Job | Study) -> tuple[int, float]:

@@ -233,21 +233,28 @@ def start_up(card):
         card.add(f"time for `wfo {command}` over importing numba", f"{ratio:.2f}", "under 1", ratio < 1)
     ours, _, ratio = side_by_side(process(*WFO, "evaluate"), process(sys.executable, "-c", PYWAKE_SCRIPT), rounds=5)
     card.add("time for `wfo evaluate` over a PyWake script", f"{ratio:.2f} ({ours:.2f} s)", "under 0.5", ratio < 0.5)
-    with tempfile.TemporaryDirectory() as folder:
-        cold, warm = (
-            seconds(
-                process(
-                    *WFO, "run", "--generations", "8", "--out", f"{folder}/{name}", NUMBA_CACHE_DIR=f"{folder}/cache"
-                )
+
+
+def first_run(card):
+    for label, case in (("", []), (" on the sample of `wfo init`", ["site/case.toml"])):
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run([*WFO, "init", "site"], check=True, capture_output=True, cwd=folder)
+            environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}
+            run = functools.partial(
+                subprocess.run, [*WFO, "run", *case], check=True, capture_output=True, cwd=folder, env=environment
             )
-            for name in ("cold", "warm")
+            cold, warm = seconds(run), seconds(run)
+        card.add(
+            f"time for a first `wfo run`{label} over a later one",
+            f"{cold / warm:.2f} ({cold:.0f} s, {warm:.0f} s)",
+            "at most 1.6",
+            cold / warm <= 1.6,
         )
-    card.add("compiling, on the first `wfo run`", f"{cold - warm:.0f} s", "about 30 s", cold - warm < 35)
 
 
 SECTIONS = {
     section.__name__: section
-    for section in (plants, kernel, neighbours, floris, shapes, generations, pymoo, memory, start_up)
+    for section in (plants, kernel, neighbours, floris, shapes, generations, pymoo, memory, start_up, first_run)
 }
 
 if __name__ == "__main__":

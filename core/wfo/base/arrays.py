@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+# For compiled code: numba compiles a helper anew for each literal or narrower whole number that it is given.
+index: Any = np.int64
 
 
 def floats(values: Any) -> Array:

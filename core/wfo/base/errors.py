@@ -41,6 +41,18 @@ def held_warnings() -> Iterator[list[str]]:
         _held.reset(token)
 
 
+@contextlib.contextmanager
+def told_warnings() -> Iterator[list[str]]:
+    """Collect warnings, and give each once at the end, whether or not the work fails."""
+    held: list[str] = []
+    try:
+        with held_warnings() as held:
+            yield held
+    finally:
+        for message in dict.fromkeys(held):
+            warn(message)
+
+
 def suggest(name: str, valid: Iterable[str]) -> str:
     """A sentence or two that offer the nearest valid names."""
     valid = list(valid)

@@ -45,6 +45,11 @@ def distance_m(value: object, option: str, diameter_m: float) -> float:
     return within(metres, f"{option} (in metres)", 0, 100_000)
 
 
+def bearing_deg(value: object, option: str) -> float:
+    degrees = quantity(str(value).replace("°", ""), option, {"": 1, "deg": 1}, "240, clockwise from north")
+    return within(degrees, option, -360, 360)
+
+
 def limit(value: object, option: str, units: Mapping[str, float]) -> float | None:
     """A positive number, or None for "none"."""
     if value is None or str(value).strip().lower() == "none":

@@ -13,6 +13,7 @@ from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError, suggest
 from wfo.case.grid import regular_grid
 from wfo.case.local_climate import LocalClimate
+from wfo.case.nudging import nudged
 from wfo.case.rose import Rose
 from wfo.case.site import DECIMALS, Site, measure
 from wfo.case.turbine import Turbine, mean_of
@@ -35,6 +36,9 @@ class Case:
 
     `turbine` is the main type, to whose hub the wind is brought. If there are `other_types`, then
     `type_of` indexes `types` for each of our turbines, and after them for each neighbour.
+
+    `alternatives` are the cases among which a run chooses, this one included: other counts or other
+    turbines. `warnings` are those that loading it gave, and `turbine_names` the baseline's, if its file has any.
     """
 
     name: str
@@ -50,6 +54,9 @@ class Case:
     notes: tuple[str, ...] = ()
     other_types: tuple[Turbine, ...] = ()
     type_of: Any = attrs.field(default=None, converter=attrs.converters.optional(np.array))
+    alternatives: tuple[Case, ...] = ()
+    warnings: tuple[str, ...] = ()
+    turbine_names: tuple[str, ...] = ()
 
     @property
     def turbines(self) -> int:
@@ -75,6 +82,21 @@ class Case:
         if turbines != self.turbines:
             raise InputError(f"The case has types for {self.turbines} turbines, so a layout cannot have {turbines}.")
         return np.asarray(self.type_of[:turbines])
+
+    def names_in(self, layout: Array) -> list[str]:
+        """A turbine keeps its name where it stood, or if it may move only a little. Any other goes by its number."""
+        numbers = [f"T{number}" for number in range(len(layout))]
+        if len(self.turbine_names) != len(layout):
+            return numbers
+        stays = np.hypot(*(layout - self.layout).T) <= 1 + (self.site.max_move_m or 0)
+        return [
+            (name if kept else "") or number
+            for name, number, kept in zip(self.turbine_names, numbers, stays, strict=True)
+        ]
+
+    def ratings_mw(self, turbines: int) -> Array:
+        """Each turbine's nameplate."""
+        return np.array([kind.nameplate_mw for kind in self.types])[self.own_types(turbines)]
 
     @property
     def neighbour_types(self) -> Array:
@@ -155,7 +177,14 @@ class Case:
         """The baseline if it keeps the limits, else a grid that does. Raises if there is none."""
         if not self.site.violations(as_written := self.layout.round(DECIMALS)):
             return as_written
-        return regular_grid(self.site, self.turbines, self.layout.mean(axis=0))
+        if self.site.max_move_m is None:
+            return regular_grid(self.site, self.turbines, self.layout.mean(axis=0))
+        if (mended := nudged(self.layout, self.site)) is None:
+            raise InputError(
+                f"The baseline breaks a limit ({self.site.violations(as_written)[0]}), and wfo found no way to mend "
+                f"that within --max-move {self.site.max_move_m:g}m."
+            )
+        return mended
 
     @property
     def mean_turbulence(self) -> float:
@@ -180,6 +209,16 @@ class Case:
         rest = sum(count for count, _ in present[TYPES_NAMED:])
         return " and ".join(words + [f"{rest} more of other types or heights"] * bool(rest))
 
+    @property
+    def _cables_in_words(self) -> str:
+        site, count = self.site, len(self.site.substations)
+        types = [
+            kind.label + f" at {kind.cost_eur_m or 0:g} EUR/m" * bool(kind.cost_eur_m) for kind in site.cable_types
+        ]
+        words = [f"Cables: {'; '.join(types)}."] * bool(types)
+        words += [f"{count} substations{', each for its own zone' * site.zones.own_substations}."] * (count > 1)
+        return " ".join(words + ["The baseline has its own network."] * (site.given_network is not None))
+
     def __str__(self) -> str:
         """What was understood, in a few lines."""
         site = self.site
@@ -192,17 +231,26 @@ class Case:
             area = f"No boundary; the layout covers {measure(self.layout).area_km2:.2f} km2"
         else:
             area = f"Site area {site.region.area / 1e6:.2f} km2"
-        limits = [f"spacing {site.min_spacing_m:g} m"]
+        limits = [f"spacing {site.ellipse or f'{site.min_spacing_m:g} m'}"]
         limits += [f"setback {site.setback_m:g} m"] * (site.setback_m > 0)
         limits += [] if site.max_area_km2 is None else [f"area {site.max_area_km2:.2f} km2"]
         limits += [] if site.max_length_km is None else [f"length {site.max_length_km:.2f} km"]
+        limits += [f"zones of {', '.join(map(str, site.zones.counts))} turbines"] * bool(site.zones.counts)
+        limits += [str(site.pattern)] * bool(site.pattern)
+        limits += [] if site.max_move_m is None else [f"moves of {site.max_move_m:g} m"]
+        limits += [] if site.min_depth_m is None else [f"at least {site.min_depth_m:g} m of water"]
+        limits += [] if site.max_depth_m is None else [f"at most {site.max_depth_m:g} m of water"]
         return (
             f"{self.name}: {self.in_words(self.own_types(self.turbines))}{fixed}. "
             f"Mean wind {self.wind.mean_speed_m_s:.2f} m/s, mainly from "
             f"{self.wind.main_direction_deg:.0f} degrees, in {len(self.rose().directions)} directions; "
             f"turbulence {turbulence}.\n{area}{f' ({site.crs})' if site.crs else ''}. Limits: {', '.join(limits)}."
             + " The baseline is a regular grid." * self.layout_is_grid
-            + "".join(f"\n{line}" for line in (neighbours, self.wind.source, " ".join(self.notes)) if line)
+            + "".join(
+                f"\n{line}"
+                for line in (neighbours, self._cables_in_words, self.wind.source, " ".join(self.notes))
+                if line
+            )
         )
 
 

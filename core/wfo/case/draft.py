@@ -15,7 +15,11 @@ import attrs
 from wfo.files.picks import Pick
 
 if TYPE_CHECKING:
+    from wfo.base.arrays import Array
+    from wfo.case.cables import CableType
+    from wfo.case.depth import Foundations
     from wfo.case.shape import Shape
+    from wfo.case.sounding import Soundings
     from wfo.case.turbine import Turbine
     from wfo.case.wind import Wind
 
@@ -41,21 +45,29 @@ class Draft:
     text such as "2.5D"; `max_area` (km2) and `max_length` (km) are numbers or "none". `pick` is
     what the user wrote after the name of the file that is being read. `stated_sizes` are the rotor
     diameter, hub height and rating that a layout's file gives its turbines. `more_turbines` are
-    the types after the first.
+    the types after the first. `links` are the pairs of nodes that the layout's file has cables
+    between, and `own_substations` says that it lists several farms, each with its own.
     """
 
     name: str | None = None
     layout: Shape | Path | None = _option(Path, "FILE", "The baseline's turbine positions.")
     wind: Wind | Path | None = _option(Path, "FILE", "The wind climate.")
     turbine: Turbine | Path | None = _option(
-        list[Path], "FILE", "The turbine's power and thrust curves. Repeat it for each type that the layout names."
+        list[Path],
+        "FILE",
+        "The turbine's power and thrust curves. Repeat it for a layout's types, or for candidates to compare.",
     )
     more_turbines: tuple[Turbine | Path, ...] | None = None
     boundary: Shape | Path | None = _option(
         Path, "FILE", "The area in which turbines may stand. FILE#LAYER or FILE#FIELD=VALUE picks from any file."
     )
     exclude: tuple[Shape | Path, ...] | None = _option(
-        list[Path], "FILE", "Zones to keep out of; FILE#width=200m for lines and points. May be repeated."
+        list[Path],
+        "FILE",
+        "Zones to keep out of; may be repeated. FILE#width=200m widens lines and points; FILE#setback=1D is its own.",
+    )
+    obstacle: tuple[Shape | Path, ...] | None = _option(
+        list[Path], "FILE", "As --exclude, but it keeps out cables too. May be repeated."
     )
     fixed: Shape | Path | None = _option(Path, "FILE", "Our own turbines that may not move.")
     neighbours: tuple[Shape | Path, ...] | None = _option(
@@ -67,7 +79,13 @@ class Draft:
         "Each neighbour's turbine, in order (default: the one in its file, else ours).",
         "neighbours",
     )
-    turbines: int | None = _option(int, "N", "The number of turbines, with any fixed ones.", "layout")
+    turbines: Any = _option(
+        str,
+        "N|N,N|N..N",
+        "How many, with any fixed ones; one count for each of the boundary's polygons; or a range to choose from.",
+        "layout",
+    )
+    zone_counts: tuple[int, ...] | None = None
     diameter: float | None = _option(float, "M", "The rotor's diameter.", "turbine")
     hub_height: float | None = _option(float, "M", "The hub's height.", "turbine")
     curve_ends: str | None = _option(
@@ -93,11 +111,27 @@ class Draft:
         str, "centred|linear|clockwise", "How sectors are spread over directions (default: centred)."
     )
     directions: int | None = _option(int, "N", "Spread the wind over this many directions.")
-    min_spacing: float | str | None = _option(str, "2.5D|200m", "The least distance between turbines.")
+    min_spacing: float | str | None = _option(
+        str, "2.5D|7Dx4D@240", "The least distance between turbines (default 2.5D), or an ellipse and its bearing."
+    )
     setback: float | str | None = _option(str, "1D|100m", "The least distance from the boundary and from exclusions.")
     max_area: float | str | None = _option(str, "KM2|none", "The largest area of the farm's convex hull.")
     max_length: float | str | None = _option(str, "KM|none", "The largest distance between two turbines.")
-    substation: Shape | None = _option(str, "X,Y", "Where the strings cable model puts the substation.")
+    max_move: float | str | None = _option(str, "1D|200m", "The furthest that a turbine may move from the baseline.")
+    pattern: str | None = _option(str, "free|grid|rows", "Anywhere (default), on one lattice, or in straight rows.")
+    bearing: float | None = _option(float, "DEG", "The bearing of a pattern's rows (default: the best).", "pattern")
+    lane_width: float | str | None = _option(str, "5D|1km", "The least distance between a pattern's rows.", "pattern")
+    depth: Soundings | Path | None = _option(Path, "FILE", "Water depth: GeoTIFF, NetCDF, ASCII grid, XYZ or windIO.")
+    min_depth: float | None = _option(float, "M", "Keep out of shallower water.")
+    max_depth: float | None = _option(float, "M", "Keep out of deeper water.")
+    foundations: Foundations | Path | None = _option(Path, "FILE", "A foundation's cost by depth: depth_m, cost_eur.")
+    substation: Shape | None = _option(list[str], "X,Y", "A substation (default: wfo places one). May be repeated.")
+    substation_mw: tuple[float, ...] | None = None
+    own_substations: bool | None = None
+    cables: tuple[CableType, ...] | Path | None = _option(
+        Path, "FILE", "The cable types: turbines or mw, and cost_eur_m."
+    )
+    links: Array | None = None
     crs: str | None = _option(str, "EPSG:N", "The projected coordinate system to work in.")
     plugins: Mapping[str, str] | None = None
     settings: Mapping[str, Any] | None = None

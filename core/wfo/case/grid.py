@@ -11,7 +11,8 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError
-from wfo.case.packing import HEXAGONAL, SQUARE, packings
+from wfo.case.lattices import lattice_layouts
+from wfo.case.packing import HEXAGONAL, SQUARE, packings, tightest_count
 from wfo.case.site import DECIMALS, MARGIN_M, Site, measure
 
 OPEN_PITCH_SPACINGS = 3
@@ -21,9 +22,77 @@ MOST_LATTICE_ROWS = 120
 def regular_grid(site: Site, turbines: int, centre: Array | None = None) -> Array:
     """The widest square grid that keeps the limits; failing that, a tighter pattern. The fixed turbines come first."""
     _refuse_the_impossible(site, turbines)
-    most, free = 0, turbines - len(site.fixed)
-    if not free:
+    if turbines == len(site.fixed):
         return site.fixed
+    if site.pattern is not None:
+        return _on_lattice(site, turbines, _centre(site, centre))
+    if site.zones.counts:
+        return _zone_by_zone(site)
+    return _plain_grid(site, turbines, centre) if site.ellipse is None else _squeezed(site, turbines, centre)
+
+
+def room_for(site: Site) -> int | None:
+    """About how many turbines fit at most, by the best of some tight packings; None if nothing bounds the site."""
+    if site.boundary is None and site.surveyed is None:
+        return None
+    plain = _among_squeezed(site)
+    return len(site.fixed) + tightest_count(plain.region, plain.min_spacing_m + 2 * MARGIN_M)
+
+
+def _on_lattice(site: Site, turbines: int, centre: Array) -> Array:
+    bearing, _, widest = _frame(site, turbines, centre)
+    for layout in lattice_layouts(site, turbines, centre, widest, 90 - math.degrees(bearing)):
+        if _keeps_limits(site, layout) and not site.violations(layout):
+            return layout
+    raise InputError(
+        f"Found no way to place {turbines} turbines on {site.pattern} in this site. Use fewer turbines, a smaller "
+        "--min-spacing or --lane-width, or another --bearing."
+    )
+
+
+def _zone_by_zone(site: Site) -> Array:
+    layout = site.fixed
+    for number, (zone, count) in enumerate(zip(site.zones.interiors, site.free_counts.tolist(), strict=True), 1):
+        area, others = zone.intersection(site.region).buffer(0), np.vstack([site.neighbours, layout])
+        try:
+            if count < 0 or (count and area.is_empty):
+                raise InputError("It has more fixed turbines than that." if count < 0 else "It has no room at all.")
+            alone = Site(min_spacing_m=site.min_spacing_m, ellipse=site.ellipse, boundary=area, neighbours=others)
+            layout = np.vstack([layout, regular_grid(alone, count)])
+        except InputError as error:
+            raise InputError(f"Zone {number} is to hold {site.zones.counts[number - 1]} turbines. {error}") from None
+    return _within_hull_limits(site, layout)
+
+
+def _squeezed(site: Site, turbines: int, centre: Array | None) -> Array:
+    centre = None if centre is None else centre @ site.squeeze
+    layout = _plain_grid(_among_squeezed(site), turbines - len(site.fixed), centre) @ np.linalg.inv(site.squeeze)
+    return _within_hull_limits(site, np.vstack([site.fixed, layout.round(DECIMALS)]))
+
+
+def _among_squeezed(site: Site) -> Site:
+    """The site of the free turbines, in the coordinates in which their spacing is a circle."""
+    import shapely
+
+    region = site.free_region and shapely.transform(site.free_region, lambda points: points @ site.squeeze)
+    is_open, ratio = site.boundary is None and site.surveyed is None, abs(float(np.linalg.det(site.squeeze)))
+    return Site(
+        min_spacing_m=site.min_spacing_m + MARGIN_M,
+        boundary=None if is_open else region,
+        exclusions=(region.convex_hull.buffer(-1).difference(region) or None) if is_open and region else None,
+        max_area_km2=site.max_area_km2 and site.max_area_km2 * ratio,
+        max_length_km=site.max_length_km and site.max_length_km * ratio,
+    )
+
+
+def _within_hull_limits(site: Site, layout: Array) -> Array:
+    if not _keeps_limits(site, layout):
+        raise InputError("Found no layout that keeps --max-area and --max-length too. Give a feasible --layout.")
+    return layout
+
+
+def _plain_grid(site: Site, turbines: int, centre: Array | None) -> Array:
+    most, free = 0, turbines - len(site.fixed)
     around = attrs.evolve(site, neighbours=np.vstack([site.neighbours, site.fixed])) if len(site.fixed) else site
     for points in _candidates(around, free, _centre(site, centre)):
         most = max(most, len(site.fixed) + len(points))
@@ -71,19 +140,27 @@ def _centre(site: Site, given: Array | None) -> Array:
     return np.zeros(2) if given is None else given
 
 
+def _frame(site: Site, turbines: int, centre: Array) -> tuple[float, float, float]:
+    """The angle of the site's long side from the x axis, its reach from the centre, and the widest pitch to try."""
+    import shapely
+
+    angle, radius = 0.0, math.inf
+    room = min(site.ground.max_area, site.ground.max_length**2)
+    if site.boundary is not None or site.surveyed is not None:
+        corners = shapely.get_coordinates(shapely.minimum_rotated_rectangle(site.region))
+        side = max(np.diff(corners, axis=0), key=lambda side: float(np.hypot(*side)))
+        angle, radius = math.atan2(side[1], side[0]), np.hypot(*(corners - centre).T).max()
+        room = min(room, site.region.convex_hull.area)
+    open_pitch = OPEN_PITCH_SPACINGS * (site.min_spacing_m + 2 * MARGIN_M)
+    return angle, radius, 1.6 * math.sqrt(room / turbines) if math.isfinite(room) else open_pitch
+
+
 def _candidates(site: Site, turbines: int, centre: Array) -> Iterator[Array]:
     """Sets of allowed points, each in the order in which to use them."""
     import shapely
 
     spacing = site.min_spacing_m + 2 * MARGIN_M
-    bearing, radius = 0.0, math.inf
-    room = min(site.ground.max_area, site.ground.max_length**2)
-    if site.boundary is not None or site.surveyed is not None:
-        corners = shapely.get_coordinates(shapely.minimum_rotated_rectangle(site.region))
-        side = max(np.diff(corners, axis=0), key=lambda side: float(np.hypot(*side)))
-        bearing, radius = math.atan2(side[1], side[0]), np.hypot(*(corners - centre).T).max()
-        room = min(room, site.region.convex_hull.area)
-    widest = 1.6 * math.sqrt(room / turbines) if math.isfinite(room) else OPEN_PITCH_SPACINGS * spacing
+    bearing, radius, widest = _frame(site, turbines, centre)
 
     def allowed(points: Array) -> Array:
         if site.region is not None:

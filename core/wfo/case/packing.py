@@ -37,6 +37,18 @@ def packings(region: Any, spacing: float, turbines: int, inner: Array) -> Iterat
         yield (best := more)
 
 
+def tightest_count(region: Any, spacing: float) -> int:
+    """By the best lattice for each part; for a part too large for that, by its area and its edge."""
+    import shapely
+
+    return sum(
+        max(map(len, _lattices(part, spacing)), default=0)
+        or int(part.area / (HEXAGONAL[1, 1] * spacing**2) + part.length / spacing / 4 + 1)
+        for part in shapely.get_parts(region)
+        if part.area > 1
+    )
+
+
 def _greedy(points: Array, spacing: float, most: int) -> Array:
     """Take each point that is clear of those taken: for slivers and islands that a lattice misses."""
     taken: list[Array] = []

@@ -42,7 +42,8 @@ class Shape:
     """Points or polygons as a shapely geometry. With no `crs`, they are metres in the case's system.
 
     Lines and points become an exclusion by their `width`: metres, or text such as "2D". A layout
-    may have `types`, one for each point.
+    may have `types` and `names`, one for each point. An exclusion may have its own `setback`. `parts` are the
+    polygons as the file lists them, before those that touch are merged.
     """
 
     geometry: Any
@@ -50,6 +51,9 @@ class Shape:
     source: str = ""
     width: float | str | None = None
     types: tuple[TypeLabel, ...] = ()
+    setback: float | str | None = None
+    parts: tuple[Any, ...] = ()
+    names: tuple[str, ...] = ()
 
     @classmethod
     def of_points(cls, points: Any, crs: str | None = None, source: str = "") -> Shape:
@@ -59,14 +63,19 @@ class Shape:
 
     @classmethod
     def of_substation(cls, place: Any) -> Shape:
-        """From a pair of numbers, or the text "X,Y"."""
+        """From a pair of numbers or the text "X,Y", or from a list of those."""
         try:
-            x, y = map(float, place.split(",") if isinstance(place, str) else place)
-        except (TypeError, ValueError):
+            is_list = not isinstance(place, str) and (not np.isscalar(place[0]) or "," in str(place[0]))
+            points = []
+            for one in place if is_list else [place]:
+                x, y = map(float, one.split(",") if isinstance(one, str) else one)
+                points.append((x, y))
+        except (TypeError, ValueError, LookupError):
+            shown = " ".join(map(str, place)) if isinstance(place, list) else place
             raise InputError(
-                f"The substation cannot be '{place}'. Give X,Y in the coordinates of the site's files."
+                f"The substation cannot be '{shown}'. Give X,Y in the coordinates of the site's files."
             ) from None
-        return cls.of_points([[x, y]], source="the substation")
+        return cls.of_points(points, source="the substation")
 
     @classmethod
     def of_polygons(cls, polygons: list[list[Any]], crs: str | None = None, source: str = "") -> Shape:
@@ -81,7 +90,7 @@ class Shape:
         if crosses_date_line(np.vstack([ring for rings in checked for ring in rings])):
             checked = [[past_date_line(ring) for ring in rings] for rings in checked]
         parts = [_valid(shapely.Polygon(rings[0], rings[1:]), number) for number, rings in enumerate(checked, 1)]
-        return cls(shapely.union_all(parts), crs, source)
+        return cls(shapely.union_all(parts), crs, source, parts=tuple(parts))
 
     @classmethod
     def of_circle(cls, x: float, y: float, radius_m: float, crs: str | None = None, source: str = "") -> Shape:

@@ -78,6 +78,11 @@ class Turbine:
         return float(self.power_kw.max())
 
     @property
+    def nameplate_mw(self) -> float:
+        """A curve's peak may overshoot it in its last digits."""
+        return float(f"{self.rating_kw / 1000:.4g}")
+
+    @property
     def peak_power_coefficient(self) -> float:
         """The largest share of the wind's power that the curve claims: a check on its units."""
         moving = self.speed_m_s >= min(3.0, self.speed_m_s[-1])

@@ -3,39 +3,89 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from wfo.cli.columns import aligned
+from wfo.report.page import PAGE
+from wfo.results.result import Result
 
 
-def show_appraisal(figures: dict[str, Any], as_json: bool) -> None:
+def show_appraisal(result: Result, as_json: bool, main: int) -> None:
+    """Of several layouts, JSON has all in a list, and the `main` one at its top level."""
+    each = {label: _figures(one) for label, one in result.alternatives.items()} or {"": _figures(result)}
+    first = next(iter(each.values()))
     if as_json:
-        print(json.dumps(figures, indent=1))
+        listed = {"layouts": [{"label": label, **figures} for label, figures in each.items()]} if len(each) > 1 else {}
+        print(
+            json.dumps(
+                list(each.values())[main] | listed | ({"folder": str(result.folder)} if result.folder else {}), indent=1
+            )
+        )
         return
-    spacing = figures["min_spacing_m"]
+    columns = [dict(_rows(figures, len(each) == 1)) for figures in each.values()]
+    names = list(dict.fromkeys(name for column in sorted(columns, key=len, reverse=True) for name in column))
+    rows = [[name.rstrip("#"), *(column.get(name, "-") for column in columns)] for name in names]
+    print(aligned([["", *each]] * (len(each) > 1) + rows, text_columns=1 + len(each)))
+    for label, figures in each.items():
+        for broken in figures["violations"]:
+            print(f"  {label} breaks".ljust(8) if label else "  breaks", broken)
+    notes = [f"{first['wake']} wake, {first['superposition']} superposition, {first['cable']} cable."] * (len(each) > 1)
+    notes += [result.costing.note, f"Report: {result.folder / PAGE}" if result.folder else ""]
+    if notes := [note for note in notes if note]:
+        print("", *notes, sep="\n")
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    case, figures = result.case, result.chosen_figures
+    del figures["solution"]
+    figures = {
+        "case": case.name,
+        "turbines": case.turbines,
+        **figures,
+        "mean_wind_speed_m_s": case.wind.mean_speed_m_s,
+        "blockage": result.blockage,
+        "layout_is_grid": case.layout_is_grid,
+        **{hook: result.recipe.parts[hook].name for hook in ("wake", "superposition", "cable", "utility")},
+    }
+    if (network := result.network) is not None:
+        figures |= {"network_is_given": network.is_given, "substations": network.substations.tolist()}
+        figures |= ({} if network.gap is None else {"cable_gap": network.gap}) | {"materials": network.materials()}
+        figures["cables"] = network.links()
+    return figures
+
+
+def _rows(figures: dict[str, Any], is_alone: bool) -> Iterator[tuple[str, str]]:
+    """A name that stands twice ends in a mark the second time."""
+    spacing, energy = figures["min_spacing_m"], figures["energy_gwh"]
     models = f"{figures['wake']} wake, {figures['superposition']} superposition{', blockage' * figures['blockage']}"
-    rows = [
-        ("turbines", f"{figures['turbines']}"),
-        ("mean power", f"{figures['power_mw']:.4f} MW"),
-        ("annual energy", f"{figures['aep_gwh']:.3f} GWh"),
-        ("wake loss", f"{figures['wake_loss']:.2%} ({models})"),
-        *_neighbour_rows(figures),
-        ("cable", f"{figures['cable_km']:.3f} km ({figures['cable']})"),
-        ("area", f"{figures['area_km2']:.3f} km2"),
-        ("length", f"{figures['length_km']:.3f} km"),
-        ("least spacing", "-" if spacing is None else f"{spacing:.1f} m"),
-        ("cost of energy", f"{figures['lcoe_eur_kwh']:.5f} EUR/kWh"),
-        ("feasible", "yes" if figures["feasible"] else "no"),
-        *(("  breaks", broken) for broken in figures["violations"]),
-    ]
-    print(aligned(rows, text_columns=2))
-
-
-def _neighbour_rows(figures: dict[str, Any]) -> list[tuple[str, str]]:
-    if "neighbour_wake_loss" not in figures:
-        return []
-    return [
-        ("  our own", f"{figures['own_wake_loss']:.2%}"),
-        ("  the neighbours'", f"{figures['neighbour_wake_loss']:.2%}"),
-        ("we cost them", f"{figures['cost_to_neighbours_gwh']:.3f} GWh a year"),
-    ]
+    yield "turbines", f"{figures['turbines']}"
+    yield "mean power", f"{figures['power_mw']:.4f} MW"
+    yield "annual energy", f"{figures['aep_gwh']:.3f} GWh"
+    yield "wake loss", f"{figures['wake_loss']:.2%}" + f" ({models})" * is_alone
+    if "neighbour_wake_loss" in figures:
+        yield "  our own", f"{figures['own_wake_loss']:.2%}"
+        yield "  the neighbours'", f"{figures['neighbour_wake_loss']:.2%}"
+        yield "we cost them", f"{figures['cost_to_neighbours_gwh']:.3f} GWh a year"
+    if energy["net"] < figures["aep_gwh"]:
+        yield "after other losses", f"{energy['net']:.3f} GWh"
+    how = "the case's own network" if figures.get("network_is_given") else figures["cable"] * is_alone
+    yield "cable", f"{figures['cable_km']:.3f} km" + f" ({how})" * bool(how)
+    for part in figures.get("materials", ()):
+        yield (
+            f"  {part['type']}",
+            f"{part['length_km']:.3f} km in {part['cables']} cables, {part['cost_eur'] / 1e6:.2f} MEUR",
+        )
+    if "cable_gap" in figures:
+        yield "  proven within", f"{figures['cable_gap']:.2%} of the shortest"
+    if "electrical_loss" in figures:
+        yield "  electrical loss", f"{figures['electrical_loss']:.2%}"
+    yield "area", f"{figures['area_km2']:.3f} km2"
+    yield "length", f"{figures['length_km']:.3f} km"
+    yield "least spacing", "-" if spacing is None else f"{spacing:.1f} m"
+    yield "cost of energy", f"{figures['lcoe_eur_kwh']:.5f} EUR/kWh" + f" ({figures['utility']})" * is_alone
+    for name, cost in figures["costs_eur"].items():
+        yield f"  {name}#", f"{cost / 1e6:,.2f} MEUR" + " in present value" * (name == "upkeep" and is_alone)
+    if "npv_eur" in figures:
+        yield "net present value", f"{figures['npv_eur'] / 1e6:,.2f} MEUR"
+    yield "feasible", "yes" if figures["feasible"] else "no"

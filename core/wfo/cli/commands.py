@@ -12,6 +12,7 @@ import typer
 
 import wfo
 from wfo.cli import options as shared
+from wfo.cli.help import GroupedCommand
 from wfo.cli.options import AsJson, CaseName, RunFolder, taking
 
 # Plain help: drawing it with rich takes longer than all the rest of start-up.
@@ -38,7 +39,7 @@ def _wfo(
     """Design wind farms: trade power against cable length, then choose by cost of energy."""
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @taking(
     shared.OPERATORS,
     shared.MODELS,
@@ -52,9 +53,11 @@ def _wfo(
 def run(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
     """Search for the best layouts, and report on them.
 
+    \b
+      wfo run my-site/case.toml --time 2m
+      wfo run --boundary lease.geojson --wind mast.tab --turbine v112.wtg --turbines 60 --cable network
+
     Writes a folder with the front and report.html. Ctrl-C ends early and keeps the front so far.
-    With --breeding, --selection, --structure,
-    --crossover or --mutation, the search is genetic, and the operators left out are hybrid5's.
     """
     from wfo.cli.progress import progress_display
     from wfo.storage.folder import unused_folder
@@ -64,19 +67,38 @@ def run(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
     _show(result, as_json)
 
 
-@app.command()
-@taking(shared.MODELS, shared.SETTINGS, shared.THREADS, shared.SITE)
+@app.command(cls=GroupedCommand)
+@taking(shared.MODELS, shared.UTILITY, shared.SETTINGS, shared.THREADS, shared.SITE, shared.APPRAISAL)
 def evaluate(case: CaseName = None, as_json: AsJson = False, blockage: shared.Blockage = False, **options: Any) -> None:
-    """Score one layout: energy, cable, limits and cost."""
+    """Score layouts: energy, cables, limits and cost.
+
+    \b
+      wfo evaluate my-site/case.toml --out check
+      wfo evaluate my-site/case.toml --layout ours.csv --layout theirs.csv
+    """
     from wfo.cli.appraisal import show_appraisal
+    from wfo.results.alternatives import distinct, labels_of
     from wfo.review.appraisal import appraise
 
     with _only_results_on_stdout():
-        figures = appraise(_loaded(case, options), blockage=blockage, **options)
-    show_appraisal(figures, as_json)
+        paths = options.pop("layout", [None])
+        site = {name: options.pop(name) for name in shared.SITE if name in options}
+        labels, cases = list[str](), list[wfo.Case]()
+        for path in paths:
+            loaded = wfo.load_case(case, **site, layout=path)
+            each = loaded.alternatives or (loaded,)
+            main = len(cases) + [
+                (one.turbine, one.turbines) == (loaded.turbine, loaded.turbines) for one in each
+            ].index(True)
+            cases += each
+            names = labels_of(each) if loaded.alternatives else [""]
+            labels += [", ".join(filter(None, [path.name if len(paths) > 1 else "", name])) for name in names]
+        _say(cases[0])
+        result = appraise(dict(zip(distinct(labels), cases, strict=True)), blockage=blockage, **options)
+    show_appraisal(result, as_json, main)
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @taking(
     shared.STUDY,
     shared.MODELS,
@@ -97,7 +119,7 @@ def compare(case: CaseName = None, as_json: AsJson = False, **options: Any) -> N
     _show(result, as_json)
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @taking(shared.MORE, shared.THREADS, shared.SCHEDULER)
 def resume(folder: RunFolder, as_json: AsJson = False, **options: Any) -> None:
     """Finish or extend a run or a comparison."""
@@ -109,7 +131,7 @@ def resume(folder: RunFolder, as_json: AsJson = False, **options: Any) -> None:
     _show(result, as_json)
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @taking(shared.UTILITY, shared.SETTINGS, shared.CAPS)
 def decide(folder: RunFolder, as_json: AsJson = False, **options: Any) -> None:
     """Choose again from a front, with other prices or caps. No search is run."""
@@ -119,7 +141,7 @@ def decide(folder: RunFolder, as_json: AsJson = False, **options: Any) -> None:
     _show(result, as_json)
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @taking(shared.FIGURES)
 def report(folder: RunFolder, **options: Any) -> None:
     """Write report.html again, and its figures as files."""
@@ -128,7 +150,7 @@ def report(folder: RunFolder, **options: Any) -> None:
     print(*wfo.write_report(result, **options), sep="\n")
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @taking(shared.EXPORT)
 def export(folder: RunFolder, **options: Any) -> None:
     """Write one layout for other tools."""
@@ -165,6 +187,12 @@ def _loaded(case: str | None, options: dict[str, Any]) -> wfo.Case:
 
 def _say(case: wfo.Case) -> None:
     print(case, file=sys.stderr)
+    if len({other.turbines for other in case.alternatives}) > 1:
+        from wfo.case.grid import room_for
+
+        counts, room = [other.turbines for other in case.alternatives], room_for(case.site)
+        fit = "" if room is None else f" At this spacing, about {max(room, *counts)} fit at most."
+        print(f"Counts from {min(counts)} to {max(counts)} are compared.{fit}", file=sys.stderr)
 
 
 def _show(result: wfo.Result, as_json: bool) -> None:

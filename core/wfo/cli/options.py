@@ -31,8 +31,28 @@ def _names_of(hook: str) -> Callable[[str], list[str]]:
     return complete
 
 
+# What each hook's plugin does, and its default. Help adds the names that are installed.
+PLUGIN_HELP = {
+    "wake": ("How a wake slows the wind.", "gaussian, or the case's"),
+    "superposition": ("How wakes add up.", "the wake's own, else linear"),
+    "cable": (
+        "How the turbines are joined.",
+        "network if the case has cable types, obstacles or several substations, else mst",
+    ),
+    "utility": ("How one layout is chosen.", "project if the case has foundations, else lcoe"),
+    "algorithm": ("How to search.", "anneal"),
+    "initializer": ("Where first layouts come from.", "shapes for anneal, else outlines"),
+    "repair": ("How layouts are brought within the limits.", "varishape for anneal, else nearest"),
+    "breeding": ("A crossover with its mutation. Any of these five makes the search genetic.", "cega"),
+    "crossover": ("How two parents give a child.", "cega"),
+    "mutation": ("How a child is varied.", "cega"),
+    "selection": ("Which layouts live on.", "nsga2"),
+    "structure": ("The order of breeding and selection.", "vcega"),
+}
+
+
 def _plugins(*hooks: str) -> Group:
-    return {hook: _option(str, "NAME", f"The {hook} plugin.", complete=hook) for hook in hooks}
+    return {hook: _option(str, "NAME", PLUGIN_HELP[hook][0], complete=hook) for hook in hooks}
 
 
 CaseName = Annotated[
@@ -46,13 +66,22 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and 
 Blockage = Annotated[bool, typer.Option("--blockage", help="Also slow the wind ahead of each rotor.")]
 
 SITE: Group = {name: _option(*option[:3]) for name, option in Draft.options().items()}
+APPRAISAL: Group = {
+    "layout": _option(list[Path], "FILE", "The turbines' positions. Repeat it to score layouts side by side."),
+    "out": _option(Path, "DIR", "A new folder for a report, with each turbine's energy and losses."),
+}
 MODELS = _plugins("wake", "superposition", "cable")
 UTILITY = _plugins("utility")
 OPERATORS = _plugins(
     "algorithm", "breeding", "crossover", "mutation", "selection", "structure", "initializer", "repair"
 )
 SETTINGS: Group = {
-    "settings": _option(list[str], "HOOK.PARAM=VALUE", "Set a plugin's parameter. May be repeated.", "--set")
+    "settings": _option(
+        list[str],
+        "HOOK.PARAM=VALUE",
+        "Set a plugin's parameter; wfo list-plugins lists them. May be repeated.",
+        "--set",
+    )
 }
 PLUGIN_FILES: Group = {"plugin": _option(list[Path], "FILE", "Load plugins from a Python file. May be repeated.")}
 THREADS: Group = {"threads": _option(int, "N", "How many cores to use (default: all).")}
@@ -65,7 +94,9 @@ SEARCH: Group = {
     "out": _option(Path, "DIR", "A new folder for the results (default: under ./wfo-runs)."),
 }
 OBJECTIVE: Group = {
-    "objective": _option(str, "both|power", "Trade power against cable (default), or seek power alone.")
+    "objective": _option(
+        str, "both|power|utility", "Trade power against cable (default), or seek power or the utility alone."
+    )
 }
 STUDY: Group = {
     "algorithms": _option(

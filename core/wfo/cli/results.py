@@ -7,10 +7,12 @@ import sys
 from typing import Any
 
 from wfo.case.case import FEW_DIRECTIONS
+from wfo.case.grid import room_for
 from wfo.cli.columns import aligned
 from wfo.engine.history import Yardstick
 from wfo.report.page import PAGE
 from wfo.report.robustness import at_fine_directions
+from wfo.results.alternatives import table_of
 from wfo.results.result import Result
 from wfo.results.standings import Standings
 
@@ -29,6 +31,8 @@ def show_result(result: Result, as_json: bool) -> None:
         return
     if result.standings is not None:
         print(f"\n{_standings_table(result, result.standings)}")
+    if result.alternatives:
+        print(f"\n{_alternatives_table(result, summary['alternatives'])}")
     print(f"\n{_layouts_table(result)}\n", *summary["notes"], sep="\n")
     effort = f"{summary['generations']:,} generations in {summary['seconds']:.1f} s; " if result.history else ""
     print(
@@ -51,6 +55,20 @@ def _summary(result: Result) -> dict[str, Any]:
         "length_is_unbounded": result.case.site.length_is_unbounded,
     }
     notes = [UNBOUNDED] * result.case.site.length_is_unbounded
+    if costs := summary["chosen"]["costs_eur"]:
+        parts = ", ".join(f"{name} {cost / 1e6:,.1f}" for name, cost in costs.items())
+        value = (
+            f" Net present value {summary['chosen']['npv_eur'] / 1e6:,.1f}." if "npv_eur" in summary["chosen"] else ""
+        )
+        notes += [
+            f"The chosen layout's costs, in MEUR of present value: {parts}.{value}",
+            *filter(None, [result.costing.note]),
+        ]
+    if result.alternatives:
+        summary |= {"alternatives": table_of(result), "most_turbines": room_for(result.case.site)}
+        counts = [row["turbines"] for row in summary["alternatives"]]
+        if len(set(counts)) > 2 and result.case.turbines in (min(counts), max(counts)):
+            notes.append("The best count is at an end of the range, so one beyond it may be better still.")
     if result.history:
         last = result.history[-1]
         summary |= {
@@ -72,7 +90,7 @@ def _summary(result: Result) -> dict[str, Any]:
             "The chosen layout loses {own_wake_loss:.2%} to its own wakes and {neighbour_wake_loss:.2%} to the "
             "neighbours', and costs them {cost_to_neighbours_gwh:.2f} GWh a year.".format(**summary["chosen"])
         )
-    if result.baseline.power_mw[0] > front.power_mw[-1] + 1e-6 and result.baseline.feasible[0]:
+    if len(front) > 1 and result.baseline.power_mw[0] > front.power_mw[-1] + 1e-6 and result.baseline.feasible[0]:
         notes.append(
             "No layout found has the baseline's power. More time may find one; anneal is the strongest search."
         )
@@ -89,6 +107,10 @@ def _change(value: float, reference: float) -> str:
     return f"{value / reference - 1:+.2%}" if reference else ""
 
 
+def _utility(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.5g}"
+
+
 def _layouts_table(result: Result) -> str:
     baseline, decision = result.baseline.row(0), result.decision
 
@@ -102,12 +124,22 @@ def _layouts_table(result: Result) -> str:
             power,
             f"{figures['cable_km']:.2f}",
             cable,
+            *([f"{figures['cable_eur'] / 1e6:.2f}"] if result.front.networks else []),
             f"{figures['length_km']:.2f}",
-            f"{utility:.5g}",
+            _utility(utility),
         ]
 
     rows = [
-        ["", "power MW", "", "cable km", "", "length km", decision.column],
+        [
+            "",
+            "power MW",
+            "",
+            "cable km",
+            "",
+            *["cable MEUR"] * bool(result.front.networks),
+            "length km",
+            decision.column,
+        ],
         row(result.case.baseline_label, baseline, decision.baseline_value),
     ]
     ends = {"least cable": 0, "most power": len(result.front) - 1} if len(result.front) > 1 else {}
@@ -115,6 +147,15 @@ def _layouts_table(result: Result) -> str:
         row(f"{label} (#{index})", result.front.row(index), decision.values[index])
         for label, index in {**ends, "chosen": result.chosen}.items()
     ]
+    return aligned(rows)
+
+
+def _alternatives_table(result: Result, table: list[dict[str, Any]]) -> str:
+    column = result.decision.column
+    rows = [["", "MW", "energy GWh", "wake loss", "cable km", column, ""]]
+    for row in table:
+        figures = f"{row['rating_mw']:g}", f"{row['aep_gwh']:.1f}", f"{row['wake_loss']:.2%}", f"{row['cable_km']:.2f}"
+        rows.append([row["label"], *figures, _utility(row[column]), "chosen" * row["chosen"]])
     return aligned(rows)
 
 

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gc
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FunctionType
-from typing import Any
+from typing import Any, ClassVar
 
 from wfo.compiling import numba_support
 from wfo.compiling.reach import OPTIONS, Reach
@@ -23,10 +24,26 @@ log = logging.getLogger("wfo")
 compiler_lock = threading.RLock()
 
 
+class TakenError(BaseException):
+    """Another process is compiling it. No plugin's handler may catch this."""
+
+
 class Compiled:
     """A function that is compiled, or fetched from the cache, when it is first called."""
 
     seconds_spent = 0.0  # By all of them together: a search's budget leaves it out.
+
+    on_miss: ClassVar[Callable[[], None] | None] = None  # Called whenever the cache lacks one.
+    waits = True  # For another process that is compiling the same function; otherwise it raises `TakenError`.
+    _is_announced = False
+
+    @classmethod
+    def announce(cls, label: str) -> None:
+        if not cls._is_announced:
+            cls._is_announced = True
+            log.info("Compiling %s, and whatever else is new (once; it is kept for next time)", label)
+        if cls.on_miss is not None:
+            cls.on_miss()
 
     def __init__(self, function: Callable[..., Any], label: str, *also_reaches: object) -> None:
         self._function: Any = function
@@ -61,8 +78,9 @@ class Compiled:
                 dispatcher = numba.njit(renamed, cache=cache, nogil=True, no_cfunc_wrapper=True, **OPTIONS)
             except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
                 continue
-            if self._is_ready(dispatcher, signature, cache):
-                break
+            with _turn(Path(dispatcher.stats.cache_path, f"{reach.digest}.lock") if cache else None), _no_collecting():
+                if self._is_ready(dispatcher, signature, cache):
+                    break
             for entry in Path(dispatcher.stats.cache_path).glob(f"*{renamed.__qualname__}*"):
                 with contextlib.suppress(OSError):
                     entry.unlink()
@@ -78,7 +96,7 @@ class Compiled:
             def on_start(self, started: Any) -> None:
                 if started.data["dispatcher"] is dispatcher:
                     compiling.append(label)
-                    log.info("Compiling %s (once; it is kept for next time)", label)
+                    Compiled.announce(label)
 
             def on_end(self, ended: Any) -> None:
                 pass
@@ -95,6 +113,34 @@ class Compiled:
                     raise
                 raise numba_support.unusable(error) from error
         return True
+
+
+@contextlib.contextmanager
+def _turn(lock: Path | None) -> Iterator[None]:
+    """So that two processes do not compile one function. Where files cannot be locked, both do."""
+    with contextlib.ExitStack() as stack:
+        try:
+            import fcntl
+
+            if lock is not None:
+                fcntl.flock(stack.enter_context(lock.open("w")), fcntl.LOCK_EX | fcntl.LOCK_NB * (not Compiled.waits))
+        except BlockingIOError:
+            raise TakenError from None
+        except (ImportError, OSError):
+            pass
+        yield
+
+
+@contextlib.contextmanager
+def _no_collecting() -> Iterator[None]:
+    """numba makes millions of objects, and looking through them for garbage takes a fifth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def compiled(label: str) -> Callable[[Callable[..., Any]], Compiled]:

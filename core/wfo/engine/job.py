@@ -14,7 +14,7 @@ from wfo.case.case import Case
 from wfo.registry.recipe import Recipe
 
 DEFAULT_SECONDS = 30.0
-OBJECTIVES = ("both", "power")
+OBJECTIVES = ("both", "power", "utility")
 
 
 @attrs.frozen

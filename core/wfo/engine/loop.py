@@ -9,14 +9,17 @@ import attrs
 import numpy as np
 
 from wfo.base import guard
-from wfo.base.errors import PluginError
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError, PluginError
 from wfo.case.site import DECIMALS
 from wfo.compiling.cache import Compiled
 from wfo.engine.checkpoint import Checkpoint
 from wfo.engine.history import Snapshot, Yardstick
 from wfo.engine.job import Job
+from wfo.routing.network import Network
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.scores import Scores
+from wfo.search.chooser import Chooser
 from wfo.search.operators import Operators
 from wfo.search.pareto import evenly_spread, non_dominated
 from wfo.search.population import Population
@@ -38,10 +41,12 @@ class Engine:
     def __init__(self, job: Job, threads: int | None = None) -> None:
         self.job = job
         self.evaluator = Evaluator(job.case, job.recipe, threads)
-        self._problem = Problem(self.evaluator, power_only=job.objective == "power")
-        self._search = job.recipe.build("search")
-        self._operators = Operators({hook: job.recipe.build(hook) for hook in self._search.uses}, self._problem)
+        self._search, utility = job.recipe.build("search"), job.recipe.build("utility")
         self.baseline = self.evaluator.score(job.case.layout[None])
+        is_objective = job.objective == "utility"
+        chooser = None if getattr(utility, "is_relative", False) else Chooser(utility, self.baseline, is_objective)
+        self._problem = Problem(self.evaluator, job.objective == "power", chooser)
+        self._operators = Operators({hook: job.recipe.build(hook) for hook in self._search.uses}, self._problem)
         self.yardstick = Yardstick.of(self.baseline)
 
     def is_finished(self, now: Checkpoint | None) -> bool:
@@ -115,7 +120,7 @@ class Engine:
 
     def front(self, now: Checkpoint) -> Scores:
         """The front as it will be written: rounded, checked, and rescored on the full rose."""
-        scores = self.evaluator.score(self._candidates(now).layouts.round(DECIMALS))
+        scores = self._routed(self._candidates(now).layouts.round(DECIMALS))
         if not scores.feasible.all():
             hook = "repair" if "repair" in self.job.recipe.parts else "search"
             raise PluginError(
@@ -125,7 +130,25 @@ class Engine:
         scores = attrs.evolve(
             scores, power_mw=scores.power_mw.round(SCORE_DECIMALS), cable_km=scores.cable_km.round(SCORE_DECIMALS)
         )
+        if self.job.objective != "both":
+            return scores.take([self._problem.worth(scores).argmax()])
         return scores.take(non_dominated(np.column_stack([-scores.power_mw, scores.cable_km])))
+
+    def _routed(self, layouts: Array) -> Scores:
+        """Without any layout whose cables cannot be laid, as long as some can."""
+        if not self.evaluator.has_networks:
+            return self.evaluator.score(layouts)
+
+        def attempt(index: int) -> Network | InputError:
+            try:
+                return self.evaluator.network(layouts[index])
+            except InputError as error:
+                return error
+
+        outcomes = self.evaluator.each(attempt, len(layouts))
+        if not (laid := [outcome for outcome in outcomes if isinstance(outcome, Network)]):
+            raise next(outcome for outcome in outcomes if isinstance(outcome, InputError))
+        return self.evaluator.score(layouts[[isinstance(outcome, Network) for outcome in outcomes]], networks=laid)
 
     def history(self, now: Checkpoint, front: Scores) -> tuple[Snapshot, ...]:
         """The snapshots so far, ending with the final front."""

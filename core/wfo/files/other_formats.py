@@ -29,7 +29,7 @@ _BY_ENDING = {
     ".gdb .mdb .gml .gpx .mif .mid .fgb .topojson .sqlite .map": ("a GIS or map file", _TO_GEOPACKAGE),
     ".qgz .qgs .aprx .mxd .lyr .lyrx": ("a GIS project, which holds no data", "Export the layer as a GeoPackage"),
     ".shx .dbf .prj .cpg": ("a shapefile's side file", "Give the .shp beside it"),
-    ".tif .tiff .grd": ("a raster", "For wind, export .wrg or .lib; for a zone, trace polygons with gdal_polygonize"),
+    ".grd .bag .adf .img": ("a raster", "For wind, export .wrg or .lib; for depth: gdal_translate FILE depth.tif"),
     ".numbers": ("an Apple Numbers document", "Export it as Excel or CSV"),
     ".pdf .doc .docx .png .jpg .jpeg": ("a document or a picture", "Copy its table into a spreadsheet"),
     ".7z .rar .tar .bz2 .xz": ("an archive", "Unpack it, and give the file inside"),

@@ -15,12 +15,14 @@ from wfo.base.errors import InputError, suggest
 class Pick:
     """`layers` are the layers or sheets wanted, and `where` the values that a row's fields may have.
 
-    Both ignore case and may hold `*`. `width` is that of lines and points taken as exclusions.
+    Both ignore case and may hold `*`. `width` is that of lines and points taken as exclusions,
+    and `setback` is an exclusion's own.
     """
 
     layers: tuple[str, ...] = ()
     where: Mapping[str, tuple[str, ...]] = attrs.field(factory=dict)
     width: str | None = None
+    setback: str | None = None
 
     def among(self, layers: Iterable[str], kind: str = "layer") -> list[str]:
         """The layers that are wanted; all if none is named."""
@@ -57,12 +59,12 @@ def split_pick(path: Path) -> tuple[Path, Pick]:
     pieces = str(path).split("#")
     ends = (end for end in range(len(pieces), 0, -1) if Path("#".join(pieces[:end])).exists())
     end = next(ends, len(pieces))
-    layers, where, width = [], dict[str, tuple[str, ...]](), None
+    layers, where, sizes = [], dict[str, tuple[str, ...]](), {}
     for name, equals, value in (piece.partition("=") for piece in pieces[end:]):
         if not equals or name == "layer":
             layers.append(value or name)
-        elif name == "width":
-            width = value
+        elif name in ("width", "setback"):
+            sizes[name] = value
         else:
             where[name] = (*where.get(name, ()), value)
-    return Path("#".join(pieces[:end])), Pick(tuple(layers), where, width)
+    return Path("#".join(pieces[:end])), Pick(tuple(layers), where, **sizes)

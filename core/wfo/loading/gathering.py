@@ -11,8 +11,7 @@ import attrs
 import numpy as np
 
 from wfo.base import guard
-from wfo.base.errors import InputError, held_warnings, warn
-from wfo.case.building import build_case
+from wfo.base.errors import InputError, held_warnings, told_warnings, warn
 from wfo.case.case import Case
 from wfo.case.draft import Draft
 from wfo.case.plausibility import check_air_density
@@ -21,6 +20,8 @@ from wfo.case.shape import Shape
 from wfo.case.turbine import Turbine
 from wfo.case.wind import Wind
 from wfo.files.picks import split_pick
+from wfo.files.yaml_files import yaml_keys
+from wfo.loading.alternatives import with_alternatives, with_counts
 from wfo.loading.reading import read_part
 from wfo.loading.turbine_types import with_types
 from wfo.registry.catalogue import registry
@@ -38,7 +39,7 @@ def load_case(
     turbine: File | Sequence[File] | None = None,
     boundary: File | None = None,
     exclude: File | Sequence[File] | None = None,
-    turbines: int | None = None,
+    turbines: int | str | Sequence[int] | None = None,
     diameter: float | None = None,
     hub_height: float | None = None,
     air_density: float | None = None,
@@ -50,7 +51,7 @@ def load_case(
     setback: float | str | None = None,
     max_area: float | str | None = None,
     max_length: float | str | None = None,
-    substation: str | Sequence[float] | None = None,
+    substation: str | Sequence[Any] | None = None,
     crs: str | None = None,
     curve_ends: str | None = None,
     wind_columns: str | None = None,
@@ -60,24 +61,57 @@ def load_case(
     fixed: Any = None,
     neighbours: Any = None,
     neighbour_turbine: File | Sequence[File] | None = None,
+    obstacle: File | Sequence[File] | None = None,
+    cables: File | None = None,
+    depth: File | None = None,
+    min_depth: float | None = None,
+    max_depth: float | None = None,
+    foundations: File | None = None,
+    pattern: str | None = None,
+    bearing: float | None = None,
+    lane_width: float | str | None = None,
+    max_move: float | str | None = None,
 ) -> Case:
     """A built-in case or a case file, with any of its parts replaced.
 
     The options are those of the command line. `layout`, `fixed` and each of the `neighbours` may
     also be an array of x and y in metres. With no case named, Horns Rev supplies what is missing,
     but its limits stay behind when the options describe another site.
+
+    A range of `turbines`, or several candidates for the `turbine`, gives a case with `alternatives`.
     """
     given = _draft_of(locals())
+    with told_warnings() as told:
+        drafts = [_gathered(case, given)]
+        if candidates := _candidates(drafts[0]):
+            drafts = [_gathered(case, attrs.evolve(given, turbine=one, more_turbines=())) for one in candidates]
+        loaded = with_alternatives(drafts)
+    kept = tuple(dict.fromkeys(told))
+    alternatives = tuple(attrs.evolve(other, warnings=kept) for other in loaded.alternatives)
+    return attrs.evolve(loaded, warnings=kept, alternatives=alternatives) if kept else loaded
+
+
+def _candidates(draft: Draft) -> list[Any]:
+    """Several turbines are candidates to compare, unless a layout says which stands where."""
+    others = [shape for shape in (draft.fixed, *(draft.neighbours or ())) if isinstance(shape, Shape)]
+    is_typed = len(set(getattr(draft.layout, "types", ()))) > 1 or any(shape.types for shape in others)
+    return [draft.turbine, *draft.more_turbines] if draft.more_turbines and not is_typed else []
+
+
+def _gathered(case: File | None, given: Draft) -> Draft:
+    """With its files read; but only those of the site, if it has several candidates for the turbine."""
     base, is_builtin = _base(case or DEFAULT_CASE, given)
-    draft = _read_files(_without_replaced(base, given).overlaid(given), base.turbine if given.turbine else None)
-    draft = _with_one_turbulence(draft, given)
+    draft = _with_site(with_counts(_without_replaced(base, given).overlaid(given)))
+    if _candidates(draft):
+        return draft
+    draft = _with_one_turbulence(_with_turbine_and_wind(draft, base.turbine if given.turbine else None), given)
     if is_builtin and given.boundary is not None and given.layout is None and not _layout_is_inside(draft):
-        draft = attrs.evolve(draft, layout=None, turbines=given.turbines or len(base.layout.points))  # type: ignore[union-attr]
+        draft = attrs.evolve(draft, layout=None, turbines=draft.turbines or len(base.layout.points))  # type: ignore[union-attr]
     if is_builtin and draft.north is None and (draft.wind is base.wind or not (given.layout or given.boundary)):
         draft = attrs.evolve(draft, north="grid")
     if case is None:
         draft = _apart_from_default(draft, given, base)
-    return build_case(draft)
+    return _with_prices(draft, Path(case) if case and not is_builtin else None)
 
 
 def _draft_of(arguments: Mapping[str, Any]) -> Draft:
@@ -150,13 +184,14 @@ def _without_replaced(base: Draft, given: Draft) -> Draft:
     """What the case says of a part does not carry over to the part that replaces it."""
     options = Draft.options().items()
     lapsed = [name for name, option in options if option.describes and getattr(given, option.describes) is not None]
+    lapsed += ["links", "own_substations", "substation_mw"] * (given.substation is not None)
+    lapsed += ["links"] * (given.layout is not None)
     return attrs.evolve(base, **dict.fromkeys(lapsed))  # type: ignore[arg-type]
 
 
-def _read_files(draft: Draft, replaced: Turbine | Path | None) -> Draft:
-    """The site first: which wind to read depends on its place, and on the hub's height."""
+def _with_turbine_and_wind(draft: Draft, replaced: Turbine | Path | None) -> Draft:
+    """After the site: which wind to read depends on its place, and on the hub's height."""
     check_air_density(draft.air_density, "--air-density")
-    draft = _with_site(draft)
     with held_warnings() as held:
         read = _with_turbine(draft, replaced)
     if isinstance(draft.wind, Path):
@@ -178,9 +213,12 @@ def _with_site(draft: Draft) -> Draft:
         draft = attrs.evolve(draft, boundary=found.boundary, exclude=(*(draft.exclude or ()), *(found.exclude or ())))
     if isinstance(path := draft.layout, Path):
         found = read_part(path, "layout", draft)
-        draft = attrs.evolve(draft, layout=found.layout, substation=draft.substation or found.substation)
+        draft = attrs.evolve(draft, layout=found.layout, cables=draft.cables or found.cables)
+        if found.substation is not None and (draft.substation is None or _is_same(draft.substation, found.substation)):
+            electrical = ("substation", "substation_mw", "own_substations", "links")
+            draft = attrs.evolve(draft, **{name: getattr(found, name) for name in electrical})
         count = len(found.layout.points) if isinstance(found.layout, Shape) else None
-        if draft.fixed is None and draft.turbines not in (None, count):
+        if draft.fixed is None and draft.turbines not in (None, count) and not isinstance(draft.turbines, range):
             warn(f"{path} has {count} turbines, not {draft.turbines}, so the baseline is a regular grid.")
         draft = attrs.evolve(draft, stated_sizes=found.stated_sizes)
 
@@ -190,10 +228,29 @@ def _with_site(draft: Draft) -> Draft:
     draft = attrs.evolve(
         draft, fixed=draft.fixed and points(draft.fixed), neighbours=tuple(map(points, draft.neighbours or ()))
     )
-    zones: list[Shape | Path] = []
-    for zone in draft.exclude or ():
-        zones += (read_part(zone, "exclude", draft).exclude or ()) if isinstance(zone, Path) else [zone]
-    return attrs.evolve(draft, exclude=tuple(zones))
+
+    def zones(parts: Sequence[Shape | Path] | None) -> tuple[Shape | Path, ...]:
+        read = (read_part(part, "exclude", draft).exclude if isinstance(part, Path) else [part] for part in parts or ())
+        return tuple(zone for found in read for zone in found or ())
+
+    return attrs.evolve(draft, exclude=zones(draft.exclude), obstacle=zones(draft.obstacle))
+
+
+def _is_same(first: Shape, second: Shape) -> bool:
+    return first.points.shape == second.points.shape and bool(np.abs(first.points - second.points).max() < 1e-6)
+
+
+def _with_prices(draft: Draft, case_file: Path | None) -> Draft:
+    """Cables, foundations and depth. A windIO case's own bathymetry is large, so it is read only if needed."""
+    needs_depth = any(part is not None for part in (draft.foundations, draft.min_depth, draft.max_depth))
+    if needs_depth and draft.depth is None:
+        if case_file is None or "site" not in yaml_keys(split_pick(case_file)[0]):
+            raise InputError("--foundations, --min-depth and --max-depth need the water's depth. Give it with --depth.")
+        draft = attrs.evolve(draft, depth=split_pick(case_file)[0])
+    for role in ("cables", "foundations", "depth"):
+        if isinstance(path := getattr(draft, role), Path):
+            draft = attrs.evolve(draft, **{role: getattr(read_part(path, role, draft), role)})
+    return draft
 
 
 def _with_turbine(draft: Draft, replaced: Turbine | Path | None) -> Draft:

@@ -9,6 +9,7 @@ import attrs
 from wfo.base import guard
 from wfo.base.errors import InputError, PluginError, held_warnings, warn
 from wfo.case.draft import Draft
+from wfo.case.shape import Shape
 from wfo.case.turbine import Turbine
 from wfo.files.other_formats import way_to_convert
 from wfo.files.picks import split_pick
@@ -24,12 +25,15 @@ def read_part(path: Path, role: str, given: Draft) -> Draft:
     if path.is_dir() and (advice := way_to_convert(path)):
         raise fault(path, advice)
     check_size(path, LARGEST_BYTES)
-    if pick.width is not None and role != "exclude":
-        raise fault(path, "is given a width, which only exclusions take.")
+    if (pick.width or pick.setback) is not None and role != "exclude":
+        raise fault(path, f"is given a {'width' if pick.width else 'setback'}, which only exclusions take.")
     with held_warnings() as held:  # They would only distract from an error.
         name, found = _read(path, role, attrs.evolve(given, pick=pick))
     if role == "exclude" and not found.exclude and found.boundary is not None:
         found = attrs.evolve(found, exclude=(found.boundary,))
+    if pick.setback is not None:
+        zones = (zone for zone in found.exclude or () if isinstance(zone, Shape))
+        found = attrs.evolve(found, exclude=tuple(attrs.evolve(zone, setback=pick.setback) for zone in zones))
     if role != "case" and not getattr(found, role):
         raise fault(path, f"holds no {'polygon' if role == 'exclude' else role} (it was read as {name}).")
     if role == "case" and found.turbine is None and found.wind is None and found.boundary is None:

@@ -93,7 +93,7 @@ def _with_own_types(draft: Draft, offers: list[Offer], is_users: bool, read: Rea
         others = [shape for shape in (draft.fixed, *(draft.neighbours or ())) if isinstance(shape, Shape)]
         are_for_others = any(shape.types for shape in others)
         if len(offers) > 1 and named is None and (any(label.name for label in labels) or not are_for_others):
-            named = offers[-1 if is_users and not are_for_others else 0].turbine
+            named = offers[0].turbine
             warn(
                 f"There are several turbine types, but the layout does not say which is where, so all are {named.name}."
             )

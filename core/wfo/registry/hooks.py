@@ -18,6 +18,7 @@ from wfo.base.arrays import Array
 from wfo.case.draft import Draft
 from wfo.case.site import Site
 from wfo.flow.functions import SuperpositionFunctions, WakeFunctions
+from wfo.routing.network import Network
 from wfo.scoring.design import Design
 from wfo.scoring.scores import Scores
 from wfo.search.operators import Breed, Operators, Rng, Select
@@ -57,8 +58,23 @@ class CableModel(Named, Protocol):
         """One layout's cables as straight segments, (segments, 2, 2)."""
 
 
+class NetworkModel(CableModel, Protocol):
+    """A cable model with substations, loads and costs. Results then hold its networks, and `cable_eur`.
+
+    If it also has `router(site)`, which gives a `Router`, searches use that for quick costs.
+    """
+
+    def network(self, layout: Array, site: Site, /) -> Network:
+        """The same for the same layout. It raises `InputError` if there is none, and may be called from threads."""
+
+
 class Utility(Named, Protocol):
-    """A way to choose one layout from a front."""
+    """A way to choose one layout from a front, and an objective for a search.
+
+    If a layout's score depends on the rest of the front, it has a true attribute `is_relative`, and is no
+    objective. For the output and the report, it may have methods that take `Scores`: `cost_eur_kwh`,
+    `value_eur`, and `costs_eur` and `losses`, which give a dict of arrays.
+    """
 
     @property
     def column(self) -> str:
@@ -118,7 +134,12 @@ class Structure(Named, Protocol):
 
 
 class Search(Named, Protocol):
-    """A whole search method. Its state is a dict of numpy arrays, which the engine checkpoints."""
+    """A whole search method. Its state is a dict of numpy arrays, which the engine checkpoints.
+
+    An optional attribute `keeps` lists the special limits that it holds beside those of `problem.ground`:
+    "ellipse", "zones", "pattern" and "move". A case with any other is refused. An optional method
+    `warm_ups(problem, objective)` lists calls that compile its loops, for a second process to make.
+    """
 
     @property
     def uses(self) -> Sequence[str]:
@@ -160,7 +181,8 @@ class Reader(Named, Protocol):
     def read(self, path: Path, role: str, given: Draft, /) -> Draft:
         """What the file holds.
 
-        `role` is what the user wants of it: case, layout, wind, turbine, boundary or exclude.
+        `role` is what the user wants of it: case, layout, wind, turbine, boundary, exclude, cables,
+        foundations or depth.
         `given` is the draft so far, with options such as air density.
         """
 

@@ -67,14 +67,22 @@ class Recipe:
         return cls(stored["name"], {hook: Part(**part) for hook, part in stored.items() if hook != "name"})
 
     def choosing(self, hook: str, name: str | None) -> Recipe:
-        """With this plugin for the hook. If it is the one already there, its parameters stay."""
+        """With this plugin for the hook. If it is the one already there, or is derived from it, parameters stay."""
         if name is None:
             return self
         plugin = registry().find(hook, name)
         if hook in self.parts and self.parts[hook].name == plugin.name:
             return self
-        values = parameters.values_of(parameters.build(hook, plugin, {}))
+        kept = self.parts[hook].parameters if self.is_akin(hook, plugin) else {}
+        kept = {name: value for name, value in kept.items() if name in parameters.fields_of(plugin)}
+        values = parameters.values_of(parameters.build(hook, plugin, kept))
         return attrs.evolve(self, parts={**self.parts, hook: Part(plugin.name, values)})
+
+    def is_akin(self, hook: str, plugin: Any) -> bool:
+        """Whether one of the two is derived from the other, as `npv` is from `project`."""
+        name = self.parts[hook].name if hook in self.parts else None
+        own = next((entry.plugin for entry in registry().entries(hook) if entry.name == name), None)
+        return own is not None and (issubclass(plugin, own) or issubclass(own, plugin))
 
     def takes(self, key: str) -> bool:
         prefix, _, name = key.partition(".")

@@ -9,13 +9,18 @@ import attrs
 import numpy as np
 
 from wfo.case.earth import Orientation
-from wfo.registry.recipe import DEFAULT_MODELS
-from wfo.report.style import BLUE, CABLE, INK, MUTED, ORANGE, POWER, canvas, series
-from wfo.results.decision import Caps, Decision, utility_recipe
+from wfo.drawing.front import draw_baseline, draw_front
+from wfo.drawing.plan import draw_plan
+from wfo.drawing.style import BLUE, CABLE, INK, ORANGE, POWER, canvas, series
+from wfo.results.alternatives import table_of
 from wfo.results.result import Result
 from wfo.results.standings import MEASURES, Standings
+from wfo.scoring.evaluator import Evaluator
 from wfo.search.pareto import non_dominated
 
+LEAST_CHANGE = 0.002
+DEARER_SHOWN = 0.03  # Than the cheapest. The rest of a front would flatten the part that matters.
+MEASURE_LABELS = dict(zip(MEASURES, ("Hypervolume", "Best power (MW)", "Shortest cable (km)"), strict=True))
 ROSE_SECTORS = 36
 SPEED_BANDS = (0, 6, 9, 12, 15, np.inf)
 
@@ -23,33 +28,15 @@ SPEED_BANDS = (0, 6, 9, 12, 15, np.inf)
 def front(result: Result) -> Any:
     figure = canvas(7, 4.2)
     axes = figure.subplots()
-    axes.plot(result.front.cable_km, result.front.power_mw, "o", color=BLUE, markersize=3.5, label="front")
-    axes.plot(
-        result.front.cable_km[result.chosen],
-        result.front.power_mw[result.chosen],
-        "o",
-        color=ORANGE,
-        markersize=8,
-        label="chosen",
-    )
-    axes.plot(
-        result.case.shortest_cable_km, result.case.ideal_power_mw(), "*", color=MUTED, markersize=11, label="ideal"
-    )
-    _finish_front(axes, result)
+    draw_front(axes, result.front, result.chosen, result.baseline)
     axes.legend()
     return figure
 
 
-def _finish_front(axes: Any, result: Result) -> None:
-    axes.plot(
-        result.baseline.cable_km,
-        result.baseline.power_mw,
-        "X",
-        color=INK,
-        markersize=8,
-        label=result.case.baseline_label,
-    )
-    axes.set(xlabel=CABLE, ylabel=POWER)
+def layout(result: Result, evaluator: Evaluator) -> Any:
+    figure = canvas(8, 6.5)
+    draw_plan(figure.subplots(), result.case, result.layout, result.network or evaluator.route(result.layout))
+    return figure
 
 
 def wind_rose(result: Result) -> Any:
@@ -84,13 +71,22 @@ def wind_rose(result: Result) -> Any:
     return figure
 
 
+def telling_measures(result: Result) -> list[str]:
+    """Those that the search moved by enough to be worth a chart."""
+    histories = [run.history for run in result.standings.entrants] if result.standings else [result.history]
+    rows = [row for history in histories for row in history]
+    measures = MEASURES if len(result.front) > 1 else MEASURES[1:]
+    values = {name: np.array([getattr(row, name) for row in rows]) for name in measures}
+    return [
+        name for name in measures if len(rows) > 2 and np.ptp(values[name]) > LEAST_CHANGE * np.abs(values[name]).max()
+    ]
+
+
 def convergence(result: Result) -> Any:
-    standings = result.standings
+    standings, measures = result.standings, telling_measures(result)
     clock = standings.clock if standings else "generation"
     figure = canvas(10, 3.8 if standings else 2.9)
-    for axes, measure, label in zip(
-        figure.subplots(1, 3), MEASURES, ("Hypervolume", "Best power (MW)", "Shortest cable (km)"), strict=True
-    ):
+    for axes, measure in zip(figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True):
         runs = (
             {name: [run.history for run in standings.runs_of(name)] for name in standings.algorithms}
             if standings
@@ -109,37 +105,30 @@ def convergence(result: Result) -> Any:
                     np.median(curves, axis=0),
                     color=colour,
                     marker="." if len(moments) < 3 else "",
-                    label=name if measure == MEASURES[0] else None,
+                    label=name if measure == measures[0] else None,
                 )
                 axes.fill_between(
                     moments, np.min(curves, axis=0), np.max(curves, axis=0), color=colour, alpha=0.1, linewidth=0
                 )
-        axes.set(xlabel=clock.capitalize(), ylabel=label)
+        axes.set(xlabel=clock.capitalize(), ylabel=MEASURE_LABELS[measure])
     if standings:
         figure.legend(loc="outside lower center", ncols=7)
     return figure
 
 
-def cost_of(result: Result) -> Decision:
-    """The cost of energy along the front: at the run's prices if it chose by them, else at the case's."""
-    return Decision.of(
-        utility_recipe(result.recipe, result.case, DEFAULT_MODELS["utility"]), result.front, result.baseline, Caps()
-    )
-
-
 def cost(result: Result) -> Any:
-    costs, figure = cost_of(result), canvas(10, 3.2)
+    costs, figure = 1000 * result.costing.cost_eur_kwh(result.front, result.baseline), canvas(10, 3.2)
+    baseline_cost = 1000 * result.baseline_figures["lcoe_eur_kwh"]
+    shown = costs <= max((1 + DEARER_SHOWN) * costs.min(), np.sort(costs)[:8].max(), costs[result.chosen])
     for axes, name, label in zip(
         figure.subplots(1, 2, sharey=True), ("power_mw", "cable_km"), (POWER, CABLE), strict=True
     ):
         values = getattr(result.front, name)
-        axes.plot(values, 1000 * costs.values, "o", color=BLUE, markersize=3.5, label="front")
-        axes.plot(
-            values[result.chosen], 1000 * costs.values[result.chosen], "o", color=ORANGE, markersize=8, label="chosen"
-        )
+        axes.plot(values[shown], costs[shown], "o", color=BLUE, markersize=3.5, label="front")
+        axes.plot(values[result.chosen], costs[result.chosen], "o", color=ORANGE, markersize=8, label="chosen")
         axes.plot(
             getattr(result.baseline, name),
-            1000 * costs.baseline_value,
+            baseline_cost,
             "X",
             color=INK,
             markersize=8,
@@ -147,6 +136,28 @@ def cost(result: Result) -> Any:
         )
         axes.set(xlabel=label)
     figure.axes[0].set_ylabel("Cost of energy (€/MWh)")
+    figure.axes[0].legend()
+    return figure
+
+
+def alternatives(result: Result) -> Any:
+    table, figure = table_of(result), canvas(10, 3.2)
+    panels = {
+        "lcoe_eur_kwh": ("Cost of energy (€/MWh)", 1e3),
+        "npv_eur": ("Net present value (M€)", 1e-6),
+        "aep_gwh": ("Annual energy (GWh)", 1),
+    }
+    panels = {key: panel for key, panel in panels.items() if key in table[0]}
+    kinds = list(dict.fromkeys(row["turbine"] for row in table))
+    for axes, (key, (label, factor)) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
+        for place, kind in enumerate(kinds):
+            points = [(row["turbines"], factor * row[key]) for row in table if row["turbine"] == kind]
+            axes.plot(*zip(*points, strict=True), markersize=4, label=kind, **series(place))
+        for row in table:
+            if row["chosen"] and not result.is_evaluation:
+                axes.plot(row["turbines"], factor * row[key], "o", color=ORANGE, markersize=9, label="chosen")
+        axes.set(xlabel="Turbines", ylabel=label)
+        axes.locator_params("x", integer=True)
     figure.axes[0].legend()
     return figure
 
@@ -160,7 +171,7 @@ def fronts_by_algorithm(result: Result, standings: Standings) -> Any:
             points = np.vstack([run.history[-1].points for run in runs])
             power, cable = points[non_dominated(points * [-1, 1])].T
             axes.plot(cable, power, linestyle="", markersize=3.5, alpha=0.8, label=name, **series(place))
-    _finish_front(axes, result)
+    draw_baseline(axes, result.baseline)
     figure.legend(loc="outside right upper")
     return figure
 

@@ -6,56 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from wfo.base.arrays import Array
-from wfo.case.case import Case
 from wfo.case.rose import Rose
-from wfo.report.style import BLUE, INK, MUTED, ORANGE, RULE, SEA, canvas
+from wfo.drawing.plan import axis_names, draw_network, draw_site, local_km, window
+from wfo.drawing.style import BLUE, INK, MUTED, ORANGE, RULE, canvas
 from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
 from wfo.search.pareto import evenly_spread
 
 GALLERY_LAYOUTS = 5
 MAP_POINTS = 160_000
-
-
-def local_km(points: Array, case: Case) -> Array:
-    return np.asarray((points - case.layout.mean(axis=0)) / 1000)
-
-
-def outlines(geometry: Any, case: Case) -> list[Array]:
-    """The rings of a boundary or of exclusions, with no more corners than a drawing needs."""
-    import shapely
-
-    if geometry is None:
-        return []
-    parts = shapely.get_parts(shapely.orient_polygons(geometry.simplify(0.5)))
-    return [local_km(shapely.get_coordinates(ring), case) for ring in shapely.get_rings(parts)]
-
-
-def _axis_names(case: Case) -> tuple[str, str]:
-    turn_deg, mirrored = case.wind.orientation
-    return ("x (km)", "y (km)") if mirrored or abs(turn_deg) > 5 else ("East (km)", "North (km)")
-
-
-def _draw_site(axes: Any, case: Case, filled: bool) -> None:
-    from matplotlib.patches import PathPatch
-    from matplotlib.path import Path
-
-    for geometry, face, edge in ((case.site.boundary, SEA, MUTED), (case.site.exclusions, "#fbe9e2", ORANGE)):
-        if rings := outlines(geometry, case):
-            path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
-            axes.add_artist(
-                PathPatch(path, facecolor=face if filled else "none", edgecolor=edge, linewidth=0.6, zorder=1.5)
-            )
-    axes.plot(*local_km(case.site.neighbours, case).T, "o", color=MUTED, markersize=1.5, scalex=False, scaley=False)
-    axes.plot(*local_km(case.site.fixed, case).T, "s", color=INK, fillstyle="none", markersize=4.5, markeredgewidth=0.5)
-
-
-def _window(layouts: Array, case: Case, margin: float) -> tuple[Array, Array]:
-    points = np.vstack([local_km(layouts.reshape(-1, 2), case), *outlines(case.site.boundary, case)])
-    low, high = points.min(axis=0), points.max(axis=0)
-    pad = margin * (high - low).max() + 3 * case.turbine.diameter_m / 1000
-    return low - pad, high + pad
 
 
 def gallery(result: Result, evaluator: Evaluator) -> Any:
@@ -69,7 +28,7 @@ def gallery(result: Result, evaluator: Evaluator) -> Any:
         (baseline, 0, "Baseline"),
         *((front, pick, f"Solution {pick}{' (chosen)' * (pick == result.chosen)}") for pick in sorted(picks.tolist())),
     ]
-    low, high = _window(np.array([scores.layouts[row] for scores, row, _ in panels]), case, 0.02)
+    low, high = window(np.array([scores.layouts[row] for scores, row, _ in panels]), case, 0.02)
     aspect = float(np.clip((high - low)[1] / (high - low)[0], 0.4, 2.2))
     columns = len(panels) if aspect > 1.3 or len(panels) < 4 else 3
     rows = -(-len(panels) // columns)
@@ -77,13 +36,19 @@ def gallery(result: Result, evaluator: Evaluator) -> Any:
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for axes, (scores, row, title) in zip(grid, panels, strict=False):
         colour = INK if scores is baseline else ORANGE if row == result.chosen else BLUE
-        _draw_site(axes, case, filled=True)
-        axes.add_collection(
-            LineCollection(
-                list(local_km(evaluator.route(scores.layouts[row]), case)), colors=MUTED, linewidths=0.5, zorder=2
-            )
+        draw_site(axes, case, filled=True)
+        if scores.networks:
+            draw_network(axes, scores.networks[row], case, 0.4)
+        else:
+            segments = list(local_km(evaluator.route(scores.layouts[row]), case))
+            axes.add_collection(LineCollection(segments, colors=MUTED, linewidths=0.5, zorder=2))
+        axes.plot(
+            *local_km(scores.layouts[row], case).T,
+            "o",
+            color=colour,
+            markersize=min(2.2, 25 / case.turbines**0.5),
+            zorder=3,
         )
-        axes.plot(*local_km(scores.layouts[row], case).T, "o", color=colour, markersize=2.2, zorder=3)
         gain = scores.power_mw[row] / baseline.power_mw[0] - 1
         power = f"{scores.power_mw[row]:.1f} MW" if scores is baseline else f"{gain:+.2%} power"
         axes.set_title(f"{title}\n{power}, {scores.cable_km[row]:.1f} km", fontsize=8.5)
@@ -92,8 +57,8 @@ def gallery(result: Result, evaluator: Evaluator) -> Any:
         axes.spines[:].set(visible=True, color=RULE)
     for spare in grid[len(panels) :]:
         spare.set_visible(False)
-    figure.supxlabel(_axis_names(case)[0], fontsize=9.5)
-    figure.supylabel(_axis_names(case)[1], fontsize=9.5)
+    figure.supxlabel(axis_names(case)[0], fontsize=9.5)
+    figure.supylabel(axis_names(case)[1], fontsize=9.5)
     return figure
 
 
@@ -102,7 +67,7 @@ def wake_map(result: Result, evaluator: Evaluator) -> Any:
     direction = case.wind.orientation.on_grid(case.wind.main_direction_deg)
     nearest = np.abs((rose.direction_deg - direction + 180) % 360 - 180).argmin()
     speed = float(case.turbine.speed_for(np.array([case.rose().lone_power_kw(case.turbine)]))[0])
-    low, high = _window(result.layout, case, 0.1)
+    low, high = window(result.layout, case, 0.1)
     counts = np.sqrt(
         MAP_POINTS / max((case.turbines + len(case.site.neighbours)) / 100, 1) * (high - low) / (high - low)[::-1]
     ).astype(int)
@@ -120,9 +85,9 @@ def wake_map(result: Result, evaluator: Evaluator) -> Any:
         vmin=0.65 * speed,
         vmax=speed,
     )
-    _draw_site(axes, case, filled=False)
-    axes.plot(*local_km(result.layout, case).T, "o", color=ORANGE, markersize=1.8)
-    axes.set(xlabel=_axis_names(case)[0], ylabel=_axis_names(case)[1], xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    draw_site(axes, case, filled=False)
+    axes.plot(*local_km(result.layout, case).T, "o", color=ORANGE, markersize=min(1.8, 20 / case.turbines**0.5))
+    axes.set(xlabel=axis_names(case)[0], ylabel=axis_names(case)[1], xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     axes.set_title(f"{speed:.1f} m/s from {case.wind.main_direction_deg:.0f}°", fontsize=9.5)
     axes.grid(False)
     figure.colorbar(image, label="Wind speed (m/s)", extend="min", shrink=0.7)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import attrs
@@ -33,21 +35,36 @@ def at_fine_directions(result: Result) -> Check:
     return _check(result, attrs.evolve(result.case, directions=FINE_DIRECTIONS), result.recipe)
 
 
-def checks(result: Result) -> list[Check]:
-    found = [_check(result, result.case, result.recipe)]
-    if len(result.case.rose().directions) != FINE_DIRECTIONS:
-        found.append(at_fine_directions(result))
-    if result.case.turbines <= MOST_FOR_BLOCKAGE:
-        found.append(_check(result, result.case, result.recipe, blockage=True))
+def models(case: Case, recipe: Recipe) -> list[tuple[Case, Recipe, bool]]:
+    """Each with whether it has blockage. The run's own is first."""
+    found = [(case, recipe, False)]
+    if len(case.rose().directions) != FINE_DIRECTIONS:
+        found.append((attrs.evolve(case, directions=FINE_DIRECTIONS), recipe, False))
+    if case.turbines <= MOST_FOR_BLOCKAGE:
+        found.append((case, recipe, True))
     for entry in registry().entries("wake"):
-        if entry.name != result.recipe.parts["wake"].name:
-            try:
-                recipe = model_recipe({}, {}, {"wake": entry.name})
-                if result.case.turbine.hub_height_m or not Evaluator(result.case, recipe).model.by_pair.mirrored:
-                    found.append(_check(result, result.case, recipe))
-            except InputError as error:
-                warn(f"The report leaves out the wake model '{entry.name}': {error}")
+        if entry.name != recipe.parts["wake"].name:
+            with _left_out_on_fault(entry.name):
+                other = model_recipe({}, {}, {"wake": entry.name})
+                if case.turbine.hub_height_m or not Evaluator(case, other).model.by_pair.mirrored:
+                    found.append((case, other, False))
     return found
+
+
+def checks(result: Result) -> list[Check]:
+    found = []
+    for case, recipe, blockage in models(result.case, result.recipe):
+        with _left_out_on_fault(recipe.parts["wake"].name):
+            found.append(_check(result, case, recipe, blockage))
+    return found
+
+
+@contextlib.contextmanager
+def _left_out_on_fault(wake: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        warn(f"The report leaves out the wake model '{wake}': {error}")
 
 
 def _check(result: Result, case: Case, recipe: Recipe, blockage: bool = False) -> Check:

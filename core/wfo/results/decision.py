@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
@@ -16,7 +18,9 @@ from wfo.scoring.scores import Scores
 
 def utility_recipe(recipe: Recipe, case: Case, name: str | None) -> Recipe:
     """The run's own utility with its parameters; or another, with any that the case sets for it."""
-    if name is not None and registry().find("utility", name).name != recipe.parts["utility"].name:
+    if name is not None and recipe.is_akin("utility", registry().find("utility", name)):
+        recipe = recipe.choosing("utility", name)
+    elif name is not None:
         recipe = model_recipe(case.plugins, case.settings, {"utility": name})
     return Recipe("", {"utility": recipe.parts["utility"]})
 
@@ -27,12 +31,13 @@ class Caps:
     max_cable_km: float | None = None
 
     def admit(self, front: Scores) -> Array:
-        admitted = np.ones(len(front), bool)
-        for label, cap, values in (
-            ("length", self.max_length_km, front.length_km),
-            ("cable", self.max_cable_km, front.cable_km),
-        ):
+        return self.admit_among([front])
+
+    def admit_among(self, fronts: Sequence[Scores]) -> Array:
+        admitted = np.ones(sum(map(len, fronts)), bool)
+        for label, cap in (("length", self.max_length_km), ("cable", self.max_cable_km)):
             if cap is not None:
+                values = np.concatenate([getattr(front, f"{label}_km") for front in fronts])
                 least = values[admitted].min()
                 admitted &= values <= cap + 1e-6
                 if not admitted.any():

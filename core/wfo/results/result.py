@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+import base64
+import html
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import attrs
 
+from wfo.base import quantities
 from wfo.base.arrays import Array
 from wfo.case.case import Case
+from wfo.drawing.front import draw_front
+from wfo.drawing.plan import draw_plan
+from wfo.drawing.style import canvas, rendered, styled
 from wfo.engine.history import Snapshot
 from wfo.registry.recipe import Recipe
+from wfo.results.costing import Costing
 from wfo.results.decision import Decision
 from wfo.results.standings import Standings
+from wfo.routing.network import Network
+from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.scores import Scores
 
 
@@ -21,7 +31,8 @@ class Result:
     """A front by rising cable, the baseline, and the chosen layout, all on the full rose.
 
     `finished` is false if the search was stopped early. A run has a `history`; a comparison has
-    `standings`, and its front is the merged one.
+    `standings`, and its front is the merged one. An evaluation has neither. Of several counts, turbines or
+    layouts, this is the chosen one, and `alternatives` has them all by name.
     """
 
     front: Scores
@@ -32,6 +43,8 @@ class Result:
     history: tuple[Snapshot, ...] = attrs.field(default=(), repr=False)
     standings: Standings | None = attrs.field(default=None, repr=False)
     folder: Path | None = None
+    alternatives: Mapping[str, Result] = attrs.field(factory=dict, repr=False)
+    blockage: bool = attrs.field(default=False, repr=False)
 
     @property
     def case(self) -> Case:
@@ -48,10 +61,56 @@ class Result:
         return self.front.layouts[self.chosen]
 
     @property
+    def network(self) -> Network | None:
+        """The chosen layout's, if the cable plugin makes them."""
+        return self.front.networks[self.chosen] if self.front.networks else None
+
+    @property
+    def is_evaluation(self) -> bool:
+        return not self.history and self.standings is None
+
+    @property
+    def costing(self) -> Costing:
+        return Costing.of(self.recipe, self.case)
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each layout of the front, as front.csv has."""
+        frame = self.front.to_frame().rename_axis("solution")
+        frame[self.decision.column] = self.decision.values
+        return frame.assign(chosen=frame.index == self.chosen)
+
+    def plot(self, solution: int | None = None) -> Any:
+        """A matplotlib figure of one layout, by default the chosen one, beside the front."""
+        row = self.chosen if solution is None else quantities.whole(solution, "solution", 0, len(self.front) - 1)
+        layout, has_front = self.front.layouts[row], len(self.front) > 1
+        cables = self.front.networks[row] if self.front.networks else Evaluator(self.case, self.recipe).route(layout)
+        with styled():
+            figure = canvas(11 if has_front else 7, 5.2)
+            axes = figure.subplots(1, 1 + has_front, width_ratios=[3, 2][: 1 + has_front], squeeze=False)[0]
+            draw_plan(axes[0], self.case, layout, cables)
+            if has_front:
+                draw_front(axes[1], self.front, row, self.baseline)
+                axes[1].legend()
+        return figure
+
+    def _repr_html_(self) -> str:
+        frame = (
+            self.baseline.to_frame()
+            .set_axis([self.case.baseline_label])
+            .assign(**{self.decision.column: self.decision.baseline_value})
+        )
+        frame.loc[f"chosen: solution {self.chosen} of {len(self.front)}"] = self.to_frame().loc[self.chosen]
+        picture = base64.b64encode(rendered(self.plot(), "png", 90)).decode()
+        table = frame.to_html(float_format="{:.5g}".format)
+        image = f'<img alt="The chosen layout" src="data:image/png;base64,{picture}">'
+        return f"<b>{html.escape(self.case.name)}</b>{table}{image}"
+
+    @property
     def chosen_figures(self) -> dict[str, Any]:
         return {
             "solution": self.chosen,
             **self.front.row(self.chosen),
+            **self.costing.breakdowns(self.front.take([self.chosen]), self.baseline)[0],
             self.decision.column: float(self.decision.values[self.chosen]),
         }
 
@@ -60,5 +119,6 @@ class Result:
         return {
             "label": self.case.baseline_label,
             **self.baseline.row(0),
+            **self.costing.breakdowns(self.baseline, self.baseline)[0],
             self.decision.column: self.decision.baseline_value,
         }

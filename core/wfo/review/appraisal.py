@@ -5,15 +5,24 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError
+from wfo.case.as_json import case_to_json
 from wfo.case.case import MOST_TURBINES, Case, checked_case
 from wfo.registry.recipe import DEFAULT_MODELS, model_recipe
+from wfo.report.page import write_page
+from wfo.results.costing import knows_costs
 from wfo.results.decision import Caps, Decision
+from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.scores import Scores
+from wfo.storage.folder import Folder, Place, require_empty
+from wfo.storage.result_files import save_result
+
+MOST_IN_REPORT = 50
 
 
 def evaluate(
@@ -27,40 +36,64 @@ def evaluate(
     settings: Mapping[str, Any] | None = None,
     threads: int | None = None,
     blockage: bool = False,
+    utility: str | None = None,
+    out: Place | None = None,
 ) -> Scores:
     """Score layouts, (n, turbines, 2) or (turbines, 2) in metres; by default the case's own.
 
     `settings` maps "hook.parameter" to a value. A layout that breaks a limit is scored all the same.
     `blockage` adds the slowing of the wind ahead of each rotor, and takes about a hundred times as long.
+    With `out`, a folder gets a report of them side by side, and the costs by `utility`.
     """
-    choices = {"wake": wake, "superposition": superposition, "cable": cable}
-    recipe = model_recipe(checked_case(case).plugins, case.settings, choices).setting(settings)
-    return Evaluator(case, recipe, threads, blockage).score(_checked(case.layout if layouts is None else layouts), rose)
+    models = {"wake": wake, "superposition": superposition, "cable": cable, "utility": utility}
+    recipe = model_recipe(checked_case(case).plugins, case.settings, models).setting(settings)
+    checked = _checked(case.layout if layouts is None else layouts)
+    if out is None:
+        return Evaluator(case, recipe, threads, blockage).score(checked, rose)
+    if rose != "full" or len(checked) > MOST_IN_REPORT:
+        raise InputError(f"A report is on the full rose, and of at most {MOST_IN_REPORT} layouts.")
+    own = {"layout_is_grid": False, "turbine_names": (), "alternatives": ()} if layouts is not None else {}
+    cases = {f"layout {place}": attrs.evolve(case, layout=layout, **own) for place, layout in enumerate(checked)}  # type: ignore[arg-type]
+    result = appraise(cases, settings, threads, blockage, out, **models)
+    return Scores.joined([one.front for one in result.alternatives.values()] or [result.front])
 
 
 def appraise(
-    case: Case,
+    cases: Mapping[str, Case],
     settings: Mapping[str, Any] | None = None,
     threads: int | None = None,
     blockage: bool = False,
-    **models: str,
-) -> dict[str, Any]:
-    """Everything about a case's own layout, for `wfo evaluate`."""
-    recipe = model_recipe(case.plugins, case.settings, {**models, "utility": DEFAULT_MODELS["utility"]}).setting(
-        settings
+    out: Place | None = None,
+    **models: str | None,
+) -> Result:
+    """The first case's own layout as a result, with all of them as its alternatives if there are several."""
+    folder, results = None if out is None else Folder(out), {}
+    if folder:
+        require_empty(folder.path)
+    for label, case in cases.items():
+        recipe = model_recipe(case.plugins, case.settings, models)
+        if not models.get("utility") and not knows_costs(recipe.build("utility")):
+            recipe = model_recipe(case.plugins, case.settings, {**models, "utility": DEFAULT_MODELS["utility"]})
+        recipe = attrs.evolve(recipe, name="evaluation").setting(settings)
+        scores = Evaluator(
+            attrs.evolve(case, alternatives=()) if case.alternatives else case, recipe, threads, blockage
+        ).score(case.layout[None])
+        decision = Decision.of(recipe, scores, scores, Caps())
+        results[label] = Result(front=scores, baseline=scores, recipe=recipe, decision=decision, blockage=blockage)
+    first = attrs.evolve(
+        next(iter(results.values())),
+        alternatives=results if len(results) > 1 else {},
+        folder=folder.path if folder else None,
     )
-    scores = Evaluator(case, recipe, threads, blockage).score(case.layout[None])
-    cost = Decision.of(recipe, scores, scores, Caps())
-    return {
-        "case": case.name,
-        "turbines": case.turbines,
-        **scores.row(0),
-        cost.column: cost.baseline_value,
-        "mean_wind_speed_m_s": case.wind.mean_speed_m_s,
-        "blockage": blockage,
-        "layout_is_grid": case.layout_is_grid,
-        **{hook: recipe.parts[hook].name for hook in ("wake", "superposition", "cable")},
-    }
+    if folder:
+        members = [(folder.member(label), one) for label, one in first.alternatives.items()]
+        folder.create("evaluation", {"case": case_to_json(first.case)})
+        for own, result in (*members, (folder, first)):
+            if own is not folder:
+                own.create("evaluation", {"case": case_to_json(result.case)})
+            save_result(result, own, own.record())
+        write_page(first)
+    return first
 
 
 def _checked(layouts: Any) -> Array:

@@ -9,6 +9,7 @@ import attrs
 
 from wfo.base import quantities
 from wfo.report.page import write_page
+from wfo.results.alternatives import best_of
 from wfo.results.decision import Caps, Decision, utility_recipe
 from wfo.results.result import Result
 from wfo.storage.folder import Folder, Place
@@ -36,7 +37,19 @@ def decide(
     with stored.needing_plugins(record):
         chooser = utility_recipe(result.recipe, result.case, utility).setting(settings)
         recipe = attrs.evolve(result.recipe, parts={**result.recipe.parts, **chooser.parts})
-        result = attrs.evolve(result, recipe=recipe, decision=Decision.of(recipe, result.front, result.baseline, caps))
+
+        def decided(one: Result, caps: Caps) -> Result:
+            return attrs.evolve(one, recipe=recipe, decision=Decision.of(recipe, one.front, one.baseline, caps))
+
+        others = {label: decided(other, Caps()) for label, other in result.alternatives.items()}
+        if record["kind"] == "sweep":
+            admitted = caps.admit_among([other.front.take([other.chosen]) for other in others.values()])
+            result = best_of(
+                {label: other for (label, other), fits in zip(others.items(), admitted, strict=True) if fits}
+            )
+        result = attrs.evolve(decided(result, caps), alternatives=others, folder=stored.path)
+        for label, other in others.items():
+            save_result(other, stored.member(label), stored.member(label).record())
         save_result(result, stored, record)
         write_page(result)
     return result

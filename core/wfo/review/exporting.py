@@ -36,7 +36,7 @@ def export(
             "exporter",
             exporter,
             "files",
-            Design.of(Evaluator(result.case, result.recipe), result.front, solution),
+            Design.of(Evaluator(result.case, result.recipe, blockage=result.blockage), result.front, solution),
             path.name,
         )
     files = {name: content.encode() if isinstance(content, str) else content for name, content in files.items()}

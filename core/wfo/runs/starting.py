@@ -6,10 +6,34 @@ import contextlib
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from wfo.base.errors import InputError, PluginError, warn
+from wfo.base.errors import InputError, warn
 from wfo.case.case import FEW_DIRECTIONS, Case
 from wfo.compiling.numba_support import require_numba
+from wfo.registry.recipe import Recipe
 from wfo.storage.folder import Folder, Place
+
+SPECIAL_LIMITS = {
+    "ellipse": "an elliptical --min-spacing",
+    "zones": "a count of --turbines for each zone",
+    "pattern": "a --pattern",
+    "move": "--max-move",
+}
+
+
+def check_pairing(case: Case, recipe: Recipe, objective: str = "both") -> None:
+    """Refuse a search that would not keep one of the case's limits, and models that are no good for one."""
+    for limit in case.site.special_limits:
+        if limit not in getattr(recipe.build("search"), "keeps", ()):
+            raise InputError(
+                f"The algorithm '{recipe.name}' cannot keep {SPECIAL_LIMITS[limit]}. Use anneal, which can."
+            )
+    if objective == "utility" and getattr(utility := recipe.build("utility"), "is_relative", False):
+        raise InputError(f"The utility '{utility.name}' judges a whole front, so it cannot be the --objective.")
+    if not getattr(cable := recipe.build("cable"), "is_for_search", True):
+        raise InputError(
+            f"The cable '{cable.name}' is too slow for a search. Search with --cable network, export the layout, and "
+            f"route it with: wfo evaluate CASE --layout FILE --cable {cable.name}"
+        )
 
 
 def check_searchable(case: Case) -> None:
@@ -40,7 +64,7 @@ def check_searchable(case: Case) -> None:
 def new_folder(
     out: Place | Callable[[str], Place] | None, name: str, kind: str, plan: Mapping[str, Any]
 ) -> Iterator[Folder | None]:
-    """If a plugin fails before anything is found, the folder goes again, so that the same command can be repeated."""
+    """If the run fails before anything is found, the folder goes again, so that the same command can be repeated."""
     if out is None:
         yield None
         return
@@ -48,6 +72,6 @@ def new_folder(
     folder.create(kind, plan)
     try:
         yield folder
-    except PluginError:
+    except InputError:
         folder.remove_if_unstarted()
         raise

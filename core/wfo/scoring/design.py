@@ -11,13 +11,17 @@ from wfo.base.errors import InputError
 from wfo.case.case import Case
 from wfo.case.earth import LONGITUDE_LATITUDE, transformed
 from wfo.case.rose import Rose
+from wfo.routing.network import Network
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.scores import Scores
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Design:
-    """Positions are in the case's metres; `cables` is (segments, 2, 2), and `figures` a row of front.csv."""
+    """Positions are in the case's metres; `cables` is (segments, 2, 2), and `figures` a row of front.csv.
+
+    There is a `network` if the cable plugin makes them.
+    """
 
     case: Case
     solution: int
@@ -25,20 +29,26 @@ class Design:
     cables: Array
     turbine_power_kw: Array
     figures: dict[str, Any]
+    network: Network | None = None
     _evaluator: Evaluator | None = None
 
     @classmethod
     def of(cls, evaluator: Evaluator, front: Scores, solution: int) -> Design:
-        layout = front.layouts[solution]
+        layout, network = front.layouts[solution], front.networks[solution] if front.networks else None
         return cls(
             case=front.case,
             solution=solution,
             layout=layout,
-            cables=evaluator.route(layout),
+            cables=evaluator.route(layout) if network is None else network.segments,
+            network=network,
             turbine_power_kw=evaluator.turbine_power_kw(layout[None])[0],
             figures=front.row(solution),
             evaluator=evaluator,
         )
+
+    @property
+    def substations(self) -> Array:
+        return self.case.site.substations if self.network is None else self.network.substations
 
     @property
     def title(self) -> str:

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
-from typing import Any, Protocol
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeVar
 
+import attrs
 import numpy as np
 
 from wfo.base import guard
 from wfo.base.arrays import Array, floats
+from wfo.base.errors import PluginError
 from wfo.base.threads import in_slices, thread_count
 from wfo.case.case import Case
 from wfo.case.rose import Rose
 from wfo.flow.model import FlowModel
+from wfo.routing.network import Network
+from wfo.routing.router import Router
 from wfo.scoring.plant import Plant
 from wfo.scoring.scores import HOURS_A_YEAR, Scores
 
 LEAST_CABLE_WORK = 200_000  # Pairs of turbines that are worth a thread.
+Outcome = TypeVar("Outcome")
 
 
 class Plugins(Protocol):
@@ -37,6 +44,14 @@ class Evaluator:
     def turbine_power_kw(self, layouts: Array, rose: str | Rose = "full") -> Array:
         return self.plant.own_kw(layouts, rose)
 
+    @property
+    def has_networks(self) -> bool:
+        return hasattr(self.cable, "network")
+
+    @functools.cached_property
+    def router(self) -> Router | None:
+        return guard.call("cable", self.cable, "router", self.case.site) if hasattr(self.cable, "router") else None
+
     def cable_km(self, layouts: Array) -> Array:
         def lengths(part: slice) -> Array:
             return guard.numbers("cable", self.cable, "length_km", (len(layouts[part]),), layouts[part], self.case.site)
@@ -47,10 +62,22 @@ class Evaluator:
     def route(self, layout: Array) -> Array:
         return floats(guard.call("cable", self.cable, "route", layout, self.case.site)).reshape(-1, 2, 2)
 
-    def score(self, layouts: Array, rose: str = "full") -> Scores:
+    def network(self, layout: Array) -> Network:
+        network = guard.call("cable", self.cable, "network", layout, self.case.site)
+        if not isinstance(network, Network) or not len(network.to) == len(network.type_of) == len(layout):
+            raise PluginError(f"The cable '{self.cable.name}' must return a Network with a cable for each turbine.")
+        return network
+
+    def each(self, work: Callable[[int], Outcome], count: int) -> list[Outcome]:
+        """From the run's threads."""
+        parts = in_slices(lambda part: [work(index) for index in range(count)[part]], count, self.threads)
+        return [outcome for part in parts for outcome in part]
+
+    def score(self, layouts: Array, rose: str = "full", networks: Sequence[Network] | None = None) -> Scores:
+        if networks is None and self.has_networks:
+            networks = self.each(lambda index: self.network(layouts[index]), len(layouts))
         if not len(self.case.site.neighbours):
-            power_mw = self.turbine_power_kw(layouts, rose).sum(axis=1) / 1000
-            return Scores(self.case, layouts, power_mw, self.cable_km(layouts), rose)
+            return self.with_costs(layouts, self.turbine_power_kw(layouts, rose).sum(axis=1) / 1000, rose, networks)
         ours, theirs_kw = self.plant.with_neighbours_kw(layouts, rose)
         ours_kw, alone_kw = ours.sum(axis=1), self.plant.own_kw(layouts, rose, with_neighbours=False).sum(axis=1)
         free_kw = self.case.lone_power_kw(layouts, rose).sum(axis=1)
@@ -59,4 +86,27 @@ class Evaluator:
             "neighbour_wake_loss": (alone_kw - ours_kw) / free_kw,
             "cost_to_neighbours_gwh": (self.plant.neighbours_alone_kw(rose) - theirs_kw) * HOURS_A_YEAR / 1e6,
         }
-        return Scores(self.case, layouts, ours_kw / 1000, self.cable_km(layouts), rose, extras=extras)
+        scores = self.with_costs(layouts, ours_kw / 1000, rose, networks)
+        return attrs.evolve(scores, extras=extras | dict(scores.extras))
+
+    def with_costs(self, layouts: Array, power_mw: Array, rose: str, networks: Sequence[Network] | None) -> Scores:
+        """The scores of layouts whose power is known."""
+        site, extras = self.case.site, {}
+        cable_km = np.array([network.length_km for network in networks]) if networks else self.cable_km(layouts)
+        if networks:
+            extras["cable_eur"] = np.array([network.cost_eur for network in networks])
+            ratings_mw = self.case.ratings_mw(layouts.shape[1])
+            if None not in (at_rating_mw := [network.loss_mw(ratings_mw) for network in networks]):
+                extras["electrical_loss"] = (
+                    np.array(at_rating_mw) * self._form_factor * power_mw / ratings_mw.sum() ** 2
+                )
+        if site.depth is not None and site.foundations is not None:
+            extras["foundations_eur"] = site.foundations.cost_at(site.depth.under(layouts)).sum(axis=1)
+        return Scores(self.case, layouts, power_mw, cable_km, rose, extras=extras, networks=tuple(networks or ()))
+
+    @functools.cached_property
+    def _form_factor(self) -> float:
+        """A turbine's mean squared power over its mean power squared: losses go with the square."""
+        rose = self.case.rose()
+        power = self.case.mean_turbine.power_at(rose.speed_m_s)
+        return float(rose.weight @ power**2 / (rose.weight @ power) ** 2)

@@ -13,6 +13,7 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.case.case import Case
 from wfo.case.site import Measures, measure
+from wfo.routing.network import Network
 
 HOURS_A_YEAR = 8760
 COLUMNS = ("power_mw", "aep_gwh", "cable_km", "area_km2", "length_km", "wake_loss", "min_spacing_m")
@@ -23,7 +24,7 @@ class Scores:
     """Arrays with one value a layout. `wake_loss` is a share of the power with no wakes.
 
     `extras` are the figures that only some cases or plugins have, by name. They go wherever the
-    others do: into rows, front.csv and a run's folder.
+    others do: into rows, front.csv and a run's folder. There are `networks` if the cable plugin makes them.
     """
 
     case: Case = attrs.field(repr=False)
@@ -32,6 +33,7 @@ class Scores:
     cable_km: Array
     rose: str = "full"
     extras: Mapping[str, Array] = attrs.field(factory=dict, kw_only=True, repr=False)
+    networks: tuple[Network, ...] = attrs.field(default=(), kw_only=True, repr=False)
 
     @classmethod
     def joined(cls, parts: Sequence[Scores]) -> Scores:
@@ -39,16 +41,24 @@ class Scores:
             np.concatenate([getattr(part, name) for part in parts]) for name in ("layouts", "power_mw", "cable_km")
         )
         extras = {name: np.concatenate([part.extras[name] for part in parts]) for name in parts[0].extras}
-        return cls(parts[0].case, next(columns), next(columns), next(columns), parts[0].rose, extras=extras)
+        networks = tuple(network for part in parts for network in part.networks)
+        return cls(
+            parts[0].case, next(columns), next(columns), next(columns), parts[0].rose, extras=extras, networks=networks
+        )
 
     def __len__(self) -> int:
         return len(self.layouts)
 
     def take(self, index: Any) -> Scores:
         extras = {name: values[index] for name, values in self.extras.items()}
-        return Scores(
-            self.case, self.layouts[index], self.power_mw[index], self.cable_km[index], self.rose, extras=extras
-        )
+        networks = tuple(self.networks[row] for row in np.arange(len(self))[index]) if self.networks else ()
+        columns = (self.layouts[index], self.power_mw[index], self.cable_km[index])
+        return Scores(self.case, *columns, self.rose, extras=extras, networks=networks)
+
+    @property
+    def rating_mw(self) -> float:
+        """That of a whole layout."""
+        return float(self.case.ratings_mw(self.layouts.shape[1]).sum())
 
     @property
     def aep_gwh(self) -> Array:
@@ -85,6 +95,12 @@ class Scores:
 
     def columns(self) -> dict[str, Array]:
         return {name: getattr(self, name) for name in COLUMNS} | dict(self.extras)
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each layout."""
+        import pandas
+
+        return pandas.DataFrame(self.columns() | {"feasible": self.feasible})
 
     def row(self, index: int) -> dict[str, Any]:
         """One layout's figures, fit for JSON."""

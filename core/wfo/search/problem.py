@@ -3,49 +3,110 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
+import attrs
 import numpy as np
 
 from wfo.base.arrays import Array, floats
 from wfo.base.threads import in_slices
+from wfo.case.cables import CableType
 from wfo.case.case import Case
 from wfo.case.rose import Rose
 from wfo.geometry.ground import Ground
+from wfo.routing.network import Network
+from wfo.routing.router import Router
 from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.scores import Scores
+from wfo.search.chooser import Chooser
 from wfo.search.lone_power import PowerMap, lone_power_map, neighbour_losses
 from wfo.search.population import Population
 
 FEW_NEIGHBOURS = 40  # So many, or half as many as our own turbines, are always computed.
+Starts = Sequence[Array | None] | None
 
 
 class Problem:
     """A case, its limits, and the means to score layouts.
 
     `ground` holds the limits, `feasible_layout` is one layout known to keep them, and
-    `power_only` says that cable does not count. Many neighbours, and on the search rose a varying
-    resource, are taken from a map; a run's front is scored exactly in the end.
+    `power_only` says that cable does not count. With the `objective` "utility", both costs are
+    minus the `worth`. Many neighbours, and on the search rose a varying resource, are taken from a
+    map, and a network is the router's quick one; a run's front is scored exactly in the end.
     """
 
-    def __init__(self, evaluator: Evaluator, power_only: bool = False) -> None:
-        self._evaluator = evaluator
+    def __init__(self, evaluator: Evaluator, power_only: bool = False, chooser: Chooser | None = None) -> None:
+        self._evaluator, self._chooser = evaluator, chooser
         self.case: Case = evaluator.case
-        self.ground: Ground = self.case.site.ground
+        self.substation_room_m = 0.0 if evaluator.router is None else evaluator.router.substation_room_m
+        self.ground: Ground = self.case.site.ground_clear_of_substations(self.substation_room_m)
         self.feasible_layout = self.case.feasible_layout.copy()
         self.power_only = power_only
+        self.objective = "power" if power_only else "utility" if chooser and chooser.is_objective else "both"
         self.evaluations = 0
         self._losses: dict[str, PowerMap] = {}
+        self._ideals: dict[str, Array] = {}
 
     def evaluate(self, layouts: Array, rose: str = "search") -> Population:
+        return self.appraise(layouts, rose)[0]
+
+    def appraise(self, layouts: Array, rose: str, starts: Starts = None) -> tuple[Population, Scores]:
+        """With the figures that a utility sees. `starts` has, for each layout, a network's `to` or None."""
         layouts = floats(layouts)
         self.evaluations += len(layouts)
-        turbine_power_kw = self._power_kw(layouts, rose)
-        power_mw, cable_km = turbine_power_kw.sum(axis=1) / 1000, self._evaluator.cable_km(layouts)
-        return Population(layouts, turbine_power_kw, power_mw, cable_km, self._costs(power_mw, cable_km))
+        turbine_power_kw = self.power_kw(layouts, rose)
+        scores = self.with_costs(layouts, turbine_power_kw.sum(axis=1) / 1000, rose, starts)
+        return Population(layouts, turbine_power_kw, scores.power_mw, scores.cable_km, self._costs(scores)), scores
+
+    def with_costs(self, layouts: Array, power_mw: Array, rose: str, starts: Starts = None) -> Scores:
+        """The scores of layouts whose power is known."""
+        evaluator = self._evaluator
+
+        def network(index: int) -> Network:
+            if evaluator.router is None:
+                return evaluator.network(layouts[index])
+            return evaluator.router.estimate(layouts[index], None if starts is None else starts[index])
+
+        networks = evaluator.each(network, len(layouts)) if evaluator.has_networks else None
+        return evaluator.with_costs(layouts, power_mw, rose, networks)
+
+    @property
+    def has_utility(self) -> bool:
+        return self._chooser is not None
+
+    def worth(self, scores: Scores) -> Array:
+        """By the run's utility, with more always better; by power if there is none that can judge a layout alone."""
+        return scores.power_mw if self._chooser is None or self.power_only else self._chooser.worth(scores)
 
     def ideal(self, rose: str = "search") -> Array:
         """The costs of a farm with no wakes and the shortest conceivable cable."""
-        return np.asarray(self._costs(self.case.ideal_power_mw(rose), self.case.shortest_cable_km)[0])
+        if rose not in self._ideals:
+            power_mw, cable_km = np.array([[self.case.ideal_power_mw(rose)], [self.case.shortest_cable_km]])
+            self._ideals[rose] = self._costs(
+                Scores(self.case, self.feasible_layout[None], power_mw, cable_km, rose, extras=self._extras)
+            )[0]
+        return self._ideals[rose].copy()
+
+    @property
+    def _extras(self) -> Mapping[str, Array]:
+        return self._chooser.baseline.extras if self._chooser else {}
+
+    @property
+    def has_networks(self) -> bool:
+        return self._evaluator.has_networks
+
+    @functools.cached_property
+    def router(self) -> Router:
+        """The cable plugin's own; or one like it, with the plugin's `capacity` if it has one."""
+        if self._evaluator.router is not None:
+            return self._evaluator.router
+        site, capacity = self.case.site, getattr(self._evaluator.cable, "capacity", None)
+        capacity = capacity if isinstance(capacity, int) else None
+        bare = attrs.evolve(site, obstacles=None, substation_mw=())
+        bare = bare if capacity else attrs.evolve(bare, substation=None, more_substations=())
+        return Router(
+            site=bare, types=(CableType(turbines=capacity or self.case.turbines, cost_eur_m=1.0),), inside=False
+        )
 
     def turbine_power_kw(self, layouts: Array, rose: Rose) -> Array:
         """Mean power under any rose, for layouts of any size of the main type alone: a way to probe the wake model."""
@@ -62,7 +123,8 @@ class Problem:
         """What a turbine would give at each place, with the local wind and the neighbours' wakes but none of ours."""
         return lone_power_map(self.case, self._neighbour_losses("full") if len(self.case.site.neighbours) else None)
 
-    def _power_kw(self, layouts: Array, rose: str) -> Array:
+    def power_kw(self, layouts: Array, rose: str) -> Array:
+        """Each turbine's, as `evaluate` has it, but without the cables."""
         case, plant = self.case, self._evaluator.plant
         is_exact = self.turbines_computed == case.turbines + len(case.site.neighbours)
         if rose == "search" and case.local_climate:
@@ -88,5 +150,7 @@ class Problem:
         """Call `work` from the run's threads, on slices of at least `least` that cover `range(count)`."""
         in_slices(work, count, self._evaluator.threads, least)
 
-    def _costs(self, power_mw: Array | float, cable_km: Array | float) -> Array:
-        return np.column_stack([-power_mw, -power_mw if self.power_only else cable_km])
+    def _costs(self, scores: Scores) -> Array:
+        if self.objective == "both":
+            return np.column_stack([-scores.power_mw, scores.cable_km])
+        return np.column_stack([-self.worth(scores)] * 2)

@@ -8,6 +8,7 @@ import json
 import os
 import platform
 import re
+import zlib
 from collections.abc import Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -24,7 +25,7 @@ RECORD = "run.json"
 CHECKPOINT = "checkpoint.npz"
 EARLIER_CHECKPOINT = "checkpoint-earlier.npz"
 CHECKPOINT_SECONDS = 2.0
-MEMBERS = "runs"  # A comparison's folder of its runs' folders.
+MEMBERS = "runs"  # The folder of a comparison's runs, or of the alternatives.
 DEFAULT_PARENT = Path("wfo-runs")
 Place = str | os.PathLike[str]
 
@@ -56,6 +57,11 @@ def require_empty(path: Path) -> None:
 class Folder:
     def __init__(self, path: Place) -> None:
         self.path = Path(path)
+
+    def member(self, label: str) -> Folder:
+        plain = safe_name(label)
+        is_told_apart = re.fullmatch(r"[\w.+-]+( [\w.+]+)*", label, re.ASCII) and len(label) < 80 and "-" not in label
+        return Folder(self.path / MEMBERS / (plain if is_told_apart else f"{plain}-{zlib.crc32(label.encode()):08x}"))
 
     def create(self, kind: str, plan: Mapping[str, Any]) -> None:
         require_empty(self.path)
@@ -89,7 +95,7 @@ class Folder:
                 raise fault(
                     self.path / RECORD, f"has format {record['format']}; this wfo reads up to {FORMAT}. Upgrade wfo."
                 )
-            if record["kind"] not in ("run", "comparison"):
+            if record["kind"] not in ("run", "comparison", "sweep", "evaluation"):
                 raise ValueError("its kind is unknown")
         return record
 

@@ -9,15 +9,18 @@ import attrs
 import numpy as np
 
 from wfo.base.errors import InputError
-from wfo.case.as_json import case_from_json
+from wfo.case.as_json import case_from_json, case_to_json
 from wfo.engine.history import Snapshot, Yardstick
 from wfo.files.text import fault
 from wfo.files.writing import csv_text
 from wfo.registry.recipe import Recipe
+from wfo.results.alternatives import table_of
 from wfo.results.decision import Caps, Decision
 from wfo.results.result import Result
 from wfo.results.standings import Standings
-from wfo.scoring.scores import Scores
+from wfo.routing.network import Network
+from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.scores import HOURS_A_YEAR, Scores
 from wfo.storage.folder import RECORD, Folder, Place
 
 HISTORY_COLUMNS = Snapshot._fields[:-1]
@@ -26,7 +29,7 @@ HISTORY_COLUMNS = Snapshot._fields[:-1]
 def save_result(result: Result, folder: Folder, record: Mapping[str, Any]) -> None:
     """The tables are for people and their tools; wfo itself reads back only the record."""
     front, decision, standings = result.front, result.decision, result.standings
-    outcome = {
+    outcome: dict[str, Any] = {
         "status": "finished" if result.finished else "stopped",
         "baseline": result.baseline_figures,
         "chosen": result.chosen_figures,
@@ -38,23 +41,36 @@ def save_result(result: Result, folder: Folder, record: Mapping[str, Any]) -> No
             "power_mw": front.power_mw.tolist(),
             "cable_km": front.cable_km.tolist(),
             "extras": {name: values.tolist() for name, values in front.extras.items()},
+            "networks": [network.to_json() for network in front.networks],
+            "baseline_networks": [network.to_json() for network in result.baseline.networks],
             "column": decision.column,
             "utility": decision.values.tolist(),
             "layouts": front.layouts.reshape(len(front), -1).tolist(),
         },
         "history": [row.to_json() for row in result.history],
         "standings": standings and standings.to_json(),
+        "blockage": result.blockage,
     }
+    if result.alternatives:
+        outcome |= {"alternatives": list(result.alternatives), "case": case_to_json(result.case)}
     rows = (
         (solution, turbine, x, y)
         for solution, layout in enumerate(front.layouts.tolist())
         for turbine, (x, y) in enumerate(layout)
     )
     files = {"front.csv": _front_table(result), "layouts.csv": csv_text(("solution", "turbine", "x", "y"), rows)}
-    if standings is None:
+    if front.networks:
+        files["cables.csv"] = _cables_table(front)
+    if result.history:
         files["history.csv"] = csv_text(HISTORY_COLUMNS, map(_history_row, result.history))
-    else:
+    if standings is not None:
         files |= _comparison_tables(standings)
+    if result.alternatives:
+        table = table_of(result)
+        names = [name for name in table[0] if name != "solution" and not isinstance(table[0][name], (dict, list))]
+        files["alternatives.csv"] = csv_text(names, ([row.get(name, "") for name in names] for row in table))
+    if result.is_evaluation:
+        files["turbines.csv"] = _turbines_table(result)
     folder.save({**record, **outcome}, files)
 
 
@@ -67,6 +83,32 @@ def _front_table(result: Result) -> str:
         finders = [result.standings.entrants[owner] for owner in result.standings.owners]
         columns |= {"algorithm": [run.algorithm for run in finders], "seed": [run.seed for run in finders]}
     return csv_text(list(columns), zip(*columns.values(), strict=True))
+
+
+def _turbines_table(result: Result) -> str:
+    case, layouts = result.case, result.front.layouts
+    power_kw = Evaluator(case, result.recipe, blockage=result.blockage).turbine_power_kw(layouts)[0]
+    gross_kw = case.lone_power_kw(layouts)[0]
+    columns = {
+        "turbine": np.arange(case.turbines),
+        "name": np.array(case.names_in(layouts[0])),
+        "x": layouts[0, :, 0],
+        "y": layouts[0, :, 1],
+    }
+    figures = {
+        "gross_gwh": gross_kw * HOURS_A_YEAR / 1e6,
+        "aep_gwh": power_kw * HOURS_A_YEAR / 1e6,
+        "wake_loss": 1 - power_kw / gross_kw,
+    }
+    columns |= {name: values.round(6) for name, values in figures.items()}
+    return csv_text(list(columns), zip(*(values.tolist() for values in columns.values()), strict=True))
+
+
+def _cables_table(front: Scores) -> str:
+    tables = [network.table() for network in front.networks]
+    return csv_text(
+        ["solution", *tables[0][0]], ([solution, *row] for solution, (_, rows) in enumerate(tables) for row in rows)
+    )
 
 
 def _history_row(row: Snapshot) -> list[Any]:
@@ -96,13 +138,21 @@ def load_result(folder: Place) -> Result:
         layouts = np.reshape(front["layouts"], (len(front["power_mw"]), case.turbines, 2))
         column, extras = front["column"], {name: np.array(values) for name, values in front.get("extras", {}).items()}
         return Result(
-            front=Scores(case, layouts, np.array(front["power_mw"]), np.array(front["cable_km"]), extras=extras),
+            front=Scores(
+                case,
+                layouts,
+                np.array(front["power_mw"]),
+                np.array(front["cable_km"]),
+                extras=extras,
+                networks=tuple(map(Network.from_json, front.get("networks", ()), layouts)),
+            ),
             baseline=Scores(
                 case,
                 case.layout[None],
                 np.array([baseline["power_mw"]]),
                 np.array([baseline["cable_km"]]),
                 extras={name: np.array([baseline[name]]) for name in extras},
+                networks=tuple(Network.from_json(one, case.layout) for one in front.get("baseline_networks", ())),
             ),
             recipe=Recipe.from_json(record["algorithm"]),
             decision=Decision(
@@ -116,6 +166,8 @@ def load_result(folder: Place) -> Result:
             history=tuple(map(Snapshot.from_json, record["history"])),
             standings=record["standings"] and Standings.from_json(record["standings"]),
             folder=stored.path,
+            alternatives={label: load_result(stored.member(label).path) for label in record.get("alternatives", ())},
+            blockage=record.get("blockage", False),
         )
 
 

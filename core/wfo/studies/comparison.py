@@ -14,7 +14,7 @@ from wfo.registry.catalogue import registry
 from wfo.registry.recipe import SEARCH_HOOKS, Recipe, search_recipe
 from wfo.results.result import Result
 from wfo.runs.options import RunOptions, budget_of, models_of, settings_of, taking_run_options
-from wfo.runs.starting import check_searchable, new_folder
+from wfo.runs.starting import check_pairing, check_searchable, new_folder
 from wfo.studies.study import Study, carry_out_study, workers
 
 
@@ -57,6 +57,10 @@ def compare(
         tuple(range(first, first + count)),
         budget_of(options),
     )
+    if case.alternatives:
+        raise InputError("A comparison of algorithms takes one number of --turbines and one --turbine.")
+    for recipe in recipes:
+        check_pairing(case, recipe)
     check_searchable(case)
     with (
         workers(scheduler, options["threads"]) as (advance, width),

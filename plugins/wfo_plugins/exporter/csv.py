@@ -8,7 +8,7 @@ from wfo.plugin import Design, Exporter, csv_text, hookimpl
 
 
 class Csv:
-    """A row a turbine: x and y in metres, longitude and latitude where they are known, and mean power."""
+    """A row a turbine: metres, longitude and latitude where known, and mean power. A second file has any network."""
 
     name = "csv"
     suffix = ".csv"
@@ -19,7 +19,10 @@ class Csv:
             columns |= dict(zip(("longitude", "latitude"), design.degrees(design.layout).T, strict=True))
         columns = {"turbine": np.arange(len(design.layout)), **columns, "power_kw": design.turbine_power_kw.round(3)}
         columns |= {key: np.array(values) for key, values in design.type_columns.items()}
-        return {name: csv_text(list(columns), zip(*(values.tolist() for values in columns.values()), strict=True))}
+        files = {name: csv_text(list(columns), zip(*(values.tolist() for values in columns.values()), strict=True))}
+        if design.network is not None:
+            files[f"{name.removesuffix('.csv')}-cables.csv"] = csv_text(*design.network.table())
+        return files
 
 
 @hookimpl

@@ -25,13 +25,20 @@ def features_of(design: Design, in_degrees: bool) -> Features:
             for number, ((x, y), power) in enumerate(turbines)
         ]
     }
-    if len(design.cables):
+    if design.network is not None:
+        labels, links = [kind.label for kind in design.network.types], design.network.links()
+        features["cables"] = [
+            (
+                shapely.LineString(link.pop("path")),
+                link | {"length_m": round(link["length_m"], 3), "type": labels[link["type"]]},
+            )
+            for link in links
+        ]
+    elif len(design.cables):
         features["cables"] = [(shapely.multilinestrings(design.cables), {"length_km": design.figures["cable_km"]})]
-    others = {
-        "substation": site.substation and shapely.Point(site.substation),
-        "boundary": site.boundary,
-        "exclusion": site.exclusions,
-    }
+    if len(design.substations):
+        features["substation"] = [(point, {}) for point in shapely.points(design.substations)]
+    others = {"boundary": site.boundary, "exclusion": site.excluded}
     features |= {kind: [(geometry, {})] for kind, geometry in others.items() if geometry is not None}
 
     def placed(geometry: Any) -> Any:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Design, Exporter, Turbine, hookimpl, warn
+from wfo.plugin import Array, Design, Exporter, Network, Turbine, hookimpl, warn
 from wfo_plugins.exporter.yaml_parts import rated_speeds, warn_of_neighbours, wind_grid, yaml_text
 
 
 class WindIo:
-    """One windIO plant file with the site, the wind, the turbine and the layout."""
+    """One windIO plant file with the site, the wind, the turbine, the layout and its network."""
 
     name = "windio"
     suffix = ".windio.yaml"
@@ -31,7 +31,7 @@ class WindIo:
         hull = shapely.convex_hull(shapely.multipoints(design.layout)).buffer(case.turbine.diameter_m / 2, quad_segs=2)
         parts = shapely.get_parts(hull if site.boundary is None else site.boundary)
         holes = [shapely.Polygon(ring).difference(site.boundary) for part in parts for ring in part.interiors]
-        zones = [piece for zone in shapely.get_parts([*holes, site.exclusions]) for piece in _without_holes(zone)]
+        zones = [piece for zone in shapely.get_parts([*holes, site.excluded]) for piece in _without_holes(zone)]
         warn_of_neighbours(design)
         farm: dict[str, Any] = {"name": design.title, "layouts": [{"coordinates": coordinates(design.layout)}]}
         resource = _resource(design) if case.local_climate is None else _local_resource(design)
@@ -42,13 +42,34 @@ class WindIo:
                 resource["shear"] = {"alpha": case.wind.shear, "h_ref": case.turbine.hub_height_m}
         else:
             farm["turbines"] = _turbine(case.turbine)
-        if site.substation is not None:
+        if len(design.substations):
             farm["electrical_substations"] = [
-                {"electrical_substation": {"coordinates": coordinates(np.array([site.substation]))}}
+                {"electrical_substation": {"coordinates": coordinates(point[None])}} for point in design.substations
             ]
+        if design.network is not None:
+            farm["electrical_collection_array"] = _collection_array(design.network, design)
         place = {"name": case.name, "boundaries": outlines(parts)} | ({"exclusions": outlines(zones)} if zones else {})
         place["energy_resource"] = {"name": case.name, "wind_resource": resource}
         return {name: yaml_text({"name": design.title, "site": place, "wind_farm": farm})}
+
+
+def _collection_array(network: Network, design: Design) -> dict[str, Any]:
+    """Capacities are in turbines, as in the IEA's reference plants."""
+    if network.bends:
+        warn(f"windIO has no place for a cable's bends, so {len(network.bends)} cables are written as straight lines.")
+    rating_mw = design.case.ratings_mw(len(design.layout)).min()
+    by_power = [int((kind.power_mw or 1e6) / rating_mw + 1e-6) for kind in network.types]
+    capacities = [min(kind.turbines or most, most) for kind, most in zip(network.types, by_power, strict=True)]
+    return {
+        "edges": np.column_stack([np.arange(len(network.to)), network.to, network.type_of]),
+        "cables": {
+            "cable_type": list(range(len(network.types))),
+            "cross_section": [kind.cross_section_mm2 or 0 for kind in network.types],
+            "capacity": capacities,
+            "turbines_supplied": capacities,
+            "cost": [kind.cost_eur_m or 0 for kind in network.types],
+        },
+    }
 
 
 def _without_holes(polygon: Any) -> Any:

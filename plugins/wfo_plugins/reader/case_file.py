@@ -58,6 +58,11 @@ def _value(key: str, value: Any, folder: Path) -> Any:
         raise InputError(f"there is no key '{key}'. {suggest(key, KEYS)}")
     if key == "substation":
         return Shape.of_substation(value)
+    if key == "turbines":
+        is_counts = not isinstance(value, str) or re.fullmatch(r"[\d ,.:]+", value)
+        return expect(
+            (int, str, list) if is_counts else int, 'a whole number, a list of them, or a range such as "60..80"'
+        )
     if key == "settings":
         return dict(_settings(expect(dict, "a table")))
     kind = OPTIONS[key].kind if key in OPTIONS else str

@@ -84,15 +84,21 @@ def _layout(points: list[Feature], pick: Pick, path: Path) -> Draft:
     layers = {point.layer for point in kept}
     rows = [row for row, kind in enumerate(kinds) if kind in (SUBSTATION, OTHER) or points[row].layer in layers]
     points = [points[row] for row in rows]
-    turbines, substations = labels.sort_points(_fields(points), [kinds[row] for row in rows], path)
+    fields = _fields(points)
+    turbines, substations = labels.sort_points(fields, [kinds[row] for row in rows], path)
 
     def shape(rows: list[int]) -> Shape:
         chosen = [points[row] for row in rows]
         return Shape.of_points([point.geometry.coords[0][:2] for point in chosen], _crs(chosen, points), str(path))
 
-    has_substation = labels.is_one_substation(len(substations), path)
-    layout = attrs.evolve(shape(turbines), types=labels.type_labels(_fields(points), turbines)) if turbines else None
-    return Draft(layout=layout, substation=shape(substations) if has_substation else None)
+    layout = (
+        attrs.evolve(
+            shape(turbines), types=labels.type_labels(fields, turbines), names=labels.names_of(fields, turbines)
+        )
+        if turbines
+        else None
+    )
+    return Draft(layout=layout, substation=shape(substations) if substations else None)
 
 
 def _boundary(parts: list[Feature], pick: Pick, path: Path) -> Draft:

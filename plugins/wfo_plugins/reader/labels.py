@@ -84,6 +84,17 @@ def sort_points(fields: Fields, kinds: Sequence[str | None], path: Path) -> tupl
     return turbines, [row for row, kind in enumerate(kinds) if kind == SUBSTATION]
 
 
+def names_of(fields: Fields, rows: Sequence[int]) -> tuple[str, ...]:
+    """From a field of names that tells every turbine apart; one with letters goes before one of numbers."""
+    columns = [
+        tuple(cells[row].strip() for row in rows)
+        for name, cells in fields.items()
+        if re.fullmatch(NAME_FIELDS, words_of(name))
+    ]
+    columns = [cells for cells in columns if len(set(cells) - {""}) == len(rows)]
+    return min(columns, key=lambda cells: all(map(str.isdecimal, cells)), default=())
+
+
 def type_labels(
     fields: Fields, rows: Sequence[int], sizes: Sequence[Sequence[float | None]] = ()
 ) -> tuple[TypeLabel, ...]:
@@ -111,9 +122,3 @@ def _sizes(fields: Fields, pattern: str, rows: Sequence[int]) -> list[float | No
     cells = next((cells for name, cells in fields.items() if re.fullmatch(pattern, words_of(name))), None)
     numbers = [float(cells[row]) if cells and re.fullmatch(r"\d+(\.\d*)?", cells[row]) else 0 for row in rows]
     return [number or None for number in numbers]
-
-
-def is_one_substation(count: int, path: Path) -> bool:
-    if count > 1:
-        warn(f"{path} has several substations, which wfo does not model; none is used. Give one with --substation.")
-    return count == 1

@@ -13,6 +13,7 @@ import numpy as np
 from wfo.plugin import Array, Draft, Reader, fault, hookimpl, open_netcdf, read_yaml, suffix_of, suggest, warn
 from wfo_plugins.reader import channels
 from wfo_plugins.reader.channels import Meaning
+from wfo_plugins.reader.netcdf_depths import netcdf_depths
 from wfo_plugins.reader.series import Channel, array_channel, series_wind
 from wfo_plugins.reader.windio.resource import read_resource
 
@@ -22,7 +23,7 @@ FURTHEST_KM = 75.0  # More than half a cell of any reanalysis in use.
 
 
 class NetCdf:
-    """NetCDF: speed and direction, or u and v, at the point nearest the site; or a windIO resource."""
+    """NetCDF: speed and direction, or u and v, at the point nearest the site; a windIO resource; or depths."""
 
     name = "netcdf"
     takes_picks = True
@@ -31,6 +32,8 @@ class NetCdf:
         return suffix_of(path) in (".nc", ".nc4")
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
+        if role == "depth":
+            return Draft(depth=netcdf_depths(path, given))
         if role != "wind":
             return Draft()
         with open_netcdf(path) as dataset:

@@ -15,6 +15,7 @@ class Knee:
     name = "knee"
     column = "knee"
     maximise = True
+    is_relative = True
 
     def score(self, front: Scores, baseline: Scores) -> Array:
         power, cable = (

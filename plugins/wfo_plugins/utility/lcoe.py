@@ -7,21 +7,25 @@ import numpy as np
 
 from wfo.plugin import Array, Scores, Utility, hookimpl, parameter
 
+TURBINE_EUR_MW, ARRAY_EUR_M, LAYING_EUR_M = 2e6, 253.0, 260.0
+
 
 @attrs.frozen
 class Lcoe:
-    """Lowest cost of energy. The default prices are the paper's, for 2 MW turbines at Horns Rev."""
+    """Lowest cost of energy. The default prices are the paper's, with the turbine's scaled by its rating."""
 
     name = "lcoe"
     column = "lcoe_eur_kwh"
     maximise = False
 
-    turbine_eur: float = parameter(4e6, "one turbine, installed", low=0)
+    turbine_eur: float | None = parameter(None, "one turbine, installed; by default 2 million for each MW", low=0)
     substation_eur: float = parameter(2.2e6, "the substation, installed", low=0)
-    array_cable_eur_m: float = parameter(253.0, "cable between turbines", low=0)
+    array_cable_eur_m: float = parameter(
+        ARRAY_EUR_M, "cable between turbines; if this or laying is set, the types' prices are not used", low=0
+    )
     substation_cable_eur_m: float = parameter(340.0, "cable from the array to the substation", low=0)
     export_cable_eur_m: float = parameter(675.0, "cable to shore", low=0)
-    laying_eur_m: float = parameter(260.0, "laying any cable", low=0)
+    laying_eur_m: float = parameter(LAYING_EUR_M, "laying any cable", low=0)
     substation_cable_km: float = parameter(20.0, "its length", low=0, high=1000)
     export_cable_km: float = parameter(21.0, "its length", low=0, high=1000)
     array_loss_per_km: float = parameter(6e-5, "share of energy lost in the array cable", low=0, high=9e-4)
@@ -35,25 +39,51 @@ class Lcoe:
     years: int = parameter(25, "the farm's life", low=1, high=200)
 
     def score(self, front: Scores, baseline: Scores) -> Array:
-        investment = (
-            self.turbine_eur * front.layouts.shape[1]
-            + self.substation_eur
-            + 1000 * front.cable_km * (self.array_cable_eur_m + self.laying_eur_m)
-            + 1000 * self.substation_cable_km * (self.substation_cable_eur_m + self.laying_eur_m)
-            + 1000 * self.export_cable_km * (self.export_cable_eur_m + self.laying_eur_m)
+        return self._cost_eur_kwh(front, baseline if self.upkeep == "baseline" else front)
+
+    def costs_eur(self, scores: Scores) -> dict[str, Array]:
+        """Each part's present value. As in the paper, what is built is paid for after a year."""
+        turbines = (
+            TURBINE_EUR_MW * scores.rating_mw
+            if self.turbine_eur is None
+            else self.turbine_eur * scores.layouts.shape[1]
         )
-        annuity = sum((1 + self.discount_rate) ** -year for year in range(1, self.years + 1))
-        upkeep = self.upkeep_eur_kwh * self._delivered_kwh(front if self.upkeep == "energy" else baseline)
+        cables = 1000 * scores.cable_km * (self.array_cable_eur_m + self.laying_eur_m)
+        if (self.array_cable_eur_m, self.laying_eur_m) == (ARRAY_EUR_M, LAYING_EUR_M):
+            cables = scores.extras.get("cable_eur", cables)
+        built = {
+            "turbines": turbines,
+            "cables": cables,
+            "substations": self.substation_eur
+            + 1000 * self.substation_cable_km * (self.substation_cable_eur_m + self.laying_eur_m),
+            "export": 1000 * self.export_cable_km * (self.export_cable_eur_m + self.laying_eur_m),
+        }
+        parts = {name: cost / (1 + self.discount_rate) + np.zeros(len(scores)) for name, cost in built.items()}
+        return parts | {"upkeep": self.upkeep_eur_kwh * self._delivered_kwh(scores) * self._annuity}
+
+    def losses(self, scores: Scores) -> dict[str, Array]:
+        kept = (1 - self.substation_loss_per_km * self.substation_cable_km) * (
+            1 - self.export_loss_per_km * self.export_cable_km
+        )
+        return {"array cables": self.array_loss_per_km * scores.cable_km, "export": np.full(len(scores), 1 - kept)}
+
+    @property
+    def note(self) -> str:
+        scaled = "The paper's price for a turbine, 4 million EUR for 2 MW, is scaled by rating."
+        return scaled * (self.turbine_eur is None)
+
+    @property
+    def _annuity(self) -> float:
+        return sum((1 + self.discount_rate) ** -year for year in range(1, self.years + 1))
+
+    def _cost_eur_kwh(self, scores: Scores, kept_up: Scores) -> Array:
+        upkeep = self.upkeep_eur_kwh * self._delivered_kwh(kept_up) * self._annuity
         return np.asarray(
-            (investment / (1 + self.discount_rate) + upkeep * annuity) / (self._delivered_kwh(front) * annuity)
+            sum((self.costs_eur(scores) | {"upkeep": upkeep}).values()) / (self._delivered_kwh(scores) * self._annuity)
         )
 
     def _delivered_kwh(self, scores: Scores) -> Array:
-        kept = (
-            (1 - self.array_loss_per_km * scores.cable_km)
-            * (1 - self.substation_loss_per_km * self.substation_cable_km)
-            * (1 - self.export_loss_per_km * self.export_cable_km)
-        )
+        kept = np.prod([1 - share for share in self.losses(scores).values()], axis=0)
         return np.maximum(scores.aep_gwh * 1e6 * kept, 1e-9)
 
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from wfo.plugin import Draft, Reader, hookimpl, suffix_of
+from wfo.plugin import Draft, Reader, fault, hookimpl, suffix_of
 
-ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".sta", ".srw", "", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".sta", ".srw", ".xyz", "", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 class Csv:
-    """Text tables and workbooks of a layout, polygons, a turbine's curves, Weibull sectors, states or a series."""
+    """Text tables and workbooks of a layout, polygons, a turbine's curves, the wind, depths or prices."""
 
     name = "csv"
     takes_picks = True
@@ -19,12 +19,20 @@ class Csv:
         return suffix_of(path) in ENDINGS
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
-        from wfo_plugins.reader.csv import layout, polygons, turbine, wind
+        from wfo_plugins.reader.csv import depths, layout, polygons, prices, turbine, wind
 
+        if suffix_of(path) == ".xyz" and role != "depth":
+            raise fault(path, f"is in none of the formats that wfo reads for --{role}: .xyz holds depths.")
         if role == "layout":
             return layout.read_layout(path, given)
         if role in ("boundary", "exclude"):
             return polygons.read_polygons(path, role, given)
+        if role == "cables":
+            return Draft(cables=prices.read_cables(path, given))
+        if role == "foundations":
+            return Draft(foundations=prices.read_foundations(path, given))
+        if role == "depth":
+            return Draft(depth=depths.read_depths(path, given))
         if role == "turbine":
             return Draft(turbine=turbine.read_turbine(path, given))
         return Draft(wind=wind.read_wind(path, given)) if role == "wind" else Draft()

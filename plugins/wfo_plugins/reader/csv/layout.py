@@ -28,10 +28,11 @@ def read_layout(path: Path, given: Draft) -> Draft:
     sizes = {key: _sizes(turbines, key) for key in ("rotor diameter", "hub height", "rating")}
     points, crs = read_points(table, given)
     layout = Shape.of_points(points[rows], crs, str(path))
-    has_substation = labels.is_one_substation(len(substations), path)
     return Draft(
-        layout=attrs.evolve(layout, types=labels.type_labels(fields, rows, list(sizes.values()))),
-        substation=Shape.of_points(points[substations], crs, str(path)) if has_substation else None,
+        layout=attrs.evolve(
+            layout, types=labels.type_labels(fields, rows, list(sizes.values())), names=labels.names_of(fields, rows)
+        ),
+        substation=Shape.of_points(points[substations], crs, str(path)) if substations else None,
         stated_sizes={name: size for name, column in sizes.items() for size in column if size},
     )
 

@@ -66,7 +66,8 @@ def _nested(rings: list[Array], with_holes: bool, table: Table) -> list[list[Arr
                 warn(f"{table.source}: a polygon lies inside another, and is taken as a hole in it.")
         else:
             polygons.append([ring])
-    return polygons
+    places = {id(ring): place for place, ring in enumerate(rings)}
+    return sorted(polygons, key=lambda polygon: places[id(polygon[0])])
 
 
 def _groups(table: Table, least: int) -> list[list[int]]:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from wfo.plugin import Draft, Reader, hookimpl, read_yaml, warn, yaml_keys
+from wfo.plugin import Draft, Reader, hookimpl, read_yaml, yaml_keys
 
 MARKS = {"site", "wind_farm", "layouts", "wind_resource", "performance", "energy_resource", "wind_direction"}
+MARKS |= {"bathymetry", "depth", "electrical_collection_array"}
 
 
 class WindIo:
@@ -21,7 +22,7 @@ class WindIo:
         return bool(keys & MARKS) or {"name", "boundaries"} <= keys
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
-        from wfo_plugins.reader.windio import analysis, farms, places, resource, turbine
+        from wfo_plugins.reader.windio import analysis, bathymetry, electrical, farms, places, resource, turbine
 
         root = read_yaml(path, partial=True)
         site, plant = root.get("site") or root, farms.Plant.of(root.get("wind_farm") or root, given.pick)
@@ -48,8 +49,12 @@ class WindIo:
             found["exclude"] = (places.area(site["exclusions"]),) if "exclusions" in site else None
         if role == "case":
             found |= analysis.models(root) | {"north": places.north_of(found.get("boundary") or found.get("layout"))}
-            if plant.has_cables:
-                warn(f"{path}: its electrical_collection_array is not used; wfo lays its own cables.")
+        if role == "case" and "layout" not in found:  # The substations stay when the turbines are replaced.
+            found |= electrical.electrical_parts([(farm, None) for farm, _ in plant.farms])
+        if role == "cables":
+            found["cables"] = electrical.cable_types([farm for farm, _ in plant.farms])
+        if role == "depth":
+            found["depth"] = bathymetry.read_bathymetry(site, given)
         return Draft(name=str(root["name"].value) if "name" in root else None, **found)
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from typing import Any
 
 import attrs
 
-from wfo.plugin import InputError, Node, Pick, Shape, Turbine, TypeLabel
-from wfo_plugins.reader.labels import is_one_substation
+from wfo.plugin import InputError, Node, Pick, Turbine, TypeLabel
+from wfo_plugins.reader.windio.electrical import electrical_parts
 from wfo_plugins.reader.windio.places import points
 from wfo_plugins.reader.windio.turbine import read_turbine
 
@@ -32,10 +32,6 @@ class Plant:
         layouts = _layouts(farm)
         return cls([(farm, {name: layouts[name] for name in pick.among(layouts, "layout")})])
 
-    @property
-    def has_cables(self) -> bool:
-        return any("electrical_collection_array" in farm for farm, _ in self.farms)
-
     def turbines(self) -> list[Turbine]:
         """The types that are used."""
         nodes = [node for farm, layouts in self.farms for node in _types_of(farm, layouts).values()]
@@ -58,7 +54,7 @@ class Plant:
         }
         return tuple(labels[key] for key in keys) if any(label.name for label in labels.values()) else ()
 
-    def places(self) -> dict[str, Shape]:
+    def places(self) -> dict[str, Any]:
         for farm, layouts in self.farms:
             if len(layouts) > 1:
                 names = list(layouts)
@@ -69,10 +65,11 @@ class Plant:
             raise bare[0].fault("has no 'layouts'")
         layout = [layout["coordinates"] for _, layouts in self.farms for layout in layouts.values()]
         found = {"layout": attrs.evolve(points(layout), types=self._labels())} if layout else {}
-        stations = [node for farm, _ in self.farms for node in _coordinates(farm.get("electrical_substations"))]
-        if stations and is_one_substation(len(points(stations).points), stations[0].path):
-            found["substation"] = points(stations)
-        return found
+        listed = (one.get("turbine_identifiers") for _, layouts in self.farms for one in layouts.values())
+        identifiers = tuple(str(name.value) for own in listed if own and isinstance(own.value, list) for name in own)
+        if layout and len(identifiers) == len(found["layout"].points):
+            found["layout"] = attrs.evolve(found["layout"], names=identifiers)
+        return found | electrical_parts([(farm, next(iter(layouts.values()), None)) for farm, layouts in self.farms])
 
 
 def _layouts(farm: Node) -> dict[str, Node]:
@@ -81,15 +78,6 @@ def _layouts(farm: Node) -> dict[str, Node]:
         return {"1": layouts} if layouts else {}
     names = layouts.value if isinstance(layouts.value, dict) else range(1, len(list(layouts)) + 1)
     return dict(zip(map(str, names), layouts, strict=True))
-
-
-def _coordinates(node: Node | None) -> Iterator[Node]:
-    """At any depth: published files nest their substations in three ways."""
-    if node is not None and "coordinates" in node:
-        yield node["coordinates"]
-    elif node is not None and isinstance(node.value, (list, dict)):
-        for child in node:
-            yield from _coordinates(child)
 
 
 def _keys_of(layouts: dict[str, Node]) -> list[str]:

@@ -21,9 +21,7 @@ def climb(layout: Array, power_mw: float, count: int, problem: Problem, operator
     """Try `count` moves of one layout, then the best of them together."""
     copies = layout[None].repeat(count, axis=0)
     singles = problem.evaluate(varied(copies, False, problem, rng), "full")
-    swaps = (
-        problem.evaluate(_swapped(copies[: 1 + count // 4], problem, rng), "full") if problem.case.is_mixed else None
-    )
+    swaps = problem.evaluate(swapped(copies[: 1 + count // 4], problem, rng), "full") if problem.case.is_mixed else None
     gainers = np.argsort(-singles.power_mw, kind="stable")[: (singles.power_mw > power_mw).sum()]
     together, stages = layout.copy(), []
     for gainer in gainers:
@@ -37,14 +35,14 @@ def climb(layout: Array, power_mw: float, count: int, problem: Problem, operator
     return singles.join(problem.evaluate(operators.repair(mixed, layout[None].repeat(len(mixed), axis=0), rng), "full"))
 
 
-def _swapped(layouts: Array, problem: Problem, rng: Rng) -> Array:
+def swapped(layouts: Array, problem: Problem, rng: Rng) -> Array:
     """Two turbines of each layout change places, which matters where types differ; the tables cannot tell."""
-    fixed, swapped = problem.ground.fixed, layouts.copy()
+    fixed, changed = problem.ground.fixed, layouts.copy()
     types = problem.case.own_types(layouts.shape[1])[fixed:]
     if len(unlike := fixed + np.argwhere(types[:, None] < types)):
         pairs, rows = rng.choice(unlike, len(layouts)), np.arange(len(layouts))[:, None]
-        swapped[rows, pairs] = layouts[rows, pairs[:, ::-1]]
-    return swapped
+        changed[rows, pairs] = layouts[rows, pairs[:, ::-1]]
+    return changed
 
 
 @compiled("the final polish")

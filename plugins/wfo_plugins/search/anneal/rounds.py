@@ -127,7 +127,7 @@ def _weights(count: int, front: Population, problem: Problem, rng: Rng) -> Array
     if problem.power_only:
         return np.zeros(count)
     loss_mw = max(problem.case.ideal_power_mw() - front.power_mw[-1], 1e-9)
-    broad = loss_mw / max(front.cable_km[-1], 1e-3) * _log_uniform(WEIGHT_RANGE, count, rng)
+    broad = loss_mw / max(front.cable_km[-1], 1e-3) * log_uniform(WEIGHT_RANGE, count, rng)
     if len(front) > 3:
         gaps = lower_ends_of_gaps(front, count, rng, preference=1.0)
         low, high = np.maximum(gaps - len(front) // 8, 0), np.minimum(gaps + 1 + len(front) // 8, len(front) - 1)
@@ -137,7 +137,7 @@ def _weights(count: int, front: Population, problem: Problem, rng: Rng) -> Array
     return np.asarray(broad)
 
 
-def _log_uniform(bounds: tuple[float, float], count: int, rng: Rng) -> Array:
+def log_uniform(bounds: tuple[float, float], count: int, rng: Rng) -> Array:
     """One draw from each of `count` equal parts of the range, shuffled."""
     return np.asarray(bounds[0] * (bounds[1] / bounds[0]) ** ((rng.permutation(count) + rng.random(count)) / count))
 
@@ -149,4 +149,4 @@ def _round(
     chains["loss"], chains["cable"] = surrogate.assess(layouts, directional, rng)
     chains["weight"], chains["stride"] = weights, surrogate.problem.ground.spacing / 4
     energy = np.abs(chains["loss"]) + CABLE_SHARE_OF_ENERGY * weights * chains["cable"] + 1e-6
-    return Round(layouts, chains, energy / layouts.shape[1] * _log_uniform(temperatures, len(layouts), rng))
+    return Round(layouts, chains, energy / layouts.shape[1] * log_uniform(temperatures, len(layouts), rng))

@@ -23,6 +23,13 @@ LOCAL_WIND_TURBINES = 100  # Working out a turbine's own wind costs as much as s
 _measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyDictionary()
 
 
+def true_us(problem: Problem) -> float:
+    """Scoring one layout on the full rose."""
+    case, turbines = problem.case, problem.turbines_computed
+    local = LOCAL_WIND_TURBINES * (case.wind.resource is not None)
+    return 20 + TRUE_PAIR_STATE_US * turbines * (turbines + 30 + local) * len(case.rose())
+
+
 class Fit(NamedTuple):
     """Checkpoints keep this order."""
 
@@ -84,9 +91,7 @@ class Surrogate:
 
     @property
     def true_us(self) -> float:
-        case, turbines = self.problem.case, self.problem.turbines_computed
-        local = LOCAL_WIND_TURBINES * (case.wind.resource is not None)
-        return 20 + TRUE_PAIR_STATE_US * turbines * (turbines + 30 + local) * len(case.rose())
+        return true_us(self.problem)
 
     def _table(self, directional: bool) -> tables.LossTable:
         """Tables follow from the problem alone, so they are kept beside it and not in checkpoints."""

@@ -36,13 +36,13 @@ class LossTable(NamedTuple):
     deepest: float  # That root goes no higher.
 
 
-def distances(problem: Problem) -> Array:
+def distances(problem: Problem, count: int = DISTANCES) -> Array:
     ground = problem.ground
     span = ground.max_length
     if problem.case.site.boundary is not None:
         span = min(span, math.dist(ground.bounds[:2], ground.bounds[2:]))
     farthest = min(max(1.2 * span, 3 * ground.spacing), max(800 * problem.case.turbine.diameter_m, 3 * ground.spacing))
-    return np.geomspace(ground.spacing, farthest, DISTANCES)
+    return np.geomspace(ground.spacing, farthest, count)
 
 
 def pair_table(problem: Problem) -> LossTable:
@@ -59,14 +59,11 @@ class Deficits:
     def __init__(self, problem: Problem) -> None:
         self._turbine, self._radii = problem.case.turbine, distances(problem)
         self._rose = problem.case.rose()
-        self._first, self._count, self._shares = _even_directions(self._rose)
+        self._first, self._count, self._shares = even_directions(self._rose, 4, MOST_DIRECTIONS)
         self._phases = math.ceil(360 / self._count / ANGLE_STEP_DEG)
-        mixed = _from_north(self._rose, self._turbine)
         half_turn = self._count * self._phases // 2
         angles = np.arange(half_turn // 2 + 1) * 180 / half_turn
-        loss = mixed.lone_power_kw(self._turbine) - _probe(problem, mixed, self._radii, 180 + angles)[..., 1]
-        depths = np.linspace(0, 1, 2001)
-        downwind = np.interp(loss, np.maximum.accumulate(self._losses(mixed, depths).sum(axis=1)), depths)
+        downwind = deficits_behind(problem, self._radii, angles)
         steps = np.arange(2 * half_turn)
         self._around = np.pad(downwind, ((0, 0), (0, half_turn)))[:, np.minimum(steps, 2 * half_turn - steps)]
 
@@ -79,9 +76,9 @@ class Deficits:
         roots = depths ** (exponent / 2)
         trust = 1 / (depths + 0.03)[:, None]  # Most wakes are shallow.
         powers = roots[:, None] ** np.arange(1, RESPONSE_TERMS + 1)
-        response = np.linalg.lstsq(powers * trust, self._losses(self._rose, depths) @ self._shares * trust, rcond=None)[
-            0
-        ]
+        response = np.linalg.lstsq(
+            powers * trust, losses_by_state(self._turbine, self._rose, depths) @ self._shares * trust, rcond=None
+        )[0]
         response = np.pad(response, ((0, 0), (0, padded - self._count)))
         return _table(
             np.where(values < 1e-12, 0, values),
@@ -92,10 +89,19 @@ class Deficits:
             roots[-1],
         )
 
-    def _losses(self, rose: Rose, depths: Array) -> Array:
-        """Each state's weighted loss of power at each depth of deficit."""
-        power = self._turbine.power_at(np.outer(1 - depths, rose.speed_m_s))
-        return np.asarray((self._turbine.power_at(rose.speed_m_s) - power) * rose.weight)
+
+def deficits_behind(problem: Problem, radii: Array, angles_deg: Array) -> Array:
+    """The even deficit that costs a turbine as much as one wake does, by distance and by angle off its axis."""
+    turbine, depths = problem.case.turbine, np.linspace(0, 1, 2001)
+    mixed = _from_north(problem.case.rose(), turbine)
+    loss = mixed.lone_power_kw(turbine) - _probe(problem, mixed, radii, 180 + angles_deg)[..., 1]
+    return np.interp(loss, np.maximum.accumulate(losses_by_state(turbine, mixed, depths).sum(axis=1)), depths)
+
+
+def losses_by_state(turbine: Turbine, rose: Rose, depths: Array) -> Array:
+    """Each state's weighted loss of power at each depth of deficit."""
+    power = turbine.power_at(np.outer(1 - depths, rose.speed_m_s))
+    return np.asarray((turbine.power_at(rose.speed_m_s) - power) * rose.weight)
 
 
 def _table(values: Array, radii: Array, directions: int, first: float, response: Array, deepest: float) -> LossTable:
@@ -121,11 +127,11 @@ def _probe(problem: Problem, rose: Rose, radii: Array, bearings_deg: Array) -> A
     return problem.turbine_power_kw(layouts.reshape(-1, 2, 2), rose).reshape(len(radii), -1, 2)
 
 
-def _even_directions(rose: Rose) -> tuple[float, int, Array]:
+def even_directions(rose: Rose, least: int, most: int) -> tuple[float, int, Array]:
     """An even number of evenly spaced directions, the rose's own if it has such, and each state's share in each."""
     directions = rose.directions
-    count = MOST_DIRECTIONS
-    for candidate in range(4, MOST_DIRECTIONS + 1, 2):
+    count = most
+    for candidate in range(least, most + 1, 2):
         steps = (directions - directions[0]) * candidate / 360
         if np.allclose(steps, steps.round(), atol=0.02):
             count = candidate

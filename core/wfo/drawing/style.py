@@ -2,6 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
+import io
+import threading
+import warnings
+from collections.abc import Iterator
 from typing import Any
 
 INK, MUTED, RULE, BLUE, ORANGE, SEA = "#1c2733", "#5d6b79", "#dde3e9", "#1f6fb2", "#d9480f", "#eef5fa"
@@ -9,6 +15,7 @@ SERIES = (
     "#1f6fb2", "#e8710a", "#2b8a3e", "#c92a2a", "#7048e8", "#8d5524", "#d6336c",
     "#495057", "#a6a400", "#0ca5b0", "#74b3e8", "#f4b266", "#7fcf8f", "#111111",
 )  # fmt: skip
+CABLE_COLOURS = ("#495057", "#7048e8", "#c2255c", "#0b7285", "#8d5524", "#2b8a3e")
 MARKERS = "os^Dv"
 STYLE: dict[Any, Any] = {
     "font.size": 9.5,
@@ -31,10 +38,33 @@ STYLE: dict[Any, Any] = {
 POWER, CABLE = "Mean power (MW)", "Cable length (km)"
 
 
+_drawing = threading.RLock()  # matplotlib's style is global.
+
+
+@contextlib.contextmanager
+def styled() -> Iterator[None]:
+    import matplotlib
+
+    with _drawing, matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # Such as a name's letter that the font lacks.
+        yield
+
+
 def canvas(width: float, height: float) -> Any:
+    """A matplotlib figure that shows in a notebook with no help from pyplot."""
     from matplotlib.figure import Figure
 
-    return Figure(figsize=(width, height), layout="constrained")
+    figure: Any = Figure(figsize=(width, height), layout="constrained")
+    figure._repr_png_ = functools.partial(rendered, figure, "png", 110)
+    return figure
+
+
+def rendered(figure: Any, format: str, dpi: int = 160) -> bytes:
+    with styled():
+        figure.savefig(
+            image := io.BytesIO(), format=format, dpi=dpi, metadata={"Date": None} if format == "svg" else None
+        )
+    return image.getvalue()
 
 
 def series(place: int) -> dict[str, Any]:

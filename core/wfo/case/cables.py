@@ -1,0 +1,88 @@
+"""The cable types that a case offers, and a network that its file already has."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from wfo.base.arrays import Array, floats
+from wfo.base.errors import InputError, warn
+
+# Real networks are near the shortest, and a straight line stands in for a few detours.
+MOST_LENGTH_TIMES = 2.0
+MOST_CROSSING_SHARE = 0.2
+
+
+@attrs.frozen(kw_only=True)
+class CableType:
+    """It carries at most so many `turbines`, or so much rated power, or the less of the two."""
+
+    name: str = ""
+    turbines: int | None = None
+    power_mw: float | None = None
+    cost_eur_m: float | None = None
+    resistance_ohm_km: float | None = None
+    voltage_kv: float | None = None
+    cross_section_mm2: float | None = None
+
+    @property
+    def label(self) -> str:
+        size = self.name or (f"{self.cross_section_mm2:g} mm2" if self.cross_section_mm2 else "")
+        load = (
+            f"{self.power_mw:g} MW" if self.turbines is None else f"{self.turbines} turbine{'s' * (self.turbines > 1)}"
+        )
+        return f"{size}, up to {load}" if size else f"up to {load}"
+
+
+@attrs.frozen(eq=False)
+class GivenNetwork:
+    """`to` is where each turbine's cable goes: a turbine, or the substation -1, -2 and so on."""
+
+    layout: Array = attrs.field(converter=floats)
+    to: Array = attrs.field(converter=np.array)
+
+    @classmethod
+    def checked(cls, layout: Array, substations: Array, links: Array, source: str) -> GivenNetwork | None:
+        """From links in any direction; None, with a warning, if they are not a network of these positions."""
+        try:
+            to = towards_substations(links, len(layout), len(substations))
+            _check_fit(layout, substations, to)
+        except InputError as error:
+            warn(f"{source}: its cables do not belong to its turbines' positions ({error}), so wfo lays its own.")
+            return None
+        return cls(layout, to)
+
+
+def towards_substations(links: Array, turbines: int, substations: int) -> Array:
+    if len(stray := links[(links >= turbines) | (links < -substations)]):
+        raise InputError(f"there is no {'turbine' if stray[0] >= 0 else 'substation'} {stray[0]}")
+    if len(links) != turbines:
+        raise InputError(f"{len(links)} links for {turbines} turbines; wfo takes no rings")
+    neighbours: dict[int, list[int]] = {}
+    for one, other in (*links.tolist(), *links[:, ::-1].tolist()):
+        neighbours.setdefault(one, []).append(other)
+    to, reached = dict[int, int](), list(range(-substations, 0))
+    for node in reached:
+        for turbine in neighbours.get(node, ()):
+            if turbine >= 0 and turbine not in to:
+                to[turbine] = node
+                reached.append(turbine)
+    if len(to) < turbines:
+        raise InputError(f"turbine {min(set(range(turbines)) - set(to))} reaches no substation")
+    return np.array([to[turbine] for turbine in range(turbines)])
+
+
+def far_ends(layout: Array, substations: Array, to: Array) -> Array:
+    return np.asarray(np.vstack([layout, substations[::-1]])[to])
+
+
+def _check_fit(layout: Array, substations: Array, to: Array) -> None:
+    import shapely
+    from scipy.sparse.csgraph import minimum_spanning_tree
+    from scipy.spatial.distance import cdist
+
+    lines = shapely.linestrings(np.stack([layout, far_ends(layout, substations, to)], axis=1))
+    lengths, crossings = shapely.length(lines), shapely.STRtree(lines).query(lines, "crosses").shape[1] // 2
+    is_too_long = lengths[to >= 0].sum() > MOST_LENGTH_TIMES * minimum_spanning_tree(cdist(layout, layout)).sum()
+    if is_too_long or crossings > max(1, MOST_CROSSING_SHARE * len(layout)):
+        raise InputError(f"they would be {lengths.sum() / 1000:.0f} km long and cross {crossings} times")

@@ -1,0 +1,50 @@
+"""The boundary's polygons, in their file's order, and how many turbines each must hold."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.base.arrays import Array
+
+INSET_M = 0.02  # A search keeps off a shared edge, so that no turbine is in two zones.
+
+
+@attrs.frozen(eq=False, slots=False)
+class Zones:
+    """With no `counts`, any will do. With `own_substations`, a turbine feeds a substation of its zone."""
+
+    polygons: tuple[Any, ...] = ()
+    counts: tuple[int, ...] = ()
+    own_substations: bool = False
+
+    def of(self, points: Array) -> Array:
+        """The zone that each point is deepest in, or nearest to."""
+        import shapely
+
+        if len(self.polygons) < 2:
+            return np.zeros(len(points), np.int64)
+        polygons = np.array(self.polygons)[:, None]
+        distance = shapely.distance(shapely.boundary(polygons), shapely.points(points))
+        return np.asarray(np.where(shapely.contains_xy(polygons, *points.T), -distance, distance).argmin(axis=0))
+
+    @functools.cached_property
+    def interiors(self) -> list[Any]:
+        import shapely
+
+        return [
+            zone.difference(shapely.union_all(self.polygons[:place] + self.polygons[place + 1 :])).buffer(
+                -INSET_M, join_style="mitre"
+            )
+            for place, zone in enumerate(self.polygons)
+        ]
+
+    def violations(self, layout: Array) -> list[str]:
+        if not self.counts:
+            return []
+        found = tuple(np.bincount(self.of(layout), minlength=len(self.counts)).tolist())
+        listed = [", ".join(map(str, counts)) for counts in (found, self.counts)]
+        return [] if found == self.counts else ["zones: they hold {} turbines, not {}".format(*listed)]

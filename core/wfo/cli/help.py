@@ -1,0 +1,51 @@
+"""A command's help: examples first, and its options grouped by task."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from typer.core import TyperCommand
+
+from wfo.cli.options import PLUGIN_HELP
+
+GROUPS = {
+    "The site": "boundary exclude obstacle setback depth min_depth max_depth neighbours neighbour_turbine crs",
+    "The turbines": "turbines layout fixed turbine diameter hub_height curve_ends air_density",
+    "The wind": "wind wind_columns wind_height shear turbulence roughness north sectors directions",
+    "Limits on the layout": "min_spacing pattern bearing lane_width max_move max_area max_length",
+    "Cables and costs": "cable cables substation foundations utility",
+    "The flow": "wake superposition blockage",
+    "The search": "objective time generations seed algorithm algorithms seeds population initializer repair",
+    "Genetic operators": "breeding crossover mutation selection structure",
+    "Plugins": "settings plugin",
+}
+LAST_GROUP = "Running and output"
+FEW_OPTIONS = 12
+
+
+class GroupedCommand(TyperCommand):
+    def format_options(self, context: Any, formatter: Any) -> None:
+        parameters: dict[Any, Any] = {one.name: one for one in self.get_params(context) if one.get_help_record(context)}
+        if len(parameters) <= FEW_OPTIONS:
+            groups = {"Options": [name for name, one in parameters.items() if one.param_type_name == "option"]}
+        else:
+            groups = {title: names.split() for title, names in GROUPS.items()}
+            listed = {name for names in groups.values() for name in names}
+            groups[LAST_GROUP] = [
+                name for name, one in parameters.items() if name not in listed and one.param_type_name == "option"
+            ]
+        arguments = [name for name, one in parameters.items() if one.param_type_name == "argument"]
+        for title, names in {"Arguments": arguments, **groups}.items():
+            records = [(name, *parameters[name].get_help_record(context)) for name in names if name in parameters]
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl([(flag, f"{text} {_choices(name)}".strip()) for name, flag, text in records])
+
+
+def _choices(hook: str | None) -> str:
+    """Those that are installed, so they are looked up only when help is shown."""
+    if hook not in PLUGIN_HELP:
+        return ""
+    from wfo.registry.catalogue import registry
+
+    return f"One of: {', '.join(entry.name for entry in registry().entries(hook))}. Default: {PLUGIN_HELP[hook][1]}."

@@ -1,0 +1,1 @@
+"""Figures of scored layouts, for notebooks and for the report."""

@@ -1,0 +1,62 @@
+"""The ways to give a number of turbines, and the cases that a range or several candidate turbines make."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import attrs
+
+from wfo.base import quantities
+from wfo.base.errors import InputError, warn
+from wfo.case.building import build_case
+from wfo.case.case import MOST_TURBINES, Case
+from wfo.case.draft import Draft
+
+MOST_ALTERNATIVES = 200
+_NO_ROOM = ("Found no way to place", "turbines cannot stand")
+
+
+def with_counts(draft: Draft) -> Draft:
+    """With `turbines` a whole number or a range, and any counts of zones apart."""
+    said = draft.turbines
+    if isinstance(said, str):
+        text = said.replace(" ", "")
+        if match := re.fullmatch(r"(\d+)\.\.(\d+)(?::([1-9]\d*))?", text):
+            said = range(int(match[1]), int(match[2]) + 1, int(match[3] or 1))
+        elif re.fullmatch(r"-?\d+(,\d+)*", text):
+            said = [int(count) for count in text.split(",")]
+        else:
+            raise InputError(
+                f"--turbines cannot be '{said}'. Give 74, or 33,33,34 for zones, or a range such as 60..80."
+            )
+    if isinstance(said, range):
+        if not 1 <= len(said) <= MOST_ALTERNATIVES:
+            raise InputError(f"--turbines {draft.turbines} must hold 1 to {MOST_ALTERNATIVES} counts, the least first.")
+        return attrs.evolve(draft, turbines=said if len(said) > 1 else said[0])
+    if not isinstance(said, (list, tuple)) or len(said) == 1:
+        return attrs.evolve(draft, turbines=said[0] if isinstance(said, (list, tuple)) else said)
+    counts = tuple(quantities.whole(count, "A zone's number of turbines", 0, MOST_TURBINES) for count in said)
+    return attrs.evolve(draft, turbines=sum(counts), zone_counts=counts)
+
+
+def with_alternatives(drafts: Sequence[Draft]) -> Case:
+    """The case of the last draft, with the layout's own count if that is in the range, or else the least."""
+    cases = []
+    for draft in drafts:
+        counts = draft.turbines if isinstance(draft.turbines, range) else [draft.turbines]
+        own = []
+        for count in counts:
+            try:
+                own.append(build_case(attrs.evolve(draft, turbines=count)))
+            except InputError as error:
+                if not (any(words in str(error) for words in _NO_ROOM) and (own or len(drafts) > 1)):
+                    raise
+                warn(f"Left out: {count} or more of {getattr(draft.turbine, 'name', 'this turbine')}. {error}")
+                break
+        cases += own
+    if not cases:
+        raise InputError("None of the candidate turbines fits the site.")
+    last = [case for case in cases if case.turbine.name == cases[-1].turbine.name]
+    main = next((case for case in last if not case.layout_is_grid), last[0])
+    return attrs.evolve(main, alternatives=tuple(cases)) if len(cases) > 1 else main

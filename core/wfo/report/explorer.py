@@ -1,0 +1,132 @@
+"""What the report's script shows: every layout with its turbines, cables and costs, and the site beneath them."""
+
+from __future__ import annotations
+
+import base64
+import io
+from typing import Any
+
+import numpy as np
+
+from wfo.base.arrays import Array
+from wfo.case.case import Case
+from wfo.drawing.plan import Underlay, local_km, outlines, underlays
+from wfo.drawing.style import CABLE_COLOURS
+from wfo.results.result import Result
+from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.scores import HOURS_A_YEAR, Scores
+
+NEAR_CABLE, LEAST_IN_VIEW = 0.25, 8  # The chart opens on layouts within this share of the chosen one's cable.
+
+
+def explorer_data(result: Result) -> dict[str, Any]:
+    """`farms` are the front's, then the baseline, then the alternatives. Places are in km from the `origin`."""
+    case, site, front = result.case, result.case.site, result.front
+    if result.is_evaluation:
+        shown = result.alternatives or {"Layout": result}
+        farms = [_farms(one, one.front, case)[0] | {"name": label} for label, one in shown.items()]
+    else:
+        farms = [
+            farm | {"name": f"Solution {row}{' (chosen)' * (row == result.chosen)}"}
+            for row, farm in enumerate(_farms(result, front, case))
+        ]
+        farms.append(_farms(result, result.baseline, case)[0] | {"name": case.baseline_label.capitalize()})
+        farms += [
+            _farms(one, one.front.take([one.chosen]), case)[0] | {"name": label}
+            for label, one in result.alternatives.items()
+        ]
+    distance = np.abs(front.cable_km / max(front.cable_km[result.chosen], 1e-9) - 1)
+    reach = max(NEAR_CABLE, np.sort(distance)[:LEAST_IN_VIEW].max())
+    return {
+        "farms": farms,
+        "solutions": 0 if result.is_evaluation else len(front),
+        "chosen": result.chosen,
+        "baseline": 0 if result.is_evaluation else len(front),
+        "near": np.flatnonzero(distance <= reach).tolist(),
+        "origin": case.layout.mean(axis=0).tolist(),
+        "north": case.wind.orientation.turn_deg,
+        **{
+            name: _rings(shape, case)
+            for name, shape in (
+                ("boundary", site.boundary),
+                ("exclusions", site.excluded),
+                ("obstacles", site.obstacles),
+            )
+        },
+        "neighbours": _places(site.neighbours, case),
+        "fixed": len(site.fixed),
+        "underlays": [_picture(underlay, case) for underlay in underlays(case, front.layouts)],
+        "cableColours": CABLE_COLOURS,
+    }
+
+
+def _farms(result: Result, scores: Scores, mapped: Case) -> list[dict[str, Any]]:
+    case, evaluator = scores.case, Evaluator(scores.case, result.recipe, blockage=result.blockage)
+    power_kw, gross_kw = evaluator.turbine_power_kw(scores.layouts), case.lone_power_kw(scores.layouts)
+    types = [case.types[kind].name for kind in case.own_types(scores.layouts.shape[1])] * case.is_mixed
+    farms = []
+    for row, (layout, costs) in enumerate(
+        zip(scores.layouts, result.costing.breakdowns(scores, result.baseline), strict=True)
+    ):
+        names = case.names_in(layout)
+        farm = {
+            "power": scores.power_mw[row],
+            "energy": scores.aep_gwh[row],
+            "cable": scores.cable_km[row],
+            "area": scores.area_km2[row],
+            "length": scores.length_km[row],
+            "loss": scores.wake_loss[row],
+            "cost": costs["lcoe_eur_kwh"],
+            "value": costs.get("npv_eur"),
+            "costs": list(costs["costs_eur"].items()),
+            "steps": list(costs["energy_gwh"].items()),
+            "spacing": min(scores.min_spacing_m[row] / 1000, 1e3),
+            "turbines": local_km(layout, mapped).round(7).tolist(),
+            "names": names if any(name != f"T{number}" for number, name in enumerate(names)) else [],
+            "types": types,
+            "gwh": (power_kw[row] * HOURS_A_YEAR / 1e6).round(3).tolist(),
+            "losses": (100 * (1 - power_kw[row] / gross_kw[row])).round(2).tolist(),
+            "depths": [] if case.site.depth is None else np.nan_to_num(case.site.depth.at(layout)).round(1).tolist(),
+        }
+        farms.append(farm | _cables(scores, row, evaluator, mapped))
+    return farms
+
+
+def _cables(scores: Scores, row: int, evaluator: Evaluator, mapped: Case) -> dict[str, Any]:
+    if not scores.networks:
+        segments = _places(evaluator.route(scores.layouts[row]), mapped)
+        return {"segments": segments, "substations": _places(scores.case.site.substations, mapped), "materials": []}
+    network = scores.networks[row]
+    return {
+        "to": network.to.tolist(),
+        "typeOf": network.type_of.tolist(),
+        "loads": network.turbines.tolist(),
+        "bends": {
+            str(turbine): local_km(corners, mapped).round(6).tolist() for turbine, corners in network.bends.items()
+        },
+        "substations": local_km(network.substations, mapped).round(7).tolist(),
+        "materials": network.materials(),
+        "isGiven": network.is_given,
+    }
+
+
+def _places(points: Array, case: Case) -> list[Any]:
+    return list(local_km(points, case).round(3).tolist())
+
+
+def _rings(shape: Any, case: Case) -> list[Any]:
+    return [ring.round(3).tolist() for ring in outlines(shape, case)]
+
+
+def _picture(underlay: Underlay, case: Case) -> dict[str, Any]:
+    from matplotlib import colors, image
+
+    low, high = float(np.nanmin(underlay.values)), float(np.nanmax(underlay.values))
+    image.imsave(png := io.BytesIO(), underlay.values, low, high, underlay.colours, "png", metadata={"Software": "wfo"})
+    return {
+        "label": underlay.label,
+        "range": [low, high],
+        "colours": [colors.to_hex(underlay.colours(share)) for share in (0.0, 0.5, 1.0)],
+        "corners": _places(np.array([underlay.low, underlay.high]), case),
+        "image": f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}",
+    }

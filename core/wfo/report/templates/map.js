@@ -1,0 +1,170 @@
+// The map. Its world is in km with north up; what is drawn keeps its size on the screen as the view zooms.
+const map = (() => {
+  const svg = byId("layout"), tip = byId("tip"), world = add(svg, "g"), labels = add(svg, "g", { class: "names" }), furniture = add(svg, "g");
+  const MOST_ZOOM = 300, LABEL_ROOM = 46, MOST_LABELS = 400;
+  const [leastLoss, mostLoss] = extent(data.farms.flatMap((farm, index) => index >= data.solutions || data.near.includes(index) ? extent(farm.losses) : []));
+  const lowest = Math.floor(leastLoss), highest = Math.max(Math.ceil(mostLoss), lowest + 1);
+  const pointers = new Map();
+  let farm, width, height, home, view, dots = [];
+
+  const trace = (parent, look, lines) => add(parent, "path", { ...look, d: lines.map(line => "M" + line.map(([x, y]) => `${x} ${-y}`).join("L")).join("") });
+  trace(world, { class: "sea" }, data.boundary);
+  const underlay = add(world, "image", { id: "underlay", preserveAspectRatio: "none" });
+  for (const kind of ["boundary", "exclusions", "obstacles"]) trace(world, { class: kind }, data[kind]);
+  const [neighbours, ghosts, cables, turbines] = ["neighbours", "ghosts", "cables", "turbines"].map(kind => add(world, "g", { class: kind }));
+  for (const [cx, cy] of data.neighbours) add(neighbours, "circle", { cx, cy: -cy });
+  for (const [cx, cy] of baseline.turbines) add(ghosts, "circle", { cx, cy: -cy });
+
+  const onScreen = ([x, y]) => [width / 2 + (x - view.x) * view.scale, height / 2 - (y - view.y) * view.scale];
+  const inWorld = ([x, y]) => [view.x + (x - width / 2) / view.scale, view.y - (y - height / 2) / view.scale];
+  const isZoomed = () => view && view.scale > 1.001 * home.scale;
+
+  function placeOf(event) {
+    const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+    return [x, y];
+  }
+
+  function frame() {
+    const kept = isZoomed() && view;
+    [width, height] = [svg.clientWidth || 700, svg.clientHeight || 560];
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    const points = [...farm.turbines, ...farm.substations, ...data.boundary.flat(), ...byId("show-ghosts")?.checked ? baseline.turbines : []];
+    const [[west, east], [south, north]] = [0, 1].map(axis => extent(points.map(point => point[axis])));
+    home = { x: (west + east) / 2, y: (south + north) / 2, scale: Math.min((width - 44) / (east - west + 0.2), (height - 56) / (north - south + 0.2)) };
+    view = kept || { ...home };
+    redraw();
+  }
+
+  function redraw() {
+    world.setAttribute("transform", `translate(${onScreen([0, 0])}) scale(${view.scale})`);
+    svg.style.touchAction = isZoomed() ? "none" : "pan-y";
+    const pixels = Math.min(Math.max(0.42 * farm.spacing * view.scale, 0.9), 7.5), r = pixels / view.scale;
+    world.style.setProperty("--edge", pixels > 3 ? 0.8 : 0.25);
+    world.style.setProperty("--cable", Math.min(Math.max(pixels / 5, 0.5), 1.3));
+    for (const dot of dots) dot.setAttribute("r", r);
+    for (const dot of [...neighbours.children, ...ghosts.children]) dot.setAttribute("r", 0.75 * r);
+    labels.replaceChildren();
+    const seen = farm.turbines.map((place, turbine) => [...onScreen(place), turbine]).filter(([x, y]) => x > 0 && x < width && y > 0 && y < height);
+    if (farm.spacing * view.scale > LABEL_ROOM && seen.length <= MOST_LABELS) {
+      for (const [x, y, turbine] of seen) add(labels, "text", { x, y: y - pixels - 3 }, nameOf(farm, turbine));
+    }
+    furniture.replaceChildren();
+    for (const [x, y] of farm.substations.map(onScreen)) add(furniture, "rect", { class: "substation", x: x - 5, y: y - 5, width: 10, height: 10 });
+    const bar = +roundStep(50 / view.scale).toPrecision(3);
+    add(furniture, "path", { class: "scale", d: `M14 ${height - 17}v5h${bar * view.scale}v-5` });
+    add(furniture, "text", { x: 14, y: height - 22 }, bar < 1 ? `${1000 * bar} m` : `${bar} km`);
+    const north = add(furniture, "g", { transform: `translate(22 34) rotate(${data.north})` });
+    add(north, "path", { class: "scale", d: "M0 14v-22l-4 7m4-7l4 7" });
+    add(north, "text", { y: -13, "text-anchor": "middle" }, "N");
+  }
+
+  function zoom(factor, at = [width / 2, height / 2]) {
+    const before = inWorld(at);
+    view.scale = Math.min(Math.max(view.scale * factor, home.scale / 8), home.scale * MOST_ZOOM);
+    const after = inWorld(at);
+    view.x += before[0] - after[0];
+    view.y += before[1] - after[1];
+    redraw();
+  }
+
+  function about(turbine) {
+    const kind = [farm.types[turbine], turbine < data.fixed && "fixed"].filter(Boolean).map(word => `, ${word}`).join("");
+    const lines = [nameOf(farm, turbine) + kind, `${fixed(farm.gwh[turbine], 2)} GWh a year, wake loss ${fixed(farm.losses[turbine], 1)}%`];
+    if (farm.depths[turbine]) lines.push(`${fixed(farm.depths[turbine], 1)} m of water`);
+    if (farm.to) lines.push(`Its cable carries ${farm.loads[turbine]}, to ${farm.to[turbine] < 0 ? `substation ${-farm.to[turbine]}` : nameOf(farm, farm.to[turbine])}`);
+    return [...lines, inMetres(farm.turbines[turbine]).map(metres => metres.toFixed(0)).join(", ")];
+  }
+
+  function hover(at) {
+    const things = [
+      ...farm.turbines.map((place, turbine) => [place, () => about(turbine)]),
+      ...farm.substations.map((place, number) => [place, () => [`Substation ${number + 1}`]]),
+      ...data.neighbours.map(place => [place, () => ["A neighbour's turbine"]]),
+    ].map(([place, words]) => ({ place: onScreen(place), words }));
+    const distance = ({ place }) => Math.hypot(place[0] - at[0], place[1] - at[1]);
+    const nearest = things.reduce((best, thing) => distance(thing) < distance(best) ? thing : best);
+    tip.hidden = distance(nearest) > 18;
+    if (tip.hidden) return;
+    tip.replaceChildren();
+    nearest.words().forEach((line, place) => add(tip, place ? "div" : "b", {}, line));
+    const [x, y] = nearest.place;
+    tip.style.left = `${Math.max(Math.min(x + 12, width - tip.offsetWidth - 4), 4)}px`;
+    tip.style.top = `${y > height / 2 ? y - tip.offsetHeight - 12 : y + 14}px`;
+  }
+
+  function drawKey() {
+    const key = byId("map-key"), beneath = data.underlays[byId("underlay-choice")?.value];
+    const ramp = (label, low, high, colours) => {
+      const entry = add(key, "span", {}, `${label} ${low}`);
+      add(entry, "i", { class: "ramp", style: `background: linear-gradient(90deg, ${colours})` });
+      entry.append(high);
+    };
+    const mark = (look, label) => add(key, "span").append(add(key, "i", look), label);
+    key.replaceChildren();
+    ramp("Wake loss", `${lowest}%`, `${highest}%`, [0, 0.5, 1].map(lossColour));
+    if (beneath) ramp(beneath.label, ...beneath.range.map(value => fixed(value, 0)), beneath.colours);
+    farm.materials.forEach(({ type, cables }, place) => cables && mark({ class: "line", style: `border-top: ${2 + place}px solid ${cableColour(place)}` }, `Cable ${type}`));
+    if (farm.substations.length) mark({ class: "swatch substation" }, "Substation");
+    if (data.exclusions.length) mark({ class: "swatch exclusions" }, "No turbines");
+    if (data.obstacles.length) mark({ class: "swatch obstacles" }, "No cables");
+    if (data.neighbours.length) mark({ class: "swatch neighbours" }, "Neighbours");
+    ghosts.style.display = byId("show-ghosts")?.checked ? "" : "none";
+    if (!ghosts.style.display) mark({ class: "swatch ghosts" }, baseline.name);
+    underlay.style.display = beneath ? "" : "none";
+    if (beneath) {
+      const [[west, south], [east, north]] = beneath.corners;
+      for (const [name, value] of Object.entries({ href: beneath.image, x: west, y: -north, width: east - west, height: north - south })) underlay.setAttribute(name, value);
+    }
+  }
+
+  const lossColour = share => `hsl(${52 - 52 * share} ${95 - 15 * share}% ${78 - 42 * share}%)`;
+
+  function show(shown) {
+    farm = shown;
+    cables.replaceChildren();
+    turbines.replaceChildren();
+    if (farm.segments) trace(cables, { stroke: cableColour(0), style: "--width: 1" }, farm.segments);
+    farm.materials.forEach((_, type) => {
+      const paths = farm.typeOf.flatMap((own, turbine) => own === type ? [pathOf(farm, turbine)] : []);
+      trace(cables, { stroke: cableColour(type), style: `--width: ${1 + 0.6 * Math.min(type, 3)}`, "data-type": type }, paths);
+    });
+    dots = farm.turbines.map(([cx, cy], turbine) => {
+      const fill = lossColour(Math.min(Math.max((farm.losses[turbine] - lowest) / (highest - lowest), 0), 1));
+      return add(turbines, "circle", { class: turbine < data.fixed ? "turbine fixed" : "turbine", cx, cy: -cy, fill, "aria-label": about(turbine).join("; ") });
+    });
+    tip.hidden = true;
+    drawKey();
+    frame();
+  }
+
+  svg.addEventListener("wheel", event => {
+    event.preventDefault();
+    tip.hidden = true;
+    zoom(Math.exp(-0.002 * event.deltaY * (event.deltaMode ? 30 : 1)), placeOf(event));
+  }, { passive: false });
+  svg.addEventListener("pointerdown", event => {
+    svg.setPointerCapture(event.pointerId);
+    pointers.set(event.pointerId, placeOf(event));
+    hover(placeOf(event));
+  });
+  svg.addEventListener("pointermove", event => {
+    const at = placeOf(event), before = pointers.get(event.pointerId);
+    if (!before) return hover(at);
+    const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1], apart = place => Math.hypot(place[0] - other[0], place[1] - other[1]) + 1;
+    pointers.set(event.pointerId, at);
+    tip.hidden = true;
+    if (other) return zoom(apart(at) / apart(before), other);
+    view.x -= (at[0] - before[0]) / view.scale;
+    view.y += (at[1] - before[1]) / view.scale;
+    redraw();
+  });
+  for (const kind of ["pointerup", "pointercancel"]) svg.addEventListener(kind, event => pointers.delete(event.pointerId));
+  svg.addEventListener("pointerleave", event => tip.hidden ||= event.pointerType === "mouse");
+  svg.addEventListener("dblclick", event => zoom(2, placeOf(event)));
+  byId("zoom-in").addEventListener("click", () => zoom(1.6));
+  byId("zoom-out").addEventListener("click", () => zoom(1 / 1.6));
+  byId("zoom-home").addEventListener("click", () => { view = null; frame(); });
+  for (const id of ["show-ghosts", "underlay-choice"]) byId(id)?.addEventListener("change", () => { drawKey(); frame(); });
+  new ResizeObserver(() => farm && frame()).observe(svg);
+  return { show };
+})();

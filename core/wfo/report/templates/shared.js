@@ -1,0 +1,27 @@
+"use strict";
+const data = JSON.parse(document.getElementById("data").textContent);
+const byId = id => document.getElementById(id);
+const baseline = data.farms[data.baseline];
+
+function add(parent, tag, attributes = {}, text = "") {
+  const element = document.createElementNS(parent.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.textContent = text;
+  return parent.appendChild(element);
+}
+
+function roundStep(rough) {
+  const power = 10 ** Math.floor(Math.log10(rough));
+  return power * [1, 2, 5, 10].find(multiple => multiple * power >= rough);
+}
+
+function extent(values) {
+  return values.reduce(([low, high], value) => [Math.min(low, value), Math.max(high, value)], [Infinity, -Infinity]);
+}
+
+const fixed = (value, digits) => value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+const nameOf = (farm, turbine) => farm.names[turbine] ?? `T${turbine}`;
+const nodeOf = (farm, node) => node < 0 ? farm.substations[-1 - node] : farm.turbines[node];
+const pathOf = (farm, turbine) => [farm.turbines[turbine], ...farm.bends[turbine] ?? [], nodeOf(farm, farm.to[turbine])];
+const inMetres = place => place.map((km, axis) => +(1000 * km + data.origin[axis]).toFixed(4));
+const cableColour = type => data.cableColours[type % data.cableColours.length];

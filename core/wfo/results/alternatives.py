@@ -1,0 +1,58 @@
+"""Results side by side: of several counts, turbines or layouts."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.case.case import Case
+from wfo.results.decision import Caps, Decision
+from wfo.results.result import Result
+
+
+def labels_of(cases: Sequence[Case]) -> list[str]:
+    """What tells them apart."""
+    has_one_turbine = len({case.turbine.name for case in cases}) == 1
+    return distinct(
+        [f"{case.turbines} {'turbines' if has_one_turbine else f'of {case.turbine.name}'}" for case in cases]
+    )
+
+
+def distinct(labels: Sequence[str]) -> list[str]:
+    return [
+        f"{label} ({labels[:place].count(label) + 1})" if label in labels[:place] else label
+        for place, label in enumerate(labels)
+    ]
+
+
+def best_of(results: Mapping[str, Result]) -> Result:
+    """The one whose chosen layout the utility likes most, with them all as its alternatives."""
+    first = next(iter(results.values()))
+    values = [
+        Decision.of(first.recipe, result.front.take([result.chosen]), first.baseline, Caps()).values[0]
+        for result in results.values()
+    ]
+    best = list(results.values())[np.argmax(values) if first.recipe.build("utility").maximise else np.argmin(values)]
+    return attrs.evolve(best, alternatives=results, finished=all(result.finished for result in results.values()))
+
+
+def table_of(result: Result) -> list[dict[str, Any]]:
+    """A row for each alternative, with the figures of its chosen layout."""
+    rows = []
+    for label, other in result.alternatives.items():
+        figures, case = other.chosen_figures, other.case
+        own = {
+            "label": label,
+            "turbine": case.turbine.name,
+            "turbines": case.turbines,
+            "rating_mw": other.front.rating_mw,
+        }
+        is_chosen = (
+            other.layout.shape == result.layout.shape
+            and other.front.power_mw[other.chosen] == result.front.power_mw[result.chosen]
+        )
+        rows.append(own | figures | {"chosen": bool(is_chosen and np.array_equal(other.layout, result.layout))})
+    return rows

@@ -1,0 +1,91 @@
+"""The cost of energy and its parts, whichever utility made the choice."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from wfo.base import guard
+from wfo.base.arrays import Array
+from wfo.case.case import Case
+from wfo.registry.recipe import DEFAULT_MODELS, Recipe, model_recipe
+from wfo.scoring.scores import Scores
+
+COLUMN = "lcoe_eur_kwh"
+PRICE_FACTORS = (0.5, 2.0)
+
+
+class PriceCase(NamedTuple):
+    """The best layout of a front, and its cost of energy, with one part of the costs scaled."""
+
+    part: str
+    factor: float
+    solution: int
+    cost_eur_kwh: float
+
+
+@attrs.frozen
+class Costing:
+    utility: Any
+
+    @classmethod
+    def of(cls, recipe: Recipe, case: Case) -> Costing:
+        """By the run's utility if that knows costs; else by the case's; else by the default."""
+        for utility in (recipe.build("utility"), model_recipe(case.plugins, case.settings, {}).build("utility")):
+            if knows_costs(utility):
+                return cls(utility)
+        return cls(model_recipe(case.plugins, case.settings, {"utility": DEFAULT_MODELS["utility"]}).build("utility"))
+
+    @property
+    def note(self) -> str:
+        return str(getattr(self.utility, "note", ""))
+
+    def cost_eur_kwh(self, scores: Scores, baseline: Scores) -> Array:
+        if hasattr(self.utility, "cost_eur_kwh"):
+            return guard.numbers("utility", self.utility, "cost_eur_kwh", (len(scores),), scores)
+        return guard.numbers("utility", self.utility, "score", (len(scores),), scores, baseline)
+
+    def breakdowns(self, scores: Scores, baseline: Scores) -> list[dict[str, Any]]:
+        """For each layout, fit for JSON. Costs are present values; parts of zero are left out."""
+        costs, values, rows = self._parts("costs_eur", scores), self._asked("value_eur", scores), []
+        energy = {"gross": scores.aep_gwh / (1 - scores.wake_loss)}
+        energy["wakes"] = energy["gross"] * scores.extras.get("own_wake_loss", scores.wake_loss)
+        if "neighbour_wake_loss" in scores.extras:
+            energy["neighbours' wakes"] = energy["gross"] * scores.extras["neighbour_wake_loss"]
+        net_gwh = scores.aep_gwh
+        for name, share in self._parts("losses", scores).items():
+            energy[name], net_gwh = net_gwh * share, net_gwh * (1 - share)
+        for index, cost in enumerate(self.cost_eur_kwh(scores, baseline).tolist()):
+            row = {
+                COLUMN: cost,
+                "costs_eur": {name: float(part[index]) for name, part in costs.items()},
+                "energy_gwh": {name: float(gwh[index]) for name, gwh in (energy | {"net": net_gwh}).items()},
+            }
+            rows.append(row | ({} if values is None else {"npv_eur": float(values[index])}))
+        return rows
+
+    def price_cases(self, front: Scores, baseline: Scores, admitted: Array) -> list[PriceCase]:
+        costs, found = self._parts("costs_eur", front), []
+        total, cost = sum(costs.values()), self.cost_eur_kwh(front, baseline)
+        value = self._asked("value_eur", front) if self.utility.maximise else None
+        for name, part in costs.items():
+            for factor in PRICE_FACTORS:
+                scaled = cost * (1 + (factor - 1) * part / total)
+                best = int(
+                    np.where(admitted, scaled if value is None else (factor - 1) * part - value, np.inf).argmin()
+                )
+                found.append(PriceCase(name, factor, best, float(scaled[best])))
+        return found
+
+    def _asked(self, method: str, scores: Scores) -> Any:
+        return guard.call("utility", self.utility, method, scores) if hasattr(self.utility, method) else None
+
+    def _parts(self, method: str, scores: Scores) -> dict[str, Array]:
+        parts = (self._asked(method, scores) or {}).items()
+        return {name: values + np.zeros(len(scores)) for name, values in parts if np.any(values)}
+
+
+def knows_costs(utility: Any) -> bool:
+    return utility.column == COLUMN or hasattr(utility, "cost_eur_kwh")

@@ -1,0 +1,1 @@
+"""Array cables that can be laid: which turbine feeds which, and the way that each cable takes."""

@@ -1,0 +1,52 @@
+"""A run for each number of turbines or each candidate turbine, and the choice among them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import attrs
+
+from wfo.engine.job import Budget, Job
+from wfo.report.page import write_page
+from wfo.results.alternatives import best_of, labels_of
+from wfo.results.result import Result
+from wfo.runs.carrying import carry_out
+from wfo.runs.progress import Listener, Progress
+from wfo.storage.folder import RECORD, Folder
+from wfo.storage.result_files import save_result
+
+
+def member_jobs(job: Job) -> dict[str, Job]:
+    """They share the time; a number of generations is for each. Each seeks its best layout, not a front."""
+    cases, objective = job.case.alternatives, "utility" if job.objective == "both" else job.objective
+    budget = Budget(job.budget.generations, job.budget.seconds and job.budget.seconds / len(cases))
+    members = (attrs.evolve(job, case=case, budget=budget, objective=objective) for case in cases)
+    return dict(zip(labels_of(cases), members, strict=True))
+
+
+def carry_out_sweep(
+    jobs: Mapping[str, Job], folder: Folder | None, threads: int | None, progress: Listener | None
+) -> Result:
+    for label, job in jobs.items():
+        if folder and not (folder.member(label).path / RECORD).exists():
+            folder.member(label).create("run", job.to_json())
+    results = {}
+    for place, (label, job) in enumerate(jobs.items()):
+
+        def tell(own: Progress, place: int = place) -> None:
+            left = own.seconds_left * (1 + (len(jobs) - place - 1) / max(1 - own.share, 0.02))
+            if progress:
+                progress(own._replace(share=(place + own.share) / len(jobs), seconds_left=left))
+
+        results[label] = carry_out(job, folder and folder.member(label), threads, tell, with_page=False)
+        if not results[label].finished:
+            break
+    return concluded(results, folder)
+
+
+def concluded(results: Mapping[str, Result], folder: Folder | None) -> Result:
+    result = attrs.evolve(best_of(results), folder=folder.path if folder else None)
+    if folder:
+        save_result(result, folder, folder.record())
+        write_page(result)
+    return result

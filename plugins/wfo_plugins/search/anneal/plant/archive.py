@@ -1,0 +1,90 @@
+"""The best farms so far, scored on the true model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from wfo.plugin import Array, Population, Problem, evenly_spread, non_dominated
+from wfo_plugins.search.anneal.plant import slopes
+from wfo_plugins.search.anneal.plant.model import Farms
+
+KEPT, BEST_KEPT = 200, 16
+NEAR_SHARE = 0.75  # Of a front's layouts: those that matter, such as near the one that the utility will choose.
+NEAR_CABLE = 0.12  # That is, within this share of its cable.
+
+
+class Archive(NamedTuple):
+    """`metres` is each network's cost as a chain counts it, and `worth` the utility's verdict.
+
+    `weight` is that of the chain that found it, and `baseline` the costs of the first farm.
+    """
+
+    population: Population
+    farms: Farms
+    metres: Array
+    worth: Array
+    weight: Array
+    baseline: Array
+
+    @classmethod
+    def of(cls, farms: Farms, problem: Problem, weight: Array | float = 0.0) -> Archive:
+        population, scores = problem.appraise(farms.layouts, "full", [to if to.any() else None for to in farms.to])
+        if scores.networks and not problem.power_only:
+            farms = farms._replace(to=np.array([network.to for network in scores.networks]))
+        return cls(
+            population,
+            farms,
+            slopes.cable_metres(problem, scores),
+            problem.worth(scores),
+            weight + np.zeros(len(scores)),
+            population.costs[0],
+        )
+
+    @classmethod
+    def from_state(cls, state: Mapping[str, Array]) -> Archive:
+        population = Population.from_state(state, "archive")
+        farms = Farms(population.layouts, state["archive.to"], state["archive.frames"])
+        return cls(population, farms, *(state[f"archive.{name}"] for name in cls._fields[2:]))
+
+    def to_state(self) -> dict[str, Array]:
+        own = {"to": self.farms.to, "frames": self.farms.frames, **dict(zip(self._fields[2:], self[2:], strict=True))}
+        return self.population.to_state("archive") | {f"archive.{name}": values for name, values in own.items()}
+
+    def take(self, rows: Array) -> Archive:
+        columns = self.metres[rows], self.worth[rows], self.weight[rows]
+        return Archive(self.population.take(rows), self.farms.take(rows), *columns, self.baseline)
+
+    def with_more(self, found: Archive) -> Archive:
+        """The front, and the best by worth whether or not they are on it."""
+        population, farms = self.population.join(found.population), self.farms.join(found.farms)
+        metres, worth, weight = (np.append(ours, theirs) for ours, theirs in zip(self[2:5], found[2:5], strict=True))
+        both = Archive(population, farms, metres, worth, weight, self.baseline)
+        return both.take(np.union1d(both.front(KEPT), both.best(BEST_KEPT)))
+
+    @property
+    def has_front(self) -> bool:
+        return bool((self.population.costs[:, 0] != self.population.costs[:, 1]).any())
+
+    def best(self, count: int) -> Array:
+        return np.asarray(np.unique(-self.worth, return_index=True)[1][:count])
+
+    def matters(self, rows: Array) -> Array:
+        """Of a front's rows: those near the best, and those that beat the baseline on both counts."""
+        costs = self.population.costs[rows]
+        is_near = np.abs(costs[:, 1] / costs[self.worth[rows].argmax(), 1] - 1) <= NEAR_CABLE
+        return np.asarray(is_near | (costs < self.baseline).all(axis=1))
+
+    def front(self, count: int) -> Array:
+        """Rows by rising cable: evenly spread over the whole front, and more closely where it matters."""
+        costs = self.population.costs
+        rows = non_dominated(costs)
+        if len(rows) <= count:
+            return rows
+        best = rows[self.worth[rows].argmax()]
+        near = rows[self.matters(rows)]
+        near = near[evenly_spread(costs[near], max(int(NEAR_SHARE * count), 2))]
+        kept = np.union1d(rows[evenly_spread(costs[rows], max(count - len(near) - 1, 2))], np.append(near, best))
+        return np.asarray(rows[np.isin(rows, kept)] if len(kept) <= count else rows[evenly_spread(costs[rows], count)])

@@ -1,0 +1,167 @@
+"""The quick model of a plant, fitted to the true one, and chains at work on it."""
+
+from __future__ import annotations
+
+import math
+import weakref
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wfo.plugin import Array, Population, Problem, Rng, random_streams
+from wfo_plugins.search.anneal import moves
+from wfo_plugins.search.anneal.plant import chain, slopes, table, wakes
+from wfo_plugins.search.anneal.plant.limits import limits_of
+from wfo_plugins.search.anneal.surrogate import EXPONENTS, true_us
+
+# Rough microseconds. They are constants, because a seed must give the same result on a busy machine.
+TRY_US, PAIR_US, DIRECTION_US, ROUND_US = 0.3, 0.016, 0.0006, 3.5
+SWEEPS_A_BLOCK, LEAST_BLOCK_US, ROUTER_SHARE = 4, 6000, 0.15
+FIRST_ROUNDS_A_TURBINE = 12
+ROUTER_HEAT = (0.02, 0.3)  # In distances from a turbine to its nearest.
+
+_measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyDictionary()
+
+
+class Farms(NamedTuple):
+    """Layouts, each with its network's `to` and its pattern's frame. A `to` of zeros is no network yet."""
+
+    layouts: Array
+    to: Array
+    frames: Array
+
+    @classmethod
+    def of(cls, layouts: Array, frames: Array | None = None) -> Farms:
+        frames = np.zeros((len(layouts), 3, 2)) if frames is None else frames
+        return cls(layouts, np.zeros(layouts.shape[:2], np.int64), frames)
+
+    def take(self, rows: Any) -> Farms:
+        return Farms(*(column[rows] for column in self))
+
+    def join(self, other: Farms) -> Farms:
+        return Farms(*map(np.concatenate, zip(self, other, strict=True)))
+
+
+class Model:
+    """`state` has the table's exponent and scale, and what the utility makes of each place."""
+
+    def __init__(self, problem: Problem, state: Mapping[str, Array]) -> None:
+        self.problem, known = problem, _known(problem)
+        if "table" not in known:
+            known["table"] = known["deficits"].table(*state["wake_fit"])
+            known["limits"] = limits_of(problem)
+            known["place_cost"] = slopes.place_cost(problem, float(state["foundation_slope"]), state["place_probe"])
+            quick, feasible = _losses_kw(problem.feasible_layout, known["table"]).sum(), problem.feasible_layout
+            known["spread"] = sum(np.std(some.kw) for some in (problem.lone_power, known["place_cost"]) if some.kw.size)
+            known["weight"] = max(quick + known["spread"] * len(feasible), 1.0) / max(self.rough_metres(feasible), 1.0)
+        # How much places differ, for the whole farm; and the baseline's loss for each metre of its cable.
+        self.place_spread_kw, self.usual_weight = known["spread"] * problem.case.turbines, known["weight"]
+        self.table, self.limits, self.place_cost = known["table"], known["limits"], known["place_cost"]
+        self.true_us = true_us(problem)
+        turbines = problem.case.turbines
+        self.try_us = TRY_US + PAIR_US * turbines + DIRECTION_US * self.table.directions
+        self.sweep_us = (chain.TRIES_A_VISIT + 4) * self.try_us * turbines / (1 - ROUTER_SHARE)
+
+    def losses_kw(self, layout: Array) -> Array:
+        return _losses_kw(layout, self.table)
+
+    def loss_kw(self, layout: Array) -> float:
+        return float(self.losses_kw(layout).sum())
+
+    def lone_kw(self, layouts: Array) -> Array:
+        """With no wakes of ours, give or take a constant."""
+        lone = self.problem.lone_power
+        return lone.at(layouts).sum(axis=1) if lone.kw.size else np.zeros(len(layouts))
+
+    def misfit_kw(self, layouts: Array) -> Array:
+        """The true loss of each layout less this model's, give or take a constant."""
+        quick_kw = self.lone_kw(layouts) - [self.loss_kw(layout) for layout in layouts]
+        return np.asarray(quick_kw - self.problem.power_kw(layouts, "full").sum(axis=1))
+
+    def rough_metres(self, layout: Array) -> float:
+        network = self.problem.router.estimate(layout, rounds=0)
+        return network.cost_eur / min(kind.cost_eur_m or 1.0 for kind in network.types)
+
+    def anneal(
+        self,
+        farms: Farms,
+        chains: Array,
+        temperatures: Array,
+        microseconds: float,
+        rng: Rng,
+        corrections: Array | None = None,
+    ) -> Farms:
+        """Each chain cools from the first of its two temperatures to the second. Its stride is changed in place."""
+        farms, streams = farms.take(np.arange(len(chains))), random_streams(len(chains), rng)
+        block_us = max(SWEEPS_A_BLOCK * self.sweep_us, LEAST_BLOCK_US)
+        blocks = math.ceil(microseconds / block_us)
+        visits = math.ceil(microseconds / blocks / self.sweep_us * farms.layouts.shape[1])
+        rounds = math.ceil(ROUTER_SHARE * microseconds / blocks / ROUND_US)
+
+        def work(part: slice) -> None:
+            for index in range(len(chains))[part]:
+                own, heats = (
+                    chains[index : index + 1].copy(),
+                    np.geomspace(temperatures[index, 0], temperatures[index, 1], 2 * blocks + 1)[1::2],
+                )
+                correction = np.zeros((0, 5)) if corrections is None else corrections[index]
+                self._run(farms.take(index), own, heats, (visits, rounds), correction, streams[index])
+                chains[index] = own[0]
+
+        self.problem.in_parallel(work, len(chains))
+        return farms
+
+    def _run(
+        self, farm: Farms, own: Array, temperatures: Array, block: tuple[int, int], correction: Array, stream: Array
+    ) -> None:
+        problem, turbines, weight = self.problem, len(farm.layouts), float(own["weight"][0])
+        (visits, rounds), has_network = block, bool(farm.to.any())
+        routing = problem.router.begin(farm.layouts, farm.to if has_network else None)
+        low, high = np.multiply(ROUTER_HEAT, routing.link_m)
+        if weight > 0 and not has_network:
+            problem.router.refresh(routing, FIRST_ROUNDS_A_TURBINE * turbines, high / 2, stream)
+        walk = chain.Walk(
+            layout=routing.layout,
+            substations=routing.substations,
+            frame=farm.frames,
+            routing=routing,
+            wakes=wakes.wakes_for(turbines, self.table),
+            lone=problem.lone_power,
+            place_cost=self.place_cost,
+            correction=correction,
+            limits=self.limits,
+            envelope=moves.envelope_for(turbines),
+            stream=stream,
+        )
+        for temperature in temperatures.tolist():
+            wakes.set_up(walk.layout, walk.wakes)
+            chain.visit_all(own, visits, temperature, walk)
+            if weight > 0:
+                problem.router.refresh(routing, rounds, min(max(temperature / weight, low), high), stream)
+        farm.layouts[:], farm.to[:] = routing.layout, routing.to if weight > 0 else 0
+
+
+def wake_fit(problem: Problem, sample: Population) -> Array:
+    """The exponent and the scale with which the table best gives each turbine's true loss."""
+    lone = problem.lone_power
+    free_kw = lone.at(sample.layouts) if lone.kw.size else problem.case.lone_power_kw(sample.layouts)
+    true, fits = (free_kw - sample.turbine_power_kw).ravel(), []
+    for exponent in EXPONENTS:
+        trial = _known(problem)["deficits"].table(exponent)
+        quick = np.concatenate([_losses_kw(layout, trial) for layout in sample.layouts])
+        scale = float(np.clip(quick @ true / max(quick @ quick, 1e-12), 0.5, 2.0))
+        fits.append((np.abs(scale * quick - true).sum(), exponent, scale))
+    return np.array(min(fits)[1:]).round(4)
+
+
+def _known(problem: Problem) -> dict[Any, Any]:
+    """What follows from the problem and the first state alone is kept beside the problem, and not in checkpoints."""
+    if problem not in _measured:
+        _measured[problem] = {"deficits": table.Deficits(problem)}
+    return _measured[problem]
+
+
+def _losses_kw(layout: Array, window: table.WindowTable) -> Array:
+    wakes.set_up(np.ascontiguousarray(layout), space := wakes.wakes_for(len(layout), window))
+    return wakes.losses_kw(space, len(layout))

@@ -1,0 +1,85 @@
+"""What a utility would give, in kW of mean power, for less cable and for each place. Found by asking it."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from wfo.plugin import Array, PowerMap, Problem, Scores
+
+STEP = 0.002
+PROBE_NODES, MAP_NODES = 33, 641  # Along each side. Sand waves are far finer than anything else that a utility sees.
+STEEPEST = 300.0  # Times the farm's power for each metre of its cable.
+
+
+def cable_weight(problem: Problem, one: Scores) -> float:
+    """For a metre of the cheapest cable, at one layout."""
+    extras = {name: one.extras[name] * (1 + STEP) for name in ("cable_eur", "electrical_loss") if name in one.extras}
+    longer = attrs.evolve(one, cable_km=one.cable_km * (1 + STEP), extras={**one.extras, **extras})
+    metres = max(float(cable_metres(problem, one)[0]), 1.0)
+    cost = float((problem.worth(one) - problem.worth(longer))[0]) / (STEP * metres)
+    return float(np.clip(cost / _worth_of_kw(problem, one), 0, STEEPEST * one.power_mw[0] / metres))
+
+
+def cable_metres(problem: Problem, scores: Scores) -> Array:
+    """The networks' costs as a chain counts them."""
+    if "cable_eur" not in scores.extras:
+        return 1000 * scores.cable_km
+    return np.asarray(scores.extras["cable_eur"] / min(kind.cost_eur_m or 1.0 for kind in problem.router.types))
+
+
+def foundation_slope(problem: Problem, one: Scores) -> float:
+    """For a euro."""
+    if "foundations_eur" not in one.extras:
+        return 0.0
+    more_eur = STEP * float(one.extras["foundations_eur"][0]) + 1
+    dearer = attrs.evolve(one, extras={**one.extras, "foundations_eur": one.extras["foundations_eur"] + more_eur})
+    return float((problem.worth(one) - problem.worth(dearer))[0]) / more_eur / _worth_of_kw(problem, one)
+
+
+def place_probe(problem: Problem, one: Scores) -> Array:
+    """The cost of each place, all figures staying as they are. Empty for a utility that does not look at positions."""
+    nodes = _nodes(problem, PROBE_NODES)
+    middle = np.square(one.layouts[0] - one.layouts[0].mean(axis=0)).sum(axis=1).argmin()
+
+    def worth_at(places: Array) -> Array:
+        moved = one.take(np.zeros(len(places), int))
+        moved.layouts[:, middle] = places
+        return problem.worth(moved)
+
+    if not np.ptp(worth_at(nodes[:: PROBE_NODES + 2])):
+        return np.zeros((0, 0))
+    worth = np.concatenate([worth_at(row) for row in np.split(nodes, PROBE_NODES)])
+    return np.asarray((worth.max() - worth).reshape(PROBE_NODES, PROBE_NODES) / _worth_of_kw(problem, one))
+
+
+def place_cost(problem: Problem, slope: float, probe: Array) -> PowerMap:
+    site, window = problem.case.site, _window(problem)
+    if not slope or site.depth is None or site.foundations is None:
+        return window._replace(kw=probe)
+    nodes = _nodes(problem, MAP_NODES)
+    cost = slope * site.foundations.cost_at(site.depth.at(nodes))
+    cost = np.nan_to_num(cost, nan=np.nanmax(cost)) + (window._replace(kw=probe).at(nodes) if probe.size else 0)
+    return window._replace(kw=cost.reshape(MAP_NODES, MAP_NODES))
+
+
+def _worth_of_kw(problem: Problem, one: Scores) -> float:
+    """Never quite zero, so that other slopes can be divided by it."""
+    worth = problem.worth(one)
+    gain = float((problem.worth(attrs.evolve(one, power_mw=one.power_mw * (1 + STEP))) - worth)[0])
+    return max(gain, 1e-9 * (abs(float(worth[0])) or 1.0)) / (1000 * STEP * max(float(one.power_mw[0]), 1e-9))
+
+
+def _window(problem: Problem) -> PowerMap:
+    site = problem.case.site
+    if site.boundary is not None or site.surveyed is not None:
+        return PowerMap(*problem.ground.bounds)
+    layout = problem.feasible_layout
+    margin = np.ptp(layout, axis=0).max() + site.min_spacing_m
+    return PowerMap(*(layout.min(axis=0) - margin).tolist(), *(layout.max(axis=0) + margin).tolist())
+
+
+def _nodes(problem: Problem, count: int) -> Array:
+    window = _window(problem)
+    axes = np.linspace(window.west, window.east, count), np.linspace(window.south, window.north, count)
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)

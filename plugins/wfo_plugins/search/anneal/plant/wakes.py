@@ -1,0 +1,153 @@
+"""A farm's wake loss from a `WindowTable`, and how it changes when one turbine moves. For compiled code.
+
+Each row of directions ends with a copy of its first lanes, so that a window can run past north.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wfo.lanes import fill, load, store, total
+from wfo.plugin import Array, aligned, choose, compiled
+from wfo_plugins.search.anneal.plant.table import DISTANCES, LANES, TERMS, WindowTable
+
+OWN, OPPOSITE = 0, 1
+
+
+class Wakes(NamedTuple):
+    table: WindowTable
+    east: Array  # Each turbine's place, from the origin. One that is out stands beyond the table's reach.
+    north: Array
+    row: Array  # Where each falls in the table, seen from a trial place.
+    turn: Array
+    sums: Array  # (turbines, directions): the wakes on each turbine.
+    lost: Array  # The power that it loses to them.
+    cast: Array  # The wakes that a trial place casts, summed. It feels the same in the opposite wind.
+    origin: Array
+
+
+def wakes_for(turbines: int, table: WindowTable) -> Wakes:
+    east, north, row, turn = aligned((4, -(-turbines // LANES) * LANES))
+    sums, lost = aligned((2, turbines, table.response.shape[2]))
+    return Wakes(table, east, north, row, turn, sums, lost, aligned((table.response.shape[2],)), np.zeros(2))
+
+
+@compiled("the plant's wake losses")
+def set_up(layout: Array, wakes: Wakes) -> None:
+    """Place each turbine among those before it. Doing so again clears the rounding that moves gather."""
+    wakes.origin[0], wakes.origin[1] = layout[0, 0], layout[0, 1]
+    for turbine in range(len(layout)):
+        cast(turbine, layout[turbine, 0], layout[turbine, 1], turbine, 1.0, wakes)
+
+
+def losses_kw(wakes: Wakes, turbines: int) -> Array:
+    """Each turbine's, after `set_up`. Not for compiled code."""
+    return np.asarray(wakes.lost[:turbines, : wakes.table.directions].sum(axis=1, dtype=float))
+
+
+def cast(turbine: int, x: float, y: float, count: int, sign: float, wakes: Wakes) -> None:
+    """Put a turbine among the first `count`; or, with a negative sign, take its wakes off them."""
+    table, stride = wakes.table, wakes.sums.shape[1]
+    _look_from(turbine, x, y, count, wakes)
+    for other in range(np.uint64(count)):
+        corner, direction, runs, out, around = _window(other, wakes)
+        row = np.int64(other) * stride
+        for _ in range(runs):
+            term = _term(corner, out, around, table)
+            store(wakes.cast, direction, load(wakes.cast, direction, LANES) + term)
+            sums = load(wakes.sums, row + direction, LANES) + sign * term
+            store(wakes.sums, row + direction, sums)
+            store(wakes.lost, row + direction, _response(sums, OWN, direction, table))
+            if direction < LANES or direction > table.directions - LANES:
+                source = table.directions * (direction >= LANES)
+                store(wakes.sums, row + table.directions - source, load(wakes.sums, row + source, LANES))
+                store(wakes.lost, row + table.directions - source, load(wakes.lost, row + source, LANES))
+            corner, direction = corner + LANES, _next(direction, table)
+    _fold(wakes)
+    if sign > 0:
+        wakes.east[turbine], wakes.north[turbine] = x - wakes.origin[0], y - wakes.origin[1]
+        half, row = table.directions // 2, turbine * stride
+        for start in range(0, half, LANES):
+            store(wakes.sums, row + start, load(wakes.cast, half + start, LANES))
+        for start in range(0, half, LANES):
+            store(wakes.sums, row + half + start, load(wakes.cast, start, LANES))
+        store(wakes.sums, row + table.directions, load(wakes.sums, row, LANES))
+        for start in range(0, table.directions + LANES, LANES):
+            store(wakes.lost, row + start, _response(load(wakes.sums, row + start, LANES), OWN, start, table))
+
+
+def loss_with(turbine: int, x: float, y: float, count: int, wakes: Wakes) -> float:
+    """What a turbine whose wakes are off would add to the loss at this place."""
+    table, stride, losses = wakes.table, wakes.sums.shape[1], fill(0.0, LANES)
+    _look_from(turbine, x, y, count, wakes)
+    for other in range(np.uint64(count)):
+        corner, direction, runs, out, around = _window(other, wakes)
+        for _ in range(runs):
+            term, place = _term(corner, out, around, table), np.int64(other) * stride + direction
+            store(wakes.cast, direction, load(wakes.cast, direction, LANES) + term)
+            losses += _response(load(wakes.sums, place, LANES) + term, OWN, direction, table) - load(
+                wakes.lost, place, LANES
+            )
+            corner, direction = corner + LANES, _next(direction, table)
+    _fold(wakes)
+    for start in range(0, table.directions, LANES):
+        losses += _response(load(wakes.cast, start, LANES), OPPOSITE, start, table)
+    return float(total(losses))
+
+
+def _look_from(turbine: int, x: float, y: float, count: int, wakes: Wakes) -> None:
+    table = wakes.table
+    for start in range(0, count, LANES):
+        east = load(wakes.east, start, LANES) - (x - wakes.origin[0])
+        north = load(wakes.north, start, LANES) - (y - wakes.origin[1])
+        row = (0.5 * math.log(east**2 + north**2 + 1e-6) - table.log_nearest) * table.rows_per_log
+        store(wakes.row, start, min(max(row, 0.0), DISTANCES - 1.0))
+        # The wind direction that carries this place's wake straight onto the other turbine.
+        turn = (math.atan2(east, north) + (math.pi - table.first_direction)) * (table.directions / (2 * math.pi))
+        turn = choose(turn < 0.0, turn + table.directions, turn)
+        store(wakes.turn, start, min(max(turn, 0.0), table.directions - 1e-4))
+    wakes.row[turbine] = DISTANCES - 1.0  # No wake on itself.
+    for start in range(0, len(wakes.cast), LANES):
+        store(wakes.cast, start, fill(0.0, LANES))
+
+
+def _window(other: Any, wakes: Wakes) -> tuple[int, int, int, Any, Any]:
+    """Where its values begin, its first direction, its sets of lanes, and the shares of the next row and phase."""
+    table = wakes.table
+    phases, width = table.values.shape[1] - 1, table.values.shape[2]
+    row, step = np.int32(wakes.row[other]), np.int32(wakes.turn[other])
+    phase, runs = (wakes.turn[other] - np.float32(step)) * np.float32(phases), table.runs[np.uint32(row)]
+    half = runs * (LANES // 2)
+    corner = (row * (phases + 1) + np.int32(phase)) * width + (width >> 1) - half
+    direction = step + 1 - half
+    direction += table.directions * (direction < 0)
+    return corner, direction, runs, wakes.row[other] - np.float32(row), phase - np.float32(np.int32(phase))
+
+
+def _next(direction: int, table: WindowTable) -> int:
+    return direction + LANES - table.directions * (direction + LANES >= table.directions)
+
+
+def _term(corner: int, out: Any, around: Any, table: WindowTable) -> Any:
+    next_phase = table.values.shape[2]
+    next_row = table.values.shape[1] * next_phase
+    near, far = load(table.values, corner, LANES), load(table.values, corner + next_row, LANES)
+    near += around * (load(table.values, corner + next_phase, LANES) - near)
+    far += around * (load(table.values, corner + next_row + next_phase, LANES) - far)
+    return near + out * (far - near)
+
+
+def _fold(wakes: Wakes) -> None:
+    store(wakes.cast, 0, load(wakes.cast, 0, LANES) + load(wakes.cast, wakes.table.directions, LANES))
+
+
+def _response(sums: Any, way: int, direction: int, table: WindowTable) -> Any:
+    root, stride = min(math.sqrt(max(sums, 0.0)), table.deepest), table.response.shape[2]
+    first = way * TERMS * stride + direction
+    loss = load(table.response, first + (TERMS - 1) * stride, LANES) * root
+    for term in range(TERMS - 2, -1, -1):
+        loss = (loss + load(table.response, first + term * stride, LANES)) * root
+    return loss
