@@ -1,4 +1,4 @@
-"""The default search on the IEA Wind reference plants. PyWake rescores every energy, and shapely checks every network."""
+"""The default search on the IEA Wind reference plants. PyWake rescores energies, and shapely checks networks."""
 
 import argparse
 import contextlib
@@ -63,7 +63,7 @@ def utility(card):
         figures = (result := searched(case, 5, seed, objective="utility", **REFERENCE_MODELS)).chosen_figures
         built, energy = 740 * 4.06e6 + figures["foundations_eur"] + figures["cable_eur"], gwh(case, result.layout)
         costs.append((built * 0.0661 / (1 - 1.0661**-25) + 740 * 125_000) / energy / 1000)
-        parts = f"{figures['cable_km']:.1f} km, {figures['cable_eur'] / 1e6:.2f} and {figures['foundations_eur'] / 1e6:.2f} MEUR"
+        parts = f"{figures['cable_km']:.1f} km, {figures['cable_eur']:,.0f} and {figures['foundations_eur']:,.0f} EUR"
         card.add(f"seed {seed}: energy, cable, cables and foundations", f"{energy:,.1f} GWh, {parts}")
     add_median(card, "740 MW, 5 min, utility: EUR/MWh", costs, 104.7, 3, at_most=True)
 

@@ -111,7 +111,7 @@ def _pattern(draft: Draft, diameter_m: float, turn: Orientation) -> Pattern | No
 
 def _grown(zone: Any, distance_m: float) -> Any:
     """Arcs are drawn as chords, which must not cut into the distance."""
-    return zone.buffer(distance_m / math.cos(math.pi / 2 / ARC_CHORDS), quad_segs=2 * ARC_CHORDS)
+    return zone.buffer(distance_m / math.cos(math.pi / 4 / ARC_CHORDS), quad_segs=2 * ARC_CHORDS)
 
 
 def _zone(zone: Shape, crs: str | None, diameter_m: float) -> Any:

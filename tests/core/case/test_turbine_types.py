@@ -96,10 +96,10 @@ def test_a_mixed_case_scores_only_layouts_of_its_own_size(tmp_path, files):
         wfo.evaluate(wfo.load_case(layout=layout(tmp_path, "type", [0, 1] * 2), turbine=files), PLACES[:3])
 
 
-def test_the_last_turbine_holds_if_the_layout_names_none(files):
-    case, said = warnings_of(layout=PLACES, turbine=files)
+def test_turbines_are_candidates_if_the_layout_names_none(files):
+    case = wfo.load_case(layout=PLACES, turbine=files)
     assert sizes(case) == [(120, 100)] * 4
-    assert "does not say which is where" in said
+    assert [sizes(other) for other in case.alternatives] == [[(80, 70)] * 4, [(120, 100)] * 4]
 
 
 def test_neighbours_pair_with_their_turbines_in_order(tmp_path, files):

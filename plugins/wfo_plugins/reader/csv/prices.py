@@ -13,11 +13,10 @@ from wfo_plugins.reader.csv.columns import METRES
 _A_METRE = {"eurm": 1.0, "eurperm": 1.0, "m": 1.0, "perm": 1.0, "eurkm": 1e-3, "eurperkm": 1e-3, "km": 1e-3}
 _A_METRE |= {"perkm": 1e-3, "keurkm": 1.0, "meurkm": 1e3}
 CABLE_COLUMNS = (
-    Column("turbines", "turbines maxturbines turbinessupplied nturbines numberofturbines", "capacity"),
-    Column(
-        "power", "mw mva capacitymw capacitymva power rating ratedpower maxpower", units={"mw": 1, "mva": 1, "kw": 1e-3}
-    ),
-    Column("current", "current currentcapacity ampacity capacitya ratedcurrent", units={"a": 1.0, "ka": 1e3}),
+    Column("turbines", "turbines maxturbines turbinessupplied nturbines numberofturbines"),
+    Column("capacity", "capacity", units={"turbines": 1.0, "mw": 1.0, "mva": 1.0, "a": 1.0}),
+    Column("power", "mw mva power rating ratedpower maxpower", units={"mw": 1, "mva": 1, "kw": 1e-3}),
+    Column("current", "current currentcapacity ampacity ratedcurrent", units={"a": 1.0, "ka": 1e3}),
     Column("cost", "cost price unitcost", units=_A_METRE),
     Column("resistance", "resistance acresistance", "r", {"ohmkm": 1.0, "ohmperkm": 1.0, "km": 1.0, "ohmm": 1e3}),
     Column("voltage", "voltage kv ratedvoltage", "u", {"kv": 1.0, "v": 1e-3}),
@@ -28,13 +27,22 @@ FOUNDATION_COLUMNS = (
     Column("depth", "depth waterdepth", units=METRES),
     Column("cost", "cost price foundationcost", units={"eur": 1.0, "keur": 1e3, "meur": 1e6}),
 )
-MOST_TURBINES_A_CABLE = 40
+MOST_TURBINES_A_CABLE = 20
 USUAL_EUR_M = (10.0, 20_000.0)
 LEAST_USUAL_EUR = 10_000.0
 
 
 def read_cables(path: Path, given: Draft) -> tuple[CableType, ...]:
     table = read_table(path, CABLE_COLUMNS, pick=given.pick, about="cable")
+    if "capacity" in table:
+        meant = {"": "turbines", "turbines": "turbines", "a": "current"}.get(table.unit("capacity"), "power")
+        if not table.unit("capacity") and (doubtful := table.numbers("capacity") > MOST_TURBINES_A_CABLE).any():
+            raise table.fault(
+                int(doubtful.argmax()),
+                "capacity",
+                "could be turbines, MW or amperes. Name the column 'turbines' or 'mw'",
+            )
+        table = table.with_column(meant, CABLE_COLUMNS[1], table.headings["capacity"])
     if not any(key in table for key in ("power", "current")):
         table.require("turbines")
     if "current" in table and not ("turbines" in table or "power" in table):
@@ -44,10 +52,8 @@ def read_cables(path: Path, given: Draft) -> tuple[CableType, ...]:
     voltage = _optional(table, "voltage", 0.1, 600)
     types = []
     for row in range(len(table)):
-        if (count := turbines[row]) is not None and (count % 1 or count > MOST_TURBINES_A_CABLE * 50):
+        if (count := turbines[row]) is not None and count % 1:
             raise table.fault(row, "turbines", "is not a whole number of turbines. For power, name the column 'mw'")
-        if (count or 0) > MOST_TURBINES_A_CABLE and table.headings["turbines"].is_vague:
-            raise table.fault(row, "turbines", "could be turbines, MW or amperes. Name the column 'turbines' or 'mw'")
         by_current = math.sqrt(3) * (current[row] or 0) * (voltage[row] or 0) / 1000
         types.append(
             CableType(

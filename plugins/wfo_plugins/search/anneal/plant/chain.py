@@ -17,6 +17,7 @@ from wfo.plugin import (
     cable_cost_at,
     compiled,
     convex_hull,
+    in_hull,
     move_with_cables,
     power_on,
     rejoin,
@@ -88,6 +89,8 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
             )
             x, y = settled(layout, turbine, x, y, limits, walk.frame, walk.substations)
             chain.stride *= 1.0 if jumps else 1 - 0.01 * WANTED_ACCEPTANCE
+            if limits.pattern == GRID and not in_hull(walk.envelope.hull, walk.envelope.corners[0], x, y):
+                continue  # Thinly spread over a fine lattice, it would be a grid in name only.
             cell = -1 if math.isnan(x) else cell_at(limits.cells, x, y)
             if cell < 0 or (cell != home and home >= 0 and not jumps):
                 continue
@@ -149,5 +152,6 @@ def _arrive(turbine: int, place: tuple[float, float, int], allowed: float, weigh
         chart.domain[turbine], chart.group[turbine] = labels[cell, DOMAIN], labels[cell, GROUP]
     if weight * rejoin(walk.routing, turbine, walk.stream) >= allowed:
         layout[turbine, 0], layout[turbine, 1], chart.domain[turbine], chart.group[turbine] = before
-        walk.envelope.corners[0] = 0  # The outline may have shrunk away from its old place.
+        if math.isfinite(min(walk.limits.ground.max_area, walk.limits.ground.max_length)):
+            walk.envelope.corners[0] = 0  # The outline may have shrunk away from its old place.
         undo_rejoin(walk.routing, turbine)

@@ -18,6 +18,7 @@ EXPLORE_HEAT, REFINE_HEAT, FILL_HEAT = (0.02, 0.12), (0.008, 0.05), (0.001, 0.00
 SWEEPS_FOR_FULL_HEAT = 300  # A chain with fewer could not cool from it.
 # Weights of cable, as multiples of the baseline's loss for each metre of its cable.
 LEAST_WEIGHT, WEIGHT_RANGE = 0.01, (0.1, 30.0)
+NEAR_FILLS = 0.8  # The share of them that aim at the part of the front that matters.
 NEAR_WEIGHTS = (0.5, 2.0)  # As multiples of the utility's own.
 
 
@@ -55,15 +56,16 @@ def refine(count: int, sweeps: float, archive: Archive, model: Model, rng: Rng) 
     return _heated(archive.farms.take(starts), chains, REFINE_HEAT, sweeps, archive, model, rng)
 
 
-def fill(count: int, sweeps: float, archive: Archive, model: Model, rng: Rng) -> Round:
+def fill(count: int, archive: Archive, model: Model, rng: Rng) -> Round:
     """Each chain is drawn into one of the front's gaps from one side of it, or on past its cable end."""
     front, chains = archive.take(archive.front(KEPT)), _aimed(count, archive, model, rng)
     power, metres, costs = 1000 * front.population.power_mw, front.metres, front.population.costs
     if len(power) < 3 or not _can_start(front, model).all():
-        return refine(count, sweeps, archive, model, rng)
+        return refine(count, 1.0, archive, model, rng)
     is_near = front.matters(np.arange(len(power)))[1:]
-    widths = np.hypot(*(np.diff(costs, axis=0) / np.ptp(costs, axis=0)).T) * np.where(is_near, 6, 1)
-    gaps, is_upwards = rng.choice(len(widths), count, p=widths**2 / (widths**2).sum()), rng.random(count) < 0.4
+    odds = np.square(np.diff(costs, axis=0) / np.ptp(costs, axis=0)).sum(axis=1)
+    odds *= np.where(is_near, NEAR_FILLS / (odds[is_near].sum() or 1), (1 - NEAR_FILLS) / (odds[~is_near].sum() or 1))
+    gaps, is_upwards = rng.choice(len(odds), count, p=odds / odds.sum()), rng.random(count) < 0.3
     low, high = np.maximum(gaps - 2, 0), np.minimum(gaps + 3, len(power) - 1)
     slope = (power[high] - power[low]) / np.maximum(metres[high] - metres[low], 0.2 * np.ptp(metres) / len(metres) + 1)
     starts, factor = (

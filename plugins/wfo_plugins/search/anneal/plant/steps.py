@@ -14,8 +14,8 @@ from wfo_plugins.search.anneal.plant.model import Farms, Model, wake_fit
 from wfo_plugins.search.anneal.steps import STEP_US
 
 EXPLORE_SHARE, EXPLORE_ROUNDS, REFINE_ROUNDS = 0.4, 2, 8  # Of the time before filling.
-FILL_SHARE, POLISH_SHARE = (0.14, 0.55), 0.1
-LEAST_SWEEPS, FILL_SWEEPS = 120, (3, 25)
+FILL_SHARE, POLISH_SHARE = (0.14, 0.6), 0.1
+LEAST_SWEEPS, FILL_SWEEPS = 120, (1.5, 25)
 FRONT_SIZE, FINALISTS = 60, 6  # Each is routed in full at the end.
 LATTICE_SHARE = {"grid": 0.85, "rows": 0.3}  # Of a round.
 
@@ -83,7 +83,7 @@ def _phases(whole_us: float, model: Model) -> tuple[float, float]:
     polish_from = 1 - POLISH_SHARE * can_polish
     if model.problem.objective != "both":
         return polish_from, polish_from
-    return polish_from - float(np.clip(1.6 * FRONT_SIZE * _least_fill_us(model) / whole_us, *FILL_SHARE)), polish_from
+    return polish_from - float(np.clip(2.5 * FRONT_SIZE * _least_fill_us(model) / whole_us, *FILL_SHARE)), polish_from
 
 
 def _least_fill_us(model: Model) -> float:
@@ -105,7 +105,7 @@ def _begin_round(
             np.clip(FILL_SHARE[0] * whole_us / 4 / FRONT_SIZE, _least_fill_us(model), FILL_SWEEPS[1] * model.sweep_us)
         )
         count = int(np.clip(STEP_US / each_us // 2 * 2, 2, chains))
-        begun = rounds.fill(count, FILL_SWEEPS[0], archive, model, rng)
+        begun = rounds.fill(count, archive, model, rng)
         return _scheduled(
             begun, (now, now), "fill", max(each_us, STEP_US / chains) - model.true_us * (each_us > STEP_US)
         )

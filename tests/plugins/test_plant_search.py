@@ -1,0 +1,249 @@
+"""anneal on a real plant: every limit as written, judged without the product's checks, and aims with known answers."""
+
+import itertools
+import signal
+
+import numpy as np
+import pytest
+import shapely
+from scipy.spatial.distance import cdist, pdist
+
+import wfo
+from networks import assert_can_be_laid
+from support import SMALL_SITE, assert_sound, problem_of, table, turbine_file, write
+from wfo.case.pattern import Pattern
+from wfo_plugins.search.anneal.plant import model, steps
+
+LEASE = shapely.Polygon([(0, 0), (3600, 200), (3300, 2600), (1800, 1900), (200, 2800)])
+ZONES = [shapely.box(2000, 0, 3000, 1500), shapely.box(0, 0, 2000, 1500), shapely.box(0, 2500, 900, 3300)]
+
+
+@pytest.fixture
+def lease(tmp_path):
+    return write(tmp_path, "lease.wkt", LEASE.wkt)
+
+
+@pytest.fixture
+def zones(tmp_path):
+    return write(
+        tmp_path,
+        "zones.csv",
+        table("zone,x,y", [(n, *xy) for n, zone in enumerate(ZONES) for xy in zone.exterior.coords]),
+    )
+
+
+def searched(case, generations=5, **options):
+    settings = {"cable.effort": 0.05} if options.get("cable") == "network" else {}
+    assert_sound(result := wfo.optimize(case, generations=generations, settings=settings, **options))
+    return result
+
+
+def along_and_across(layout, bearing_deg):
+    sin, cos = np.sin(np.radians(bearing_deg)), np.cos(np.radians(bearing_deg))
+    return layout @ [sin, cos], layout @ [cos, -sin]
+
+
+def lanes(layout, bearing_deg):
+    gaps = np.diff(np.sort(along_and_across(layout, bearing_deg)[1]))
+    return gaps[gaps > 0.01]
+
+
+def is_on_one_lattice(layout, spacing_m):
+    """With the shortest step, and the shortest that is not along it, as its cell."""
+    steps = sorted((one - other for one, other in itertools.combinations(layout, 2)), key=np.linalg.norm)
+    cell = next(cell for step in steps if abs(np.linalg.det(cell := np.array([steps[0], step]))) > spacing_m**2 / 2)
+    counts = (layout - layout[0]) @ np.linalg.inv(cell)
+    return np.abs(counts - counts.round()).max() < 1e-4
+
+
+@pytest.mark.parametrize("wake", ["jensen", "gaussian", "turbopark"])
+def test_the_table_follows_the_true_loss(lease, wake):
+    problem = problem_of(wfo.load_case(boundary=lease, turbines=25, directions=360), wake=wake)
+    quick = model.Model(problem, steps.start(problem))
+    layout = problem.feasible_layout + np.random.default_rng(0).uniform(-150, 150, (25, 2))
+    true_kw = (problem.case.lone_power_kw(layout[None]) - problem.power_kw(layout[None], "full"))[0]
+    assert quick.losses_kw(layout) == pytest.approx(true_kw, rel=0.15, abs=0.1 * true_kw.mean())
+    assert quick.loss_kw(layout[::-1]) == pytest.approx(quick.loss_kw(layout), rel=1e-4)
+
+
+def test_an_ellipse_holds_among_our_turbines_and_the_neighbours(lease):
+    neighbours = np.array([[1800.0, 2100], [3700, 1000]])
+    case = wfo.load_case(boundary=lease, turbines=24, min_spacing="7Dx4D@240", neighbours=neighbours, north="grid")
+    for layout in (case.layout, *searched(case).front.layouts):
+        squeezed = np.column_stack(along_and_across(np.vstack([layout, neighbours]), 240)) / [560, 320]
+        assert pdist(squeezed).min() >= 1 - 1e-5
+    assert "keep only 71.43% of 560 m along 240" in wfo.evaluate(case, [[500, 500], [846.41, 700]]).violations[0][0]
+
+
+def test_each_zone_keeps_its_count_in_the_files_order_and_gets_a_substation(zones):
+    case = wfo.load_case(boundary=zones, turbines="7,3,2")
+    result = wfo.optimize(case, generations=5, cable="network", settings={"cable.by_zone": True, "cable.effort": 0.05})
+    assert_sound(result)
+    for layout, network in zip(result.front.layouts, result.front.networks, strict=True):
+        assert [shapely.intersects_xy(zone, *layout.T).sum() for zone in ZONES] == [7, 3, 2]
+        assert_can_be_laid(network.links(), layout, network.substations, 8)
+        assert np.bincount(-1 - network.to[network.to < 0], network.turbines[network.to < 0]).tolist() == [7, 3, 2]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"bearing": 70, "lane_width": "700m", "north": "grid"}, {"min_spacing": "6Dx3D@10"}]
+)
+def test_a_grid_is_one_lattice(lease, options):
+    result = searched(wfo.load_case(boundary=lease, turbines=18, pattern="grid", **options), cable="network")
+    assert result.front.power_mw.max() > result.baseline.power_mw[0]
+    for layout in result.front.layouts:
+        assert is_on_one_lattice(layout, 200)
+        assert "bearing" not in options or lanes(layout, 70).min() >= 700 - 0.01
+
+
+def test_rows_are_straight_and_beat_the_grid(lease):
+    options = {"boundary": lease, "turbines": 18, "bearing": 160, "lane_width": "600m", "north": "grid"}
+    rows, grid = (searched(wfo.load_case(**options, pattern=kind), 8, objective="power") for kind in ("rows", "grid"))
+    assert lanes(rows.layout, 160).min() >= 600 - 0.01 and len(lanes(rows.layout, 160)) < 7
+    assert rows.front.power_mw[0] > grid.front.power_mw[0]
+
+
+def test_a_pattern_with_zones_and_one_with_no_boundary(zones):
+    layout = searched(wfo.load_case(boundary=zones, turbines=[4, 6, 2], pattern="grid"), objective="power").layout
+    assert [shapely.intersects_xy(zone, *layout.T).sum() for zone in ZONES] == [4, 6, 2]
+    assert is_on_one_lattice(searched(wfo.load_case(turbines=16, max_area=3, max_length=5, pattern="grid")).layout, 200)
+
+
+def test_telling_patterns():
+    nodes = (
+        np.random.default_rng(0).permutation(np.mgrid[:9, :9].reshape(2, -1).T)[:25] @ [[412.3, 77.7], [-130.1, 655.5]]
+    ).round(4)
+    slid = nodes + np.random.default_rng(1).uniform(-0.2, 0.2, (25, 1)) * [412.3, 77.7]
+    broken = [
+        [bool(Pattern(kind).violations(layout, 200)) for kind in ("grid", "rows")]
+        for layout in (nodes, slid, slid + np.random.default_rng(2).normal(0, 1, (25, 2)))
+    ]
+    assert broken == [[False, False], [True, False], [True, True]]
+
+
+def test_no_turbine_moves_further_than_allowed_even_from_a_baseline_that_needs_mending(lease):
+    layout = np.array([[300.0 + 400 * column, 400 + 400 * row] for column in range(6) for row in range(3)])
+    layout[0], layout[1] = (5, 400), layout[2] - [0, 190]
+    result = searched(wfo.load_case(boundary=lease, layout=layout, max_move="1D"))
+    assert 70 < np.linalg.norm(result.front.layouts - layout, axis=2).max() <= 80.001
+    assert result.front.power_mw.max() > result.baseline.power_mw[0]
+    with pytest.raises(wfo.InputError, match="no way to mend that within --max-move 2m"):
+        wfo.optimize(wfo.load_case(boundary=lease, layout=layout, max_move="2m"))
+
+
+@pytest.mark.parametrize("algorithm", ["anneal", "nsga2"])
+def test_each_exclusion_has_its_own_setback(lease, tmp_path, algorithm):
+    wide, plain = shapely.box(800, 800, 1000, 1000), shapely.box(2400, 800, 2600, 1000)
+    files = [f"{write(tmp_path, 'wide.wkt', wide.wkt)}#setback=500m", write(tmp_path, "plain.wkt", plain.wkt)]
+    case = wfo.load_case(boundary=lease, turbines=30, exclude=files, setback="50m")
+    points = shapely.points(searched(case, 2, algorithm=algorithm, population=20).front.layouts)
+    assert shapely.distance(wide, points).min() >= 500 - 1e-3
+    assert 50 - 1e-3 <= shapely.distance(plain, points).min() < 500
+    assert case.site.region.distance(wide) < 502
+
+
+@pytest.mark.parametrize(
+    ("options", "named"),
+    [
+        ({"pattern": "rows"}, "a --pattern"),
+        ({"min_spacing": "5Dx3D@0"}, "an elliptical --min-spacing"),
+        ({"max_move": "1D"}, "--max-move"),
+    ],
+)
+def test_an_algorithm_that_cannot_keep_a_limit_is_refused_by_name(options, named):
+    for search in (wfo.optimize, wfo.compare):
+        with pytest.raises(wfo.InputError, match=f"'vcega' cannot keep {named}"):
+            search(wfo.load_case(**options), "vcega")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"min_spacing": "4Dx7D@240"}, "long axis first"),
+        ({"min_spacing": "7Dx4D"}, "like 7Dx4D@240"),
+        ({"turbines": "5,5"}, "2 counts, one for each of the boundary's polygons, but .*lease.wkt has 1"),
+        ({"turbines": "9..5"}, "the least first"),
+        ({"turbines": "9-12"}, "a range such as 60..80"),
+        ({"bearing": 10}, "--pattern grid or --pattern rows"),
+        ({"max_move": "1D"}, "Give a --layout"),
+        ({"pattern": "grid", "lane_width": "5km", "turbines": 40}, "no way to place 40 turbines on a grid"),
+    ],
+)
+def test_faults_in_limits(lease, options, message):
+    with pytest.raises(wfo.InputError, match=message):
+        wfo.load_case(boundary=lease, **{"turbines": 10} | options)
+
+
+class NearTheQuay:
+    """The least mean distance from one corner."""
+
+    name, column, maximise = "quay", "quay_m", False
+
+    def score(self, front, baseline):
+        return np.linalg.norm(front.layouts - [3600, 200], axis=2).mean(axis=1)
+
+
+@pytest.mark.parametrize(("algorithm", "within_m"), [("anneal", 330), ("hybrid5", 900)])
+def test_a_third_partys_utility_as_the_objective(lease, algorithm, within_m):
+    wfo.register(NearTheQuay, "utility")
+    case = wfo.load_case(boundary=lease, turbines=6)
+    result = searched(
+        case,
+        6 if algorithm == "anneal" else 40,
+        algorithm=algorithm,
+        objective="utility",
+        utility="quay",
+        population=40,
+    )
+    assert len(result.front) == 1 and result.decision.values[0] < within_m
+    with pytest.raises(wfo.InputError, match="judges a whole front"):
+        wfo.optimize(case, objective="utility", utility="knee")
+
+
+def test_the_utility_as_the_objective_keeps_to_shallow_water_and_near_its_substation():
+    case = wfo.load_case(SMALL_SITE / "case.toml", turbines=10)
+    cheap, strong = (wfo.optimize(case, generations=5, objective=objective) for objective in ("utility", "power"))
+    assert cheap.decision.values[0] < min(strong.decision.values[0], cheap.decision.baseline_value)
+    assert strong.front.power_mw[0] > cheap.front.power_mw[0]
+    for cost in ("foundations_eur", "cable_eur"):
+        assert cheap.front.extras[cost] < strong.front.extras[cost]
+
+
+def test_a_plants_run_repeats_with_any_threads_and_after_a_stop(lease, tmp_path):
+    case, options = (
+        wfo.load_case(boundary=lease, turbines=9, substation=(1500, 900), fixed=[[500, 500]]),
+        {"cable": "network"},
+    )
+    whole = searched(case, 6, threads=1, **options)
+    assert cdist(whole.front.layouts.reshape(-1, 2), [(1500, 900)]).min() >= 150
+
+    def stop(progress):
+        if progress.generation == 3:
+            signal.raise_signal(signal.SIGINT)
+
+    assert not searched(case, 6, threads=2, out=tmp_path / "run", progress=stop, **options).finished
+    assert wfo.resume(tmp_path / "run").front.layouts.tolist() == whole.front.layouts.tolist()
+
+
+def test_a_range_of_counts_and_two_turbines(lease, tmp_path):
+    files = [turbine_file(tmp_path, "small", 80, 70), turbine_file(tmp_path, "large", 110, 70)]
+    case = wfo.load_case(boundary=lease, turbines="4..6:2", turbine=files)
+    settings = {"utility.price_eur_mwh": 200}
+    result = wfo.optimize(case, generations=1, utility="npv", settings=settings, out=tmp_path / "run")
+    assert list(result.alternatives) == ["4 of small.csv", "6 of small.csv", "4 of large.csv", "6 of large.csv"]
+    assert (len(result.layout), result.case.turbine.diameter_m) == (6, 110)
+    assert (tmp_path / "run" / "alternatives.csv").read_text().count("True\n") == 1
+    loss = wfo.decide(tmp_path / "run", settings={"utility.price_eur_mwh": 20})
+    assert (len(loss.layout), loss.case.turbine.diameter_m) == (4, 80)
+    assert wfo.load_result(tmp_path / "run").layout.tolist() == loss.layout.tolist()
+    more = wfo.resume(tmp_path / "run", generations=1)
+    assert [one.history[-1].generation for one in more.alternatives.values()] == [2] * 4 and len(more.layout) == 4
+
+
+def test_counts_that_do_not_fit_are_left_out_and_the_most_is_known(tmp_path):
+    from wfo.case.grid import room_for
+
+    strip = write(tmp_path, "strip.wkt", shapely.box(0, 0, 1010, 20).wkt)
+    with pytest.warns(wfo.WfoWarning, match="Left out: 7 or more"):
+        case = wfo.load_case(boundary=strip, turbines=range(4, 10))
+    assert ([other.turbines for other in case.alternatives], room_for(case.site)) == ([4, 5, 6], 6)
