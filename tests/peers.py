@@ -63,6 +63,8 @@ def flow_model(site, types, wake, blockage=False):
             model = PropagateDownwind(site, turbines, deficit, superpositionModel=LinearSum())
         elif wake == "reference":
             model = Jensen_1983(site, turbines, k=0.05, rotorAvgModel=RotorCenter(), ct2a=ct2a_mom1d)
+        elif wake == "reference-disc":  # The same over the rotor's disc, which gives it a slope across the wake.
+            model = Jensen_1983(site, turbines, k=0.05, ct2a=ct2a_mom1d)
         elif wake == "turbopark":
             model = Nygaard_2022(site, turbines)
         elif wake == "super-gaussian":

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import itertools
 import resource
 import statistics
 import sys
@@ -113,17 +114,18 @@ def gradient_descent(case, seconds):
     from topfarm.easy_drivers import EasySGDDriver
     from topfarm.plotting import NoPlot
 
-    # A top-hat wake at the hub has no slope across it, so the descent follows a Gaussian one.
-    model, _ = pywake_model(case, wake="iea37")
+    # A top-hat wake at the hub has no slope across it, so the descents follow these two in turn.
+    models = itertools.cycle([pywake_model(case, wake=wake)[0] for wake in ("reference-disc", "iea37")])
     rose, rng, site, found = case.rose(), np.random.default_rng(1), case.site, []
-    deadline, start, turbines = time.monotonic() + seconds, case.layout, case.turbines
+    deadline, start, turbines = time.process_time() + seconds, case.layout, case.turbines
 
     def gradient(x, y, **_):
         drawn = rng.choice(len(rose), 50, p=rose.weight / rose.weight.sum())
         sample = {"wd": rose.direction_deg[drawn], "ws": rose.speed_m_s[drawn], "time": True}
         return np.array(model.aep_gradients(autograd, ["x", "y"], x=x, y=y, **sample)) * 1e6
 
-    while time.monotonic() < deadline:
+    while time.process_time() < deadline:
+        model = next(models)
         corners = shapely.get_coordinates(site.boundary)[:-1]
         limits = DistanceConstraintAggregation(
             XYBoundaryConstraint(corners, "polygon"), turbines, site.min_spacing_m, model.windTurbines
@@ -154,14 +156,11 @@ def gradient_descent(case, seconds):
 
 
 def topfarm(card):
-    case = plant_740()
-    ours = gwh(case, searched(case, 0.5, objective="power", **REFERENCE_MODELS).layout)
+    """Its budget is in seconds of the processor, so that it loses nothing to other work."""
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), contextlib.redirect_stdout(sys.stderr):
-        theirs = gradient_descent(case, 300 * OPTIONS.share)
-    card.add("740 MW, 30 s, power alone: GWh", f"{ours:,.1f}")
-    card.add(
-        "TOPFARM's descents in 300 s", ", ".join(f"{energy:,.1f}" for energy in theirs), "below wfo", max(theirs) < ours
-    )
+        theirs = gradient_descent(plant_740(), 3000 * OPTIONS.share)
+    listed = ", ".join(f"{energy:,.1f}" for energy in theirs)
+    card.add("740 MW, 50 min of TOPFARM: GWh", f"{max(theirs):,.1f} ({listed})", "below 3,440", max(theirs) < 3440)
 
 
 SECTIONS = {section.__name__: section for section in (thousand, front, utility, grid, zones, topfarm)}

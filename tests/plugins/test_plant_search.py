@@ -51,7 +51,8 @@ def lanes(layout, bearing_deg):
 def is_on_one_lattice(layout, spacing_m):
     """With the shortest step, and the shortest that is not along it, as its cell."""
     steps = sorted((one - other for one, other in itertools.combinations(layout, 2)), key=np.linalg.norm)
-    cell = next(cell for step in steps if abs(np.linalg.det(cell := np.array([steps[0], step]))) > spacing_m**2 / 2)
+    cells = (np.array([steps[0], step]) for step in (*steps, steps[0] @ [[0, 1], [-1, 0]]))  # The last is for one row.
+    cell = next(cell for cell in cells if abs(np.linalg.det(cell)) > spacing_m**2 / 2)
     counts = (layout - layout[0]) @ np.linalg.inv(cell)
     return np.abs(counts - counts.round()).max() < 1e-4
 

@@ -7,4 +7,4 @@ from wfo.testing import check
     ("hook", "name"), [("mutation", "stretch"), ("wake", "fuertes"), ("utility", "profit"), ("algorithm", "stretcher")]
 )
 def test_contract(hook, name):
-    check(hook, name)
+    check(hook, name, as_objective=hook == "utility")

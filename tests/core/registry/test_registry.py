@@ -190,11 +190,11 @@ def test_an_edited_helper_never_runs_a_stale_kernel(tmp_path):
         done = cli(
             "evaluate", *SMALL, "--plugin", path, "--wake", "flat", "--json", NUMBA_CACHE_DIR=str(tmp_path / "cache")
         )
-        return json.loads(done.stdout)["wake_loss"], "Compiling the kernel" in done.stderr
+        return json.loads(done.stdout)["wake_loss"], done.stderr.count("Compiling")
 
     (loss, compiled), again, (no_loss, _) = run(0.1), run(0.1), run(0.0)
-    assert compiled
-    assert again == (loss, False)
+    assert compiled == 1
+    assert again == (loss, 0)
     assert loss > 0.01
     assert no_loss == pytest.approx(0, abs=1e-6)
 

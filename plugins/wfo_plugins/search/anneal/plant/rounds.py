@@ -15,10 +15,11 @@ from wfo_plugins.search.anneal.rounds import CABLE_SHARE_OF_ENERGY, log_uniform,
 
 # First temperatures, as shares of a turbine's part of the energy.
 EXPLORE_HEAT, REFINE_HEAT, FILL_HEAT = (0.02, 0.12), (0.008, 0.05), (0.001, 0.006)
-SWEEPS_FOR_FULL_HEAT = 300  # A chain with fewer could not cool from it.
+SWEEPS_FOR_FULL_HEAT, SWEEPS_FOR_FILL_HEAT = 300, 15  # A chain with fewer could not cool from it.
 # Weights of cable, as multiples of the baseline's loss for each metre of its cable.
 LEAST_WEIGHT, WEIGHT_RANGE = 0.01, (0.1, 30.0)
 NEAR_FILLS = 0.8  # The share of them that aim at the part of the front that matters.
+END_ROWS = 3
 NEAR_WEIGHTS = (0.5, 2.0)  # As multiples of the utility's own.
 
 
@@ -56,7 +57,7 @@ def refine(count: int, sweeps: float, archive: Archive, model: Model, rng: Rng) 
     return _heated(archive.farms.take(starts), chains, REFINE_HEAT, sweeps, archive, model, rng)
 
 
-def fill(count: int, archive: Archive, model: Model, rng: Rng) -> Round:
+def fill(count: int, sweeps: float, archive: Archive, model: Model, rng: Rng) -> Round:
     """Each chain is drawn into one of the front's gaps from one side of it, or on past its cable end."""
     front, chains = archive.take(archive.front(KEPT)), _aimed(count, archive, model, rng)
     power, metres, costs = 1000 * front.population.power_mw, front.metres, front.population.costs
@@ -68,18 +69,16 @@ def fill(count: int, archive: Archive, model: Model, rng: Rng) -> Round:
     gaps, is_upwards = rng.choice(len(odds), count, p=odds / odds.sum()), rng.random(count) < 0.3
     low, high = np.maximum(gaps - 2, 0), np.minimum(gaps + 3, len(power) - 1)
     slope = (power[high] - power[low]) / np.maximum(metres[high] - metres[low], 0.2 * np.ptp(metres) / len(metres) + 1)
-    starts, factor = (
-        np.where((gaps == 0) & (rng.random(count) < 0.2), 0, gaps + ~is_upwards),
-        log_uniform((1.15, 2.2), count, rng),
-    )
+    is_best_at_end = front.worth.argmax() < END_ROWS  # Then a better one may lie beyond it.
+    is_beyond = ((gaps == 0) | is_best_at_end) & (rng.random(count) < 0.2)
+    starts, factor = np.where(is_beyond, 0, gaps + ~is_upwards), log_uniform((1.15, 2.2), count, rng)
     # A farm has settled under its own weight, so only a greater or a smaller one moves it.
-    own, is_upwards = (
-        np.where(front.weight[starts] > 0, front.weight[starts], slope),
-        is_upwards & (starts == gaps) & (starts > 0),
-    )
+    own = np.where(front.weight[starts] > 0, front.weight[starts], slope)
+    is_upwards &= (starts == gaps) & (starts > 0)
     chains["weight"] = np.where(is_upwards, np.minimum(own, slope) / factor, np.maximum(own, slope) * factor)
     chains["weight"] = np.maximum(chains["weight"], LEAST_WEIGHT * model.usual_weight)
-    return _heated(front.farms.take(starts), chains, FILL_HEAT, SWEEPS_FOR_FULL_HEAT, archive, model, rng)
+    share = min(sweeps / SWEEPS_FOR_FILL_HEAT, 1) ** 3
+    return _heated(front.farms.take(starts), chains, FILL_HEAT, share * SWEEPS_FOR_FULL_HEAT, archive, model, rng)
 
 
 def own_weight(archive: Archive, model: Model) -> float:
@@ -110,7 +109,8 @@ def _aimed(count: int, archive: Archive, model: Model, rng: Rng) -> Array:
     if problem.objective == "both":
         broad = np.flatnonzero((np.arange(count) + rng.integers(5)) % 5 < 2)
         weights[broad] = usual * log_uniform(WEIGHT_RANGE, len(broad), rng)
-        if count > 2 or rng.random() < 0.3:
+        lacks_power_end = not np.isclose(archive.weight, LEAST_WEIGHT * usual).any()
+        if count > 2 or lacks_power_end or rng.random() < 0.3:
             weights[-1] = chains["place_share"][-1] = 0
     chains["weight"] = np.maximum(weights, LEAST_WEIGHT * usual)
     return chains

@@ -15,7 +15,7 @@ from wfo_plugins.search.anneal.steps import STEP_US
 
 EXPLORE_SHARE, EXPLORE_ROUNDS, REFINE_ROUNDS = 0.4, 2, 8  # Of the time before filling.
 FILL_SHARE, POLISH_SHARE = (0.14, 0.6), 0.1
-LEAST_SWEEPS, FILL_SWEEPS = 120, (1.5, 25)
+LEAST_SWEEPS, FILL_SWEEPS = 120, (0.5, 25)
 FRONT_SIZE, FINALISTS = 60, 6  # Each is routed in full at the end.
 LATTICE_SHARE = {"grid": 0.85, "rows": 0.3}  # Of a round.
 
@@ -105,13 +105,16 @@ def _begin_round(
             np.clip(FILL_SHARE[0] * whole_us / 4 / FRONT_SIZE, _least_fill_us(model), FILL_SWEEPS[1] * model.sweep_us)
         )
         count = int(np.clip(STEP_US / each_us // 2 * 2, 2, chains))
-        begun = rounds.fill(count, archive, model, rng)
+        begun = rounds.fill(count, each_us / model.sweep_us, archive, model, rng)
         return _scheduled(
             begun, (now, now), "fill", max(each_us, STEP_US / chains) - model.true_us * (each_us > STEP_US)
         )
     explores = now + step_share / 2 < EXPLORE_SHARE * fill_from
     end = EXPLORE_SHARE * fill_from if explores else fill_from if now + step_share / 2 < fill_from else 1.0
     length = fill_from * (EXPLORE_SHARE / EXPLORE_ROUNDS if explores else (1 - EXPLORE_SHARE) / REFINE_ROUNDS)
+    # A very large farm gains more from two chains that have time to cool than from many rounds.
+    if (least := 2 * LEAST_SWEEPS * model.sweep_us / whole_us) > length:
+        end, length = max(end, fill_from), least
     length = max((end - now) / max(round((end - now) / length), 1), step_share)
     count = int(np.clip(length * whole_us / (LEAST_SWEEPS * model.sweep_us) // 2 * 2, 2, chains))
     sweeps = length * whole_us / count / model.sweep_us

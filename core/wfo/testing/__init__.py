@@ -1,0 +1,56 @@
+"""Ready checks of each hook's contract, for the tests of a plugin's author.
+
+def test_my_mutation():
+    wfo.testing.check("mutation", MyMutation, step_m=30)
+"""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from wfo.base.errors import InputError, WfoWarning, suggest
+from wfo.registry.catalogue import check_shape, registry
+from wfo.registry.hooks import HOOKS
+from wfo.registry.parameters import build
+from wfo.testing.costs import CostTrial
+from wfo.testing.files import FileTrial
+from wfo.testing.flow import FlowTrial
+from wfo.testing.searches import SearchTrial
+
+__all__ = ["check"]
+
+
+class _Trial(FlowTrial, CostTrial, SearchTrial, FileTrial):
+    """A method for every hook."""
+
+
+def check(
+    hook: str,
+    plugin: Any,
+    *,
+    sample: tuple[str | Path, str] | None = None,
+    as_objective: bool = False,
+    **parameters: Any,
+) -> None:
+    """Try a plugin on a small farm, and raise `wfo.PluginError` if it breaks its hook's contract.
+
+    It checks shapes and finite values, that inputs are left untouched, and that the same seed
+    gives the same result. A wake is also tried on mixed turbines, and a cable's network for its loads
+    and prices. `plugin` is a class, an `Algorithm`, or the name of a registered one.
+    A reader needs `sample`: a file of its format and a role, such as ("mast.xyz", "wind").
+    `as_objective` also tries a utility for `--objective utility`.
+    """
+    if hook not in HOOKS:
+        raise InputError(f"There is no hook '{hook}'. {suggest(hook, HOOKS)}")
+    if as_objective and hook != "utility":
+        raise InputError("Only a utility can be checked as an objective.")
+    plugin = registry().find(hook, plugin) if isinstance(plugin, str) else plugin
+    check_shape(hook, plugin, "the test")
+    trial = _Trial(hook, build(hook, plugin, parameters) if isinstance(plugin, type) else plugin, sample)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", WfoWarning)
+        getattr(trial, hook)()
+        if as_objective:
+            trial.objective()
