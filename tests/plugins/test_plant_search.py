@@ -14,6 +14,7 @@ from support import SMALL_SITE, assert_sound, problem_of, table, turbine_file, w
 from wfo.case.pattern import Pattern
 from wfo_plugins.search.anneal.plant import model, steps
 
+pytestmark = pytest.mark.slow
 LEASE = shapely.Polygon([(0, 0), (3600, 200), (3300, 2600), (1800, 1900), (200, 2800)])
 ZONES = [shapely.box(2000, 0, 3000, 1500), shapely.box(0, 0, 2000, 1500), shapely.box(0, 2500, 900, 3300)]
 
@@ -87,7 +88,7 @@ def test_each_zone_keeps_its_count_in_the_files_order_and_gets_a_substation(zone
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"bearing": 70, "lane_width": "700m", "north": "grid"}, {"min_spacing": "6Dx3D@10"}]
+    "options", [{}, {"bearing": 70, "lane_width": "0.378nmi", "north": "grid"}, {"min_spacing": "6Dx3D@10"}]
 )
 def test_a_grid_is_one_lattice(lease, options):
     result = searched(wfo.load_case(boundary=lease, turbines=18, pattern="grid", **options), cable="network")

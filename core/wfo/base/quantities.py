@@ -39,7 +39,7 @@ def choice(value: object, option: str, choices: Sequence[str]) -> str:
 
 
 def distance_m(value: object, option: str, diameter_m: float) -> float:
-    metres = quantity(value, option, {"": 1, "m": 1, "km": 1000, "d": diameter_m}, "2.5D or 200m")
+    metres = quantity(value, option, {"": 1, "m": 1, "km": 1000, "nmi": 1852, "d": diameter_m}, "2.5D, 200m or 1nmi")
     if not re.search(r"[mdMD]", str(value)) and 0 < metres < 20:
         raise InputError(f"{option} {value} could be rotor diameters or metres. Write {value}D or {value}m.")
     return within(metres, f"{option} (in metres)", 0, 100_000)

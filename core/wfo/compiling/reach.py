@@ -11,6 +11,8 @@ from types import CodeType, FunctionType, ModuleType
 
 import numpy as np
 
+from wfo.compiling.numba_support import is_tested
+
 OPTIONS = {"error_model": "numpy", "_nrt": False}
 _LIBRARIES = {"numpy", "numba", "llvmlite", *sys.stdlib_module_names}
 _registered: set[FunctionType] = set()
@@ -32,7 +34,7 @@ class Reach:
         for function in self.functions:
             if function not in _registered:
                 _registered.add(function)
-                register_jitable(forceinline=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+                register_jitable(forceinline=True, no_cfunc_wrapper=True, **OPTIONS, **_shortcut(function))(function)
 
     def _note(self, *facts: object) -> None:
         self._hash.update(repr(facts).encode())
@@ -70,6 +72,15 @@ class Reach:
             if isinstance(value, ModuleType) and not is_library(value.__name__):
                 members = [vars(value)[name] for name in names if name in vars(value)]
                 used += [m for m in members if not any(m is seen for seen in used)]
+
+
+def _shortcut(function: FunctionType) -> dict[str, type]:
+    """Not for a third party's: it may print, which needs what the shortcut leaves out."""
+    if not (is_tested() and str(function.__module__).startswith(("wfo.", "wfo_plugins."))):
+        return {}
+    from wfo.compiling.inlining import InlinedCompiler
+
+    return {"pipeline_class": InlinedCompiler}
 
 
 def _names(code: CodeType) -> Iterator[str]:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.case.case import Case
+from wfo.case.site import Site
 from wfo.drawing.style import CABLE_COLOURS, INK, MUTED, ORANGE, SEA
 from wfo.routing.network import Network
 
@@ -36,6 +38,16 @@ def outlines(geometry: Any, case: Case) -> list[Array]:
         return []
     parts = shapely.get_parts(shapely.orient_polygons(geometry.simplify(0.5)))
     return [local_km(shapely.get_coordinates(ring), case) for ring in shapely.get_rings(parts)]
+
+
+@functools.lru_cache(maxsize=4)
+def no_turbines(site: Site) -> Any:
+    """The exclusions, and the water whose depth is beyond the limits, or None."""
+    if site.depth is None or site.boundary is None or not (site.min_depth_m or site.max_depth_m):
+        return site.excluded
+    pixel_m = np.ptp(np.reshape(site.boundary.bounds, (2, 2)), axis=0).max() / UNDERLAY_PIXELS
+    beyond = (site.boundary - site.depth.area_between(site.min_depth_m, site.max_depth_m)).simplify(pixel_m / 2)
+    return beyond.union(site.excluded) if site.excluded else beyond or None
 
 
 def axis_names(case: Case) -> tuple[str, str]:
@@ -92,7 +104,7 @@ def draw_site(axes: Any, case: Case, filled: bool) -> None:
     site = case.site
     zones = (
         (site.boundary, SEA, MUTED, 1),
-        (site.excluded, "#fbe9e2", ORANGE, 1.6),
+        (no_turbines(site), "#fbe9e2", ORANGE, 1.6),
         (site.obstacles, "#d8c3ba", INK, 1.7),
     )
     for geometry, face, edge, order in zones:

@@ -199,7 +199,10 @@ def _labelled(shape: Shape, found: dict[TypeLabel, Turbine], otherwise: Draft) -
     for label, kind in found.items():
         diameter = kind.diameter_m or label.diameter_m or otherwise.diameter
         if diameter is None:
-            raise InputError(f"{kind.name} gives no rotor diameter. Give {shape.source} a column 'diameter'.")
+            raise InputError(
+                f"{kind.name} gives no rotor diameter. If it is our own turbine, give --diameter; otherwise give "
+                f"{shape.source} a column 'diameter'."
+            )
         if label.diameter_m and abs(label.diameter_m / diameter - 1) > SAME_SIZE:
             warn(
                 f"{shape.source} gives a rotor diameter of {label.diameter_m:g} m, which is not used: "

@@ -21,6 +21,7 @@ from wfo.search.pareto import non_dominated
 LEAST_CHANGE = 0.002
 DEARER_SHOWN = 0.03  # Than the cheapest. The rest of a front would flatten the part that matters.
 MEASURE_LABELS = dict(zip(MEASURES, ("Hypervolume", "Best power (MW)", "Shortest cable (km)"), strict=True))
+LONE_LABELS = dict(zip(MEASURES[1:], ("The best layout's power (MW)", "Its cable (km)"), strict=True))
 ROSE_SECTORS = 36
 SPEED_BANDS = (0, 6, 9, 12, 15, np.inf)
 
@@ -110,7 +111,9 @@ def convergence(result: Result) -> Any:
                 axes.fill_between(
                     moments, np.min(curves, axis=0), np.max(curves, axis=0), color=colour, alpha=0.1, linewidth=0
                 )
-        axes.set(xlabel=clock.capitalize(), ylabel=MEASURE_LABELS[measure])
+        label = MEASURE_LABELS[measure] if len(result.front) > 1 else LONE_LABELS[measure]
+        axes.set(xlabel=clock.capitalize(), ylabel=label)
+        axes.locator_params("x", integer=clock == "generation")
     if standings:
         figure.legend(loc="outside lower center", ncols=7)
     return figure

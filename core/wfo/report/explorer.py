@@ -10,7 +10,7 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.case.case import Case
-from wfo.drawing.plan import Underlay, local_km, outlines, underlays
+from wfo.drawing.plan import Underlay, local_km, no_turbines, outlines, underlays
 from wfo.drawing.style import CABLE_COLOURS
 from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
@@ -49,7 +49,7 @@ def explorer_data(result: Result) -> dict[str, Any]:
             name: _rings(shape, case)
             for name, shape in (
                 ("boundary", site.boundary),
-                ("exclusions", site.excluded),
+                ("exclusions", no_turbines(site)),
                 ("obstacles", site.obstacles),
             )
         },

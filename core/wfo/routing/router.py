@@ -14,12 +14,13 @@ from wfo.base.errors import InputError, warn
 from wfo.base.random_streams import random_streams
 from wfo.case.cables import CableType
 from wfo.case.site import TOLERANCE_M, Site
-from wfo.routing import laying
 from wfo.routing.distances import STRAIGHT, Chart, chart_for, measure_all
-from wfo.routing.forest import Forest, forest_for, plant
+from wfo.routing.forest import forest_for, plant
 from wfo.routing.improving import Effort, improve, scratch_for
+from wfo.routing.laying_order import GOOD_ENOUGH, Laid, best_laid, posts_of
 from wfo.routing.moving import Routing
 from wfo.routing.network import Network, behind
+from wfo.routing.obstructions import check_clearance, check_limits
 from wfo.routing.substations import placed_substation
 from wfo.routing.tariff import Tariff
 from wfo.routing.walls import FAR_M, ON_EDGE_M, Walls, walls_of
@@ -29,10 +30,6 @@ QUICK_ROUNDS_A_TURBINE = 2
 HOT, WARM, COLD = 0.35, 0.05, 0.02  # Temperatures, in distances from a turbine to its nearest.
 STAGES = ((0.3, 0.8, 0.3, 0.0), (0.5, 0.4, 0.12, 0.3), (0.2, 0.12, 0.02, 1.1))
 RETRIES, ATTEMPTS = 2, 8  # For a network that is laid worse than foreseen; for one that cannot be laid.
-ORDERS, MANY_TURBINES = 4, 250  # Orders of laying to try; a larger farm gets one.
-LONGEST_DETOUR = 3.0  # In distances from a turbine to its nearest. A longer one is a sign of a bad network.
-GOOD_ENOUGH = 1.004  # Laid cost over what was foreseen.
-LEAST_CLEARANCE_SHARE = 0.8  # Of the distance from a substation to a turbine that is too near it.
 JITTER_M = 0.5
 SEARCH_CROSSING_WEIGHT = 1.0
 MANY = 2**30
@@ -82,7 +79,7 @@ class Router:
     def network(self, layout: Array) -> Network:
         """The best network that the effort finds. It depends on nothing but the positions and the rules."""
         order = np.lexsort(layout.T)
-        self._check_clearance(layout)
+        check_clearance(layout, self.site, self.clearance_m)
         if (lenient := self._without_obstacles_at(layout)) is not None:
             return lenient.network(layout)
         routing, stream = self.begin(layout, order=order), random_streams(1, np.random.default_rng(0))[0]
@@ -160,7 +157,7 @@ class Router:
             if capacity_mw:
                 most_turbines[place] = min(most_turbines[place], capacity_mw * (1 + 1e-9) // max(self.site.ratings_mw))
         forest = forest_for(demand, tariff.price, most_turbines, self.max_feeders or MANY, self.branched)
-        self._check_limits(chart, forest, order)
+        check_limits(chart, forest, order, self.max_feeders, self.max_turbines)
         if start is not None and start.min() >= -len(substations) and start.any():
             parents = np.where(start < 0, len(layout) - 1 - start, start)
             loads = behind(start, demand)
@@ -242,45 +239,6 @@ class Router:
             steps[:turbines] += outward * is_at_edge[:, None] / 2
         return steps
 
-    def _check_limits(self, chart: Chart, forest: Forest, order: Array) -> None:
-        turbines, capacity = len(forest.demand), len(forest.price) - 1
-        reaches = chart.apart[:turbines, turbines:] < FAR_M
-        if not reaches.any(axis=1).all():
-            raise InputError(
-                f"No cable can reach a substation from turbine {order[reaches.any(axis=1).argmin()]}: an obstacle "
-                "is in the way. Give that side a --substation, or let cables leave the site with cable.inside=false."
-            )
-        if self.max_feeders is None and forest.most_turbines.min() >= turbines:
-            return
-        for shared in np.unique(reaches, axis=0):
-            members = ~reaches[:, ~shared].any(axis=1)
-            by_feeders = forest.most_feeders * (capacity // forest.demand[members].min())
-            if members.sum() > (room := np.minimum(forest.most_turbines[shared], by_feeders).sum()):
-                each = by_feeders // forest.most_feeders
-                limit = f"cable.max_feeders={self.max_feeders}, with {each} turbines on a cable,"
-                if by_feeders >= forest.most_turbines[shared].max():
-                    limit = f"cable.max_turbines={self.max_turbines}" if self.max_turbines else "its capacity in MW"
-                raise InputError(
-                    f"No network is possible: {limit} lets {shared.sum()} substation{'s' * int(shared.sum() > 1)} take "
-                    f"{room} turbines, but there are {members.sum()}. Raise the limit, or add a --substation."
-                )
-
-    def _check_clearance(self, layout: Array) -> None:
-        import shapely
-        from scipy.spatial import KDTree
-
-        if len(close := KDTree(layout).query_pairs(self.clearance_m * 1.001, output_type="ndarray")):
-            raise InputError(
-                "No network is possible: turbines {} and {} stand within cable.clearance_m={:g} of each other.".format(
-                    *close[0], self.clearance_m
-                )
-            )
-        if (
-            self.site.obstacles is not None
-            and (inside := shapely.contains_xy(self.site.obstacles, *self.site.substations.T)).any()
-        ):
-            raise InputError(f"Substation {inside.argmax() + 1} stands in an obstacle, where no cable may go.")
-
     def _without_obstacles_at(self, layout: Array) -> Router | None:
         """A layout with turbines in an obstacle breaks a limit, but is scored all the same."""
         import shapely
@@ -294,61 +252,8 @@ class Router:
         warn("Turbines stand in an obstacle, so in that layout cables are let through it.")
         return attrs.evolve(self, site=attrs.evolve(self.site, obstacles=shapely.union_all(parts[~is_hit]) or None))
 
-    def _posts(self, chart: Chart) -> Array:
-        """What cables keep clear of. Where that cannot be, as beside a substation, as clear as can be."""
-        from scipy.spatial import KDTree
-
-        nodes, turbines = chart.points[: len(chart.apart)], len(chart.nearest)
-        tree, neighbours = KDTree(nodes), self.site.neighbours
-        posts = np.vstack([nodes, neighbours[tree.query(neighbours)[0] < np.hypot(*np.ptp(nodes, axis=0))]])
-        nearest = np.append(tree.query(nodes, k=2)[0][:, 1], tree.query(posts[len(nodes) :])[0])
-        clearance = np.where(nearest > self.clearance_m, self.clearance_m, LEAST_CLEARANCE_SHARE * nearest)
-        if (is_near := clearance[:turbines] < self.clearance_m).any():
-            if (least := nearest[:turbines].min()) < 1:
-                raise InputError("A substation stands where a turbine does. Move it with --substation.")
-            warn(
-                f"A substation stands {least:.0f} m from a turbine, so its cables cannot keep "
-                f"cable.clearance_m={self.clearance_m:g} from {'that one' if is_near.sum() == 1 else 'the nearest'}."
-            )
-        return np.column_stack([posts, clearance])
-
-    def _laid(self, routing: Routing, detours: float, is_thorough: bool) -> tuple[float, float, dict[int, Array]]:
-        """The cost as laid or FAR_M, the cost foreseen, and the bends. The chart learns of the long detours."""
-        chart, nodes, turbines = routing.chart, routing.forest.nodes, len(routing.forest.demand)
-        parents, price = nodes["parent"][:turbines].astype(np.int64), routing.forest.price[nodes["load"][:turbines]]
-        shortest, lengths, posts = chart.apart[np.arange(turbines), parents], np.zeros(turbines), self._posts(chart)
-        order, link_m = np.lexsort((shortest, parents >= turbines)), routing.link_m
-        longest = 4 * np.hypot(*np.ptp(chart.points, axis=0)) if is_thorough else LONGEST_DETOUR * link_m + 2 * detours
-        foreseen, trials = float(shortest @ price + detours), []
-        # Of the feeders that go round one turbine, that with the longest way round belongs innermost, so it goes first.
-        laying.lay(
-            laying.seabed_for(chart, posts, float(longest)),
-            chart,
-            parents,
-            order,
-            int((parents < turbines).sum()),
-            lengths,
-        )
-        order = order[
-            np.argsort(np.where(parents < turbines, -np.inf, (shortest - lengths).round())[order], kind="stable")
-        ]
-        for _ in range((ORDERS if turbines <= MANY_TURBINES else 1) * (1 + 3 * is_thorough)):
-            laying.lay(
-                seabed := laying.seabed_for(chart, posts, float(longest)), chart, parents, order, turbines, lengths
-            )
-            trials.append((float(lengths @ price), lengths.copy(), _bends(seabed)))
-            if trials[-1][0] <= GOOD_ENOUGH * foreseen:
-                break
-            # A cable that hugs a turbine shuts out any that should pass inside it, so the worst off go first.
-            is_worst = lengths - shortest > min((lengths - shortest).max() / 2, FAR_M / 2)
-            earlier, order = order, order[np.lexsort((~is_worst[order], parents[order] >= turbines))]
-            if (order == earlier).all():
-                break
-        cost, lengths, bends = min(trials, key=lambda trial: trial[0])
-        for turbine in np.flatnonzero(lengths > shortest + 0.2 * link_m):
-            learnt = min(lengths[turbine], shortest[turbine] + LONGEST_DETOUR * link_m)
-            chart.apart[turbine, parents[turbine]] = chart.apart[parents[turbine], turbine] = learnt
-        return min(cost, FAR_M), foreseen, bends
+    def _laid(self, routing: Routing, detours: float, is_thorough: bool) -> Laid:
+        return best_laid(routing, posts_of(routing.chart, self.site.neighbours, self.clearance_m), detours, is_thorough)
 
 
 _FIRST_STREAM = np.array([0x9E3779B97F4A7C15], np.uint64)
@@ -359,9 +264,3 @@ def _tariff(types: tuple[CableType, ...], ratings_mw: tuple[float, ...], turbine
     if not ratings_mw and any(kind.power_mw for kind in types):
         raise InputError("The cable types are rated in MW, but the site does not know its turbines' ratings.")
     return Tariff.of(types, np.resize(ratings_mw or (1.0,), turbines))
-
-
-def _bends(seabed: laying.Seabed) -> dict[int, Array]:
-    legs, nodes = seabed.legs[: seabed.counts[0]], seabed.leg_nodes[: seabed.counts[0]]
-    corners, owners = legs[nodes[:, 0] == laying.BEND, :2].round(4), nodes[nodes[:, 0] == laying.BEND, 2]
-    return {int(turbine): corners[owners == turbine] for turbine in np.unique(owners)}

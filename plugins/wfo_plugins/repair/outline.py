@@ -54,16 +54,16 @@ def repaired(layouts: Array, fallback: Array, problem: Problem, rng: Rng, near_s
             displaced=np.empty(turbines, np.int64),
             neighbours=np.empty((3, turbines + 1)),
         )
-        _repair_all(result[part], problem.ground, float(near_share), streams[part], scratch, done[part])
+        repair, share = (_repair_some_near, float(near_share)) if near_share else (_repair_none_near, None)
+        repair(result[part], problem.ground, share, streams[part], scratch, done[part])
 
     problem.in_parallel(work, len(layouts), least=1 + 200_000 // turbines**2)
     result[~done] = fallback[~done]
     return result
 
 
-@compiled("the repair")
 def _repair_all(
-    layouts: Array, ground: Ground, near_share: float, streams: Array, scratch: Scratch, done: Array
+    layouts: Array, ground: Ground, near_share: float | None, streams: Array, scratch: Scratch, done: Array
 ) -> None:
     for index in range(len(layouts)):
         layout, outline = layouts[index], scratch.outline
@@ -82,6 +82,10 @@ def _repair_all(
             done[index] = done[index] and hull_fits(ground, outline, convex_hull(layout, scratch.order, outline))
             if done[index]:
                 break
+
+
+# Given None, numba leaves out the search for the nearest place, which is a third of the time to compile.
+_repair_some_near, _repair_none_near = (compiled("the repair")(_repair_all) for _ in range(2))
 
 
 def _scale(outline: Array, corners: int, factor: float) -> None:
@@ -143,16 +147,16 @@ def _keep(layout: Array, corners: int, all_inside: bool, ground: Ground, stream:
 
 
 def _relocate(
-    layout: Array, kept: int, corners: int, ground: Ground, near_share: float, stream: Array, scratch: Scratch
+    layout: Array, kept: int, corners: int, ground: Ground, near_share: float | None, stream: Array, scratch: Scratch
 ) -> bool:
     placed = scratch.placed
     scratch.fan[1] = 0.0
     for corner in range(2, corners):  # The running area of the triangles that share corner 0.
         scratch.fan[corner] = hull_area(scratch.outline, corner + 1)
-    goes_near = near_share > 0 and uniform(stream) < near_share
+    goes_near = False if near_share is None else uniform(stream) < near_share
     for count in range(kept, len(layout)):
         turbine, x, y = scratch.displaced[count - kept], math.nan, math.nan
-        if goes_near:
+        if near_share is not None and goes_near:
             stood = layout[turbine, 0], layout[turbine, 1]
             x, y = nearest_free_place(stood, placed[:count], scratch.outline[:corners], ground, scratch.neighbours)
         if math.isnan(x):

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import signal
 import subprocess
@@ -8,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import wfo
-from support import SMALL, SMALL_SITE, WFO, cli, cli_json, rows_of, wait_for, write
+from support import SMALL, SMALL_SITE, WFO, cli, cli_json, rows_of, table, wait_for, write
 
 pytestmark = pytest.mark.slow
 
@@ -30,6 +31,36 @@ def test_evaluate_prints_one_object_and_says_what_it_understood():
     assert (figures["feasible"], figures["violations"][0][:10]) == (False, "max length")
     for fact in ("80 turbines of 2 MW", "9.38 m/s", "from 240 degrees", "19.61 km2"):
         assert fact in done.stderr
+
+
+def test_evaluate_scores_layouts_side_by_side_and_writes_a_report(tmp_path, small):
+    layouts = {"wide.csv": small.layout, "tight.csv": 0.7 * small.layout}
+    given = [("--layout", write(tmp_path, name, table("x,y", points))) for name, points in layouts.items()]
+    done = cli("evaluate", *given[0], *given[1], "--out", tmp_path / "check")
+    scores = wfo.evaluate(small, list(layouts.values()))
+    assert done.stdout.split()[:2] == list(layouts)
+    assert re.search(r"mean power +{:.4f} MW +{:.4f} MW".format(*scores.power_mw), done.stdout)
+    assert [row["label"] for row in rows_of(tmp_path / "check" / "alternatives.csv")] == list(layouts)
+    turbines = rows_of(tmp_path / "check" / "turbines.csv")
+    assert sum(float(row["aep_gwh"]) for row in turbines) == pytest.approx(scores.aep_gwh[0], abs=1e-4)
+    assert "tight.csv" in (tmp_path / "check" / "report.html").read_text(encoding="utf-8")
+    assert "evaluation" in cli("resume", tmp_path / "check", status=2).stderr
+
+
+def test_help_starts_with_examples_groups_the_options_and_names_the_choices():
+    text = " ".join(cli("run", "--help").stdout.split())
+    marks = [
+        "wfo run my-site",
+        "wfo run --boundary",
+        "The site:",
+        "--depth FILE",
+        "The wind:",
+        "The flow:",
+        "--wake NAME",
+    ]
+    assert sorted(marks, key=text.index) == marks
+    assert "One of: gaussian, iea37, jensen, super-gaussian, turbopark. Default: gaussian" in text
+    assert text.count("One of:") == 12
 
 
 def test_list_plugins():
@@ -90,7 +121,7 @@ def test_a_users_site_from_files_to_report_and_with_the_files_gone(tmp_path):
     shutil.rmtree(site)
     assert cli_json("resume", tmp_path / "run", "--generations", 1)["generations"] == 4
     assert cli_json("decide", tmp_path / "run", "--utility", "min-cable")["chosen"]["solution"] == 0
-    assert len(cli("report", tmp_path / "run").stdout.splitlines()) == 7
+    assert len(cli("report", tmp_path / "run").stdout.splitlines()) == 8
     assert (tmp_path / "run" / "figures" / "front.png").read_bytes().startswith(b"\x89PNG")
     assert len(rows_of(Path(cli("export", tmp_path / "run").stdout.strip()))) == 12
 

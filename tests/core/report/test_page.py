@@ -1,10 +1,9 @@
-import shutil
-
 import attrs
 import numpy as np
 import pytest
 
 import wfo
+from browser import opened
 from wfo.files.writing import csv_text
 
 pytestmark = pytest.mark.slow
@@ -21,21 +20,8 @@ def result(small, tmp_path_factory):
 
 @pytest.fixture
 def page(result):
-    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if browser is None:
-        pytest.skip("Chromium is not installed")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        page = (
-            playwright.chromium.launch(executable_path=browser, args=["--disable-quic"])
-            .new_context(offline=True)
-            .new_page()
-        )
-        problems = []
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
-        page.goto((result.folder / "report.html").as_uri())
+    with opened(result.folder) as page:
         yield page
-        assert not problems
 
 
 def test_picking_by_mouse_and_keyboard(page, result):
@@ -46,6 +32,7 @@ def test_picking_by_mouse_and_keyboard(page, result):
         return f"Solution {index}", f"{result.front.cable_km[index]:.2f}"
 
     assert shown() == solution(result.chosen)
+    page.check("#whole-front")
     page.click("#front [data-solution='0']", force=True)
     assert shown() == solution(0)
     page.keyboard.press("ArrowRight")
@@ -63,7 +50,7 @@ def test_the_layout_is_drawn_to_scale_with_north_up(page, result):
     real = result.layout - result.layout.mean(axis=0)
     drawn -= drawn.mean(axis=0)
     assert drawn * np.linalg.norm(real) / np.linalg.norm(drawn) == pytest.approx(real, abs=2)
-    assert "wake loss" in page.text_content("#layout .turbine title")
+    assert "wake loss" in page.get_attribute("#layout .turbine", "aria-label")
 
 
 def test_the_page_is_whole_and_names_stay_text(page):
@@ -82,4 +69,4 @@ def test_no_name_becomes_a_formula():
 @pytest.mark.parametrize(("format", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_figures_as_files(result, format, start):
     _, *figures = wfo.write_report(result.folder, format)
-    assert [path.read_bytes().startswith(start) for path in figures] == [True] * 8
+    assert [path.read_bytes().startswith(start) for path in figures] == [True] * 9

@@ -7,6 +7,7 @@ import subprocess
 
 import attrs
 import numpy as np
+import pandas
 import pytest
 
 import wfo
@@ -152,7 +153,9 @@ def test_a_damaged_record_is_named(folder, edit, message):
         wfo.resume(folder)
 
 
-@pytest.mark.parametrize("name", ["anneal-run-1", "comparison-1", "series-run-1", "plant-run-2"])
+@pytest.mark.parametrize(
+    "name", ["anneal-run-1", "comparison-1", "series-run-1", "plant-run-2", "network-run-2", "sweep-2"]
+)
 @pytest.mark.slow
 def test_folders_of_each_format_still_open_whole(tmp_path, name):
     folder = shutil.copytree(ROOT / "tests" / "formats" / name, tmp_path / name)
@@ -162,6 +165,29 @@ def test_folders_of_each_format_still_open_whole(tmp_path, name):
     assert wfo.export(folder)[0].exists()
     assert wfo.decide(folder, "knee").finished
     assert wfo.resume(folder, generations=2).front.power_mw.max() >= 0.99 * result.front.power_mw.max()
+
+
+def test_stored_networks_and_evaluations_open_whole(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "formats" / "evaluation-2", tmp_path / "evaluation")
+    for result in map(wfo.load_result, (folder, ROOT / "tests" / "formats" / "network-run-2")):
+        lengths = [length for network in result.front.networks for length in network.length_m]
+        assert lengths == pytest.approx(
+            [float(row["length_m"]) for row in rows_of(result.folder / "cables.csv")], abs=1e-3
+        )
+        again = wfo.evaluate(result.case, result.front.layouts).extras["foundations_eur"]
+        assert again == pytest.approx(result.front.extras["foundations_eur"])
+    assert len(wfo.load_result(folder).alternatives) == 2
+    assert wfo.export(folder)[0].exists()
+
+
+def test_a_result_in_a_notebook(folder):
+    result = wfo.load_result(folder)
+    frame, written = result.to_frame(), pandas.read_csv(folder / "front.csv", index_col="solution")
+    assert frame[written.columns].to_numpy() == pytest.approx(written.to_numpy(), abs=1e-6)
+    assert frame.index[frame.chosen].tolist() == [result.chosen]
+    drawn = [line.get_xydata() for line in result.plot(0).axes[0].lines if len(line.get_xydata()) == 10]
+    assert 1000 * np.diff(drawn[0], axis=0) == pytest.approx(np.diff(result.front.layouts[0], axis=0))
+    assert "<table" in result._repr_html_() and "data:image/png" in result._repr_html_()
 
 
 def test_a_stored_run_goes_on_with_the_start_and_repair_that_it_began_with(tmp_path):
