@@ -55,7 +55,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     card, rng = Scorecard("optiwindnet"), np.random.default_rng(1)
     grid = 700 * (np.mgrid[:20, :25].reshape(2, -1).T + rng.uniform(-0.35, 0.35, (500, 2)))
-    routed(grid[:9], Site(min_spacing_m=200), 8)
+    routed(grid[:9], Site(min_spacing_m=200, obstacles=shapely.box(-900, -900, -800, -800)), 8)  # It compiles.
     rows = {name: ratios(name, capacity) for name, capacity in (TUNED_ON | UNSEEN).items()}
     for name, row in rows.items():
         card.add(f"{name}: length, unbranched, cost, time", ", ".join(f"{value:.3f}" for value in row))

@@ -72,10 +72,9 @@ def _rows(figures: dict[str, Any], is_alone: bool) -> Iterator[tuple[str, str]]:
     how = "the case's own network" if figures.get("network_is_given") else figures["cable"] * is_alone
     yield "cable", f"{figures['cable_km']:.3f} km" + f" ({how})" * bool(how)
     for part in figures.get("materials", ()):
-        yield (
-            f"  {part['type']}",
-            f"{part['length_km']:.3f} km in {part['cables']} cables, {part['cost_eur'] / 1e6:.2f} MEUR",
-        )
+        if count := part["cables"]:
+            amount = f"{part['length_km']:.3f} km in {count} cable{'s' * (count > 1)}"
+            yield f"  {part['type']}", f"{amount}, {part['cost_eur'] / 1e6:.2f} MEUR"
     if "cable_gap" in figures:
         yield "  proven within", f"{figures['cable_gap']:.2%} of the shortest"
     if "electrical_loss" in figures:

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wfo.base.arrays import Array
+from wfo.compiling.cache import compiled
 
 ON_EDGE_M = 0.005  # Turbines stand on the very edge, so walls stand this far behind it.
 CORNER_M = 2.0  # How wide a cable goes round a corner, unless the outline is too fine for that.
@@ -39,7 +40,7 @@ def walls_of(parts: Sequence[Any], obstacles: Any) -> Walls:
     solid = shapely.Polygon() if obstacles is None else obstacles.buffer(-ON_EDGE_M, join_style="mitre")
     outlines = [part.buffer(ON_EDGE_M, join_style="mitre") for part in parts]
     outlines.append(solid if solid.is_empty else solid.envelope.buffer(FAR_M / 100).envelope)
-    runs, edges, corners, areas = [], [np.zeros((0, RUN, 4))], [], []
+    runs, edges, corners = [], [np.zeros((0, RUN, 4))], []
     for outline in outlines:
         own, inset = _corners(exact := outline.difference(solid))
         core = solid.buffer(-2 * inset, join_style="mitre")
@@ -55,15 +56,15 @@ def walls_of(parts: Sequence[Any], obstacles: Any) -> Walls:
         edges += [_in_runs(sides), _in_runs(_edges(exact))]
         runs.append(first + np.cumsum([0, len(edges[-2]), len(edges[-1])]))
         corners.append(own)
-        areas.append(rough)
     between = np.full((sum(map(len, corners)), max(1, *map(len, corners))), FAR_M)
     first_corner = np.cumsum([0, *map(len, corners)])
-    for area, own, first in zip(areas, corners, first_corner, strict=False):
-        between[first : first + len(own), : len(own)] = _between(own[:, :2], area)
     ends = (all_edges := np.concatenate(edges)).reshape(-1, 2 * RUN, 2)
     centres = (ends.min(axis=1) + ends.max(axis=1)) / 2
     circles = np.column_stack([centres, np.linalg.norm(ends - centres[:, None], axis=2).max(axis=1)])
-    return Walls(all_edges, circles, np.array(runs), np.vstack(corners), first_corner, between)
+    walls = Walls(all_edges, circles, np.array(runs), np.vstack(corners), first_corner, between)
+    for domain, (own, first) in enumerate(zip(corners, first_corner, strict=False)):
+        between[first : first + len(own), : len(own)] = _between(walls, domain, len(own))
+    return walls
 
 
 def _rings(area: Any) -> list[Array]:
@@ -99,15 +100,24 @@ def _corners(area: Any) -> tuple[Array, float]:
         inset *= 2
 
 
-def _between(corners: Array, area: Any) -> Array:
-    import shapely
+def _between(walls: Walls, domain: int, corners: int) -> Array:
     from scipy.sparse.csgraph import shortest_path
 
-    if len(corners) < 2:
-        return np.zeros((len(corners), len(corners)))
-    shapely.prepare(area)
-    lines = shapely.linestrings(np.stack(np.broadcast_arrays(corners[:, None], corners), axis=2))
-    return np.asarray(np.minimum(shortest_path(shapely.length(lines) * shapely.covers(area, lines)), FAR_M))
+    lengths = np.zeros((corners, corners))
+    if corners < 2:
+        return lengths
+    _measure_in_sight(walls, domain, lengths)
+    return np.asarray(np.minimum(shortest_path(lengths, directed=False), FAR_M))
+
+
+@compiled("the ways between corners")
+def _measure_in_sight(walls: Walls, domain: int, lengths: Array) -> None:
+    corners = walls.corners[walls.first_corner[domain] :]
+    for one in range(len(lengths)):
+        for other in range(one):
+            x0, y0, x1, y1 = corners[one, 0], corners[one, 1], corners[other, 0], corners[other, 1]
+            if not is_walled(walls, walls.runs[domain, 0], walls.runs[domain, 1], x0, y0, x1, y1):
+                lengths[one, other] = span(x0, y0, x1, y1)
 
 
 def is_walled(walls: Walls, first_run: int, end_run: int, x0: float, y0: float, x1: float, y1: float) -> bool:
