@@ -42,10 +42,8 @@ def topfarm(seconds):
         if time.monotonic() > deadline:
             raise OutOfTime
         # SLSQP's iterates stray outside, so each also counts as pulled back to the circle.
-        gwh, layout = (
-            model.aep(x, y, **states),
-            np.column_stack([x, y]) / np.maximum(np.hypot(x, y) / RADIUS_M, 1)[:, None],
-        )
+        gwh = model.aep(x, y, **states)
+        layout = np.column_stack([x, y]) / np.maximum(np.hypot(x, y) / RADIUS_M, 1)[:, None]
         if pdist(layout).min() >= SPACING_M - LENIENCE_M:
             seen.append((model.aep(*layout.T, **states), layout))
         return gwh

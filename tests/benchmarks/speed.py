@@ -190,10 +190,8 @@ def pymoo(card):
             out["G"] = [200 - distances.min()]
 
     low, high = (np.tile(bound, 80) for bound in (CASE.layout.min(axis=0), CASE.layout.max(axis=0)))
-    theirs, ours = (
-        NSGA2(pop_size=300).setup(Farms(n_var=160, n_obj=2, n_ieq_constr=1, xl=low, xu=high), seed=1),
-        stepper("nsga2"),
-    )
+    theirs = NSGA2(pop_size=300).setup(Farms(n_var=160, n_obj=2, n_ieq_constr=1, xl=low, xu=high), seed=1)
+    ours = stepper("nsga2")
     slow, fast, ratio = side_by_side(theirs.next, lambda: ours(40), rounds=2)
     figure = f"{40 * ratio:.0f}x ({1000 * fast / 40:.0f} ms against {slow:.1f} s)"
     card.add("generations a second against pymoo's NSGA-II with PyWake, one thread", figure, "150x", 40 * ratio >= 150)

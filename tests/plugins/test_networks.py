@@ -107,11 +107,9 @@ def test_with_room_for_all_it_is_the_spanning_tree():
 def test_it_finds_the_cheapest_of_all_small_networks(seed):
     points, prices = scattered(7, seed), np.array([0, 1, 1, 3, 3, np.inf, np.inf])
     apart, parents = cdist(points, points), np.array(list(itertools.product(range(7), repeat=6)))
-    loads, at, rows = (
-        np.zeros((len(parents), 7), int),
-        np.tile(np.arange(6), (len(parents), 1)),
-        np.arange(len(parents))[:, None],
-    )
+    loads = np.zeros((len(parents), 7), int)
+    at = np.tile(np.arange(6), (len(parents), 1))
+    rows = np.arange(len(parents))[:, None]
     for _ in range(6):
         np.add.at(loads, (rows, at), 1)
         at = np.append(parents, np.full((len(parents), 1), 6), axis=1)[rows, at]
@@ -124,10 +122,8 @@ def test_it_finds_the_cheapest_of_all_small_networks(seed):
 
 def test_each_cable_has_the_cheapest_type_and_prices_change_the_network():
     layout, dear = scattered(60, 1, apart_from=[(3000, 2500)]), CableType(turbines=2, cost_eur_m=900)
-    priced, short = (
-        laid(layout, site_with((3000, 2500), cable_types=(dear, *TYPES)), 7),
-        laid(layout, site_with((3000, 2500)), 7),
-    )
+    priced = laid(layout, site_with((3000, 2500), cable_types=(dear, *TYPES)), 7)
+    short = laid(layout, site_with((3000, 2500)), 7)
 
     def cost(network):
         return network.length_m @ np.array([368.9, 428.9, 737.1])[np.searchsorted([3, 5, 7], network.turbines)]

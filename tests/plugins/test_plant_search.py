@@ -212,10 +212,8 @@ def test_the_utility_as_the_objective_keeps_to_shallow_water_and_near_its_substa
 
 
 def test_a_plants_run_repeats_with_any_threads_and_after_a_stop(lease, tmp_path):
-    case, options = (
-        wfo.load_case(boundary=lease, turbines=9, substation=(1500, 900), fixed=[[500, 500]]),
-        {"cable": "network"},
-    )
+    case = wfo.load_case(boundary=lease, turbines=9, substation=(1500, 900), fixed=[[500, 500]])
+    options = {"cable": "network"}
     whole = searched(case, 6, threads=1, **options)
     assert cdist(whole.front.layouts.reshape(-1, 2), [(1500, 900)]).min() >= 150
 

@@ -55,10 +55,8 @@ def test_sectors_are_spread_evenly_and_keep_their_energy(tmp_path, sectors, dire
 @pytest.mark.parametrize("vane_step", [0.1, 10])
 def test_a_time_series_with_gaps(tmp_path, vane_step):
     rng = np.random.default_rng(0)
-    speeds, directions = (
-        (9 * rng.weibull(2, 6000)).round(2),
-        (rng.uniform(0, 360, 6000) / vane_step).round() * vane_step,
-    )
+    speeds = (9 * rng.weibull(2, 6000)).round(2)
+    directions = (rng.uniform(0, 360, 6000) / vane_step).round() * vane_step
     rows = "".join(
         f"t{n},{speed},{direction:.1f}\n" for n, (speed, direction) in enumerate(zip(speeds, directions, strict=True))
     )

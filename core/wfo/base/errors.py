@@ -19,6 +19,10 @@ class PluginError(InputError):
     """A plugin broke its hook's contract. The message names the plugin and the mend."""
 
 
+class NoRoomError(InputError):
+    """So many turbines do not fit within the limits."""
+
+
 class WfoWarning(UserWarning):
     """Something was assumed or left out, and the user should know."""
 

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from wfo.base.arrays import Array
-from wfo.base.errors import InputError
+from wfo.base.errors import InputError, NoRoomError
 from wfo.case.lattices import lattice_layouts
 from wfo.case.packing import HEXAGONAL, SQUARE, packings, tightest_count
 from wfo.case.site import DECIMALS, MARGIN_M, Site, measure
@@ -44,7 +44,7 @@ def _on_lattice(site: Site, turbines: int, centre: Array) -> Array:
     for layout in lattice_layouts(site, turbines, centre, widest, 90 - math.degrees(bearing)):
         if _keeps_limits(site, layout) and not site.violations(layout):
             return layout
-    raise InputError(
+    raise NoRoomError(
         f"Found no way to place {turbines} turbines on {site.pattern} in this site. Use fewer turbines, a smaller "
         "--min-spacing or --lane-width, or another --bearing."
     )
@@ -100,7 +100,7 @@ def _plain_grid(site: Site, turbines: int, centre: Array | None) -> Array:
             layout = np.round(points[:free], DECIMALS)
             return np.vstack([site.fixed, layout[np.lexsort(layout.T)]])
     room = f"it found room for only about {most}" if most < turbines else "no pattern keeps the area and length limits"
-    raise InputError(
+    raise NoRoomError(
         f"Found no way to place {turbines} turbines {site.min_spacing_m:g} m apart in this site: {room}. "
         "Use fewer turbines, a smaller --min-spacing or wider limits, or give a feasible --layout."
     )
@@ -120,7 +120,7 @@ def _refuse_the_impossible(site: Site, turbines: int) -> None:
     room = int(2 / math.sqrt(3) * area + math.pi * span / 2 + 1)
     if turbines > room:
         within = f" and an area of {site.max_area_km2:g} km2" if area < math.pi * span**2 / 4 else ""
-        raise InputError(
+        raise NoRoomError(
             f"{turbines} turbines cannot stand {site.min_spacing_m:g} m apart within a length of "
             f"{site.max_length_km:g} km{within}: at most {room} fit. Raise the limit or lower --min-spacing."
         )

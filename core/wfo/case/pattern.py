@@ -38,9 +38,8 @@ class Pattern:
 
     def __str__(self) -> str:
         along = "" if self.bearing_deg is None else f" along {self.bearing_deg % 360:.4g} degrees"
-        return f"{'a grid' if self.kind == 'grid' else 'rows'}{along}" + f" with lanes of {self.lane_m:g} m" * bool(
-            self.lane_m
-        )
+        lanes = f" with lanes of {self.lane_m:g} m" if self.lane_m else ""
+        return f"{'a grid' if self.kind == 'grid' else 'rows'}{along}{lanes}"
 
 
 def _has_lanes(points: Array, bearing: float, lane_m: float) -> bool:

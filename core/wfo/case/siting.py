@@ -45,12 +45,9 @@ def site_of(draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | 
         _check_layout(layout, getattr(draft.layout, "source", "") or "The layout")
 
     turn = Orientation()
-    if crs is not None and shapes and str(draft.north or "true").lower() == "true":
-        turn = (
-            orientation(crs, *location(shapes[0], crs))
-            if draft.bearing is not None or "@" in str(draft.min_spacing)
-            else turn
-        )
+    has_bearing = draft.bearing is not None or "@" in str(draft.min_spacing)
+    if has_bearing and crs is not None and shapes and str(draft.north or "true").lower() == "true":
+        turn = orientation(crs, *location(shapes[0], crs))
     spacing, ellipse = spacing_of(USUAL_SPACING if draft.min_spacing is None else draft.min_spacing, diameter_m, turn)
     area = quantities.limit(draft.max_area, "--max-area", {"": 1, "km2": 1, "km²": 1})
     length = quantities.length_km(draft.max_length, "--max-length")

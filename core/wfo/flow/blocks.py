@@ -67,10 +67,8 @@ def _proofs(speed: Array, weight: Array, lone_power: float, turbine: Turbine) ->
         # From the fastest down. Curves are monotonic between their rows, so these points hold every extreme.
         inflow = np.union1d(turbine.speed_m_s, [fastest, *(slowest * np.arange(0.5, 1, 0.02))])[::-1]
         inflow = inflow[(inflow <= fastest) & (inflow >= turbine.speed_m_s[0])]
-        power, most_ct = (
-            turbine.power_at(inflow),
-            np.maximum.accumulate(np.interp(inflow, turbine.speed_m_s, turbine.ct)),
-        )
+        power = turbine.power_at(inflow)
+        most_ct = np.maximum.accumulate(np.interp(inflow, turbine.speed_m_s, turbine.ct))
         is_flat = np.maximum.accumulate(power) - np.minimum.accumulate(power) <= allowed
         room = np.where(is_flat, (slowest - inflow) / np.maximum(most_ct, 1e-6), 0)
         if room.max() > 0:

@@ -8,13 +8,12 @@ from collections.abc import Sequence
 import attrs
 
 from wfo.base import quantities
-from wfo.base.errors import InputError, warn
+from wfo.base.errors import InputError, NoRoomError, warn
 from wfo.case.building import build_case
 from wfo.case.case import MOST_TURBINES, Case
 from wfo.case.draft import Draft
 
 MOST_ALTERNATIVES = 200
-_NO_ROOM = ("Found no way to place", "turbines cannot stand")
 
 
 def with_counts(draft: Draft) -> Draft:
@@ -49,8 +48,8 @@ def with_alternatives(drafts: Sequence[Draft]) -> Case:
         for count in counts:
             try:
                 own.append(build_case(attrs.evolve(draft, turbines=count)))
-            except InputError as error:
-                if not (any(words in str(error) for words in _NO_ROOM) and (own or len(drafts) > 1)):
+            except NoRoomError as error:
+                if not own and len(drafts) == 1:
                     raise
                 warn(f"Left out: {count} or more of {getattr(draft.turbine, 'name', 'this turbine')}. {error}")
                 break

@@ -23,10 +23,8 @@ def export(
     They go into the run's folder, unless `out` names the main file; that one must not exist yet.
     With no `format`, it follows from the ending of `out`, or else is CSV.
     """
-    exporter, (stored, result) = (
-        registry().find("exporter", format or _format_of(out))(),
-        stored_result(folder),
-    )
+    exporter = registry().find("exporter", format or _format_of(out))()
+    (stored, result) = stored_result(folder)
     solution = result.chosen if solution is None else quantities.whole(solution, "--solution", 0, len(result.front) - 1)
     path = stored.path / f"solution-{solution}{exporter.suffix}" if out is None else Path(out)
     if path.is_dir():

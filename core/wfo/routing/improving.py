@@ -60,10 +60,8 @@ def improve(forest: Forest, chart: Chart, effort: Effort, scratch: Scratch, stre
     nodes, out = forest.nodes, scratch.out
     excess = least = crossings = least_crossings = 0.0
     side = known = index(0)
-    temperature, cooling = (
-        effort.from_temperature,
-        (effort.to_temperature / effort.from_temperature) ** (1 / max(effort.rounds, 1)),
-    )
+    temperature = effort.from_temperature
+    cooling = (effort.to_temperature / effort.from_temperature) ** (1 / max(effort.rounds, 1))
     for number in range(effort.rounds + 1):
         count, strings, change = index(0), index(0), 0.0
         if number:

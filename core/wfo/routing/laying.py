@@ -136,10 +136,8 @@ def _mark_beside(seabed: Seabed, leg: int, mark: int) -> None:
     before, after = seabed.legs[leg], seabed.legs[leg + 1]
     x, y = after[0], after[1]
     first, second = span(before[0], before[1], x, y) + 1e-9, span(x, y, after[2], after[3]) + 1e-9
-    left_x, left_y = (
-        (before[1] - y) / first + (y - after[3]) / second,
-        (x - before[0]) / first + (after[2] - x) / second,
-    )
+    left_x = (before[1] - y) / first + (y - after[3]) / second
+    left_y = (x - before[0]) / first + (after[2] - x) / second
     size = span(0.0, 0.0, left_x, left_y) + 1e-9
     for side in range(2):
         out_x, out_y, room = (1 - 2 * side) * left_x / size, (1 - 2 * side) * left_y / size, 4 * seabed.gap
@@ -185,10 +183,8 @@ def _search(seabed: Seabed, chart: Chart, own: tuple[int, int], count: int, long
                 dx, dy = other[X] - one[X], other[Y] - one[Y]
                 brushes = abs(dx * one[OUT_X] + dy * one[OUT_Y]) <= (one[SLACK] + 0.05) * step
                 brushes &= abs(dx * other[OUT_X] + dy * other[OUT_Y]) <= (other[SLACK] + 0.05) * step
-                ends, leg = (
-                    (own[1] if at == 0 else BEND, own[0] if place == 1 else BEND),
-                    (one[X], one[Y], other[X], other[Y]),
-                )
+                ends = (own[1] if at == 0 else BEND, own[0] if place == 1 else BEND)
+                leg = (one[X], one[Y], other[X], other[Y])
                 if (
                     (brushes or step < short)
                     and _is_clear(seabed, leg, ends, own, room, gap)

@@ -29,10 +29,8 @@ class Operators:
     def create(self, count: int, rng: Rng) -> Array:
         """Feasible first layouts."""
         fallback = self._problem.feasible_layout[None].repeat(count, axis=0)
-        layouts, rows = (
-            self._layouts("initializer", "create", count, count, self._problem, rng).copy(),
-            np.arange(count),
-        )
+        layouts = self._layouts("initializer", "create", count, count, self._problem, rng).copy()
+        rows = np.arange(count)
         for place, point in enumerate(self._problem.case.site.fixed):  # Each takes the place of the nearest.
             nearest = place + np.square(layouts[:, place:] - point).sum(axis=2).argmin(axis=1)
             layouts[rows, nearest] = layouts[:, place]

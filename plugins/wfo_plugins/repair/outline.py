@@ -123,10 +123,8 @@ def _widen(outline: Array, corners: int, ground: Ground, turbines: int) -> int:
     width = min(min(roomy, 0.999 * ground.max_area) / length, 0.43 * ground.max_length)
     for corner in range(4):
         along, across = length * (0.5 - (corner >= 2)), width * (0.5 - (corner % 3 == 0))
-        outline[corner, 0], outline[corner, 1] = (
-            x + (along * dx - across * dy) / radius,
-            y + (along * dy + across * dx) / radius,
-        )
+        outline[corner, 0] = x + (along * dx - across * dy) / radius
+        outline[corner, 1] = y + (along * dy + across * dx) / radius
     return 4
 
 

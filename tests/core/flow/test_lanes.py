@@ -24,11 +24,9 @@ def apply_all(values, results, sums):
         )
         for row in range(len(outcomes)):
             lanes.store(results, row * len(values) + start, outcomes[row])
-        sums[start // 16, 0], sums[start // 16, 1], sums[start // 16, 2] = (
-            lanes.total(x),
-            across.least(x),
-            across.greatest(x),
-        )
+        sums[start // 16, 0] = lanes.total(x)
+        sums[start // 16, 1] = across.least(x)
+        sums[start // 16, 2] = across.greatest(x)
         sums[start // 16, 3] = across.count_bits(across.bits(x > lanes.fill(4.0, 16)))
 
 

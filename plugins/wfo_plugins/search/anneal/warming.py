@@ -11,10 +11,8 @@ from wfo_plugins.search.anneal.plant import limits, table, wakes
 
 
 def _free_chain(problem: Problem) -> None:
-    values, response = (
-        np.zeros((tables.DISTANCES + 1, tables.BEARINGS + 2, 1)),
-        np.zeros((tables.RESPONSE_TERMS, tables.LANES)),
-    )
+    values = np.zeros((tables.DISTANCES + 1, tables.BEARINGS + 2, 1))
+    response = np.zeros((tables.RESPONSE_TERMS, tables.LANES))
     blank = tables.LossTable(values.astype(np.float32), 0.0, 1.0, 0, 0.0, response.astype(np.float32), 0.0)
     fit, rng = wiring.CableFit(1.0, 0.0, 0.0, 0.0), np.random.default_rng(0)
     chain.anneal(problem.feasible_layout[None].copy(), np.ones(1, chain.CHAIN), 0, blank, fit, problem, rng)

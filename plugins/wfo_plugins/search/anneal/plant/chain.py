@@ -43,9 +43,8 @@ class Walk(NamedTuple):
     wakes: wakes.Wakes
     lone: PowerMap
     place_cost: PowerMap
-    correction: (
-        Array  # Empty; or for each turbine, where the true model was asked, its slope beyond the table, and a spring.
-    )
+    # Empty; or for each turbine, where the true model was asked, its slope beyond the table, and a spring.
+    correction: Array
     limits: Limits
     envelope: moves.Envelope
     stream: Array
@@ -69,9 +68,9 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
     from_x, from_y = x, y = best_x, best_y = layout[turbine, 0], layout[turbine, 1]
     home = best_cell = cell = cell_at(limits.cells, x, y)
     energy = least = gained = held = math.inf
-    for attempt in range(
-        -1, TRIES_A_VISIT + 2
-    ):  # Its wakes come off, it is tried where it stands, and they go back on.
+    # Its wakes come off, it is tried where it stands and elsewhere, and they go back on. One loop does it all,
+    # so that each large helper is inlined once.
+    for attempt in range(-1, TRIES_A_VISIT + 2):
         if attempt == -1 or attempt == TRIES_A_VISIT + 1:
             if attempt > 0 and jumps and least < math.inf:
                 allowed = gained + _tolerated(temperature, stream)
@@ -116,9 +115,8 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
             layout, turbine, x, y, limits.ground, walk.envelope
         ):
             energy = loss + cable
-            chain.stride *= (
-                1.01 if abs(x - best_x) + abs(y - best_y) > 0.1 * chain.stride else 1.0
-            )  # Not if pushed back.
+            was_pushed_back = abs(x - best_x) + abs(y - best_y) <= 0.1 * chain.stride
+            chain.stride *= 1.0 if was_pushed_back else 1.01
             best_x, best_y = x, y
     chain.stride = min(max(chain.stride, 1e-3 * limits.ground.spacing), 4 * limits.ground.spacing)
 

@@ -71,15 +71,12 @@ class _Judge:
         step = along * area / lane
         across = lane * np.array([along[1], -along[0]]) + rng.uniform(-0.5, 0.5) * step
         middle = feasible[rng.integers(len(feasible), size=4)].mean(axis=0)
-        return np.array([middle + rng.random() * step + rng.random() * across, step, across]), math.exp(
-            rng.uniform(-1, 3) * rng.random()
-        )
+        origin = middle + rng.random() * step + rng.random() * across
+        return np.array([origin, step, across]), math.exp(rng.uniform(-1, 3) * rng.random())
 
     def changed(self, lattice: _Lattice, rng: Rng) -> tuple[Array, float]:
-        (origin, step, across), steps = (
-            lattice.frame,
-            self._steps(lattice.layout[len(self._site.fixed) :], lattice.frame),
-        )
+        (origin, step, across) = lattice.frame
+        steps = self._steps(lattice.layout[len(self._site.fixed) :], lattice.frame)
         shift, slide, turn, longer, wider, skew, stretch = rng.normal(0, 0.06 * 0.01 ** rng.random(), 7) * (
             rng.random(7) < 0.6
         )

@@ -98,23 +98,19 @@ def settled(
         nearest, least = turbine, ground.spacing**2
         for other in range(len(layout)):
             east, north = x - layout[other, 0], y - layout[other, 1]
-            squared = (east * squeeze[0, 0] + north * squeeze[1, 0]) ** 2 + (
-                east * squeeze[0, 1] + north * squeeze[1, 1]
-            ) ** 2
+            along, across = east * squeeze[0, 0] + north * squeeze[1, 0], east * squeeze[0, 1] + north * squeeze[1, 1]
+            squared = along**2 + across**2
             if squared < least and other != turbine:
                 nearest, least = other, squared
         if nearest == turbine:
             is_clear = True
             for place in range(len(substations)):
-                is_clear &= (x - substations[place, 0]) ** 2 + (
-                    y - substations[place, 1]
-                ) ** 2 >= limits.substation_room**2
+                east, north = x - substations[place, 0], y - substations[place, 1]
+                is_clear &= east**2 + north**2 >= limits.substation_room**2
             return (x, y) if is_clear else (math.nan, math.nan)
         push = ground.spacing * CLEARANCE / math.sqrt(least + 1e-12)
-        x, y = (
-            layout[nearest, 0] + push * (x - layout[nearest, 0]),
-            layout[nearest, 1] + push * (y - layout[nearest, 1]),
-        )
+        x = layout[nearest, 0] + push * (x - layout[nearest, 0])
+        y = layout[nearest, 1] + push * (y - layout[nearest, 1])
     return math.nan, math.nan
 
 
@@ -126,6 +122,6 @@ def _snapped(x: float, y: float, frame: Array, along_too: bool) -> tuple[float, 
     east, north = east - whole_rows * frame[2, 0], north - whole_rows * frame[2, 1]
     along = (east * frame[1, 0] + north * frame[1, 1]) / (frame[1, 0] ** 2 + frame[1, 1] ** 2)
     along = float(math.floor(along + 0.5)) if along_too else along
-    return frame[0, 0] + along * frame[1, 0] + whole_rows * frame[2, 0], frame[0, 1] + along * frame[
-        1, 1
-    ] + whole_rows * frame[2, 1]
+    x = frame[0, 0] + along * frame[1, 0] + whole_rows * frame[2, 0]
+    y = frame[0, 1] + along * frame[1, 1] + whole_rows * frame[2, 1]
+    return x, y

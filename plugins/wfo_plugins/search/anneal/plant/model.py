@@ -101,10 +101,8 @@ class Model:
 
         def work(part: slice) -> None:
             for index in range(len(chains))[part]:
-                own, heats = (
-                    chains[index : index + 1].copy(),
-                    np.geomspace(temperatures[index, 0], temperatures[index, 1], 2 * blocks + 1)[1::2],
-                )
+                own = chains[index : index + 1].copy()
+                heats = np.geomspace(temperatures[index, 0], temperatures[index, 1], 2 * blocks + 1)[1::2]
                 correction = np.zeros((0, 5)) if corrections is None else corrections[index]
                 self._run(farms.take(index), own, heats, (visits, rounds), correction, streams[index])
                 chains[index] = own[0]

@@ -143,11 +143,9 @@ def _cooled(state: State, archive: Archive, model: Model, rng: Rng, span: tuple[
     (begin, end), pattern = state["period"], model.problem.case.site.pattern
     is_last = span[1] + (span[1] - span[0]) / 2 >= end
     shares = np.array([(span[0] - begin) / (end - begin or 1), 1.0 if is_last else (span[1] - begin) / (end - begin)])
-    farms, rows, each_us = (
-        Farms(*(state[name] for name in Farms._fields)),
-        state["rows"].copy(),
-        float(state["each_us"]),
-    )
+    farms = Farms(*(state[name] for name in Farms._fields))
+    rows = state["rows"].copy()
+    each_us = float(state["each_us"])
     chains = rows.view(CHAIN)[:, 0]
     lattice_share = 0.0 if pattern is None or state["kind"] == "fill" else LATTICE_SHARE[pattern.kind]
     if pattern is not None and pattern.kind == "rows" and state["kind"] == "refine":
@@ -161,11 +159,9 @@ def _cooled(state: State, archive: Archive, model: Model, rng: Rng, span: tuple[
         ready = np.flatnonzero(farms.frames.any(axis=(1, 2)) | (pattern is None))
         own = chains[ready]
         heat = own["heat"][:, None] * np.minimum(own["cold"] / own["heat"], 1.0)[:, None] ** _slow_then_quick(cooled)
-        for column, moved in zip(
-            farms := farms.take(np.arange(len(chains))),
-            model.anneal(farms.take(ready), own, heat, each_us, rng),
-            strict=True,
-        ):
+        annealed = model.anneal(farms.take(ready), own, heat, each_us, rng)
+        farms = farms.take(np.arange(len(chains)))  # A copy, since the state must stay as it was.
+        for column, moved in zip(farms, annealed, strict=True):
             column[ready] = moved
         chains[ready] = own
     if not is_last:
