@@ -11,6 +11,7 @@ import time
 import warnings
 from pathlib import Path
 
+import attrs
 import numpy as np
 import shapely
 from scipy.spatial.distance import pdist
@@ -88,6 +89,20 @@ def zones(card):
     card.add("the cheapest cables with the published energy", f"{cheapest / 1e6:.2f} MEUR")
 
 
+def holding(card):
+    """The gain over the published layout, by models that the search did not see."""
+    case = plant_740()
+    layouts = [case.layout, wfo.optimize(case, objective="power", generations=100, **REFERENCE_MODELS).layout]
+    others = {
+        "the search's model": (case, REFERENCE_MODELS),
+        "at 3,600 directions": (attrs.evolve(case, directions=3600), REFERENCE_MODELS),
+        **{wake: (case, {"wake": wake}) for wake in ("gaussian", "turbopark")},
+    }
+    for label, (scored, models) in others.items():
+        published, ours = wfo.evaluate(scored, layouts, cable="mst", **models).aep_gwh
+        card.add(f"740 MW, gain over the published layout: {label}", f"{ours / published - 1:+.2%}")
+
+
 def thousand(card):
     with tempfile.TemporaryDirectory() as folder:
         lease = write(Path(folder), "lease.wkt", "POLYGON ((0 0, 26000 0, 28000 15000, 15000 24000, 0 20000, 0 0))")
@@ -163,7 +178,7 @@ def topfarm(card):
     card.add("740 MW, 50 min of TOPFARM: GWh", f"{max(theirs):,.1f} ({listed})", "below 3,440", max(theirs) < 3440)
 
 
-SECTIONS = {section.__name__: section for section in (thousand, front, utility, grid, zones, topfarm)}
+SECTIONS = {section.__name__: section for section in (thousand, front, utility, grid, zones, holding, topfarm)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
