@@ -52,6 +52,7 @@ def test_a_faulty_network(change, message):
 
 
 @pytest.mark.parametrize("algorithm", ["anneal", "nsga2"])
+@pytest.mark.slow
 def test_a_third_partys_network_is_searched_priced_and_stored(small, tmp_path, algorithm):
     check("cable", Star)
     wfo.register(Star, "cable")

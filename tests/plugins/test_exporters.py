@@ -106,6 +106,7 @@ def test_gdal_reads_our_kml(result):
     assert pyogrio.read_info(wfo.export(result.folder, format="kml")[0], layer="turbine")["features"] == 10
 
 
+@pytest.mark.slow
 def test_pywakes_readers_open_our_iea37_files(result, tmp_path):
     package_folder("py_wake")
     from py_wake.examples.data.iea37 import iea37_reader as reader

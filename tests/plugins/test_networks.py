@@ -276,6 +276,7 @@ def run(tmp_path_factory):
     return wfo.optimize(case, generations=4, out=tmp_path_factory.mktemp("network") / "run")
 
 
+@pytest.mark.slow
 def test_a_fronts_networks_are_stored_and_are_those_of_its_layouts(run):
     rows, site, loaded = rows_of(run.folder / "cables.csv"), run.case.site, wfo.load_result(run.folder)
     for solution, (layout, figures) in enumerate(
@@ -293,6 +294,7 @@ def test_a_fronts_networks_are_stored_and_are_those_of_its_layouts(run):
     assert wfo.evaluate(run.case, run.layout).networks[0].links() == run.network.links() == loaded.network.links()
 
 
+@pytest.mark.slow
 def test_exports_hold_the_cables(run, tmp_path):
     features = json.loads(wfo.export(run, format="geojson")[0].read_text())["features"]
     kinds = [feature["properties"]["kind"] for feature in features]
@@ -309,6 +311,7 @@ def test_exports_hold_the_cables(run, tmp_path):
     assert pytest.importorskip("pyogrio").read_info(wfo.export(run, format="gpkg")[0], layer="cables")["features"] == 12
 
 
+@pytest.mark.slow
 def test_a_genetic_search_has_networks_too(run):
     result = wfo.optimize(run.case, "hybrid5", generations=2, population=12)
     assert_can_be_laid(result.network.links(), result.layout, run.case.site.substations, 6)

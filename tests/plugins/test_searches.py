@@ -27,6 +27,7 @@ def test_the_table_has_the_papers_thirteen():
 @pytest.mark.parametrize("algorithm", [*GENETIC, "anneal", "random-search"])
 @settings(max_examples=3)
 @given(seed=st.integers(0, 10**6), turbines=st.integers(2, 14), area=st.floats(0.01, 3), length=st.floats(0.9, 5))
+@pytest.mark.slow
 def test_fronts_are_feasible_and_non_dominated(algorithm, seed, turbines, area, length):
     assume(area > 0.05 * turbines or length > 0.21 * turbines)
     assert_sound(
@@ -146,6 +147,7 @@ def test_the_pair_table_is_exact_for_two_turbines(horns_rev):
     assert loss_kw / 1000 == pytest.approx(problem.case.wake_free_power_mw() - sample.power_mw, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_signature_hybrid_passes_the_baseline_at_both_ends(horns_rev):
     result = wfo.optimize(horns_rev, breeding="cega", selection="nsga2", structure="vcega", generations=25)
     assert result.front.power_mw.max() > 1.015 * result.baseline.power_mw[0]

@@ -90,6 +90,7 @@ def test_resume_after_a_kill_gives_the_unbroken_front(tmp_path, command):
     assert front_of(tmp_path / "killed") == front_of(tmp_path / "whole")
 
 
+@pytest.mark.slow
 def test_a_damaged_checkpoint_is_named_and_changes_nothing(folder):
     wfo.resume(folder, generations=2)
     before, damaged = front_of(folder), bytearray((folder / "checkpoint.npz").read_bytes())
@@ -104,6 +105,7 @@ def test_a_damaged_checkpoint_is_named_and_changes_nothing(folder):
     assert front_of(folder) == before
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_last_good_state(folder, small, monkeypatch):
     before, writes = front_of(folder), iter(range(4))
 
