@@ -171,10 +171,14 @@ class Router:
         forest = forest_for(tariff.demand, tariff.price, np.array([MANY]), MANY, self.branched)
         return Routing(chart_for(self._walls, layout, layout[:1], none, none), forest, scratch_for(forest))
 
+    def join(self, routing: Routing, rounds: int, temperature_m: float, stream: Array) -> None:
+        """A quick network for a routing that has just begun."""
+        self.improve(routing, Effort(rounds, temperature_m, temperature_m, SEARCH_CROSSING_WEIGHT), stream)
+
     def refresh(self, routing: Routing, rounds: int, temperature_m: float, stream: Array) -> None:
         """Improve a network whose turbines have moved, or join them if they are not yet."""
         measure_all(routing.chart)
-        self.improve(routing, Effort(rounds, temperature_m, temperature_m, SEARCH_CROSSING_WEIGHT), stream)
+        self.join(routing, rounds, temperature_m, stream)
 
     def improve(self, routing: Routing, effort: Effort, stream: Array) -> float:
         """Returns what the detours round its crossings may cost."""

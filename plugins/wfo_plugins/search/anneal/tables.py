@@ -93,7 +93,7 @@ class Deficits:
 def deficits_behind(problem: Problem, radii: Array, angles_deg: Array) -> Array:
     """The even deficit that costs a turbine as much as one wake does, by distance and by angle off its axis."""
     turbine, depths = problem.case.turbine, np.linspace(0, 1, 2001)
-    mixed = _from_north(problem.case.rose(), turbine)
+    mixed = from_north(problem.case.rose(), turbine)
     loss = mixed.lone_power_kw(turbine) - _probe(problem, mixed, radii, 180 + angles_deg)[..., 1]
     return np.interp(loss, np.maximum.accumulate(losses_by_state(turbine, mixed, depths).sum(axis=1)), depths)
 
@@ -141,7 +141,7 @@ def even_directions(rose: Rose, least: int, most: int) -> tuple[float, int, Arra
     return float(directions[0]), count, np.maximum(1 - apart, 0)
 
 
-def _from_north(rose: Rose, turbine: Turbine) -> Rose:
+def from_north(rose: Rose, turbine: Turbine) -> Rose:
     """All the rose's speeds from one direction, and a little of a speed at which any deficit shows."""
     cell = np.unique(np.round(rose.speed_m_s), return_inverse=True)[1]
     weight = np.bincount(cell, rose.weight)

@@ -11,9 +11,9 @@ import numpy as np
 
 from wfo.plugin import Array, Population, Problem, Rng, random_streams
 from wfo_plugins.search.anneal import moves
-from wfo_plugins.search.anneal.plant import chain, slopes, table, wakes
+from wfo_plugins.search.anneal.plant import chain, fitting, slopes, table, wakes
 from wfo_plugins.search.anneal.plant.limits import limits_of
-from wfo_plugins.search.anneal.surrogate import EXPONENTS, true_us
+from wfo_plugins.search.anneal.surrogate import true_us
 
 # Rough microseconds. They are constants, because a seed must give the same result on a busy machine.
 TRY_US, PAIR_US, DIRECTION_US, ROUND_US = 0.3, 0.016, 0.0006, 3.5
@@ -44,17 +44,18 @@ class Farms(NamedTuple):
 
 
 class Model:
-    """`state` has the table's exponent and scale, and what the utility makes of each place."""
+    """`state` has the table's `Fit`, and what the utility makes of each place."""
 
     def __init__(self, problem: Problem, state: Mapping[str, Array]) -> None:
         self.problem, known = problem, _known(problem)
-        if "table" not in known:
-            known["table"] = known["deficits"].table(*state["wake_fit"])
-            known["limits"] = limits_of(problem)
+        if known.get("fit") != (fit := table.Fit.from_array(state["wake_fit"])):
+            known["fit"], known["table"] = fit, known["deficits"].table(fit)
+        if "limits" not in known:
+            known["limits"], feasible = limits_of(problem), problem.feasible_layout
             known["place_cost"] = slopes.place_cost(problem, float(state["foundation_slope"]), state["place_probe"])
-            quick, feasible = _losses_kw(problem.feasible_layout, known["table"]).sum(), problem.feasible_layout
             known["spread"] = sum(np.std(some.kw) for some in (problem.lone_power, known["place_cost"]) if some.kw.size)
-            known["weight"] = max(quick + known["spread"] * len(feasible), 1.0) / max(self.rough_metres(feasible), 1.0)
+            loss = fitting.true_loss_kw(problem, feasible[None], problem.power_kw(feasible[None], "full"))
+            known["weight"] = max(loss + known["spread"] * len(feasible), 1.0) / max(self.rough_metres(feasible), 1.0)
         # How much places differ, for the whole farm; and the baseline's loss for each metre of its cable.
         self.place_spread_kw, self.usual_weight = known["spread"] * problem.case.turbines, known["weight"]
         self.table, self.limits, self.place_cost = known["table"], known["limits"], known["place_cost"]
@@ -64,7 +65,7 @@ class Model:
         self.sweep_us = (chain.TRIES_A_VISIT + 4) * self.try_us * turbines / (1 - ROUTER_SHARE)
 
     def losses_kw(self, layout: Array) -> Array:
-        return _losses_kw(layout, self.table)
+        return wakes.losses_kw(layout, self.table)
 
     def loss_kw(self, layout: Array) -> float:
         return float(self.losses_kw(layout).sum())
@@ -118,7 +119,7 @@ class Model:
         routing = problem.router.begin(farm.layouts, farm.to if has_network else None)
         low, high = np.multiply(ROUTER_HEAT, routing.link_m)
         if weight > 0 and not has_network:
-            problem.router.refresh(routing, FIRST_ROUNDS_A_TURBINE * turbines, high / 2, stream)
+            problem.router.join(routing, FIRST_ROUNDS_A_TURBINE * turbines, high / 2, stream)
         walk = chain.Walk(
             layout=routing.layout,
             substations=routing.substations,
@@ -141,16 +142,7 @@ class Model:
 
 
 def wake_fit(problem: Problem, sample: Population) -> Array:
-    """The exponent and the scale with which the table best gives each turbine's true loss."""
-    lone = problem.lone_power
-    free_kw = lone.at(sample.layouts) if lone.kw.size else problem.case.lone_power_kw(sample.layouts)
-    true, fits = (free_kw - sample.turbine_power_kw).ravel(), []
-    for exponent in EXPONENTS:
-        trial = _known(problem)["deficits"].table(exponent)
-        quick = np.concatenate([_losses_kw(layout, trial) for layout in sample.layouts])
-        scale = float(np.clip(quick @ true / max(quick @ quick, 1e-12), 0.5, 2.0))
-        fits.append((np.abs(scale * quick - true).sum(), exponent, scale))
-    return np.array(min(fits)[1:]).round(4)
+    return fitting.fitted(problem, _known(problem)["deficits"], sample).to_array()
 
 
 def _known(problem: Problem) -> dict[Any, Any]:
@@ -158,8 +150,3 @@ def _known(problem: Problem) -> dict[Any, Any]:
     if problem not in _measured:
         _measured[problem] = {"deficits": table.Deficits(problem)}
     return _measured[problem]
-
-
-def _losses_kw(layout: Array, window: table.WindowTable) -> Array:
-    wakes.set_up(np.ascontiguousarray(layout), space := wakes.wakes_for(len(layout), window))
-    return wakes.losses_kw(space, len(layout))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +43,7 @@ def explore(
         loss = np.array([model.loss_kw(layout) for layout in layouts]) - model.lone_kw(layouts)
         metres = np.array([0 if problem.power_only else model.rough_metres(layout) for layout in layouts])
         farms = Farms.of(layouts[(loss + chains["weight"][:, None] * metres).argmin(axis=1)])
-    return _heated(farms, chains, EXPLORE_HEAT, sweeps, archive, model, rng)
+    return _heated(farms, chains, _heat(EXPLORE_HEAT, count, sweeps, rng), archive, model)
 
 
 def refine(count: int, sweeps: float, archive: Archive, model: Model, rng: Rng) -> Round:
@@ -54,7 +55,7 @@ def refine(count: int, sweeps: float, archive: Archive, model: Model, rng: Rng) 
     merit[:, ~_can_start(archive, model)] = -np.inf
     ranks = np.minimum(rng.geometric(0.35, count) - 1, max(_can_start(archive, model).sum() - 1, 0))
     starts = np.argsort(-merit, axis=1, kind="stable")[np.arange(count), ranks]
-    return _heated(archive.farms.take(starts), chains, REFINE_HEAT, sweeps, archive, model, rng)
+    return _heated(archive.farms.take(starts), chains, _heat(REFINE_HEAT, count, sweeps, rng), archive, model)
 
 
 def fill(count: int, sweeps: float, archive: Archive, model: Model, rng: Rng) -> Round:
@@ -77,8 +78,8 @@ def fill(count: int, sweeps: float, archive: Archive, model: Model, rng: Rng) ->
     is_upwards &= (starts == gaps) & (starts > 0)
     chains["weight"] = np.where(is_upwards, np.minimum(own, slope) / factor, np.maximum(own, slope) * factor)
     chains["weight"] = np.maximum(chains["weight"], LEAST_WEIGHT * model.usual_weight)
-    share = min(sweeps / SWEEPS_FOR_FILL_HEAT, 1) ** 3
-    return _heated(front.farms.take(starts), chains, FILL_HEAT, share * SWEEPS_FOR_FULL_HEAT, archive, model, rng)
+    heat = log_uniform(FILL_HEAT, count, rng) * min(sweeps / SWEEPS_FOR_FILL_HEAT, 1) ** 1.5
+    return _heated(front.farms.take(starts), chains, heat, archive, model)
 
 
 def own_weight(archive: Archive, model: Model) -> float:
@@ -116,16 +117,13 @@ def _aimed(count: int, archive: Archive, model: Model, rng: Rng) -> Array:
     return chains
 
 
-def _heated(
-    farms: Farms, chains: Array, heat: tuple[float, float], sweeps: float, archive: Archive, model: Model, rng: Rng
-) -> Round:
+def _heat(between: tuple[float, float], count: int, sweeps: float, rng: Rng) -> Array:
+    return log_uniform(between, count, rng) * math.sqrt(min(sweeps / SWEEPS_FOR_FULL_HEAT, 1))
+
+
+def _heated(farms: Farms, chains: Array, heat: Array, archive: Archive, model: Model) -> Round:
     loss = np.array([model.loss_kw(layout) for layout in farms.layouts])
     energy = loss + CABLE_SHARE_OF_ENERGY * chains["weight"] * np.median(archive.metres) + model.place_spread_kw + 1e-6
     chains["cold"] = energy / farms.layouts.shape[1] * FILL_HEAT[0] / 3
-    chains["heat"] = (
-        energy
-        / farms.layouts.shape[1]
-        * log_uniform(heat, len(chains), rng)
-        * min(sweeps / SWEEPS_FOR_FULL_HEAT, 1) ** 0.5
-    )
+    chains["heat"] = energy / farms.layouts.shape[1] * heat
     return Round(farms, chains)

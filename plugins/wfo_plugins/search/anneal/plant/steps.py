@@ -17,6 +17,7 @@ EXPLORE_SHARE, EXPLORE_ROUNDS, REFINE_ROUNDS = 0.4, 2, 8  # Of the time before f
 FILL_SHARE, POLISH_SHARE = (0.14, 0.6), 0.1
 LEAST_SWEEPS, FILL_SWEEPS = 120, (0.5, 25)
 FRONT_SIZE, FINALISTS = 60, 6  # Each is routed in full at the end.
+REFIT_FARMS, STEPS_FOR_REFIT = 4, 10  # Annealed farms show the table's errors best. A shorter round skips that.
 LATTICE_SHARE = {"grid": 0.85, "rows": 0.3}  # Of a round.
 
 State = dict[str, Array]
@@ -166,7 +167,11 @@ def _cooled(state: State, archive: Archive, model: Model, rng: Rng, span: tuple[
         chains[ready] = own
     if not is_last:
         return {**farms._asdict(), "rows": rows}
-    return {"rows": rows[:0], **archive.with_more(Archive.of(farms, model.problem, chains["weight"])).to_state()}
+    found = Archive.of(farms, model.problem, chains["weight"])
+    ended = {"rows": rows[:0], **archive.with_more(found).to_state()}
+    if state["kind"] == "explore" and end - begin > STEPS_FOR_REFIT * (span[1] - span[0]):
+        ended["wake_fit"] = wake_fit(model.problem, found.population.take(np.arange(len(chains))[-REFIT_FARMS:]))
+    return ended
 
 
 def _slow_then_quick(share: Array) -> Array:

@@ -2,6 +2,8 @@
 
 A wake touches a turbine in few of 360 directions, so only a window around its axis is kept. As in
 the directional table, powers of the deficits add up, and a fitted curve turns each sum into a loss.
+A turbine in a wake also casts another wake than a free one: above rated power a deeper one, and with
+added turbulence a shorter one. The *relay* is what that costs the turbines behind it.
 """
 
 from __future__ import annotations
@@ -19,8 +21,27 @@ DISTANCES = 112
 LEAST_DIRECTIONS, MOST_DIRECTIONS = 48, 360
 ANGLE_STEP_DEG = 0.125
 TERMS = 4
+RELAY = TERMS  # The row of a response that follows its terms.
 FAINT = 3e-4  # A deficit that counts as none.
-DEEPEST_DEFICIT = 0.55
+USUAL_DEFICIT, DEEPEST_DEFICIT = 0.15, 0.55
+DEPTHS = DEEPEST_DEFICIT * np.linspace(0, 1, 200)[1:] ** 2
+KNOTS = (0.0, 0.1, 0.2, 0.35, DEEPEST_DEFICIT)
+
+
+class Fit(NamedTuple):
+    exponent: float = 2.0  # To which deficits are raised before they add up.
+    scale: float = 1.0
+    relay: float = 0.0
+    factors: tuple[float, ...] = (1.0,) * len(KNOTS)  # On the loss, by depth.
+
+    def to_array(self) -> Array:
+        return np.round([*self[:-1], *self.factors], 4)
+
+    @classmethod
+    def from_array(cls, stored: Array) -> Fit:
+        """A checkpoint may hold the exponent and the scale alone."""
+        values = [*stored.tolist(), *cls().to_array()[len(stored) :].tolist()]
+        return cls(values[0], values[1], values[2], tuple(values[3:]))
 
 
 class WindowTable(NamedTuple):
@@ -30,37 +51,48 @@ class WindowTable(NamedTuple):
     rows_per_log: float
     directions: int
     first_direction: float  # In radians.
-    response: Array  # (2, TERMS, padded): loss in kW as a polynomial in a sum's root; and that in the opposite wind.
+    # (2, TERMS + 1, padded): loss in kW as a polynomial in a sum's root, and the relay; also in the opposite wind.
+    response: Array
     deepest: float  # That root goes no higher.
 
 
 class Deficits:
     def __init__(self, problem: Problem) -> None:
-        self._turbine, self._rose = problem.case.turbine, problem.case.rose()
+        turbine, rose = problem.case.turbine, problem.case.rose()
         self._radii = tables.distances(problem, DISTANCES)
-        self._first, self._count, self._shares = tables.even_directions(self._rose, LEAST_DIRECTIONS, MOST_DIRECTIONS)
+        self._first, self._count, shares = tables.even_directions(rose, LEAST_DIRECTIONS, MOST_DIRECTIONS)
+        self.directions_deg = self._first + np.arange(self._count) * 360 / self._count
+        self.from_north = tables.from_north(rose, turbine)
+        self._losses = tables.losses_by_state(turbine, rose, DEPTHS) @ shares
+        self._losses_from_north = tables.losses_by_state(turbine, self.from_north, DEPTHS).sum(axis=1)
         self._phases = math.ceil(360 / self._count / ANGLE_STEP_DEG)
         angles = np.arange(self._count * self._phases // 4 + 1) * 360 / self._count / self._phases
         self._beside = tables.deficits_behind(problem, self._radii, angles)
         self._beside[self._beside < FAINT] = 0
         self._beside[-1] = 0
 
-    def table(self, exponent: float, scale: float = 1.0) -> WindowTable:
-        """With deficits raised to `exponent` before they add up, and losses times `scale`."""
+    def loss_from_north_kw(self, depths: Array) -> Array:
+        return np.interp(depths, np.append(0, DEPTHS), np.append(0, self._losses_from_north))
+
+    def table(self, fit: Fit) -> WindowTable:
         count, phases = self._count, self._phases
         widest = np.array([np.flatnonzero(row).max(initial=-1) for row in (*self._beside, self._beside[-1])])
         runs = -(-(np.maximum(widest[:-1], widest[1:]) + 1) // (phases * LANES // 2))
         width = LANES * max(runs.max(), 1)
         off_axis = np.abs((np.arange(width) - width // 2 + 1) * phases - np.arange(phases + 1)[:, None])
         values = aligned((DISTANCES + 1, phases + 1, width))
-        values[:-1] = np.pad(self._beside, ((0, 0), (0, off_axis.max())))[:, off_axis] ** exponent
-        depths = DEEPEST_DEFICIT * np.linspace(0, 1, 200)[1:] ** 2
-        roots, trust = depths ** (exponent / 2), 1 / (depths + 0.02)[:, None] ** 1.5  # Most wakes are shallow.
-        losses = scale * tables.losses_by_state(self._turbine, self._rose, depths) @ self._shares
-        fitted = np.linalg.lstsq(roots[:, None] ** np.arange(1, TERMS + 1) * trust, losses * trust, rcond=None)[0]
-        response = aligned((2, TERMS, (count // LANES + 3) * LANES))
+        values[:-1] = np.pad(self._beside, ((0, 0), (0, off_axis.max())))[:, off_axis] ** fit.exponent
+        roots, trust = DEPTHS ** (fit.exponent / 2), 1 / (DEPTHS + 0.02)[:, None] ** 1.5  # Most wakes are shallow.
+        losses = self._losses * np.interp(DEPTHS, KNOTS, fit.factors)[:, None]
+        terms = np.linalg.lstsq(roots[:, None] ** np.arange(1, TERMS + 1) * trust, losses * trust, rcond=None)[0]
+        usual = np.searchsorted(DEPTHS, USUAL_DEFICIT)
+        relay = fit.relay * self._losses[usual] / DEPTHS[usual]
+        # A turbine's roots in opposite winds make one product, which counts for both.
+        fitted = fit.scale * np.vstack([terms, relay + np.roll(relay, count // 2)])
+        response = aligned((2, TERMS + 1, (count // LANES + 3) * LANES))
         response[0] = fitted[:, np.arange(response.shape[2]) % count]
         response[1, :, :count] = np.roll(fitted, -(count // 2), axis=1)
+        response[1, RELAY] /= 2
         rows_per_log = (DISTANCES - 1) / math.log(self._radii[-1] / self._radii[0])
         first = math.radians(self._first)
         return WindowTable(

@@ -12,7 +12,7 @@ import numpy as np
 
 from wfo.lanes import fill, load, store, total
 from wfo.plugin import Array, aligned, choose, compiled
-from wfo_plugins.search.anneal.plant.table import DISTANCES, LANES, TERMS, WindowTable
+from wfo_plugins.search.anneal.plant.table import DISTANCES, LANES, RELAY, TERMS, WindowTable
 
 OWN, OPPOSITE = 0, 1
 
@@ -23,16 +23,15 @@ class Wakes(NamedTuple):
     north: Array
     row: Array  # Where each falls in the table, seen from a trial place.
     turn: Array
-    sums: Array  # (turbines, directions): the wakes on each turbine.
-    lost: Array  # The power that it loses to them.
+    roots: Array  # (turbines, directions): the root of the sum of the wakes on each turbine.
     cast: Array  # The wakes that a trial place casts, summed. It feels the same in the opposite wind.
     origin: Array
 
 
 def wakes_for(turbines: int, table: WindowTable) -> Wakes:
     east, north, row, turn = aligned((4, -(-turbines // LANES) * LANES))
-    sums, lost = aligned((2, turbines, table.response.shape[2]))
-    return Wakes(table, east, north, row, turn, sums, lost, aligned((table.response.shape[2],)), np.zeros(2))
+    roots, cast = aligned((turbines, table.response.shape[2])), aligned((table.response.shape[2],))
+    return Wakes(table, east, north, row, turn, roots, cast, np.zeros(2))
 
 
 @compiled("the plant's wake losses")
@@ -43,14 +42,23 @@ def set_up(layout: Array, wakes: Wakes) -> None:
         cast(turbine, layout[turbine, 0], layout[turbine, 1], turbine, 1.0, wakes)
 
 
-def losses_kw(wakes: Wakes, turbines: int) -> Array:
-    """Each turbine's, after `set_up`. Not for compiled code."""
-    return np.asarray(wakes.lost[:turbines, : wakes.table.directions].sum(axis=1, dtype=float))
+def roots_in(layout: Array, table: WindowTable) -> Array:
+    """(turbines, directions). Not for compiled code."""
+    set_up(np.ascontiguousarray(layout), wakes := wakes_for(len(layout), table))
+    return np.minimum(wakes.roots[:, : table.directions], table.deepest, dtype=float)
+
+
+def losses_kw(layout: Array, table: WindowTable) -> Array:
+    """Each turbine's, with what its own deficit makes its wakes cost the others. Not for compiled code."""
+    roots, response = roots_in(layout, table), table.response[OWN, :, : table.directions]
+    lost = response[RELAY] / 2 * np.roll(roots, table.directions // 2, axis=1)
+    lost += np.polynomial.polynomial.polyval(roots, response[:TERMS], tensor=False)
+    return np.asarray((lost * roots).sum(axis=1))
 
 
 def cast(turbine: int, x: float, y: float, count: int, sign: float, wakes: Wakes) -> None:
     """Put a turbine among the first `count`; or, with a negative sign, take its wakes off them."""
-    table, stride = wakes.table, wakes.sums.shape[1]
+    table, stride = wakes.table, wakes.roots.shape[1]
     _look_from(turbine, x, y, count, wakes)
     for other in range(np.uint64(count)):
         corner, direction, runs, out, around = _window(other, wakes)
@@ -58,43 +66,39 @@ def cast(turbine: int, x: float, y: float, count: int, sign: float, wakes: Wakes
         for _ in range(runs):
             term = _term(corner, out, around, table)
             store(wakes.cast, direction, load(wakes.cast, direction, LANES) + term)
-            sums = load(wakes.sums, row + direction, LANES) + sign * term
-            store(wakes.sums, row + direction, sums)
-            store(wakes.lost, row + direction, _response(sums, OWN, direction, table))
+            sums = load(wakes.roots, row + direction, LANES) ** 2 + sign * term
+            store(wakes.roots, row + direction, math.sqrt(max(sums, 0.0)))
             if direction < LANES or direction > table.directions - LANES:
                 source = table.directions * (direction >= LANES)
-                store(wakes.sums, row + table.directions - source, load(wakes.sums, row + source, LANES))
-                store(wakes.lost, row + table.directions - source, load(wakes.lost, row + source, LANES))
-            corner, direction = corner + LANES, _next(direction, table)
-    _fold(wakes)
+                store(wakes.roots, row + table.directions - source, load(wakes.roots, row + source, LANES))
+            corner, direction = corner + LANES, _on(direction, LANES, table)
+    _take_roots(wakes)
     if sign > 0:
         wakes.east[turbine], wakes.north[turbine] = x - wakes.origin[0], y - wakes.origin[1]
-        half, row = table.directions // 2, turbine * stride
-        for start in range(0, half, LANES):
-            store(wakes.sums, row + start, load(wakes.cast, half + start, LANES))
-        for start in range(0, half, LANES):
-            store(wakes.sums, row + half + start, load(wakes.cast, start, LANES))
-        store(wakes.sums, row + table.directions, load(wakes.sums, row, LANES))
         for start in range(0, table.directions + LANES, LANES):
-            store(wakes.lost, row + start, _response(load(wakes.sums, row + start, LANES), OWN, start, table))
+            opposite = (start + table.directions // 2) % table.directions
+            store(wakes.roots, turbine * stride + start, load(wakes.cast, opposite, LANES))
 
 
 def loss_with(turbine: int, x: float, y: float, count: int, wakes: Wakes) -> float:
     """What a turbine whose wakes are off would add to the loss at this place."""
-    table, stride, losses = wakes.table, wakes.sums.shape[1], fill(0.0, LANES)
+    table, stride, losses = wakes.table, wakes.roots.shape[1], fill(0.0, LANES)
+    half = table.directions // 2
     _look_from(turbine, x, y, count, wakes)
     for other in range(np.uint64(count)):
         corner, direction, runs, out, around = _window(other, wakes)
+        row = np.int64(other) * stride
         for _ in range(runs):
-            term, place = _term(corner, out, around, table), np.int64(other) * stride + direction
+            term, before = _term(corner, out, around, table), load(wakes.roots, row + direction, LANES)
             store(wakes.cast, direction, load(wakes.cast, direction, LANES) + term)
-            losses += _response(load(wakes.sums, place, LANES) + term, OWN, direction, table) - load(
-                wakes.lost, place, LANES
-            )
-            corner, direction = corner + LANES, _next(direction, table)
-    _fold(wakes)
+            behind = load(wakes.roots, row + _on(direction, half, table), LANES)
+            losses += _response(math.sqrt(before**2 + term), behind, OWN, direction, table)
+            losses -= _response(before, behind, OWN, direction, table)
+            corner, direction = corner + LANES, _on(direction, LANES, table)
+    _take_roots(wakes)
     for start in range(0, table.directions, LANES):
-        losses += _response(load(wakes.cast, start, LANES), OPPOSITE, start, table)
+        behind = load(wakes.cast, _on(start, half, table), LANES)
+        losses += _response(load(wakes.cast, start, LANES), behind, OPPOSITE, start, table)
     return float(total(losses))
 
 
@@ -127,8 +131,8 @@ def _window(other: Any, wakes: Wakes) -> tuple[int, int, int, Any, Any]:
     return corner, direction, runs, wakes.row[other] - np.float32(row), phase - np.float32(np.int32(phase))
 
 
-def _next(direction: int, table: WindowTable) -> int:
-    return direction + LANES - table.directions * (direction + LANES >= table.directions)
+def _on(direction: int, steps: int, table: WindowTable) -> int:
+    return direction + steps - table.directions * (direction + steps >= table.directions)
 
 
 def _term(corner: int, out: Any, around: Any, table: WindowTable) -> Any:
@@ -140,14 +144,20 @@ def _term(corner: int, out: Any, around: Any, table: WindowTable) -> Any:
     return near + out * (far - near)
 
 
-def _fold(wakes: Wakes) -> None:
-    store(wakes.cast, 0, load(wakes.cast, 0, LANES) + load(wakes.cast, wakes.table.directions, LANES))
+def _take_roots(wakes: Wakes) -> None:
+    """Turn `cast` from sums into a row of roots."""
+    directions = wakes.table.directions
+    store(wakes.cast, 0, load(wakes.cast, 0, LANES) + load(wakes.cast, directions, LANES))
+    for start in range(0, directions, LANES):
+        store(wakes.cast, start, math.sqrt(load(wakes.cast, start, LANES)))
+    store(wakes.cast, directions, load(wakes.cast, 0, LANES))
 
 
-def _response(sums: Any, way: int, direction: int, table: WindowTable) -> Any:
-    root, stride = min(math.sqrt(max(sums, 0.0)), table.deepest), table.response.shape[2]
-    first = way * TERMS * stride + direction
-    loss = load(table.response, first + (TERMS - 1) * stride, LANES) * root
+def _response(root: Any, behind: Any, way: int, direction: int, table: WindowTable) -> Any:
+    """`behind` is the same turbine's root in the opposite wind, and so tells how much its wake hits in this one."""
+    root, stride = min(root, table.deepest), table.response.shape[2]
+    first = way * (TERMS + 1) * stride + direction
+    loss = load(table.response, first + (TERMS - 1) * stride, LANES)
     for term in range(TERMS - 2, -1, -1):
-        loss = (loss + load(table.response, first + term * stride, LANES)) * root
-    return loss
+        loss = loss * root + load(table.response, first + term * stride, LANES)
+    return (loss + load(table.response, first + RELAY * stride, LANES) * min(behind, table.deepest)) * root
