@@ -22,6 +22,10 @@ def floats_or_none(values: Any) -> Any:
     return None if values is None else floats(values)
 
 
+def as_points(values: Any) -> Array:
+    return floats(values).reshape(-1, 2)
+
+
 def aligned(shape: tuple[int, ...]) -> Array:
     """float32 zeros that start on a cache line, so that no vector load straddles two."""
     size = math.prod(shape)

@@ -15,8 +15,9 @@ from wfo.case.grid import regular_grid
 from wfo.case.local_climate import LocalClimate
 from wfo.case.nudging import nudged
 from wfo.case.rose import Rose
-from wfo.case.site import DECIMALS, Site, measure
+from wfo.case.site import DECIMALS, Site
 from wfo.case.turbine import Turbine, mean_of
+from wfo.case.violations import measure
 from wfo.case.wind import Wind
 
 MOST_TURBINES = 2000

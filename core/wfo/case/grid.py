@@ -13,7 +13,8 @@ from wfo.base.arrays import Array
 from wfo.base.errors import InputError, NoRoomError
 from wfo.case.lattices import lattice_layouts
 from wfo.case.packing import HEXAGONAL, SQUARE, packings, tightest_count
-from wfo.case.site import DECIMALS, MARGIN_M, Site, measure
+from wfo.case.site import DECIMALS, MARGIN_M, Site
+from wfo.case.violations import measure
 
 OPEN_PITCH_SPACINGS = 3
 MOST_LATTICE_ROWS = 120

@@ -4,52 +4,26 @@ from __future__ import annotations
 
 import functools
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
 
-from wfo.base.arrays import Array, floats
+from wfo.base.arrays import Array, as_points
 from wfo.base.errors import InputError
 from wfo.case.cables import CableType, GivenNetwork
 from wfo.case.depth import Depth, Foundations
 from wfo.case.pattern import Pattern
 from wfo.case.spacing import Ellipse
+from wfo.case.violations import Measures, measure, violations
 from wfo.case.zones import Zones
 from wfo.geometry.ground import Ground, ground_of
 
-TOLERANCE_M = 1e-3
 # A search stays this far inside each limit, so that layouts are feasible once rounded for a file.
 MARGIN_M = 3e-4
 DECIMALS = 4
 OPEN_SEA_M = 200_000.0
 DISC_CHORDS = 4  # In a quarter of the circle around a neighbour.
-
-
-class Measures(NamedTuple):
-    area_km2: float
-    length_km: float
-    min_spacing_m: float
-    perimeter_m: float
-
-
-def measure(layout: Array) -> Measures:
-    import shapely
-
-    hull = shapely.convex_hull(shapely.multipoints(layout - layout[0]))
-    squared = np.subtract.outer(layout[:, 0], layout[:, 0]) ** 2 + np.subtract.outer(layout[:, 1], layout[:, 1]) ** 2
-    longest = squared.max()
-    np.fill_diagonal(squared, np.inf)
-    return Measures(hull.area / 1e6, math.sqrt(longest) / 1000, math.sqrt(squared.min()), hull.length)
-
-
-def _points(values: Any) -> Array:
-    return floats(values).reshape(-1, 2)
-
-
-def _least_apart(first: Array, second: Array) -> Array:
-    """For each of the first points, the distance to the nearest of the second."""
-    return np.asarray(np.hypot(*(np.subtract.outer(first[:, axis], second[:, axis]) for axis in (0, 1))).min(axis=1))
 
 
 def _discs(centres: Array, radius_m: float) -> Any:
@@ -92,20 +66,20 @@ class Site:
     substation: tuple[float, float] | None = None
     crs: str | None = None
     geographic: bool = False
-    fixed: Array = attrs.field(default=(), converter=_points)
-    neighbours: Array = attrs.field(default=(), converter=_points)
+    fixed: Array = attrs.field(default=(), converter=as_points)
+    neighbours: Array = attrs.field(default=(), converter=as_points)
     surveyed: Any = None
     keep_out: Any = None
     zones: Zones = attrs.field(factory=Zones)
     ellipse: Ellipse | None = None
     pattern: Pattern | None = None
-    anchors: Array = attrs.field(default=(), converter=_points)
+    anchors: Array = attrs.field(default=(), converter=as_points)
     max_move_m: float | None = None
     depth: Depth | None = None
     min_depth_m: float | None = None
     max_depth_m: float | None = None
     foundations: Foundations | None = None
-    more_substations: Array = attrs.field(default=(), converter=_points)
+    more_substations: Array = attrs.field(default=(), converter=as_points)
     substation_mw: tuple[float, ...] = ()
     obstacles: Any = None
     cable_types: tuple[CableType, ...] = ()
@@ -114,7 +88,7 @@ class Site:
 
     @property
     def substations(self) -> Array:
-        return np.vstack([_points(self.substation or ()), self.more_substations])
+        return np.vstack([as_points(self.substation or ()), self.more_substations])
 
     @property
     def squeeze(self) -> Array:
@@ -149,7 +123,7 @@ class Site:
                 raise InputError(otherwise)
             return region
 
-        region = self._permitted
+        region = self.permitted
         if self.surveyed is not None:
             known = self.surveyed.buffer(-MARGIN_M, join_style="mitre")
             region = within(
@@ -178,7 +152,7 @@ class Site:
         return discs and shapely.transform(discs, lambda points: points @ np.linalg.inv(self.squeeze))
 
     @functools.cached_property
-    def _permitted(self) -> Any:
+    def permitted(self) -> Any:
         """Inside the boundary, outside the exclusions, and set back from both."""
         import shapely
 
@@ -223,65 +197,4 @@ class Site:
 
     def violations(self, layout: Array, measures: Measures | None = None) -> list[str]:
         """Each limit that a layout breaks by more than a millimetre, in words."""
-        area, length, spacing, perimeter = measures or measure(layout)
-        broken, free = [], layout[len(self.fixed) :]
-        if len(self.fixed):
-            if len(layout) < len(self.fixed) or np.abs(layout[: len(self.fixed)] - self.fixed).max() > TOLERANCE_M:
-                broken.append(f"fixed: the layout does not begin with the {len(self.fixed)} fixed turbines")
-            spacing = min(measure(free).min_spacing_m, _least_apart(free, self.fixed).min()) if len(free) else math.inf
-        if len(self.neighbours) and len(free):
-            nearest = _least_apart(free, self.neighbours).min()
-            if nearest < self.min_spacing_m - TOLERANCE_M:
-                broken.append(
-                    f"min spacing: a turbine is {nearest:.3f} m from a neighbour, under {self.min_spacing_m:g} m"
-                )
-        if spacing < self.min_spacing_m - TOLERANCE_M:
-            broken.append(f"min spacing: two turbines are {spacing:.3f} m apart, under {self.min_spacing_m:g} m")
-        if self.max_area_km2 is not None and area > self.max_area_km2 + perimeter * TOLERANCE_M / 1e6:
-            broken.append(f"max area: the hull covers {area:.4f} km2, over {self.max_area_km2:.6g} km2")
-        if self.max_length_km is not None and length > self.max_length_km + TOLERANCE_M / 1000:
-            broken.append(f"max length: the farm is {length:.4f} km long, over {self.max_length_km:.6g} km")
-        if self._permitted is not None:
-            broken += self._trespasses(free)
-        return broken + self._further_violations(layout, free)
-
-    def _further_violations(self, layout: Array, free: Array) -> list[str]:
-        import shapely
-
-        broken = self.zones.violations(layout)
-        if not len(free):
-            return broken
-        if self.ellipse is not None:
-            own, others = free @ self.squeeze, np.vstack([self.fixed, self.neighbours]) @ self.squeeze
-            least = min(measure(own).min_spacing_m, _least_apart(own, others).min() if len(others) else math.inf)
-            if least < self.min_spacing_m - TOLERANCE_M:
-                broken.append(f"min spacing: two turbines keep only {least / self.min_spacing_m:.2%} of {self.ellipse}")
-        if self.keep_out is not None:
-            inside = free[shapely.contains_xy(self.keep_out, *free.T)]
-            if count := (shapely.distance(self.keep_out.boundary, shapely.points(inside)) > TOLERANCE_M).sum():
-                broken.append(f"setback: {count} of the turbines stand in an excluded zone or its own setback")
-        if self.depth is not None and (self.min_depth_m or self.max_depth_m):
-            depths, least, most = self.depth.at(free), self.min_depth_m or 0, self.max_depth_m or math.inf
-            if count := (~((depths >= least - TOLERANCE_M) & (depths <= most + TOLERANCE_M))).sum():
-                broken.append(f"depth: {count} of the turbines stand in water that is not {least:g} to {most:g} m deep")
-        moved = np.hypot(*(layout - self.anchors).T).max() if len(layout) == len(self.anchors) else 0.0
-        if self.max_move_m is not None and moved > self.max_move_m + TOLERANCE_M:
-            broken.append(f"max move: a turbine is {moved:.3f} m from its place, over {self.max_move_m:g} m")
-        return broken + (self.pattern.violations(free, self.min_spacing_m) if self.pattern else [])
-
-    def _trespasses(self, layout: Array) -> list[str]:
-        import shapely
-
-        doubtful = layout[~shapely.contains_xy(self._permitted, *layout.T)]
-        broken = []
-        for limit, polygon, side in (("boundary", self.boundary, 1), ("exclusion", self.exclusions, -1)):
-            if polygon is None or not len(doubtful):
-                continue
-            distance = shapely.distance(polygon.boundary, shapely.points(doubtful))
-            clearance = side * np.where(shapely.contains_xy(polygon, *doubtful.T), distance, -distance)
-            if (count := (clearance < -TOLERANCE_M).sum()) > 0:
-                place = "outside it" if side > 0 else "inside an excluded zone"
-                broken.append(f"{limit}: {count} of the turbines stand {place}, by up to {-clearance.min():.3f} m")
-            elif (count := (clearance < self.setback_m - TOLERANCE_M).sum()) > 0:
-                broken.append(f"setback: {count} of the turbines stand within {self.setback_m:g} m of the {limit}")
-        return broken
+        return violations(self, layout, measures or measure(layout))

@@ -18,9 +18,10 @@ from wfo.case.earth import LONGITUDE_LATITUDE, Orientation, orientation
 from wfo.case.pattern import KINDS, Pattern
 from wfo.case.projection import NEARBY_M, in_plane, is_geographic, location, without_hairlines
 from wfo.case.shape import Shape
-from wfo.case.site import Site, measure
+from wfo.case.site import Site
 from wfo.case.sounding import DEEPEST_M, Soundings, depth_on_site
 from wfo.case.spacing import spacing_of
+from wfo.case.violations import measure
 from wfo.case.zones import Zones
 
 USUAL_SPACING = "2.5D"

@@ -9,13 +9,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.base.arrays import Array, floats
+from wfo.base.arrays import Array, as_points
 from wfo.base.errors import InputError
 from wfo.case.cables import CableType, far_ends
-
-
-def _points(values: Any) -> Array:
-    return floats(values).reshape(-1, 2)
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
@@ -27,8 +23,8 @@ class Network:
     `is_given` says that the case's file had this one.
     """
 
-    layout: Array = attrs.field(converter=_points)
-    substations: Array = attrs.field(converter=_points)
+    layout: Array = attrs.field(converter=as_points)
+    substations: Array = attrs.field(converter=as_points)
     to: Array = attrs.field(converter=np.array)
     types: Sequence[CableType]
     type_of: Array = attrs.field(converter=np.array)
@@ -122,7 +118,7 @@ class Network:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any], layout: Array) -> Network:
         types = tuple(CableType(**kind) for kind in stored["types"])
-        bends = {int(turbine): _points(corners) for turbine, corners in stored["bends"].items()}
+        bends = {int(turbine): as_points(corners) for turbine, corners in stored["bends"].items()}
         return cls(**{**stored, "types": types, "bends": bends}, layout=layout)
 
 

@@ -13,7 +13,8 @@ from wfo.base.arrays import Array
 from wfo.base.errors import InputError, warn
 from wfo.base.random_streams import random_streams
 from wfo.case.cables import CableType
-from wfo.case.site import TOLERANCE_M, Site
+from wfo.case.site import Site
+from wfo.case.violations import TOLERANCE_M
 from wfo.routing.distances import STRAIGHT, Chart, chart_for, measure_all
 from wfo.routing.forest import forest_for, plant
 from wfo.routing.improving import Effort, improve, scratch_for

@@ -12,7 +12,7 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.case.case import Case
-from wfo.case.site import Measures, measure
+from wfo.case.violations import Measures, measure
 from wfo.routing.network import Network
 
 HOURS_A_YEAR = 8760

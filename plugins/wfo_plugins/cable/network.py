@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from wfo.plugin import Array, CableModel, CableType, InputError, Network, Router, Site, hookimpl, parameter, warn
+from wfo_plugins.prices import LAID_EUR_M
 
 USUAL_CAPACITY = 8
-USUAL_EUR_M = 513.0  # Supplied and laid, in Kirchner-Bossi & Porté-Agel (2021).
 SAME_PLACE_M = 0.001
 
 
@@ -20,7 +20,7 @@ class ArrayNetwork:
 
     name = "network"
     capacity: int | None = parameter(None, "most turbines on a cable; by default the types' own, or 8", low=1)
-    cost_eur_m: float = parameter(USUAL_EUR_M, "a cable's price, laid, if its type has none", low=0.01)
+    cost_eur_m: float = parameter(LAID_EUR_M, "a cable's price, laid, if its type has none", low=0.01)
     voltage_kv: float | None = parameter(None, "for the electrical loss, if the types have none", low=0.1)
     resistance_ohm_km: float | None = parameter(None, "likewise", low=0)
     branched: bool = parameter(True, "whether a string may fork")

@@ -6,8 +6,9 @@ import attrs
 import numpy as np
 
 from wfo.plugin import Array, Scores, Utility, hookimpl, parameter
+from wfo_plugins.prices import ARRAY_EUR_M, LAYING_EUR_M
 
-TURBINE_EUR_MW, ARRAY_EUR_M, LAYING_EUR_M = 2e6, 253.0, 260.0
+TURBINE_EUR_MW = 2e6
 
 
 @attrs.frozen

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from wfo.plugin import Array, InputError, Scores, Utility, hookimpl, parameter, warn
+from wfo_plugins.prices import LAID_EUR_M
 
 USUAL_EUR_MWH = 100.0
 
@@ -26,7 +27,7 @@ class Project:
     years: int = parameter(25, "the farm's life", low=1, high=200)
     turbine_eur: float | None = parameter(None, "one turbine, in place of the price by MW", low=0)
     foundation_eur: float = parameter(0.0, "one foundation, beside any cost by depth", low=0)
-    cable_eur_m: float = parameter(513.0, "array cable, laid, if the cable plugin has no prices", low=0)
+    cable_eur_m: float = parameter(LAID_EUR_M, "array cable, laid, if the cable plugin has no prices", low=0)
     substation_eur: float = parameter(0.0, "each substation", low=0)
     substation_eur_mw: float = parameter(0.0, "substations, for each MW of the farm", low=0)
     export_km: float = parameter(0.0, "length of the export cable", low=0, high=5000)
