@@ -18,7 +18,7 @@ from types import FunctionType
 from typing import Any, ClassVar
 
 from wfo.compiling import numba_support
-from wfo.compiling.reach import OPTIONS, Reach
+from wfo.compiling.reach import Reach, options_for
 
 log = logging.getLogger("wfo")
 compiler_lock = threading.RLock()
@@ -73,9 +73,10 @@ class Compiled:
         )
         renamed.__qualname__ = f"{function.__name__}_{reach.digest}"
         signature = tuple(numba.typeof(argument) for argument in arguments)
+        options = options_for(function, is_helper=False)
         for cache in (True, True, False):  # As it is; once what is damaged is gone; and doing without.
             try:
-                dispatcher = numba.njit(renamed, cache=cache, nogil=True, no_cfunc_wrapper=True, **OPTIONS)
+                dispatcher = numba.njit(renamed, cache=cache, nogil=True, no_cfunc_wrapper=True, **options)
             except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
                 continue
             with _turn(Path(dispatcher.stats.cache_path, f"{reach.digest}.lock") if cache else None), _no_collecting():

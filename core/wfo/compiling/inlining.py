@@ -1,7 +1,8 @@
-"""Compiling a helper that will only ever be inlined.
+"""Sparing numba work that wfo's loops do not need. It leans on numba's internals, so it is for the tested version.
 
 numba would optimise each helper and turn it into machine code, and do both again for each function
-above it. This leaves that to the outermost one. It leans on numba's internals, so it is for the tested version.
+above it. This leaves that to the outermost one. It would also compile a helper once for each set of
+flags that its callers have, and compare those flags one by one at each call that it meets.
 """
 
 from __future__ import annotations
@@ -9,7 +10,8 @@ from __future__ import annotations
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, Flags
+from numba.core.targetconfig import ConfigStack
 
 
 class _Unloaded:
@@ -45,7 +47,30 @@ class _ForLinking(JITCodeLibrary):
         return 0
 
 
-class InlinedCompiler(Compiler):
+class _CallersFlags(Flags):
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+
+_CALLERS_FLAGS = _CallersFlags()
+_CALLERS_FLAGS.nrt, _CALLERS_FLAGS.error_model, _CALLERS_FLAGS.forceinline = False, "numpy", True
+
+
+class LoopCompiler(Compiler):
+    """Whatever it calls sees one and the same set of flags."""
+
+    def define_pipelines(self) -> Any:
+        (passes,) = super().define_pipelines()
+        run = passes.run
+
+        def run_as_any_caller(state: Any) -> None:
+            with ConfigStack().enter(_CALLERS_FLAGS):
+                run(state)
+
+        passes.run = run_as_any_caller
+        return [passes]
+
+
+class InlinedCompiler(LoopCompiler):
     def __init__(self, typing_context: Any, target_context: Any, _: Any, *rest: Any) -> None:
         library = _ForLinking(_Unloaded(target_context.codegen()), "helper")
         super().__init__(typing_context, target_context, library, *rest)

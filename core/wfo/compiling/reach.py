@@ -13,7 +13,6 @@ import numpy as np
 
 from wfo.compiling.numba_support import is_tested
 
-OPTIONS = {"error_model": "numpy", "_nrt": False}
 _LIBRARIES = {"numpy", "numba", "llvmlite", *sys.stdlib_module_names}
 _registered: set[FunctionType] = set()
 
@@ -34,7 +33,7 @@ class Reach:
         for function in self.functions:
             if function not in _registered:
                 _registered.add(function)
-                register_jitable(forceinline=True, no_cfunc_wrapper=True, **OPTIONS, **_shortcut(function))(function)
+                register_jitable(forceinline=True, no_cfunc_wrapper=True, **options_for(function, True))(function)
 
     def _note(self, *facts: object) -> None:
         self._hash.update(repr(facts).encode())
@@ -74,13 +73,14 @@ class Reach:
                 used += [m for m in members if not any(m is seen for seen in used)]
 
 
-def _shortcut(function: FunctionType) -> dict[str, type]:
-    """Not for a third party's: it may print, which needs what the shortcut leaves out."""
+def options_for(function: FunctionType, is_helper: bool) -> dict[str, object]:
+    """No shortcuts for a third party's: it may print, which needs what they leave out."""
+    options = {"error_model": "numpy", "_nrt": False}
     if not (is_tested() and str(function.__module__).startswith(("wfo.", "wfo_plugins."))):
-        return {}
-    from wfo.compiling.inlining import InlinedCompiler
+        return options
+    from wfo.compiling.inlining import InlinedCompiler, LoopCompiler
 
-    return {"pipeline_class": InlinedCompiler}
+    return options | {"pipeline_class": InlinedCompiler if is_helper else LoopCompiler}
 
 
 def _names(code: CodeType) -> Iterator[str]:
