@@ -2,7 +2,7 @@
 
 numba would optimise each helper and turn it into machine code, and do both again for each function
 above it. This leaves that to the outermost one. It would also compile a helper once for each set of
-flags that its callers have, and compare those flags one by one at each call that it meets.
+flags that its callers have, compare those flags one by one at each call, and look for code that no loop has.
 """
 
 from __future__ import annotations
@@ -12,6 +12,10 @@ from typing import Any
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, Flags
 from numba.core.targetconfig import ConfigStack
+from numba.core.typed_passes import NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes
+
+UNUSED_PASSES = (InlineClosureLikes, NopythonRewrites)  # For inner functions, and for sums of whole arrays.
 
 
 class _Unloaded:
@@ -60,6 +64,7 @@ class LoopCompiler(Compiler):
 
     def define_pipelines(self) -> Any:
         (passes,) = super().define_pipelines()
+        passes.passes = [entry for entry in passes.passes if entry[0] not in UNUSED_PASSES]
         run = passes.run
 
         def run_as_any_caller(state: Any) -> None:

@@ -15,6 +15,8 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from wfo.base.threads import thread_count
 from wfo.compiling.cache import Compiled, TakenError
 from wfo.engine.job import Job
@@ -51,11 +53,15 @@ def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> I
 
 
 def _tasks(job: Job, has_report: bool) -> Iterator[Callable[[], object]]:
-    """The search's own first, since the first process comes to them last; then, if a core is idle, the report's."""
+    """What the first process comes to last; then, if a core is idle, the report's."""
     evaluator = Evaluator(job.case, job.recipe, threads=1)
-    pair = job.case.layout[None]
-    if hasattr(search := job.recipe.build("search"), "warm_ups"):
-        yield from search.warm_ups(Problem(evaluator, job.objective == "power"), job.objective)
+    problem, pair = Problem(evaluator, job.objective == "power"), job.case.layout[None]
+    search = job.recipe.build("search")
+    if evaluator.router is not None:  # The first process is busy with the router for long.
+        yield lambda: evaluator.turbine_power_kw(pair)
+        yield lambda: job.recipe.build("repair").repair(pair, pair, problem, np.random.default_rng(0))
+    if hasattr(search, "warm_ups"):
+        yield from search.warm_ups(problem, job.objective)
     yield lambda: evaluator.plant.own_kw(pair, "search", with_neighbours=False)
     if hasattr(os, "nice"):
         os.nice(LOWEST_PRIORITY)

@@ -43,10 +43,10 @@ class Anneal:
     def warm_ups(self, problem: Problem, objective: str) -> list[Callable[[], object]]:
         from wfo_plugins.search.anneal import warming
 
-        return [
-            functools.partial(task, problem)
-            for task in (warming.PLANT if _is_plant(problem, objective) else warming.FREE)
-        ]
+        if not _is_plant(problem, objective):
+            return [functools.partial(task, problem) for task in warming.FREE]
+        # The process that has compiled the router has most of the chain's helpers in hand.
+        return [] if problem.has_networks else [functools.partial(warming.chain_on_plant, problem)]
 
     def front(self, state: Mapping[str, Array]) -> Population:
         if "wake_fit" in state:

@@ -22,7 +22,7 @@ def _free_polish(problem: Problem) -> None:
     polish.varied(problem.feasible_layout[None].copy(), True, problem, np.random.default_rng(0))
 
 
-def _plant_chain(problem: Problem) -> None:
+def chain_on_plant(problem: Problem) -> None:
     routing, values = problem.router.blank(problem.feasible_layout), np.zeros((1, 1, 1), np.float32)
     walk = plant_chain.Walk(
         layout=routing.layout,
@@ -42,4 +42,4 @@ def _plant_chain(problem: Problem) -> None:
     plant_chain.visit_all(np.zeros(1, plant_chain.CHAIN), 0, 1.0, walk)
 
 
-FREE, PLANT = (_free_chain, _free_polish), (_plant_chain,)
+FREE = (_free_chain, _free_polish)
