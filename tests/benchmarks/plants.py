@@ -30,6 +30,11 @@ def plant_740(**options):
     return wfo.load_case(system, **REFERENCE_OPTIONS, min_spacing="2D", crs="EPSG:25831", **options)
 
 
+def plant_2200():
+    system = reference_data("iea-2200", "wind_energy_system.yaml")
+    return wfo.load_case(system, **REFERENCE_OPTIONS, min_spacing="6D", turbines="33,33,34")
+
+
 def searched(case, minutes, seed=1, **options):
     result = wfo.optimize(case, time=60 * minutes * OPTIONS.share, seed=seed, **options)
     assert_sound(result)
@@ -77,8 +82,7 @@ def grid(card):
 
 
 def zones(card):
-    system = reference_data("iea-2200", "wind_energy_system.yaml")
-    case = wfo.load_case(system, **REFERENCE_OPTIONS, min_spacing="6D", turbines="33,33,34")
+    case = plant_2200()
     found = searched(case, 10, utility="project").front
     best = np.where(found.extras["cable_eur"] < 101.05e6, found.power_mw, 0).argmax()
     layout, energy = found.layouts[best], gwh(case, found.layouts[best], "turbopark")
@@ -87,6 +91,13 @@ def zones(card):
     card.add("2200 MW, 10 min: GWh with cables under 101.05 MEUR", figure, "10,491.31", energy > 10_491.31)
     cheapest = np.where(found.aep_gwh > 10_491.31, found.extras["cable_eur"], np.inf).min()
     card.add("the cheapest cables with the published energy", f"{cheapest / 1e6:.2f} MEUR")
+
+
+def zones_power(card):
+    result = searched(case := plant_2200(), 10, objective="power")
+    energy, cables = gwh(case, result.layout, "turbopark"), result.chosen_figures["cable_eur"]
+    figure = f"{energy:,.2f} with {cables / 1e6:.2f} MEUR"
+    card.add("2200 MW, 10 min, power: GWh", figure, "10,491.31", energy > 10_491.31 and cables < 101.05e6)
 
 
 def holding(card):
@@ -178,7 +189,9 @@ def topfarm(card):
     card.add("740 MW, 50 min of TOPFARM: GWh", f"{max(theirs):,.1f} ({listed})", "below 3,440", max(theirs) < 3440)
 
 
-SECTIONS = {section.__name__: section for section in (thousand, front, utility, grid, zones, holding, topfarm)}
+SECTIONS = {
+    section.__name__: section for section in (thousand, front, utility, grid, zones, zones_power, holding, topfarm)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -12,7 +12,9 @@ import wfo
 from networks import assert_can_be_laid
 from support import SMALL_SITE, assert_sound, problem_of, table, turbine_file, write
 from wfo.case.pattern import Pattern
-from wfo_plugins.search.anneal.plant import model, steps
+from wfo.plugin import compiled
+from wfo_plugins.search.anneal.plant import fitting, model, steps, wakes
+from wfo_plugins.search.anneal.plant.table import Deficits, Fit
 
 pytestmark = pytest.mark.slow
 LEASE = shapely.Polygon([(0, 0), (3600, 200), (3300, 2600), (1800, 1900), (200, 2800)])
@@ -66,6 +68,46 @@ def test_the_table_follows_the_true_loss(lease, wake):
     true_kw = (problem.case.lone_power_kw(layout[None]) - problem.power_kw(layout[None], "full"))[0]
     assert quick.losses_kw(layout) == pytest.approx(true_kw, rel=0.15, abs=0.1 * true_kw.mean())
     assert quick.loss_kw(layout[::-1]) == pytest.approx(quick.loss_kw(layout), rel=1e-4)
+
+
+def farms_in_rows(count):
+    rng = np.random.default_rng(0)
+    cells = rng.uniform((300, 700), (500, 1500), (count, 1, 2))
+    farms = (np.indices((8, 3)).reshape(2, -1).T * cells + rng.uniform(-30, 30, (count, 24, 2))) @ [1, 1j]
+    farms *= np.exp(1j * rng.uniform(0, np.pi, (count, 1)))
+    return np.stack([farms.real, farms.imag], axis=2)
+
+
+@pytest.mark.parametrize("wake", ["jensen", "gaussian", "turbopark"])
+def test_a_table_fitted_to_some_rows_knows_the_loss_of_others(wake):
+    problem, farms = problem_of(wfo.load_case(turbines=24, directions=360), wake=wake), farms_in_rows(12)
+    deficits = Deficits(problem)
+    fitted = deficits.table(fitting.fitted(problem, deficits, problem.evaluate(farms[:4], "full")))
+    true_kw = (problem.case.lone_power_kw(farms[4:]) - problem.power_kw(farms[4:], "full")).sum(axis=1)
+    assert [wakes.losses_kw(farm, fitted).sum() for farm in farms[4:]] == pytest.approx(true_kw, rel=0.025)
+
+
+@compiled("a test")
+def cost_of_moving(layout, turbine, x, y, held):
+    wakes.cast(turbine, layout[turbine, 0], layout[turbine, 1], len(layout), -1.0, held)
+    before = wakes.loss_with(turbine, layout[turbine, 0], layout[turbine, 1], len(layout), held)
+    return wakes.loss_with(turbine, x, y, len(layout), held) - before
+
+
+@pytest.mark.parametrize("relay", [-1.0, 0.0, 1.5])
+def test_a_move_costs_what_the_whole_farm_loses_by_it(relay):
+    fitted = Deficits(problem_of(wfo.load_case(turbines=24, directions=360))).table(Fit(1.75, relay=relay))
+    (farm,) = farms_in_rows(1)
+    for turbine in (0, 10, 23):
+        moved = farm.copy()
+        moved[turbine] += (150, -110)
+        wakes.set_up(farm, held := wakes.wakes_for(24, fitted))
+        whole_kw = wakes.losses_kw(moved, fitted).sum() - wakes.losses_kw(farm, fitted).sum()
+        assert cost_of_moving(farm, turbine, *moved[turbine], held) == pytest.approx(whole_kw, abs=0.1)
+
+
+def test_a_stored_fit_of_exponent_and_scale_alone_is_the_plain_table():
+    assert Fit.from_array(np.array([1.5, 0.9])) == Fit(1.5, 0.9, relay=0.0, factors=(1.0,) * 5)
 
 
 def test_an_ellipse_holds_among_our_turbines_and_the_neighbours(lease):
