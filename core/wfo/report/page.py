@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
@@ -22,6 +23,7 @@ from wfo.storage.result_files import stored_result
 
 PAGE = "report.html"
 FIGURE_FORMATS = ("png", "svg", "pdf")
+FOLDERS = re.compile(r"(?<![^\s'(])(?:/|[A-Za-z]:\\)(?:[^\s/\\]+[/\\])+")  # The author's, which a client need not see.
 
 
 def write_report(folder: Place | Result, format: str = "png") -> list[Path]:
@@ -54,6 +56,7 @@ def write_page(result: Result) -> None:
     page = environment.get_template("page.html").render(
         result=result,
         case=result.case,
+        warnings=[FOLDERS.sub("", warning) for warning in result.case.warnings],
         chosen=result.chosen_figures,
         baseline=result.baseline_figures,
         alternatives=table_of(result),

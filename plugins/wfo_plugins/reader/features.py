@@ -27,7 +27,9 @@ class Feature(NamedTuple):
     crs: str | None = None
 
 
-def draft_of(features: Sequence[Feature], role: str, pick: Pick, path: Path) -> Draft:
+def draft_of(
+    features: Sequence[Feature], role: str, pick: Pick, path: Path, zone_counts: Sequence[int] | None = None
+) -> Draft:
     layers = pick.among(dict.fromkeys(feature.layer for feature in features))
     features = [feature for feature in features if feature.layer in layers]
     features = [features[row] for row in pick.rows(_fields(features), len(features))]
@@ -38,7 +40,7 @@ def draft_of(features: Sequence[Feature], role: str, pick: Pick, path: Path) -> 
         warn(f"{path}: {empty} of its features have no geometry, and are left out.")
     if role == "layout":
         return _layout([part for part in parts if part.geometry.geom_type == "Point"], pick, path)
-    return _boundary(parts, pick, path) if role == "boundary" else _exclusions(parts, pick, path)
+    return _boundary(parts, pick, path, zone_counts) if role == "boundary" else _exclusions(parts, pick, path)
 
 
 def _simple_parts(geometry: Any) -> Iterator[Any]:
@@ -101,7 +103,7 @@ def _layout(points: list[Feature], pick: Pick, path: Path) -> Draft:
     return Draft(layout=layout, substation=shape(substations) if substations else None)
 
 
-def _boundary(parts: list[Feature], pick: Pick, path: Path) -> Draft:
+def _boundary(parts: list[Feature], pick: Pick, path: Path, zone_counts: Sequence[int] | None) -> Draft:
     parts = [part for part in parts if part.geometry.geom_type != "Point"]
     kinds = _kinds(parts, AREA_KINDS)
     lines = [part for part, kind in zip(parts, kinds, strict=True) if not _has_area(part) and kind != CABLES]
@@ -112,7 +114,8 @@ def _boundary(parts: list[Feature], pick: Pick, path: Path) -> Draft:
         outline = _enclosed_by(lines, path)
     elif lines:
         warn(f"{path}: {len(lines)} of its features are open lines, which bound nothing and are left out.")
-    _say_if_several(outline, path)
+    if not zone_counts:  # Whoever counts them knows that there are several.
+        _say_if_several(outline, path)
     return Draft(boundary=_polygons(outline, path), exclude=(_polygons(zones, path),) if zones else None)  # type: ignore[arg-type]
 
 

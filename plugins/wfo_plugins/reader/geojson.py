@@ -43,7 +43,7 @@ class GeoJson:
             geometry, fields = item.get("geometry") if is_feature else item, item.get("properties")
             properties = fields.value if fields and isinstance(fields.value, dict) else {}
             features.append(Feature(geometry and _geometry(geometry), item.place or "it", properties, crs=crs))
-        return draft_of(in_degrees_unless_stated(features), role, given.pick, path)
+        return draft_of(in_degrees_unless_stated(features), role, given.pick, path, given.zone_counts)
 
 
 def _geometry(node: Node) -> Any:

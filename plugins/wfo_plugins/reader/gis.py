@@ -32,7 +32,7 @@ class Gis:
         except (errors.DataSourceError, errors.DataLayerError, zipfile.BadZipFile, UnicodeError) as error:
             mend = " A shapefile needs its .shx and .dbf beside it." * (suffix_of(path) == ".shp")
             raise fault(path, f"cannot be read ({str(error).split(';')[0].rstrip('.')}).{mend}") from None
-        draft = draft_of(features, role, given.pick, path)
+        draft = draft_of(features, role, given.pick, path, given.zone_counts)
         if given.crs is None and any(feature.crs is None for feature in features):
             warn(f"{path} does not state its coordinate system (a shapefile's is in its .prj). Name it with --crs.")
         return draft

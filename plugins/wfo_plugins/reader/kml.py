@@ -32,7 +32,7 @@ class Kml:
             features = [feature for root in roots for feature in _features(root, "")]
         except RecursionError:
             raise fault(path, "is nested too deeply.") from None
-        return draft_of(features, role, given.pick, path)
+        return draft_of(features, role, given.pick, path, given.zone_counts)
 
 
 def _unpacked(path: Path) -> list[str]:

@@ -35,7 +35,7 @@ class Wkt:
             Feature(geometry_of(piece, path, line), f"the geometry on line {line}", crs=crs)
             for line, piece in _pieces(text, path)
         ]
-        return draft_of(features, role, given.pick, path)
+        return draft_of(features, role, given.pick, path, given.zone_counts)
 
 
 def geometry_of(text: str, path: Path, line: int) -> Any:

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import wfo
-from support import SMALL_SITE, table, write
+from support import SMALL_SITE, table, warnings_of, write
 
 CORNERS = [(3.5, 55.0), (3.58, 55.0), (3.58, 55.04), (3.5, 55.04), (3.5, 55.0)]
 IN_UTM = np.column_stack(pyproj.Transformer.from_crs(4326, 32631, always_xy=True).transform(*np.transpose(CORNERS)))
@@ -117,3 +117,14 @@ def test_each_broken_limit_is_named(tmp_path):
 def test_faults(tmp_path, name, content, options, message):
     with pytest.raises(wfo.InputError, match=message):
         wfo.load_case(boundary=write(tmp_path, name, content), **options)
+
+
+def test_several_areas_are_warned_of_unless_each_has_its_count(tmp_path):
+    areas = {"North": shapely.box(7.0, 55.03, 7.03, 55.05), "South": shapely.box(7.0, 55.0, 7.03, 55.02)}
+    features = [
+        {"type": "Feature", "properties": {"name": name}, "geometry": area.__geo_interface__}
+        for name, area in areas.items()
+    ]
+    leases = write(tmp_path, "leases.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
+    assert "several areas (name: North, South)" in warnings_of(boundary=leases, turbines=7)[1]
+    assert "several areas" not in warnings_of(boundary=leases, turbines="4,3")[1]

@@ -67,7 +67,8 @@ def test_zoom_pan_and_hover(thousand):
         assert circles(page)[0] - near == pytest.approx(np.tile([60, -40], (1000, 1)), abs=1)
         page.click("#zoom-home")
         assert np.ptp(circles(page)[0], axis=0) == pytest.approx(np.ptp(whole, axis=0), abs=1)
-        assert "sum" in page.inner_text("#warnings")
+        assert "sum" in (warnings := page.inner_text("#warnings")) and "wind.csv" in warnings
+        assert str(thousand.folder.parent) not in warnings
 
 
 def test_what_the_map_and_the_tables_show(twenty):
