@@ -13,7 +13,7 @@ import numpy as np
 from wfo.plugin import Array, Draft, Reader, fault, hookimpl, open_netcdf, read_yaml, suffix_of, suggest, warn
 from wfo_plugins.reader import channels
 from wfo_plugins.reader.channels import Meaning
-from wfo_plugins.reader.netcdf_depths import netcdf_depths
+from wfo_plugins.reader.netcdf_depths import in_order, netcdf_depths
 from wfo_plugins.reader.series import Channel, array_channel, series_wind
 from wfo_plugins.reader.windio.resource import read_resource
 
@@ -65,7 +65,7 @@ def _nearest_point(dataset: Any, given: Draft, path: Path) -> tuple[dict[str, in
     dimensions = list(dict.fromkeys([*axes[0].dimensions, *axes[1].dimensions]))
     longitude, latitude = np.broadcast_arrays(
         *(
-            _numbers(axis).reshape(
+            in_order(axis, _numbers(axis), dimensions).reshape(
                 [len(dataset.dimensions[name]) if name in axis.dimensions else 1 for name in dimensions]
             )
             for axis in axes

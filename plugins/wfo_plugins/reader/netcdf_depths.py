@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +25,12 @@ def netcdf_depths(path: Path, given: Draft) -> Soundings:
         factor, x, y = metres_in(getattr(variable, "units", None)), _numbers(east[:]), _numbers(north[:])
         if getattr(east, "units", "") == "km":
             x, y = 1000 * x, 1000 * y
-        if east.dimensions == north.dimensions:
-            points = np.column_stack([x.ravel(), y.ravel()])
-            return gridded(points, factor * _numbers(variable[:]).ravel(), crs, str(path), given)
+        if set(east.dimensions) == set(north.dimensions):  # A place for each value.
+            if variable.size != x.size:
+                raise fault(path, f"{variable.name} has several depths at each place.")
+            points = np.column_stack([x.ravel(), in_order(north, y, east.dimensions).ravel()])
+            values = in_order(variable, _numbers(variable[:]), east.dimensions).ravel()
+            return gridded(points, factor * values, crs, str(path), given)
         window = {east.dimensions[0]: slice(None), north.dimensions[0]: slice(None)}
         if crs == LONGITUDE_LATITUDE and (place := given.location):  # The file may cover the globe.
             window = {axis.dimensions[0]: _around(*at) for axis, at in ((east, (x, place[0])), (north, (y, place[1])))}
@@ -39,6 +43,12 @@ def netcdf_depths(path: Path, given: Draft) -> Soundings:
 
 def _numbers(values: Any) -> Array:
     return np.asarray(np.ma.filled(np.ma.asarray(values, float), np.nan))
+
+
+def in_order(variable: Any, values: Array, dimensions: Sequence[str]) -> Array:
+    """A variable's values, with those of these dimensions that it has first, and in this order."""
+    places = [variable.dimensions.index(name) for name in dimensions if name in variable.dimensions]
+    return np.moveaxis(values, places, range(len(places)))
 
 
 def _around(axis: Array, degrees: float) -> slice:

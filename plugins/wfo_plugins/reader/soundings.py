@@ -46,8 +46,8 @@ def gridded(points: Array, values: Array, crs: str | None, source: str, given: D
     if len(points) >= LEAST_GRID_FILL * len(x) * len(y) and (len(points) > 25 or len(points) == len(x) * len(y)):
         grid = np.full((len(y), len(x)), np.nan)
         grid[row, column] = values
-        if not np.array_equal(grid[row, column], values, equal_nan=True):
-            twice = points[np.flatnonzero(np.abs(grid[row, column] - values) != 0)[0]]
+        if (differs := ~np.isclose(grid[row, column], values, 0, 0, equal_nan=True)).any():
+            twice = points[differs.argmax()]
             raise InputError(f"has two different depths at ({twice[0]:.10g}, {twice[1]:.10g}).")
         return Soundings(x=x, y=y, values=grid, crs=crs, source=source)
     from scipy.interpolate import LinearNDInterpolator

@@ -67,6 +67,16 @@ def netcdf_in_metres(folder):
     return netcdf(folder, ("y", "x", "depth"), (Y, X), GRID)
 
 
+def netcdf_with_a_place_for_each_value(folder):
+    with pytest.importorskip("netCDF4").Dataset(folder / "depth.nc", "w") as dataset:
+        for name, size in (("time", 1), ("row", len(LAT)), ("column", len(LON))):
+            dataset.createDimension(name, size)
+        for name, values in zip(("lon", "lat"), np.meshgrid(LON, LAT), strict=True):
+            dataset.createVariable(name, "f8", ("row", "column"))[:] = values
+        dataset.createVariable("depth", "f4", ("time", "column", "row"))[:] = IN_DEGREES.T[None]
+    return folder / "depth.nc"
+
+
 def geotiff(folder):
     rasterio, step = pytest.importorskip("rasterio"), (LON[1] - LON[0], LAT[1] - LAT[0])
     corner = rasterio.Affine(step[0], 0, LON[0] - step[0] / 2, 0, step[1], LAT[0] - step[1] / 2)
@@ -90,12 +100,29 @@ def loaded(folder, depth, **options):
 
 
 @pytest.mark.parametrize(
-    "file", [ascii_grid, xyz, scattered, xyz_in_degrees, netcdf, netcdf_in_metres, geotiff, windio]
+    "file",
+    [
+        ascii_grid,
+        xyz,
+        scattered,
+        xyz_in_degrees,
+        netcdf,
+        netcdf_in_metres,
+        netcdf_with_a_place_for_each_value,
+        geotiff,
+        windio,
+    ],
 )
 def test_each_format_gives_the_seabed(tmp_path, file):
     case, said = loaded(tmp_path, file(tmp_path))
     assert case.site.depth.at(LAYOUT) == pytest.approx(seabed(*LAYOUT.T), abs=0.005)
     assert "no data" not in said and re.search(r"Water depth 15.[01] to 4[01].[09] m", str(case))
+
+
+def test_a_place_with_two_depths_is_named_though_others_have_none(tmp_path):
+    rows = [(x, y, "" if x == X[0] else seabed(x, y)) for x in X for y in Y]
+    with pytest.raises(wfo.InputError, match=r"depth.csv: has two different depths at \(500250, 6000500\)"):
+        loaded(tmp_path, write(tmp_path, "depth.csv", table("x,y,depth", [*rows, (X[3], Y[4], 50)])))
 
 
 def test_foundations_are_linear_between_rows_and_go_on_beyond_them(tmp_path):
