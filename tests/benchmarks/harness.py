@@ -8,6 +8,9 @@ from importlib import metadata
 
 from wfo.base.threads import thread_count
 
+# For a child process to evaluate, on Linux. `ru_maxrss` would start from its parent's peak.
+PEAK_KB = 'open("/proc/self/status").read().split("VmHWM:")[1].split()[0]'
+
 
 def seconds(work):
     began = time.perf_counter()

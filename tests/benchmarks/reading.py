@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 import pandas
 
-from benchmarks.harness import Scorecard
+from benchmarks.harness import PEAK_KB, Scorecard
 
 ROWS = 5_000_000
-MEASURED = """
+MEASURED = f"""
 import sys, time, warnings
 warnings.simplefilter("ignore")
 began = time.perf_counter()
-{}
-print(time.perf_counter() - began, open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+{{}}
+print(time.perf_counter() - began, {PEAK_KB})
 """
 WFO = MEASURED.format("import wfo; wfo.load_case(wind=sys.argv[1])")
 PANDAS = MEASURED.format("import pandas; pandas.read_csv(sys.argv[1])")

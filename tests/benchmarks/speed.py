@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 
 import wfo
-from benchmarks.harness import Scorecard, seconds, side_by_side
+from benchmarks.harness import PEAK_KB, Scorecard, seconds, side_by_side
 from peers import REFERENCE_MODELS, REFERENCE_OPTIONS, pywake_power
 from support import GENETIC, ROOT, WFO, reference_data
 from wfo.engine.job import Budget, Job
@@ -199,14 +199,10 @@ def pymoo(card):
 
 
 def memory(card):
-    script = (
-        "import resource, wfo; wfo.optimize(wfo.load_case(turbines=800, max_area=200, max_length=60), "
-        "'nsga2', generations=1);"
-    )
-    script += "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-    megabytes = int(subprocess.check_output([sys.executable, "-c", script])) / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
+    script = f"""import wfo
+wfo.optimize(wfo.load_case(turbines=800, max_area=200, max_length=60), "nsga2", generations=1)
+print({PEAK_KB})"""
+    megabytes = int(subprocess.check_output([sys.executable, "-c", script])) / 2**10
     card.add("peak memory, 300 layouts of 800 turbines", f"{megabytes:.0f} MB", "under 1 GB", megabytes < 1000)
     step, peaks = stepper("vcega", wfo.load_case(turbines=12, max_area=3), population=30), []
     tracemalloc.start()
