@@ -11,6 +11,7 @@ from wfo.plugin import Array, Rng
 from wfo_plugins.search.anneal.plant.model import Farms, Model
 
 SPARE_NODES = 0.15  # Of the turbines. With many more left out, a grid would not look like one.
+LATTICE_HEAT = 35  # Times a chain's own, since a change of lattice moves every turbine, and some across an edge.
 LATTICE_US = 400
 MOST_STEPS = 120
 _NEAR_STEPS = np.array([(along, across) for along in range(-3, 4) for across in range(4) if across or along > 0])
@@ -22,20 +23,24 @@ class _Lattice(NamedTuple):
     frame: Array
 
 
-def improved(farms: Farms, chains: Array, is_drawing: bool, microseconds: float, model: Model, rng: Rng) -> Farms:
-    """For each chain, the best of its own lattice and of new ones: drawn afresh, or a small change from the best."""
+def improved(
+    farms: Farms, chains: Array, is_drawing: bool, warmth: float, microseconds: float, model: Model, rng: Rng
+) -> Farms:
+    """Each chain's lattice after trying new ones: drawn afresh, or small changes from its own.
+
+    `warmth`, from 1 down to 0, says how readily a worse one is taken.
+    """
     farms, turbines = farms.take(np.arange(len(chains))), farms.layouts.shape[1]
     tries = math.ceil(microseconds / (LATTICE_US + 2 * model.try_us * turbines))
     for index, chain in enumerate(chains):
         judge, frame = _Judge(model, float(chain["weight"]), float(chain["place_share"])), farms.frames[index]
-        best = _Lattice(judge.energy(farms.layouts[index]) if frame.any() else math.inf, farms.layouts[index], frame)
+        own = _Lattice(judge.energy(farms.layouts[index]) if frame.any() else math.inf, farms.layouts[index], frame)
+        heat = warmth * LATTICE_HEAT * chain["heat"]
         for _ in range(tries):
-            found = judge.filled(
-                *(judge.drawn(rng) if is_drawing or not best.frame.any() else judge.changed(best, rng))
-            )
-            if found is not None and found.energy < best.energy:
-                best, farms.to[index] = found, 0
-        farms.layouts[index], farms.frames[index] = best.layout, best.frame
+            found = judge.filled(*(judge.drawn(rng) if is_drawing or not own.frame.any() else judge.changed(own, rng)))
+            if found is not None and found.energy < own.energy + heat * rng.exponential():
+                own, farms.to[index] = found, 0
+        farms.layouts[index], farms.frames[index] = own.layout, own.frame
     return farms
 
 

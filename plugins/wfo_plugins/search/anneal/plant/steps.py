@@ -154,7 +154,10 @@ def _cooled(state: State, archive: Archive, model: Model, rng: Rng, span: tuple[
     lacks_frame = pattern is not None and not farms.frames.any(axis=(1, 2)).all()
     if shares[0] < lattice_share or lacks_frame:
         is_drawing = state["kind"] == "explore" and shares[0] < lattice_share / 2
-        farms = lattices.improved(farms, chains, bool(is_drawing), each_us / 2, model, rng)
+        # Rows only start from a lattice, and gain nothing by annealing it.
+        is_warm = pattern is not None and pattern.kind == "grid" and not is_drawing and shares[1] < lattice_share
+        warmth = 1 - shares[1] / lattice_share if is_warm else 0.0
+        farms = lattices.improved(farms, chains, bool(is_drawing), warmth, each_us / 2, model, rng)
     if shares[1] > lattice_share:
         cooled = np.clip((shares - lattice_share) / (1 - lattice_share), 0, 1)
         ready = np.flatnonzero(farms.frames.any(axis=(1, 2)) | (pattern is None))
