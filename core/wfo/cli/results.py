@@ -34,11 +34,18 @@ def show_result(result: Result, as_json: bool) -> None:
     if result.alternatives:
         print(f"\n{_alternatives_table(result, summary['alternatives'])}")
     print(f"\n{_layouts_table(result)}\n", *summary["notes"], sep="\n")
-    effort = f"{summary['generations']:,} generations in {summary['seconds']:.1f} s; " if result.history else ""
     print(
-        f"{result.recipe.name}: {effort}{len(result.front)} on the front. Report: "
+        f"{result.recipe.name}: {_effort(result)}{len(result.front)} on the front. Report: "
         f"{result.folder and result.folder / PAGE}"
     )
+
+
+def _effort(result: Result) -> str:
+    ends = [run.history[-1] for run in result.alternatives.values() or [result] if run.history]
+    if not ends:
+        return ""
+    runs = f"{len(ends)} runs, " * (len(ends) > 1)
+    return f"{runs}{sum(end.generation for end in ends):,} generations in {sum(end.seconds for end in ends):.1f} s; "
 
 
 def _summary(result: Result) -> dict[str, Any]:

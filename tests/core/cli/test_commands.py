@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import wfo
-from support import SMALL, SMALL_SITE, WFO, cli, cli_json, rows_of, table, wait_for, write
+from support import ROOT, SMALL, SMALL_SITE, WFO, cli, cli_json, rows_of, table, wait_for, write
 
 pytestmark = pytest.mark.slow
 
@@ -124,6 +124,15 @@ def test_a_users_site_from_files_to_report_and_with_the_files_gone(tmp_path):
     assert len(cli("report", tmp_path / "run").stdout.splitlines()) == 8
     assert (tmp_path / "run" / "figures" / "front.png").read_bytes().startswith(b"\x89PNG")
     assert len(rows_of(Path(cli("export", tmp_path / "run").stdout.strip()))) == 12
+
+
+def test_a_sweep_reports_the_effort_of_all_its_runs(tmp_path):
+    shutil.copytree(ROOT / "tests" / "formats" / "sweep-2", tmp_path / "sweep")
+    ends = [run.history[-1] for run in wfo.load_result(tmp_path / "sweep").alternatives.values()]
+    effort = (
+        f"2 runs, {ends[0].generation + ends[1].generation} generations in {ends[0].seconds + ends[1].seconds:.1f} s"
+    )
+    assert effort in cli("decide", tmp_path / "sweep").stdout
 
 
 def test_init_writes_a_working_case_and_only_once(tmp_path):
