@@ -28,7 +28,7 @@ from wfo.routing.walls import FAR_M, ON_EDGE_M, Walls, walls_of
 
 ROUNDS_A_TURBINE, USUAL_ROUNDS, LEAST_ROUNDS_A_TURBINE = 700, 52_000, 200
 QUICK_ROUNDS_A_TURBINE = 2
-HOT, WARM, COLD = 0.35, 0.05, 0.02  # Temperatures, in distances from a turbine to its nearest.
+WARM, COLD = 0.05, 0.02  # Temperatures, in distances from a turbine to its nearest.
 STAGES = ((0.3, 0.8, 0.3, 0.0), (0.5, 0.4, 0.12, 0.3), (0.2, 0.12, 0.02, 1.1))
 RETRIES, ATTEMPTS = 2, 8  # For a network that is laid worse than foreseen; for one that cannot be laid.
 JITTER_M = 0.5

@@ -25,6 +25,11 @@ class PowerMap(NamedTuple):
     kw: Array = np.zeros((0, 0))
     best_kw: float = 0.0
 
+    def nodes(self, count: int) -> Array:
+        """Their places, with `count` along each side, in the order of `kw`."""
+        axes = np.linspace(self.west, self.east, count), np.linspace(self.south, self.north, count)
+        return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
+
     def at(self, points: Array) -> Array:
         """As `power_on`, for an array of points."""
         from scipy.ndimage import map_coordinates
@@ -51,7 +56,7 @@ def power_on(lone: PowerMap, x: float, y: float) -> float:
 def neighbour_losses(evaluator: Evaluator) -> PowerMap:
     """With the share of a lone turbine's power that the neighbours take, on the search rose, in place of kW."""
     window = _window(evaluator.case)
-    left = evaluator.plant.share_left_by_neighbours(_nodes(window, WAKE_NODES), evaluator.case.rose("search"))
+    left = evaluator.plant.share_left_by_neighbours(window.nodes(WAKE_NODES), evaluator.case.rose("search"))
     return window._replace(kw=np.maximum(1 - left, 0).reshape(WAKE_NODES, WAKE_NODES))
 
 
@@ -60,7 +65,7 @@ def lone_power_map(case: Case, losses: PowerMap | None) -> PowerMap:
     climate, window = case.local_climate, _window(case)
     if climate is None and losses is None:
         return PowerMap()
-    nodes = _nodes(window, WIND_NODES)
+    nodes = window.nodes(WIND_NODES)
     power = np.full(len(nodes), 1000 * case.wake_free_power_mw() / case.turbines)
     if climate is not None:
         power *= climate.rough_power_kw(nodes, case.mean_turbine)
@@ -78,8 +83,3 @@ def _window(case: Case) -> PowerMap:
     points = np.vstack([case.layout, site.neighbours])
     margin = OPEN_MARGIN * np.ptp(points, axis=0).max() + 10 * site.min_spacing_m
     return PowerMap(*(points.min(axis=0) - margin).tolist(), *(points.max(axis=0) + margin).tolist())
-
-
-def _nodes(window: PowerMap, count: int) -> Array:
-    axes = np.linspace(window.west, window.east, count), np.linspace(window.south, window.north, count)
-    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)

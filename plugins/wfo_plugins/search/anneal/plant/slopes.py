@@ -39,7 +39,7 @@ def foundation_slope(problem: Problem, one: Scores) -> float:
 
 def place_probe(problem: Problem, one: Scores) -> Array:
     """The cost of each place, all figures staying as they are. Empty for a utility that does not look at positions."""
-    nodes = _nodes(problem, PROBE_NODES)
+    nodes = _window(problem).nodes(PROBE_NODES)
     middle = np.square(one.layouts[0] - one.layouts[0].mean(axis=0)).sum(axis=1).argmin()
 
     def worth_at(places: Array) -> Array:
@@ -57,7 +57,7 @@ def place_cost(problem: Problem, slope: float, probe: Array) -> PowerMap:
     site, window = problem.case.site, _window(problem)
     if not slope or site.depth is None or site.foundations is None:
         return window._replace(kw=probe)
-    nodes = _nodes(problem, MAP_NODES)
+    nodes = window.nodes(MAP_NODES)
     cost = slope * site.foundations.cost_at(site.depth.at(nodes))
     cost = np.nan_to_num(cost, nan=np.nanmax(cost)) + (window._replace(kw=probe).at(nodes) if probe.size else 0)
     return window._replace(kw=cost.reshape(MAP_NODES, MAP_NODES))
@@ -77,9 +77,3 @@ def _window(problem: Problem) -> PowerMap:
     layout = problem.feasible_layout
     margin = np.ptp(layout, axis=0).max() + site.min_spacing_m
     return PowerMap(*(layout.min(axis=0) - margin).tolist(), *(layout.max(axis=0) + margin).tolist())
-
-
-def _nodes(problem: Problem, count: int) -> Array:
-    window = _window(problem)
-    axes = np.linspace(window.west, window.east, count), np.linspace(window.south, window.north, count)
-    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
