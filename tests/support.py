@@ -23,14 +23,17 @@ ROOT = Path(__file__).parent.parent
 SMALL_SITE = ROOT / "examples" / "small-site"
 SMALL = ("--turbines", 10, "--max-area", 2, "--max-length", 3)
 WFO = (sys.executable, "-m", "wfo")
+NO_REFERENCE_DATA = "the reference data is not here"
 GENETIC = [entry.name for entry in registry().entries("algorithm") if entry.plugin.in_study]
 
 
 def reference_data(*parts):
     """Other projects' files are not in this repository; tests that need them skip without them."""
-    path = Path(os.environ.get("WFO_REFERENCE_DATA", ROOT.parent / "shared" / "data")).joinpath(*parts)
-    if not path.exists():
-        pytest.skip("the reference data is not here")
+    folder = Path(os.environ.get("WFO_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.exists():
+        pytest.skip(NO_REFERENCE_DATA)
+    if not (path := folder.joinpath(*parts)).exists():
+        pytest.skip(f"the reference data lacks {path.name}")
     return path
 
 

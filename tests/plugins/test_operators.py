@@ -54,6 +54,8 @@ def pairs(problem, first, second, count):
     + [("algorithm", "anneal"), ("algorithm", "vcega-nohf")],
 )
 def test_every_plugin_keeps_its_contract(hook, name):
+    if (hook, name) == ("cable", "exact"):
+        pytest.importorskip("optiwindnet")
     check(hook, name, **({"population": 12} if hook == "search" else {}))
 
 
