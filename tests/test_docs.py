@@ -48,7 +48,7 @@ def test_the_manual_names_every_option_function_and_hook():
     text = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("reference.md", "plugins.md"))
     flags = {name for title, group in vars(options).items() if title.isupper() for name in group}
     for word in (
-        *(f"--{flag.replace('_', '-')}" for flag in flags - {"settings"}),
+        *(f"--{flag.replace('_', '-')}" for flag in flags - {"settings", "read_as"}),
         *wfo.__all__,
         *(f"wfo_{hook}" for hook in HOOKS),
     ):

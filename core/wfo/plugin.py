@@ -1,22 +1,26 @@
 """Everything that a plugin may import from wfo. The built-in plugins use nothing else."""
 
+from wfo.base import units
 from wfo.base.arrays import Array, aligned
 from wfo.base.branchless import choose
-from wfo.base.errors import InputError, needs_extra, suggest, warn
+from wfo.base.errors import InputError, listed, needs_extra, suggest, warn
 from wfo.base.random_streams import random_streams, uniform
 from wfo.case.cables import CableType
 from wfo.case.depth import Foundations
 from wfo.case.draft import Draft
-from wfo.case.earth import LONGITUDE_LATITUDE
+from wfo.case.earth import LONGITUDE_LATITUDE, system_named
 from wfo.case.resource import Resource
 from wfo.case.rose import Rose
 from wfo.case.shape import Shape, TypeLabel
 from wfo.case.site import Site
-from wfo.case.sounding import Soundings
+from wfo.case.soundings import Soundings
 from wfo.case.turbine import AIR_DENSITY, Turbine
 from wfo.case.wind import Wind
 from wfo.compiling.cache import compiled
+from wfo.files.account import account
 from wfo.files.columns import Column, Heading, without_height
+from wfo.files.encoding import Encoding
+from wfo.files.evidence import Evidence, settle
 from wfo.files.netcdf import open_netcdf
 from wfo.files.picks import Pick
 from wfo.files.table import Table
@@ -76,6 +80,8 @@ __all__ = [
     "Crossover",
     "Design",
     "Draft",
+    "Encoding",
+    "Evidence",
     "Exporter",
     "Foundations",
     "Ground",
@@ -119,6 +125,7 @@ __all__ = [
     "WakeFunctions",
     "WakeModel",
     "Wind",
+    "account",
     "aligned",
     "cable_cost_at",
     "choose",
@@ -137,6 +144,7 @@ __all__ = [
     "in_hull",
     "is_allowed",
     "is_clear",
+    "listed",
     "move_with_cables",
     "needs_extra",
     "non_dominated",
@@ -152,11 +160,14 @@ __all__ = [
     "read_yaml",
     "rejoin",
     "rotor_overlap",
+    "settle",
     "spanning_tree",
     "suffix_of",
     "suggest",
+    "system_named",
     "undo_rejoin",
     "uniform",
+    "units",
     "warn",
     "without_height",
     "yaml_keys",

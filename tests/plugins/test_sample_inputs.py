@@ -77,7 +77,7 @@ def test_area(options, km2):
         ({"case": "turbulence-precedence/case.toml"}, "turbulence = 0.07 is not used"),
         ({"turbine": "measured-curve/standby.csv", "diameter": 120}, "below zero at 2 m/s"),
         ({"turbine": "measured-curve/noct.csv", "diameter": 120}, "generic thrust curve"),
-        ({"layout": "layout-headers/database.csv"}, "hub height of 80 m, which is not used"),
+        ({"layout": "layout-headers/database.csv", "hub_height": 70}, "hub height of 80 m, which is not used"),
     ],
 )
 def test_warnings(options, words):

@@ -7,7 +7,7 @@ from wfo_plugins.reader.channels import meaning_of
 
 RNG = np.random.default_rng(0)
 SPEED, DIRECTION = (1 + 9 * RNG.weibull(2, 500)).round(2), RNG.uniform(0, 360, 500).round(1)
-TIME = [f"2021-01-01 {n // 60:02}:{n % 60:02}" for n in range(500)]
+TIME = np.datetime_as_string(np.datetime64("2021-01-01T00:00") + 1051 * np.arange(500)).tolist()  # A whole year.
 
 
 def at(height):

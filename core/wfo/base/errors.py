@@ -67,5 +67,11 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     return f"{guess}Choose from: {', '.join(valid)}."
 
 
+def listed(items: Iterable[object], most: int = 5) -> str:
+    """The first few, for a message."""
+    words = list(map(str, items))
+    return ", ".join(words[:most]) + f" and {len(words) - most:,} more" * (len(words) > most)
+
+
 def needs_extra(what: str, extra: str) -> str:
     return f'{what} needs wfo\'s extra "{extra}". In wfo\'s folder, run: pip install ".[{extra}]"'

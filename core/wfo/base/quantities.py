@@ -7,8 +7,9 @@ import re
 from collections.abc import Mapping, Sequence
 
 from wfo.base.errors import InputError, suggest
+from wfo.base.units import LENGTHS
 
-_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z²2%]*)\s*")
+_QUANTITY = re.compile(r"\s*+([-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?)\s*+([a-z²2%]*+)\s*+")
 
 
 def quantity(value: object, option: str, units: Mapping[str, float], example: str) -> float:
@@ -39,8 +40,8 @@ def choice(value: object, option: str, choices: Sequence[str]) -> str:
 
 
 def distance_m(value: object, option: str, diameter_m: float) -> float:
-    metres = quantity(value, option, {"": 1, "m": 1, "km": 1000, "nmi": 1852, "d": diameter_m}, "2.5D, 200m or 1nmi")
-    if not re.search(r"[mdMD]", str(value)) and 0 < metres < 20:
+    metres = quantity(value, option, {"": 1, **LENGTHS, "nmi": 1852, "d": diameter_m}, "2.5D, 200m or 1nmi")
+    if not re.search(r"(?i)[a-df-z]", str(value)) and 0 < metres < 20:
         raise InputError(f"{option} {value} could be rotor diameters or metres. Write {value}D or {value}m.")
     return within(metres, f"{option} (in metres)", 0, 100_000)
 

@@ -88,8 +88,15 @@ def wind_on_site(
         quantities.within(draft.turbulence, "--turbulence (a fraction, such as 0.08)", 0, 1)
         resource = wind.resource and attrs.evolve(wind.resource, turbulence=None)
         wind = attrs.evolve(wind, turbulence=None, turbulence_speeds=None, resource=resource)
-    if wind.resource is not None:
-        wind = attrs.evolve(wind, **wind.resource.mean_rows(layout))
+    if (resource := wind.resource) is not None:
+        shear, hub = wind.shear if draft.shear is None else draft.shear, types[0].hub_height_m
+        if resource.heights_m is not None and draft.wind_height is None:
+            if shear is None or hub is None:
+                warn(f"{resource.name}: its heights differ, and each point is taken as it is. --shear corrects them.")
+            else:
+                resource, wind = resource.at_height(hub, shear), attrs.evolve(wind, height_m=hub)
+                notes.append(f"Each point's wind brought from its own height with a shear of {shear:.3f}.")
+        wind = attrs.evolve(wind, resource=resource, **resource.mean_rows(layout))
     if draft.sectors is not None:
         wind = attrs.evolve(wind, spreading=quantities.choice(draft.sectors, "--sectors", RULES))
         if not wind.is_spread and draft.directions is None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -14,16 +16,18 @@ from wfo.case.case import MOST_TURBINES, USUAL_TURBULENCE, Case
 from wfo.case.draft import Draft
 from wfo.case.grid import regular_grid
 from wfo.case.placing import Placed, fixed_and_free, neighbours_of
-from wfo.case.projection import common_crs
+from wfo.case.projection import common_crs, placed_in_feet
 from wfo.case.shape import Shape
 from wfo.case.site import Site
 from wfo.case.siting import check_depths, site_of, with_anchors, with_depth
+from wfo.case.soundings import Soundings
 from wfo.case.wind import Wind
 
 
 def build_case(draft: Draft) -> Case:
     notes: list[str] = []
     turbine = turbine_on_site(draft, notes)
+    draft = _out_of_feet(draft)
     shapes = _shapes(draft)
     crs = common_crs(shapes, draft.crs)
     fixed, free = fixed_and_free(Placed.of([draft.fixed], crs), Placed.of([draft.layout], crs))
@@ -61,6 +65,24 @@ def build_case(draft: Draft) -> Case:
     plausibility.check_climate(case)
     check_depths(site, layout)
     return case
+
+
+def _out_of_feet(draft: Draft) -> Draft:
+    """wfo works in metres. So a system in feet goes to the files that are in it, and from there they go to UTM."""
+    crs = f"EPSG:{draft.crs}" if draft.crs and draft.crs.isdigit() else draft.crs
+    if (feet := placed_in_feet(_shapes(draft), crs)) is None:
+        return attrs.evolve(draft, crs=crs)
+
+    def placed(part: Any) -> Any:
+        if isinstance(part, tuple):
+            return tuple(map(placed, part))
+        if not isinstance(part, (Shape, Soundings)) or part.crs is not None:
+            return part
+        is_degrees = np.abs(part.points if isinstance(part, Shape) else part.x).max() <= 360
+        return part if is_degrees else attrs.evolve(part, crs=feet)
+
+    parts = ("boundary", "layout", "fixed", "exclude", "obstacle", "neighbours", "substation", "depth")
+    return attrs.evolve(draft, crs=None, **{name: placed(getattr(draft, name)) for name in parts})
 
 
 def _preferred_plugins(draft: Draft, site: Site) -> dict[str, str]:

@@ -19,6 +19,7 @@ from wfo.case.site import DECIMALS, Site
 from wfo.case.turbine import Turbine, mean_of
 from wfo.case.violations import measure
 from wfo.case.wind import Wind
+from wfo.files.account import Account
 
 MOST_TURBINES = 2000
 TYPES_NAMED = 4
@@ -40,6 +41,7 @@ class Case:
 
     `alternatives` are the cases among which a run chooses, this one included: other counts or other
     turbines. `warnings` are those that loading it gave, and `turbine_names` the baseline's, if its file has any.
+    `accounts` say what was made of each file.
     """
 
     name: str
@@ -58,6 +60,7 @@ class Case:
     alternatives: tuple[Case, ...] = ()
     warnings: tuple[str, ...] = ()
     turbine_names: tuple[str, ...] = ()
+    accounts: tuple[Account, ...] = ()
 
     @property
     def turbines(self) -> int:

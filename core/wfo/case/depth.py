@@ -11,7 +11,7 @@ import numpy as np
 
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError
-from wfo.case.earth import transformed
+from wfo.case.earth import longitudes_near, system_named, transformed
 
 NO_DEPTH = -1.0  # JSON has no NaN.
 CONTOUR_NODES = 600_000
@@ -26,7 +26,7 @@ def _depths(values: Any) -> Array:
 class Depth:
     """Metres of water, (y, x), bilinear between rising axes. There is none in a cell that lacks a corner.
 
-    The axes are in `crs` if that is not the site's own, `site_crs`.
+    Land is below zero. The axes are in `crs` if that is not the site's own, `site_crs`.
     """
 
     x: Array = attrs.field(converter=floats)
@@ -44,11 +44,14 @@ class Depth:
         return RegularGridInterpolator((self.y, self.x), known, bounds_error=False)
 
     def at(self, points: Array) -> Array:
-        """For points in the site's metres, of any shape; NaN where there is no data."""
+        """For points in the site's metres, of any shape; NaN on land and where there is no data."""
         flat = points.reshape(-1, 2)
         if self.crs is not None:
             flat = transformed(flat, str(self.site_crs), self.crs)
-        return np.asarray(self._interpolator(flat[:, ::-1]).reshape(points.shape[:-1]))
+            if system_named(self.crs).is_geographic:  # The grid may run on past the date line.
+                flat[:, 0] = longitudes_near(self.x.mean(), flat[:, 0])
+        depths = self._interpolator(flat[:, ::-1]).reshape(points.shape[:-1])
+        return np.where(depths > 0, depths, np.nan)
 
     def under(self, layouts: Array) -> Array:
         depths = self.at(layouts)
@@ -65,7 +68,8 @@ class Depth:
         import contourpy
         import shapely
 
-        has_limits = least_m is not None or most_m is not None
+        has_land = bool(((self.depth_m <= 0) & (self.depth_m != NO_DEPTH)).any())
+        has_limits = least_m is not None or most_m is not None or has_land
         finer = max(math.isqrt(CONTOUR_NODES // self.depth_m.size), 1) if has_limits else 1
         x, y = (np.interp(np.arange(finer * (len(a) - 1) + 1) / finer, np.arange(len(a)), a) for a in (self.x, self.y))
         depths = np.where(self.depth_m == NO_DEPTH, np.nan, self.depth_m)

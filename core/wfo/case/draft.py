@@ -19,9 +19,11 @@ if TYPE_CHECKING:
     from wfo.case.cables import CableType
     from wfo.case.depth import Foundations
     from wfo.case.shape import Shape
-    from wfo.case.sounding import Soundings
+    from wfo.case.soundings import Soundings
     from wfo.case.turbine import Turbine
     from wfo.case.wind import Wind
+
+OPEN_SITE_M = 50_000.0  # With no boundary, a search may take the farm this far from its baseline.
 
 
 class CaseOption(NamedTuple):
@@ -46,7 +48,8 @@ class Draft:
     what the user wrote after the name of the file that is being read. `stated_sizes` are the rotor
     diameter, hub height and rating that a layout's file gives its turbines. `more_turbines` are
     the types after the first. `links` are the pairs of nodes that the layout's file has cables
-    between, and `own_substations` says that it lists several farms, each with its own.
+    between, and `own_substations` says that it lists several farms, each with its own. `given_as` is the
+    option through which the file that is being read came, such as "neighbours".
     """
 
     name: str | None = None
@@ -100,6 +103,9 @@ class Draft:
     wind_columns: str | None = _option(
         str, "speed=A,direction=B", "The wind file's columns to read (default: the means nearest the hub).", "wind"
     )
+    seasons: str | None = _option(
+        str, "recorded|balanced", "A series as recorded (default), or with each month weighted by its days.", "wind"
+    )
     roughness: float | None = _option(float, "M", "The roughness length at which to read a .lib file.", "wind")
     north: str | None = _option(
         str,
@@ -132,10 +138,11 @@ class Draft:
         Path, "FILE", "The cable types: turbines or mw, and cost_eur_m."
     )
     links: Array | None = None
-    crs: str | None = _option(str, "EPSG:N", "The projected coordinate system to work in.")
+    crs: str | None = _option(str, "EPSG:N", "The coordinate system to work in, and of files that state none.")
     plugins: Mapping[str, str] | None = None
     settings: Mapping[str, Any] | None = None
     stated_sizes: Mapping[str, float] | None = None
+    given_as: str | None = None
     pick: Pick = attrs.field(factory=Pick)
 
     @classmethod
@@ -161,6 +168,18 @@ class Draft:
             part for part in (self.boundary, self.layout, self.fixed) if part is not None and not isinstance(part, Path)
         )
         return next((location(shape, self.crs) for shape in shapes if shape.crs or self.crs), None)
+
+    def site_in(self, crs: str | None, margin_m: float = 0.0) -> Any:
+        """The boundary, or else the layout's hull, as a shapely geometry in a file's system; None if it is not known.
+
+        With a margin, it is the box beyond which a large file need not be read.
+        """
+        from wfo.case.projection import outline_in
+
+        site = next((part for part in (self.boundary, self.layout) if part and not isinstance(part, Path)), None)
+        if site is not None and site is not self.boundary and margin_m:
+            margin_m = max(margin_m, OPEN_SITE_M)
+        return site and outline_in(attrs.evolve(site, crs=site.crs or self.crs), crs or self.crs, margin_m)
 
     def overlaid(self, other: Draft) -> Draft:
         said = {name: value for name, value in attrs.asdict(other, recurse=False).items() if value is not None}

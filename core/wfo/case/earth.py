@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,23 +30,39 @@ class Orientation(NamedTuple):
         return between._replace(turn_deg=round(angle_from(0, between.on_grid(-other.turn_deg)), 4))
 
 
+@functools.lru_cache(64)
 def system_named(name: str) -> Any:
     import pyproj
 
     try:
         return pyproj.CRS.from_user_input(name)
     except pyproj.exceptions.CRSError:
-        raise InputError(f"'{name}' is not a known coordinate system. Give a code such as EPSG:32632.") from None
+        raise InputError(f"'{name[:60]}' is not a known coordinate system. Give a code such as EPSG:32632.") from None
 
 
 def transformed(points: Array, source: str, target: str) -> Array:
+    return np.column_stack(_transformer(source, target).transform(points[:, 0].tolist(), points[:, 1].tolist()))
+
+
+@functools.lru_cache(64)
+def _transformer(source: str, target: str) -> Any:
     import pyproj
 
     try:
-        transformer = pyproj.Transformer.from_crs(system_named(source), system_named(target), always_xy=True)
+        return pyproj.Transformer.from_crs(system_named(source), system_named(target), always_xy=True)
     except pyproj.exceptions.ProjError:
         raise InputError(f"There is no way from the coordinate system {source[:60]} to {target[:60]}.") from None
-    return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
+
+
+def metres_in_unit(crs: str) -> float:
+    """Of a projected system's axes; 1 for any other."""
+    system = system_named(crs)
+    return float(system.axis_info[0].unit_conversion_factor) if system.is_projected else 1.0
+
+
+def longitudes_near(centre: float, longitudes: Array) -> Array:
+    """The same meridians, within half a turn of `centre`."""
+    return np.asarray(longitudes - 360 * np.round((longitudes - centre) / 360))
 
 
 def utm_zone(longitude: float, latitude: float) -> str:
@@ -72,7 +89,7 @@ def unfit_for_distances(crs: str, longitude: float, latitude: float) -> str | No
     system = system_named(crs)
     if not system.is_projected:
         return "is not projected"
-    if system.axis_info[0].unit_conversion_factor != 1:
+    if metres_in_unit(crs) != 1:
         return f"is in {system.axis_info[0].unit_name}"
     factors = pyproj.Proj(system).get_factors(longitude, latitude)
     error = max(abs(factors.meridional_scale - 1), abs(factors.parallel_scale - 1))

@@ -5,19 +5,22 @@ from __future__ import annotations
 import re
 from typing import Any
 
+import attrs
 import numpy as np
 
 from wfo.base.errors import InputError, warn
+from wfo.base.units import FOOT_M
 from wfo.case.earth import (
     LONGITUDE_LATITUDE,
     crosses_date_line,
+    metres_in_unit,
     past_date_line,
     system_named,
     transformed,
     unfit_for_distances,
     utm_zone,
 )
-from wfo.case.shape import Shape
+from wfo.case.shape import MANY_CORNERS, Shape
 
 NEARBY_M = 100_000.0
 HAIRLINE_M = 0.25
@@ -33,6 +36,21 @@ def _is_within_utm_zone(shape: Shape) -> bool:
     return bool(is_utm and (np.abs(shape.points[:, 0] - 500_000) < 400_000).all())
 
 
+def placed_in_feet(shapes: list[Shape], given: str | None) -> str | None:
+    """The system in feet that the files which state none are in: the user's, or that of a file which they meet."""
+    if given is not None:
+        return given if metres_in_unit(given) != 1 else None
+    bare = [shape for shape in shapes if shape.crs is None]
+    for stated in (shape for shape in shapes if bare and shape.crs and not _is_within_utm_zone(shape)):
+        if metres_in_unit(str(stated.crs)) != 1 and stated.geometry.envelope.distance(bare[0].geometry) < NEARBY_M:
+            warn(
+                f"{bare[0].source or 'The layout'} states no coordinate system, so it is taken to be in that of "
+                f"{stated.source}, which is in feet. --crs overrules that."
+            )
+            return stated.crs
+    return None
+
+
 def common_crs(shapes: list[Shape], given: str | None) -> str | None:
     """The user's system, else a file's own if it is true to scale, else the site's UTM zone."""
     placed = [shape for shape in shapes if shape.crs is not None]
@@ -40,11 +58,8 @@ def common_crs(shapes: list[Shape], given: str | None) -> str | None:
         if (np.abs(shape.points) > [360, 90]).any():
             raise InputError(f"{shape.source}: a latitude lies beyond 90 degrees. Give longitude first, then latitude.")
     if given is not None:
-        given = f"EPSG:{given}" if given.isdigit() else given
         if shapes and (fault := _unfit(given, (placed or shapes)[0])):
-            raise InputError(
-                f"The coordinate system {given} {fault}. Name a projected one in metres, such as a UTM zone."
-            )
+            raise InputError(f"The coordinate system {given} {fault}. Name a projected one, such as a UTM zone.")
         return given
     if not placed:
         return None
@@ -81,7 +96,11 @@ def in_plane(shape: Shape, crs: str | None, excluded: bool = False) -> Any:
     if geometry.length == 0:
         return project(geometry)
     # An edge may be meant straight on the map or straight in degrees, which differ by metres: obey both.
-    straight, curved = project(geometry), project(shapely.segmentize(geometry, geometry.length / 200))
+    divided = shapely.segmentize(geometry, geometry.length / 200)
+    straight = project(geometry)
+    if shapely.get_num_coordinates(geometry) == shapely.get_num_coordinates(divided) > MANY_CORNERS:
+        return straight if straight.is_valid else straight.buffer(0)
+    curved = project(divided)
     if geometry.area == 0:
         return shapely.GeometryCollection([straight, curved])
     straight, curved = straight.buffer(0), curved.buffer(0)
@@ -90,6 +109,8 @@ def in_plane(shape: Shape, crs: str | None, excluded: bool = False) -> Any:
 
 def without_hairlines(polygons: Any) -> Any:
     """Rounding leaves cracks between parcels that touch, and a setback would widen them into lanes."""
+    if polygons.geom_type == "Polygon" and not polygons.interiors and len(polygons.exterior.coords) > MANY_CORNERS:
+        return polygons  # A traced coast, whose every wiggle would pass for a crack.
     closed = polygons.buffer(HAIRLINE_M, join_style="mitre").buffer(-HAIRLINE_M, join_style="mitre")
     return polygons.union(closed) if closed.length < polygons.length - 40 * HAIRLINE_M else polygons
 
@@ -101,6 +122,26 @@ def location(shape: Shape, crs: str | None) -> tuple[float, float]:
         points = points[:1]
     longitude, latitude = transformed(points.mean(axis=0)[None], str(shape.crs or crs), LONGITUDE_LATITUDE)[0]
     return float(longitude), float(latitude)
+
+
+def outline_in(site: Shape, crs: str | None, margin_m: float) -> Any:
+    """The site in a file's system, or with a margin the box around it; None if there is no telling where that is."""
+    import shapely
+
+    geometry = site.geometry if site.geometry.area else site.geometry.convex_hull
+    if site.crs is None or crs is None:
+        if any(system is not None and system_named(system).is_geographic for system in (site.crs, crs)):
+            return None
+        return geometry.envelope.buffer(margin_m / FOOT_M).envelope if margin_m else geometry  # Enough in feet too.
+    if margin_m:
+        zone = utm_zone(*location(site, None))
+        box = in_plane(attrs.evolve(site, geometry=geometry.convex_hull), zone).buffer(margin_m).envelope
+        site, geometry = Shape(box, zone), box.segmentize(box.length / 40)
+    moved = shapely.transform(geometry, lambda points: transformed(points, str(site.crs), str(crs)))
+    corners = shapely.get_coordinates(moved)
+    if not np.isfinite(corners).all() or (system_named(crs).is_geographic and crosses_date_line(corners)):
+        return None
+    return moved.envelope if margin_m else shapely.make_valid(moved)
 
 
 def _unfit(crs: str, shape: Shape) -> str | None:

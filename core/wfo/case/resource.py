@@ -21,7 +21,8 @@ class Resource:
     """The climate at each of some `points`, in the site's metres.
 
     Each array is (points, directions), or (points, directions, speeds) along `speed_m_s`; with one
-    row, it holds at every point. Without Weibull A and k, `weight` is by speed too.
+    row, it holds at every point. Without Weibull A and k, `weight` is by speed too. `heights_m` has each
+    point's own height, if they differ.
     """
 
     points: Array = attrs.field(converter=floats)
@@ -32,6 +33,7 @@ class Resource:
     turbulence: Any = attrs.field(default=None, converter=floats_or_none)
     speed_m_s: Any = attrs.field(default=None, converter=floats_or_none)
     name: str = "the resource"
+    heights_m: Any = attrs.field(default=None, converter=floats_or_none)
 
     def __attrs_post_init__(self) -> None:
         for field, values in self._fields.items():
@@ -92,7 +94,21 @@ class Resource:
         speeds = {name: getattr(self, name) for name in ("speed_m_s", "weibull_a")}
         return attrs.evolve(self, **{name: values * factor for name, values in speeds.items() if values is not None})
 
+    def at_height(self, height_m: float, shear: float) -> Resource:
+        """With each point brought from its own height to this one."""
+        factors = (height_m / self.heights_m) ** shear
+        if self.weibull_a is not None:
+            return attrs.evolve(self, weibull_a=self.weibull_a * factors[:, None], heights_m=None)
+        # A table keeps its speeds, and each state's weight is shared between the two around its new speed.
+        order = np.argsort(self.speed_m_s)
+        ones = np.eye(len(order))[:, order]
+        shares = np.stack(
+            [np.interp(np.outer(factors, self.speed_m_s), self.speed_m_s[order], one) for one in ones], -1
+        )
+        return attrs.evolve(self, weight=self.weight @ shares, heights_m=None)
+
     def within(self, low: Array, high: Array) -> Resource:
         kept = ((self.points >= low) & (self.points <= high)).all(axis=1)
         fields = {field: values[kept] for field, values in self._fields.items() if len(values) > 1}
+        fields |= {} if self.heights_m is None else {"heights_m": self.heights_m[kept]}
         return attrs.evolve(self, points=self.points[kept], **fields) if kept.sum() > 1 else self  # type: ignore[arg-type]

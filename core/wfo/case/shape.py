@@ -21,6 +21,7 @@ from wfo.case.earth import (
 from wfo.case.turbine import Turbine
 
 MOST_VERTICES = 200_000
+MANY_CORNERS = 20_000  # From here on, a shape takes the ways that are quick rather than the plain ones.
 
 
 class TypeLabel(NamedTuple):
@@ -42,8 +43,9 @@ class Shape:
     """Points or polygons as a shapely geometry. With no `crs`, they are metres in the case's system.
 
     Lines and points become an exclusion by their `width`: metres, or text such as "2D". A layout
-    may have `types` and `names`, one for each point. An exclusion may have its own `setback`. `parts` are the
-    polygons as the file lists them, before those that touch are merged.
+    may have `types` and `names`, one for each point. An exclusion may have its own `setback`; one that its
+    file states yields to a greater one of the site's. `parts` are the polygons as the file lists them, before those
+    that touch are merged.
     """
 
     geometry: Any
@@ -54,6 +56,7 @@ class Shape:
     setback: float | str | None = None
     parts: tuple[Any, ...] = ()
     names: tuple[str, ...] = ()
+    setback_is_the_files: bool = False
 
     @classmethod
     def of_points(cls, points: Any, crs: str | None = None, source: str = "") -> Shape:

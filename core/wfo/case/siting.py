@@ -17,9 +17,10 @@ from wfo.case.draft import Draft
 from wfo.case.earth import LONGITUDE_LATITUDE, Orientation, orientation
 from wfo.case.pattern import KINDS, Pattern
 from wfo.case.projection import NEARBY_M, in_plane, is_geographic, location, without_hairlines
+from wfo.case.seabed import depth_on_site
 from wfo.case.shape import Shape
 from wfo.case.site import Site
-from wfo.case.sounding import DEEPEST_M, Soundings, depth_on_site
+from wfo.case.soundings import DEEPEST_M, Soundings
 from wfo.case.spacing import spacing_of
 from wfo.case.violations import measure
 from wfo.case.zones import Zones
@@ -59,11 +60,18 @@ def site_of(draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | 
         if draft.max_length is None:
             length = LENGTHS_OF_BASELINE * own.length_km
 
+    setback_m = quantities.distance_m(draft.setback or 0, "--setback", diameter_m)
+
+    def own_setback_m(zone: Shape) -> float:
+        own = quantities.distance_m(zone.setback, f"{zone.source}: the setback", diameter_m)
+        if own == 0 and zone.geometry.area == 0 and zone.width is None:
+            raise InputError(f"{zone.source}: lines and points need a setback or a width above zero.")
+        return max(own, setback_m) if zone.setback_is_the_files else own
+
     def union(some: list[Shape], grown: bool = False) -> Any:
         placed = [_zone(zone, crs, diameter_m) for zone in some]
         if grown:
-            setbacks = (quantities.distance_m(zone.setback, f"{zone.source}: the setback", diameter_m) for zone in some)
-            placed = list(map(_grown, placed, setbacks))
+            placed = list(map(_grown, placed, map(own_setback_m, some)))
         return shapely.union_all(placed) if some else None
 
     substations = _substations(draft.substation, crs, geographic, farm)
@@ -76,8 +84,8 @@ def site_of(draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | 
         zones=_zones(draft, crs),
         exclusions=union([zone for zone in zones if zone.setback is None]),
         keep_out=union([zone for zone in zones if zone.setback is not None], grown=True),
-        obstacles=union(obstacles),
-        setback_m=quantities.distance_m(draft.setback or 0, "--setback", diameter_m),
+        obstacles=union([zone for zone in obstacles if zone.width is not None or zone.geometry.area > 0]),
+        setback_m=setback_m,
         pattern=_pattern(draft, diameter_m, turn),
         substation=(float(substations[0, 0]), float(substations[0, 1])) if len(substations) else None,
         more_substations=substations[1:],
@@ -129,8 +137,9 @@ def _check_places(shapes: list[Shape], crs: str | None, farm: Any, zones: list[S
             f"{shapes[0].source} spans over {WIDEST_SITE_M / 1000:.0f} km. Look for a stray point or mixed units, "
             "or pick one site from it with FILE#FIELD=VALUE."
         )
+    outline = farm.convex_hull
     for shape in shapes[1:]:
-        if (distance := in_plane(shape, crs).distance(farm)) > NEARBY_M:
+        if (distance := in_plane(shape, crs).convex_hull.distance(outline)) > NEARBY_M:
             message = (
                 f"{shape.source} lies {distance / 1000:,.0f} km from the site. Are both in the same coordinate system?"
             )

@@ -74,9 +74,11 @@ def _further_violations(site: Site, layout: Array, free: Array) -> list[str]:
         inside = free[shapely.contains_xy(site.keep_out, *free.T)]
         if count := (shapely.distance(site.keep_out.boundary, shapely.points(inside)) > TOLERANCE_M).sum():
             broken.append(f"setback: {count} of the turbines stand in an excluded zone or its own setback")
-    if site.depth is not None and (site.min_depth_m or site.max_depth_m):
+    if site.depth is not None:
         depths, least, most = site.depth.at(free), site.min_depth_m or 0, site.max_depth_m or math.inf
-        if count := (~((depths >= least - TOLERANCE_M) & (depths <= most + TOLERANCE_M))).sum():
+        if count := np.isnan(depths).sum():
+            broken.append(f"depth: {count} of the turbines stand on land, or where the depth is not known")
+        if count := ((depths < least - TOLERANCE_M) | (depths > most + TOLERANCE_M)).sum():
             broken.append(f"depth: {count} of the turbines stand in water that is not {least:g} to {most:g} m deep")
     moved = np.hypot(*(layout - site.anchors).T).max() if len(layout) == len(site.anchors) else 0.0
     if site.max_move_m is not None and moved > site.max_move_m + TOLERANCE_M:

@@ -83,8 +83,10 @@ class Wind:
             raise InputError("The wind's frequencies are all zero.")
 
     @classmethod
-    def from_series(cls, direction_deg: Array, speed_m_s: Array, turbulence: Array | None = None) -> Wind:
-        """Equally weighted records, gathered by 1 m/s and by the vane's own step, or 1 degree."""
+    def from_series(
+        cls, direction_deg: Array, speed_m_s: Array, turbulence: Array | None = None, weight: Array | None = None
+    ) -> Wind:
+        """Records, of equal weight by default, gathered by 1 m/s and by the vane's own step, or 1 degree."""
         direction_deg, speed_m_s = np.asarray(direction_deg, float), np.asarray(speed_m_s, float)
         if not (
             np.isfinite(direction_deg).all()
@@ -99,14 +101,14 @@ class Wind:
         direction = np.floor(place, out=place).astype(np.int32)
         direction %= len(directions)
         del place
-        cells = gathered(directions, direction, speed_m_s, None, floats_or_none(turbulence))
+        cells = gathered(directions, direction, speed_m_s, weight, floats_or_none(turbulence))
         seen = cells.directions
         is_uneven = len(speed_m_s) >= RECORDS_TO_SHOW_A_STEP * len(seen) > 7 * RECORDS_TO_SHOW_A_STEP
         is_uneven = is_uneven and has_many_holes(seen, step)
         return cls(
             direction_deg=cells.direction_deg,
             speed_m_s=cells.speed_m_s,
-            weight=cells.weight / len(speed_m_s),
+            weight=cells.weight / (len(speed_m_s) if weight is None else weight.sum()),
             turbulence=None if turbulence is None else cells.turbulence,
             sectors=True,
             sector_deg=None if is_uneven else step,

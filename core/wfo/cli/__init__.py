@@ -50,7 +50,9 @@ def main() -> None:
         log.error("Error: %s", error)
         sys.exit(INPUT_FAULT)
     except MemoryError:
-        log.error("Error: Out of memory. Try a smaller --population, or fewer --directions.")
+        log.error(
+            "Error: Out of memory. Try a smaller --population, fewer --directions, or a file cut down to the site."
+        )
         sys.exit(INPUT_FAULT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)

@@ -159,6 +159,27 @@ def export(folder: RunFolder, **options: Any) -> None:
     print(*wfo.export(result, **options), sep="\n")
 
 
+@app.command(cls=GroupedCommand)
+@taking(shared.INSPECTION)
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Any input, with any #picks.", show_default=False)],
+    as_json: AsJson = False,
+    **options: Any,
+) -> None:
+    """Show what wfo makes of a file: its columns, units, place and period, and what is left out.
+
+    \b
+      wfo inspect mast.csv --hub-height 120
+      wfo inspect "zones.gpkg#houses" --as exclude
+    """
+    from wfo.cli.accounts import show_accounts
+    from wfo.loading.inspection import inspect_file
+
+    with _only_results_on_stdout():
+        inspection = inspect_file(file, options.pop("read_as", None), options)
+    show_accounts(inspection, as_json)
+
+
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
     """Write a sample case to edit into your own site."""

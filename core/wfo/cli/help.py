@@ -11,7 +11,7 @@ from wfo.cli.options import PLUGIN_HELP
 GROUPS = {
     "The site": "boundary exclude obstacle setback depth min_depth max_depth neighbours neighbour_turbine crs",
     "The turbines": "turbines layout fixed turbine diameter hub_height curve_ends air_density",
-    "The wind": "wind wind_columns wind_height shear turbulence roughness north sectors directions",
+    "The wind": "wind wind_columns seasons wind_height shear turbulence roughness north sectors directions",
     "Limits on the layout": "min_spacing pattern bearing lane_width max_move max_area max_length",
     "Cables and costs": "cable cables substation foundations utility",
     "The flow": "wake superposition blockage",

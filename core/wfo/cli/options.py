@@ -70,6 +70,15 @@ APPRAISAL: Group = {
     "layout": _option(list[Path], "FILE", "The turbines' positions. Repeat it to score layouts side by side."),
     "out": _option(Path, "DIR", "A new folder for a report, with each turbine's energy and losses."),
 }
+INSPECTION: Group = {
+    "read_as": _option(
+        str, "OPTION", "The option to read it for, such as wind or exclude (default: what fits best).", "--as"
+    ),
+    **{
+        name: SITE[name]
+        for name in ("crs", "hub_height", "diameter", "air_density", "wind_columns", "seasons", "roughness")
+    },
+}
 MODELS = _plugins("wake", "superposition", "cable")
 UTILITY = _plugins("utility")
 OPERATORS = _plugins(

@@ -12,6 +12,7 @@ import gc
 import logging
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FunctionType
@@ -22,6 +23,7 @@ from wfo.compiling.reach import Reach, options_for
 
 log = logging.getLogger("wfo")
 compiler_lock = threading.RLock()
+LONGEST_COMPILE_S = 120  # A process that holds its turn for longer is taken to be stuck.
 
 
 class TakenError(BaseException):
@@ -79,10 +81,12 @@ class Compiled:
                 dispatcher = numba.njit(renamed, cache=cache, nogil=True, no_cfunc_wrapper=True, **options)
             except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
                 continue
-            with _turn(Path(dispatcher.stats.cache_path, f"{reach.digest}.lock") if cache else None), _no_collecting():
+            folder = Path(dispatcher.stats.cache_path or "")
+            is_missing = cache and not any(folder.glob(f"*{renamed.__qualname__}*.nbc"))
+            with _turn(folder / f"{reach.digest}.lock" if is_missing else None), _no_collecting():
                 if self._is_ready(dispatcher, signature, cache):
                     break
-            for entry in Path(dispatcher.stats.cache_path).glob(f"*{renamed.__qualname__}*"):
+            for entry in folder.glob(f"*{renamed.__qualname__}*"):
                 with contextlib.suppress(OSError):
                     entry.unlink()
         return dispatcher
@@ -120,15 +124,16 @@ class Compiled:
 def _turn(lock: Path | None) -> Iterator[None]:
     """So that two processes do not compile one function. Where files cannot be locked, both do."""
     with contextlib.ExitStack() as stack:
-        try:
-            import fcntl
-
-            if lock is not None:
-                fcntl.flock(stack.enter_context(lock.open("w")), fcntl.LOCK_EX | fcntl.LOCK_NB * (not Compiled.waits))
-        except BlockingIOError:
-            raise TakenError from None
-        except (ImportError, OSError):
-            pass
+        if lock is not None:
+            with warnings.catch_warnings(action="ignore"):  # That the system has no locks of its own.
+                import filelock
+            try:
+                stack.enter_context(filelock.FileLock(lock, timeout=LONGEST_COMPILE_S * Compiled.waits))
+            except filelock.Timeout:
+                if not Compiled.waits:
+                    raise TakenError from None
+            except (OSError, NotImplementedError):
+                pass
         yield
 
 

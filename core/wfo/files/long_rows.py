@@ -18,7 +18,7 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.files.header import split_line
 from wfo.files.numerals import GAPS
-from wfo.files.rows import COMMENT, SUMMARY_WORDS, CellReader, Sieve
+from wfo.files.rows import SUMMARY_WORDS, CellReader, Sieve
 
 BLOCK_BYTES = 2**21
 THREADS = 2
@@ -127,7 +127,7 @@ class LongRows:
 
     def _passes(self, number: int, start: int, sieve: Sieve) -> bool:
         line = self._line(start)
-        if COMMENT.match(line):
+        if sieve.is_comment(line):
             return False
         if line.count('"') % 2:
             raise CellSpansLinesError

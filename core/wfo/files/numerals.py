@@ -7,7 +7,8 @@ import unicodedata
 from collections.abc import Iterable
 
 GAPS = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "nil", "missing"}
-_CELL = re.compile(r"(?P<number>[-+]?[.,]?\d[\d.,' \u2019]*(?:e[-+]?\d+)?)\s*(?P<unit>[^\d\s.,+-].*)?")
+UNWORKED = "formula@"  # Before the address of a workbook's cell whose formula has no stored value.
+_CELL = re.compile(r"(?P<number>[-+]?[.,]?\d[\d.,' \u2019]*+(?:e[-+]?\d++)?)\s*+(?P<unit>[^\d\s.,+-].*)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # A thousand and more, or a little over one?
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>\D)\d{3}(?:(?P=mark)\d{3})*")
 

@@ -17,7 +17,7 @@ _BY_ENDING = {
     ".owc .omwc": ("a WAsP observed wind climate in XML", "Export it as .tab from WAsP, or with windkit"),
     ".gwc .rwc": ("a WAsP generalised wind climate in XML", "Export it as .lib from WAsP, or with windkit"),
     ".pow": ("an old WAsP power curve", "Save it as .wtg with WAsP's turbine editor"),
-    ".trb .trbx .owtg": ("a WindFarmer or Openwind turbine", "Export it as .wtg, or its curves as CSV"),
+    ".trb .owtg": ("an old WindFarmer or an Openwind turbine", "Export it as .trbx or .wtg, or its curves as CSV"),
     ".w32p .w33p .w34p .w35p .w36p .w40p .w41p .wpobjects .optireq .wow .wfw .blb": (
         "a windPRO, WindFarmer or Openwind project",
         "Export the layout and boundary as shapefiles, the wind as .tab or .wrg, and the turbine as .wtg",

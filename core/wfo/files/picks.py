@@ -1,9 +1,15 @@
-"""A part of a file, named after its path: `site.gpkg#leases#name=North`."""
+"""What a user writes after a file's name: `site.gpkg#leases#name=North`.
+
+A `NAME=VALUE` can do three things, told apart by what the file holds. It picks the rows whose field has that value;
+it names a column, as in `#x=Rechtswert`; or it states what the file does not, as in `#unit=ft`.
+"""
 
 from __future__ import annotations
 
 import fnmatch
-from collections.abc import Iterable, Mapping, Sequence
+import os
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import attrs
@@ -24,6 +30,11 @@ class Pick:
     width: str | None = None
     setback: str | None = None
 
+    def __str__(self) -> str:
+        sizes = {name: (value,) for name, value in (("width", self.width), ("setback", self.setback)) if value}
+        pairs = (f"{name}={value}" for name, values in {**self.where, **sizes}.items() for value in values)
+        return "".join(f"#{piece}" for piece in (*self.layers, *pairs))
+
     def among(self, layers: Iterable[str], kind: str = "layer") -> list[str]:
         """The layers that are wanted; all if none is named."""
         layers = list(layers)
@@ -36,14 +47,46 @@ class Pick:
         """The rows that are wanted, given each field's values."""
         rows = list(range(count))
         for name, wanted in self.where.items():
-            values = next((fields[field] for field in fields if field.lower() == name.lower()), None)
-            if values is None:
+            if (field := heading_like(name, fields)) is None:
                 raise InputError(f"has no field '{name}'. {suggest(name, fields)}")
+            values = fields[field]
             offered = list(dict.fromkeys(str(values[row]) for row in rows))
             matching = {value for value in offered if _matches(value, wanted)}
             if not (rows := [row for row in rows if str(values[row]) in matching]):
                 raise InputError(f"has nothing whose {name} is '{wanted[0]}'. {suggest(wanted[0], offered[:30])}")
         return rows
+
+    def parted(self, fields: Mapping[str, Sequence[object]], keywords: Collection[str]) -> tuple[Pick, dict[str, str]]:
+        """The part that picks rows, and the values of the `keywords`. A keyword picks rows too if any has its value."""
+        picking, said = {}, {}
+        for name, wanted in self.where.items():
+            field = heading_like(name, fields)
+            if name.lower() in keywords and not (
+                field and any(_matches(str(one), wanted) for one in set(fields[field]))
+            ):
+                said[name.lower()] = wanted[-1]
+            else:
+                picking[name] = wanted
+        return attrs.evolve(self, where=picking), said
+
+    def stating(self, *keywords: str) -> dict[str, str]:
+        """The values of these keywords, for a file that has no rows to pick. Any other is refused."""
+        picking, said = self.parted({}, keywords)
+        if picking.where:
+            takes = ", ".join(f"#{keyword}=" for keyword in keywords)
+            raise InputError(f"has no '{min(picking.where)}' to pick. It takes only {takes}.")
+        return said
+
+
+def same_heading(first: str, second: str) -> bool:
+    """Whatever their case, spacing and Unicode form."""
+    one, other = ("".join(unicodedata.normalize("NFKC", text).casefold().split()) for text in (first, second))
+    return one == other
+
+
+def heading_like(name: str, headings: Iterable[str]) -> str | None:
+    alike = [heading for heading in headings if same_heading(heading, name)]
+    return name if name in alike else next(iter(alike), None)
 
 
 def _matches(value: str, wanted: Iterable[str]) -> bool:
@@ -57,10 +100,10 @@ def _matches(value: str, wanted: Iterable[str]) -> bool:
 def split_pick(path: Path) -> tuple[Path, Pick]:
     """The file, and what follows its name. A file whose own name holds `#` is left whole."""
     pieces = str(path).split("#")
-    ends = (end for end in range(len(pieces), 0, -1) if Path("#".join(pieces[:end])).exists())
-    end = next(ends, len(pieces))
+    end = next((end for end in range(len(pieces), 0, -1) if _exists("#".join(pieces[:end]))), len(pieces))
     layers, where, sizes = [], dict[str, tuple[str, ...]](), {}
-    for name, equals, value in (piece.partition("=") for piece in pieces[end:]):
+    for piece in pieces[end:]:
+        name, equals, value = piece.replace(os.sep, "/").partition("=")  # A Windows path has turned m/s into m\s.
         if not equals or name == "layer":
             layers.append(value or name)
         elif name in ("width", "setback"):
@@ -68,3 +111,10 @@ def split_pick(path: Path) -> tuple[Path, Pick]:
         else:
             where[name] = (*where.get(name, ()), value)
     return Path("#".join(pieces[:end])), Pick(tuple(layers), where, **sizes)
+
+
+def _exists(path: str) -> bool:
+    try:
+        return Path(path).exists()
+    except (OSError, ValueError):  # With its picks, it is too long for a file's name.
+        return False

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import attrs
@@ -12,20 +12,26 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError
-from wfo.files.columns import Column, Heading, squeezed
+from wfo.base.units import spelled
+from wfo.files.column_units import ColumnUnits
+from wfo.files.columns import Column, Heading
+from wfo.files.encoding import Encoding
 from wfo.files.header import Found, Header
-from wfo.files.numerals import GAPS, decimal_marks, split_cell, to_number
+from wfo.files.numerals import GAPS, UNWORKED, decimal_marks, split_cell, to_number
+from wfo.files.preamble import Preamble
 from wfo.files.rows import CellReader, Rows
 from wfo.files.text import fault
 
-NO_UNIT = {"", "1", "frac", "fraction", "dimensionless"}
 SAMPLE_ROWS = 5000
 DOUBTFUL = "?"  # In place of a decimal mark.
 
 
 @attrs.frozen(eq=False, slots=False)
 class Table:
-    """The columns that were found, by key. `source` names the file, and the sheet if it has several."""
+    """The columns that were found, by key. `source` names the file, and the sheet if it has several.
+
+    `preamble` is what the lines above the header state, and `said` what the user stated after the file's name.
+    """
 
     path: Path
     source: str
@@ -33,6 +39,9 @@ class Table:
     _wanted: dict[str, Column]
     _found: dict[str, Found]
     _rows: Rows
+    preamble: Preamble
+    said: Mapping[str, str]
+    _units: ColumnUnits
     _kept: Array | None = None
     _parsed: dict[tuple[int, Column], Array] = attrs.field(factory=dict)
 
@@ -51,6 +60,13 @@ class Table:
         """The headings that were not recognised."""
         taken = {found.place for found in self._found.values()}
         return [name for place, name in enumerate(self._header.cells) if name and place not in taken]
+
+    def is_named(self, key: str) -> bool:
+        """Whether the user named this column."""
+        return key in self and self._found[key].column.named is not None
+
+    def without(self, *keys: str) -> Table:
+        return attrs.evolve(self, found={key: found for key, found in self._found.items() if key not in keys})
 
     def keys_of(self, key: str) -> list[str]:
         """The keys under which a column that repeats was found."""
@@ -75,14 +91,16 @@ class Table:
     def fault(self, row: int, key: str, cause: str) -> InputError:
         """An error that names the file, the line, the column and the cell."""
         cell = self._cell(row, key)[:40]
-        return fault(Path(self.source), f"'{cell}' in the column '{self.headings[key].text}' {cause}.", self.line(row))
+        cell = f"the formula of {cell.removeprefix(UNWORKED)}" if cell.startswith(UNWORKED) else f"'{cell}'"
+        return fault(Path(self.source), f"{cell} in the column '{self.headings[key].text}' {cause}.", self.line(row))
 
     def require(self, *keys: str) -> None:
         for key in keys:
             if key not in self:
                 usual = " or ".join(self._wanted[key].names.split()[:2])
                 found = ", ".join(f"'{text}'" for text in self._header.cells if text)
-                raise fault(Path(self.source), f"has no column for {key}, such as {usual}. Its columns are {found}.")
+                mend = f"Name it, as in FILE#{self._wanted[key].keyword}=COLUMN. Its columns are {found}."
+                raise fault(Path(self.source), f"has no column for {key}, such as {usual}. {mend}")
 
     def text(self, key: str, most: int | None = None) -> list[str]:
         """A column's cells, or the first `most` of them."""
@@ -94,13 +112,24 @@ class Table:
         rows = self._in_file(np.arange(min(len(self), most or len(self))))
         return {name: self._rows.cells(place, rows) for place, name in enumerate(self._header.cells) if name}
 
+    def cells(self, heading: str, rows: Array) -> list[str]:
+        """Those of any column, recognised or not."""
+        return self._rows.cells(self._header.cells.index(heading), self._in_file(rows))
+
     def unit(self, key: str) -> str:
-        """The unit that the heading or the first cell states, or ""."""
-        cells, parse = self.text(key, 100), self._found[key].column.parse
-        plain = (cell for cell in cells if not parse or parse(cell) is None)
-        first = next((parts[1] for cell in plain if (parts := split_cell(cell))), "")
-        unit = self.headings[key].unit or squeezed(first)
-        return "" if unit in NO_UNIT else unit
+        """The unit that the user, the heading, the first cell, a column of units or the preamble states; or ""."""
+        self.require(key)
+        return self._units.of(self._found[key], self._unit_of_cells(key))
+
+    def nodata(self) -> tuple[float, ...]:
+        """The codes for a gap that the user or the preamble states."""
+        said = self.said.get("nodata")
+        if said is None:
+            return tuple(self.preamble.nodata())
+        try:
+            return () if said.lower() == "none" else (float(said), *self.preamble.nodata())
+        except ValueError:
+            raise fault(Path(self.source), "'#nodata=' takes a number, or none.") from None
 
     def prepare(self, keys: Iterable[str]) -> None:
         """Read these columns in one pass, which in a long table is quicker than one by one."""
@@ -114,16 +143,12 @@ class Table:
 
     def numbers(self, key: str, low: float = -np.inf, high: float = np.inf, gaps: bool = False) -> Array:
         """A column in its standard unit, checked against a range. With `gaps`, a missing value is NaN."""
-        unit, units = self.unit(key), self._found[key].column.units
-        if unit and unit not in units:
-            known = f"Use one of: {', '.join(units)}." if units else "It takes none."
-            heading = self.headings[key].text
-            raise fault(
-                Path(self.source), f"the column '{heading}' has the unit '{unit}', which wfo does not know. {known}"
-            )
+        unit, found = self.unit(key), self._found[key]
+        self._units.account_for(found, self._unit_of_cells(key))
         self.prepare([key])
         values = self._parsed[self._identity(key)][slice(None) if self._kept is None else self._kept]
-        values = values * units.get(unit, 1.0)
+        values = Encoding(nodata=self.nodata(), unit=found.column.units.get(unit, 1.0)).decoded(values)
+        self._refuse_bare_among_percent(key)
         least, most = np.fmin.reduce(values, initial=0.0), np.fmax.reduce(values, initial=0.0)
         if math.isinf(least) or math.isinf(most):
             row = int(np.isinf(values).argmax())
@@ -137,6 +162,18 @@ class Table:
         if (least < low or most > high) and (outside := (values < low) | (values > high)).any():
             raise self.fault(int(outside.argmax()), key, f"is not between {low:g} and {high:g}")
         return np.asarray(values)
+
+    def _refuse_bare_among_percent(self, key: str) -> None:
+        """Other units may stand in the first cell alone. But 0.08 among cells of 8 % may well be the same share."""
+        if self._unit_of_cells(key) == "pct" and not self.headings[key].unit:
+            for row, cell in enumerate(self.text(key, SAMPLE_ROWS)):
+                if (parts := split_cell(cell)) and not parts[1] and parts[0].strip("0.,"):
+                    raise self.fault(row, key, "has no % sign, as the cells above it have. Write all alike")
+
+    def _unit_of_cells(self, key: str) -> str:
+        parse = self._found[key].column.parse
+        plain = (cell for cell in self.text(key, 100) if not parse or parse(cell) is None)
+        return spelled(next((parts[1] for cell in plain if (parts := split_cell(cell))), ""))
 
     def _in_file(self, rows: Array) -> Array:
         return rows if self._kept is None else np.asarray(self._kept[rows])
@@ -173,8 +210,10 @@ class Table:
             return column.words[cell.lower()] / factor
         if column.parse and (value := column.parse(cell)) is not None:
             return value / factor
+        if cell.startswith(UNWORKED):
+            raise ValueError("has no stored value. Open the workbook in a spreadsheet program, and save it again")
         parts = split_cell(cell)
-        if parts is None or (parts[1] and column.units.get(squeezed(parts[1])) != factor):
+        if parts is None or (parts[1] and column.units.get(spelled(parts[1])) != factor):
             raise ValueError("is not a number" if parts is None else "is not a number in the column's unit")
         # With no other evidence, a point is a decimal mark, and so is a comma between semicolons.
         usual = "." if "," not in parts[0] else "," if self._header.separator == ";" else None

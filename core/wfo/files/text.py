@@ -5,9 +5,11 @@ from __future__ import annotations
 import codecs
 import gzip
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 
 from wfo.base.errors import InputError
+from wfo.files.account import account
 
 LARGEST_FILE_BYTES = 500 * 2**20
 _MARKS = (
@@ -15,6 +17,20 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Western European first, which is taken where nothing tells.
+_CODE_PAGES = (
+    "cp1252",
+    "gb18030",
+    "cp932",
+    "cp949",
+    "cp950",
+    "cp1251",
+    "cp1250",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
 )
 _CONTAINERS = {b"PK\x03\x04": "a zip archive or a workbook", b"\xd0\xcf\x11\xe0": "a workbook", b"\x89HDF": "NetCDF"}
 
@@ -63,20 +79,16 @@ def read_text(path: Path, largest: int = LARGEST_FILE_BYTES) -> str:
     return read_utf8(path, largest).decode()
 
 
-def read_utf8(path: Path, largest: int = LARGEST_FILE_BYTES) -> bytes:
-    return as_utf8(read_bytes(path, largest), path)
-
-
-def as_utf8(data: bytes, path: Path) -> bytes:
-    """Text in any encoding as UTF-8 with plain line ends."""
+def read_utf8(path: Path, largest: int = LARGEST_FILE_BYTES, words: Iterable[str] = ()) -> bytes:
+    """Text in any encoding as UTF-8 with plain line ends. `words` that the file should hold tell its code page."""
+    data = read_bytes(path, largest)
     if data[:4] in _CONTAINERS:
         raise fault(path, f"is {_CONTAINERS[data[:4]]}, not text. Save it as CSV, or give it the ending of its format.")
     if (encoding := _encoding(data)) != "utf-8" or not data.isascii():
         try:
             data = data.decode(encoding).lstrip("\ufeff").encode()
         except UnicodeDecodeError:
-            # Numbers are the same in every code page; only a name or a degree sign can come out wrong.
-            data = data.decode("cp1252", errors="replace").encode()
+            data = data.decode(_code_page(data, words), errors="replace").encode()
     data = data.rstrip(b"\x00\x1a")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -85,6 +97,18 @@ def as_utf8(data: bytes, path: Path) -> bytes:
     if not data or data.isspace():
         raise fault(path, "is empty.")
     return data
+
+
+def _code_page(data: bytes, words: Iterable[str]) -> str:
+    """Numbers are the same in every code page; only a name or a degree sign can come out wrong."""
+    if telling := [word.lower() for word in words if not word.isascii()]:
+        for page in _CODE_PAGES:
+            text = data[:2_000_000].decode(page, errors="replace").lower()
+            if all(word in text for word in telling):
+                account().facts["encoding"] = f"{page}, in which it holds {', '.join(telling)}"
+                return page
+    account().facts["encoding"] = "not UTF-8, so taken as Western European. For other letters, save it as UTF-8"
+    return _CODE_PAGES[0]
 
 
 def _encoding(data: bytes) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import io
 import re
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,8 @@ DEEPEST_INCLUDE = 16
 DEEPEST_NESTING = 64
 MOST_VALUES = 20_000_000
 REMARKS = {"units", "description"}  # Never read, and repeated in a published IEA37 file.
-_NUMBER = re.compile(r"^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$")
+_NUMBER = re.compile(r"^[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?$")
+_NOT_FINITE = {".nan": np.nan, ".inf": np.inf, "+.inf": np.inf, "-.inf": -np.inf}
 
 
 def yaml_keys(path: Path) -> set[str]:
@@ -27,23 +29,28 @@ def yaml_keys(path: Path) -> set[str]:
     if suffix_of(path) not in (".yaml", ".yml"):
         return set()
     text = read_text(path, LARGEST_YAML_BYTES)
-    keys = re.findall(r"""^( *)["']?(\w+)["']? *:""", text, re.MULTILINE)
-    if not keys or re.match(r"(?:\s*(?:#.*|---))*\s*[-{\[]", text):
+    keys = re.findall(r"""^( *+)["']?(\w++)["']? *+:""", text, re.MULTILINE)
+    lines = (line.strip().removeprefix("---").strip() for line in io.StringIO(text))
+    first = next((line for line in lines if line and line[0] not in "#%"), "")
+    if not keys or first[:1] in ("-", "{", "["):
         value = read_yaml(path, partial=True).value
         value = value[0] if isinstance(value, list) and value else value
         return set(map(str, value)) if isinstance(value, dict) else set()
     return {key for indent, key in keys if indent == keys[0][0]}
 
 
-def read_yaml(path: Path, *, partial: bool = False) -> Node:
-    """With `partial`, an include that is missing is a warning, and an error only once it is looked at."""
-    value = _load(path, (), {}, partial)
+def read_yaml(path: Path, *, partial: bool = False, version: str = "1.1") -> Node:
+    """With `partial`, an include that is missing is a warning, and an error only once it is looked at.
+
+    Numbers are always read as in YAML 1.2. With that `version`, `yes`, `no`, `on` and `off` are words too.
+    """
+    value = _load(path, (), {}, partial, version)
     if _size(value, {}) > MOST_VALUES:
         raise fault(path, f"expands to over {MOST_VALUES:,} values, or refers to itself.")
     return Node(value, path).followed()
 
 
-def _load(path: Path, including: tuple[Path, ...], loaded: dict[Path, Any], partial: bool) -> Any:
+def _load(path: Path, including: tuple[Path, ...], loaded: dict[Path, Any], partial: bool, version: str) -> Any:
     import yaml
 
     real = path.resolve()
@@ -68,11 +75,12 @@ def _load(path: Path, including: tuple[Path, ...], loaded: dict[Path, Any], part
                 raise missing
 
             return Included(target, load=fail)
+        load = functools.partial(_load, target, (*including, real), loaded, partial, version)
         if suffix_of(target) not in (".yaml", ".yml", ".json", ""):  # Perhaps large, and needing an extra.
-            return Included(target, load=functools.cache(lambda: _load(target, (*including, real), loaded, partial)))
-        return Included(target, _load(target, (*including, real), loaded, partial))
+            return Included(target, load=functools.cache(load))
+        return Included(target, load())
 
-    loader = _loader()
+    loader = _loader(version)
     loader.add_constructor("!include", include)
     text = read_text(path, LARGEST_YAML_BYTES)
     try:
@@ -89,7 +97,7 @@ def _load(path: Path, including: tuple[Path, ...], loaded: dict[Path, Any], part
         ) from None
 
 
-def _loader() -> Any:
+def _loader(version: str) -> Any:
     """A safe loader that reads numbers as YAML 1.2 does, and refuses a repeated key."""
     import yaml
 
@@ -97,7 +105,7 @@ def _loader() -> Any:
         def construct_mapping(self, node: Any, deep: bool = False) -> Any:
             seen: set[str] = set()
             for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
-                if str(key.value) in seen - REMARKS:
+                if str(key.value) in seen and str(key.value) not in REMARKS:
                     raise yaml.MarkedYAMLError(
                         problem=f"the key '{key.value}' is repeated", problem_mark=key.start_mark
                     )
@@ -114,11 +122,20 @@ def _loader() -> Any:
         text = str(node.value).replace("_", "")  # In YAML 1.1, 030 is octal and 1e7 is text.
         if re.fullmatch(r"[-+]?\d{1,18}", text):
             return int(text)
-        return float(text) if _NUMBER.match(text) else {".nan": np.nan}.get(text.lower(), node.value)
+        if re.fullmatch("0o[0-7]{1,20}|0x[0-9a-fA-F]{1,15}", text):
+            return int(text, 0)
+        return float(text) if _NUMBER.match(text) else _NOT_FINITE.get(text.lower(), node.value)
+
+    def flag(_: Any, node: Any) -> Any:
+        return {"true": True, "false": False}.get(str(node.value).lower(), node.value)
 
     Loader.add_implicit_resolver("tag:yaml.org,2002:float", _NUMBER, list("-+0123456789."))
+    Loader.add_implicit_resolver("tag:yaml.org,2002:int", re.compile("^0o[0-7]+$"), ["0"])
     for tag in ("int", "float", "timestamp"):
         Loader.add_constructor(f"tag:yaml.org,2002:{tag}", number)
+    Loader.add_constructor("tag:yaml.org,2002:value", lambda _, node: node.value)  # A lone "=".
+    if version == "1.2":
+        Loader.add_constructor("tag:yaml.org,2002:bool", flag)
     return Loader
 
 

@@ -19,9 +19,11 @@ from wfo.case.projection import in_plane
 from wfo.case.shape import Shape
 from wfo.case.turbine import Turbine
 from wfo.case.wind import Wind
+from wfo.files.account import collected_accounts
 from wfo.files.picks import split_pick
 from wfo.files.yaml_files import yaml_keys
 from wfo.loading.alternatives import with_alternatives, with_counts
+from wfo.loading.neighbours import near_the_site
 from wfo.loading.reading import read_part
 from wfo.loading.turbine_types import with_types
 from wfo.registry.catalogue import registry
@@ -71,6 +73,7 @@ def load_case(
     bearing: float | None = None,
     lane_width: float | str | None = None,
     max_move: float | str | None = None,
+    seasons: str | None = None,
 ) -> Case:
     """A built-in case or a case file, with any of its parts replaced.
 
@@ -80,15 +83,15 @@ def load_case(
 
     A range of `turbines`, or several candidates for the `turbine`, gives a case with `alternatives`.
     """
-    given = _draft_of(locals())
-    with told_warnings() as told:
+    given = draft_of(locals())
+    with told_warnings() as told, collected_accounts() as accounts:
         drafts = [_gathered(case, given)]
         if candidates := _candidates(drafts[0]):
             drafts = [_gathered(case, attrs.evolve(given, turbine=one, more_turbines=())) for one in candidates]
         loaded = with_alternatives(drafts)
-    kept = tuple(dict.fromkeys(told))
-    alternatives = tuple(attrs.evolve(other, warnings=kept) for other in loaded.alternatives)
-    return attrs.evolve(loaded, warnings=kept, alternatives=alternatives) if kept else loaded
+    kept: dict[str, Any] = {"warnings": tuple(dict.fromkeys(told)), "accounts": tuple(accounts.values())}
+    alternatives = tuple(attrs.evolve(other, **kept) for other in loaded.alternatives)
+    return attrs.evolve(loaded, alternatives=alternatives, **kept) if any(kept.values()) else loaded
 
 
 def _candidates(draft: Draft) -> list[Any]:
@@ -114,10 +117,10 @@ def _gathered(case: File | None, given: Draft) -> Draft:
     return _with_prices(draft, Path(case) if case and not is_builtin else None)
 
 
-def _draft_of(arguments: Mapping[str, Any]) -> Draft:
+def draft_of(arguments: Mapping[str, Any]) -> Draft:
     said = {}
     for name, option in Draft.options().items():
-        if (value := arguments[name]) is None:
+        if (value := arguments.get(name)) is None:
             continue
         is_file = isinstance(value, (str, os.PathLike))
         if name in ("layout", "fixed") and not is_file:
@@ -195,7 +198,9 @@ def _with_turbine_and_wind(draft: Draft, replaced: Turbine | Path | None) -> Dra
     with held_warnings() as held:
         read = _with_turbine(draft, replaced)
     if isinstance(draft.wind, Path):
-        read = attrs.evolve(read, wind=read_part(draft.wind, "wind", read).wind)
+        found = read_part(draft.wind, "wind", read)
+        draft = attrs.evolve(draft, north=draft.north or (found.north if found.layout is None else None))
+        read = attrs.evolve(read, wind=found.wind, north=draft.north)
     if draft.air_density is None and isinstance(read.wind, Wind) and read.wind.air_density is not None:
         check_air_density(
             read.wind.air_density, f"{draft.wind if isinstance(draft.wind, Path) else draft.name}: density"
@@ -222,18 +227,23 @@ def _with_site(draft: Draft) -> Draft:
             warn(f"{path} has {count} turbines, not {draft.turbines}, so the baseline is a regular grid.")
         draft = attrs.evolve(draft, stated_sizes=found.stated_sizes)
 
-    def points(part: Shape | Path) -> Shape | Path:
-        return (read_part(part, "layout", draft).layout or part) if isinstance(part, Path) else part
+    def points(part: Shape | Path, option: str) -> Shape | Path:
+        return (read_part(part, "layout", draft, option).layout or part) if isinstance(part, Path) else part
 
-    draft = attrs.evolve(
-        draft, fixed=draft.fixed and points(draft.fixed), neighbours=tuple(map(points, draft.neighbours or ()))
-    )
-
-    def zones(parts: Sequence[Shape | Path] | None) -> tuple[Shape | Path, ...]:
-        read = (read_part(part, "exclude", draft).exclude if isinstance(part, Path) else [part] for part in parts or ())
+    def zones(option: str) -> tuple[Shape | Path, ...]:
+        parts = getattr(draft, option) or ()
+        read = (
+            read_part(part, "exclude", draft, option).exclude if isinstance(part, Path) else [part] for part in parts
+        )
         return tuple(zone for found in read for zone in found or ())
 
-    return attrs.evolve(draft, exclude=zones(draft.exclude), obstacle=zones(draft.obstacle))
+    return attrs.evolve(
+        draft,
+        fixed=draft.fixed and points(draft.fixed, "fixed"),
+        neighbours=tuple(near_the_site(points(farm, "neighbours"), draft) for farm in draft.neighbours or ()),
+        exclude=zones("exclude"),
+        obstacle=zones("obstacle"),
+    )
 
 
 def _is_same(first: Shape, second: Shape) -> bool:

@@ -98,7 +98,8 @@ def _with_own_types(draft: Draft, offers: list[Offer], is_users: bool, read: Rea
                 f"There are several turbine types, but the layout does not say which is where, so all are {named.name}."
             )
         plain = attrs.evolve(layout, types=()) if labels else draft.layout
-        return attrs.evolve(draft, turbine=named or draft.turbine, layout=plain)
+        draft = attrs.evolve(draft, turbine=named or draft.turbine, layout=plain)
+        return _with_hub_of(labels.pop(), draft) if labels else draft
     if is_users:
         layout = attrs.evolve(layout, types=tuple(label._replace(turbine=None) for label in layout.types))
     found = _found(layout, offers, read, offers[0].turbine if _kinds(layout) == len(offers) == 1 else None)
@@ -111,6 +112,16 @@ def _with_own_types(draft: Draft, offers: list[Offer], is_users: bool, read: Rea
     layout = _labelled(layout, found, draft)
     main = Counter(label.turbine for label in layout.types).most_common(1)[0][0]
     return attrs.evolve(draft, turbine=main, layout=layout, diameter=None, hub_height=None, stated_sizes=None)
+
+
+def _with_hub_of(label: TypeLabel, draft: Draft) -> Draft:
+    """A layout's one hub height goes before the turbine's, unless its rotor or rating shows it to be another's."""
+    assert isinstance(draft.turbine, Turbine)
+    sizes = [(label.diameter_m, draft.diameter or draft.turbine.diameter_m), (label.rating_kw, draft.turbine.rating_kw)]
+    is_another = any(abs(stated / own - 1) > SAME_SIZE for stated, own in sizes if stated and own)
+    if draft.hub_height or not label.hub_height_m or is_another:
+        return draft
+    return attrs.evolve(draft, hub_height=label.hub_height_m)
 
 
 def _neighbours(draft: Draft, offers: list[Offer], main: Turbine, read: Reading) -> list[Shape]:

@@ -23,7 +23,9 @@ from wfo.storage.result_files import stored_result
 
 PAGE = "report.html"
 FIGURE_FORMATS = ("png", "svg", "pdf")
-FOLDERS = re.compile(r"(?<![^\s'(])(?:/|[A-Za-z]:\\)(?:[^\s/\\]+[/\\])+")  # The author's, which a client need not see.
+FOLDERS = re.compile(
+    r"(?<![^\s'(])(?:/|[A-Za-z]:\\)(?:[^\s/\\]{1,255}+[/\\])++"
+)  # The author's, which a client need not see.
 
 
 def write_report(folder: Place | Result, format: str = "png") -> list[Path]:
@@ -45,15 +47,18 @@ def write_report(folder: Place | Result, format: str = "png") -> list[Path]:
 
 
 def write_page(result: Result) -> None:
+    if result.folder is not None:
+        replace_files(result.folder, {PAGE: page_of(result)})
+
+
+def page_of(result: Result) -> str:
     import jinja2
 
-    if result.folder is None:
-        return
     images, front = _rendered(_figures(result, Evaluator(result.case, result.recipe)), "svg"), result.front
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("wfo.report"), autoescape=True, undefined=jinja2.StrictUndefined
     )
-    page = environment.get_template("page.html").render(
+    return environment.get_template("page.html").render(
         result=result,
         case=result.case,
         warnings=[FOLDERS.sub("", warning) for warning in result.case.warnings],
@@ -71,7 +76,6 @@ def write_page(result: Result) -> None:
         explorer=explorer_data(result),
         version=metadata.version("wfo"),
     )
-    replace_files(result.folder, {PAGE: page})
 
 
 def _figures(result: Result, evaluator: Evaluator) -> dict[str, Callable[[], Any]]:

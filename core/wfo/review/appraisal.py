@@ -13,14 +13,13 @@ from wfo.base.errors import InputError
 from wfo.case.as_json import case_to_json
 from wfo.case.case import MOST_TURBINES, Case, checked_case
 from wfo.registry.recipe import DEFAULT_MODELS, model_recipe
-from wfo.report.page import write_page
+from wfo.report.saving import save_with_page
 from wfo.results.costing import knows_costs
 from wfo.results.decision import Caps, Decision
 from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.scores import Scores
 from wfo.storage.folder import Folder, Place, require_empty
-from wfo.storage.result_files import save_result
 
 MOST_IN_REPORT = 50
 
@@ -86,13 +85,12 @@ def appraise(
         folder=folder.path if folder else None,
     )
     if folder:
-        members = [(folder.member(label), one) for label, one in first.alternatives.items()]
         folder.create("evaluation", {"case": case_to_json(first.case)})
-        for own, result in (*members, (folder, first)):
-            if own is not folder:
-                own.create("evaluation", {"case": case_to_json(result.case)})
-            save_result(result, own, own.record())
-        write_page(first)
+        members = []
+        for label, one in first.alternatives.items():
+            folder.member(label).create("evaluation", {"case": case_to_json(one.case)})
+            members.append(attrs.evolve(one, folder=folder.member(label).path))
+        save_with_page(first, members)
     return first
 
 

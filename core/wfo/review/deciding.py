@@ -8,12 +8,12 @@ from typing import Any
 import attrs
 
 from wfo.base import quantities
-from wfo.report.page import write_page
+from wfo.report.saving import save_with_page
 from wfo.results.alternatives import best_of
 from wfo.results.decision import Caps, Decision, utility_recipe
 from wfo.results.result import Result
 from wfo.storage.folder import Folder, Place
-from wfo.storage.result_files import load_result, save_result
+from wfo.storage.result_files import load_result
 
 
 def decide(
@@ -48,8 +48,5 @@ def decide(
                 {label: other for (label, other), fits in zip(others.items(), admitted, strict=True) if fits}
             )
         result = attrs.evolve(decided(result, caps), alternatives=others, folder=stored.path)
-        for label, other in others.items():
-            save_result(other, stored.member(label), stored.member(label).record())
-        save_result(result, stored, record)
-        write_page(result)
+        save_with_page(result, others.values())
     return result

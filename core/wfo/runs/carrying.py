@@ -7,7 +7,7 @@ import time as clock
 from wfo.engine.checkpoint import Checkpoint
 from wfo.engine.job import Job
 from wfo.engine.loop import Engine
-from wfo.report.page import write_page
+from wfo.report.saving import save_with_page
 from wfo.results.decision import Caps, Decision
 from wfo.results.result import Result
 from wfo.runs.concluding import conclude
@@ -20,6 +20,7 @@ from wfo.storage.folder import CHECKPOINT_SECONDS, Folder
 def carry_out(
     job: Job, folder: Folder | None, threads: int | None, progress: Listener | None, with_page: bool = True
 ) -> Result:
+    """Without a page, the result is one of a sweep's, which saves it."""
     now = folder.checkpoint() if folder else None
     saved = clock.monotonic()
 
@@ -42,5 +43,5 @@ def carry_out(
             folder.save_checkpoint(now.to_bytes())
         result = conclude(engine, now, folder)
         if folder and with_page:
-            write_page(result)
+            save_with_page(result)
     return result

@@ -12,13 +12,12 @@ from wfo.results.decision import Caps, Decision
 from wfo.results.result import Result
 from wfo.scoring.scores import Scores
 from wfo.storage.folder import Folder
-from wfo.storage.result_files import save_result
 
 
 def conclude(engine: Engine, now: Checkpoint, folder: Folder | None) -> Result:
     front = engine.front(now)
     record = folder.record() if folder else {}
-    result = Result(
+    return Result(
         front=front,
         baseline=engine.baseline,
         recipe=engine.job.recipe,
@@ -27,9 +26,6 @@ def conclude(engine: Engine, now: Checkpoint, folder: Folder | None) -> Result:
         history=engine.history(now, front),
         folder=folder.path if folder else None,
     )
-    if folder:
-        save_result(result, folder, record)
-    return result
 
 
 def kept_caps(record: Mapping[str, Any], front: Scores) -> Caps:

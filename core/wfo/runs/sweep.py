@@ -7,13 +7,12 @@ from collections.abc import Mapping
 import attrs
 
 from wfo.engine.job import Budget, Job
-from wfo.report.page import write_page
+from wfo.report.saving import save_first_result, save_with_page
 from wfo.results.alternatives import best_of, labels_of
 from wfo.results.result import Result
 from wfo.runs.carrying import carry_out
 from wfo.runs.progress import Listener, Progress
 from wfo.storage.folder import RECORD, Folder
-from wfo.storage.result_files import save_result
 
 
 def member_jobs(job: Job) -> dict[str, Job]:
@@ -39,6 +38,7 @@ def carry_out_sweep(
                 progress(own._replace(share=(place + own.share) / len(jobs), seconds_left=left))
 
         results[label] = carry_out(job, folder and folder.member(label), threads, tell, with_page=False)
+        save_first_result(results[label])
         if not results[label].finished:
             break
     return concluded(results, folder)
@@ -46,7 +46,5 @@ def carry_out_sweep(
 
 def concluded(results: Mapping[str, Result], folder: Folder | None) -> Result:
     result = attrs.evolve(best_of(results), folder=folder.path if folder else None)
-    if folder:
-        save_result(result, folder, folder.record())
-        write_page(result)
+    save_with_page(result, results.values())
     return result

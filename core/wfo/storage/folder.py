@@ -14,10 +14,10 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from wfo.base.errors import InputError
+from wfo.base.errors import InputError, warn
 from wfo.engine.checkpoint import Checkpoint
 from wfo.files.text import FileError, fault, read_bytes, read_text
-from wfo.files.writing import json_text, replace_files
+from wfo.files.writing import FileInUseError, finish_interrupted_save, json_text, replace_files
 from wfo.registry.catalogue import registry
 
 FORMAT = 2
@@ -83,10 +83,20 @@ class Folder:
                 for entry in (*entries, self.path):
                     entry.rmdir() if entry.is_dir() else entry.unlink()
 
-    def save(self, record: Mapping[str, Any], files: Mapping[str, str] | None = None) -> None:
-        replace_files(self.path, {**(files or {}), RECORD: json_text(record)})
+    def save(self, record: Mapping[str, Any]) -> None:
+        self.replace({RECORD: json_text(record)})
+
+    def replace(self, files: Mapping[str, str | None]) -> None:
+        """All of them or none."""
+        try:
+            replace_files(self.path, files)
+        except FileInUseError as error:
+            is_running = (self.path / RECORD).exists() and self.record()["status"] == "running"
+            then = f"The search is kept; save it with: wfo resume {self.path}" if is_running else "Then try again."
+            raise FileInUseError(f"{error} {then}") from None
 
     def record(self) -> dict[str, Any]:
+        finish_interrupted_save(self.path)
         if not (self.path / RECORD).is_file():
             raise fault(self.path, f"is not the folder of a run: it has no {RECORD}.")
         with self.reading(RECORD):
@@ -124,9 +134,13 @@ class Folder:
             raise
 
     def save_checkpoint(self, data: bytes) -> None:
+        """A backup program that holds the last checkpoint open is no reason to end a search."""
         latest = self.path / CHECKPOINT
-        earlier = {EARLIER_CHECKPOINT: read_bytes(latest, 2**40)} if latest.exists() else {}
-        replace_files(self.path, {**earlier, CHECKPOINT: data})
+        try:
+            earlier = {EARLIER_CHECKPOINT: latest.read_bytes()} if latest.exists() else {}
+            replace_files(self.path, {**earlier, CHECKPOINT: data})
+        except (FileInUseError, PermissionError):
+            warn(f"{latest} is open in another program, so the search goes on without saving it. Close it.")
 
     def checkpoint(self) -> Checkpoint | None:
         paths = [path for name in (CHECKPOINT, EARLIER_CHECKPOINT) if (path := self.path / name).exists()]

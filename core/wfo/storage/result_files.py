@@ -12,7 +12,7 @@ from wfo.base.errors import InputError
 from wfo.case.as_json import case_from_json, case_to_json
 from wfo.engine.history import Snapshot, Yardstick
 from wfo.files.text import fault
-from wfo.files.writing import csv_text
+from wfo.files.writing import csv_text, json_text
 from wfo.registry.recipe import Recipe
 from wfo.results.alternatives import table_of
 from wfo.results.decision import Caps, Decision
@@ -27,7 +27,11 @@ HISTORY_COLUMNS = Snapshot._fields[:-1]
 
 
 def save_result(result: Result, folder: Folder, record: Mapping[str, Any]) -> None:
-    """The tables are for people and their tools; wfo itself reads back only the record."""
+    folder.replace(files_of(result, record))
+
+
+def files_of(result: Result, record: Mapping[str, Any]) -> dict[str, str]:
+    """The tables are for people and their tools; wfo itself reads back only the record, which comes last."""
     front, decision, standings = result.front, result.decision, result.standings
     outcome: dict[str, Any] = {
         "status": "finished" if result.finished else "stopped",
@@ -71,7 +75,7 @@ def save_result(result: Result, folder: Folder, record: Mapping[str, Any]) -> No
         files["alternatives.csv"] = csv_text(names, ([row.get(name, "") for name in names] for row in table))
     if result.is_evaluation:
         files["turbines.csv"] = _turbines_table(result)
-    folder.save({**record, **outcome}, files)
+    return files | {RECORD: json_text({**record, **outcome})}
 
 
 def _front_table(result: Result) -> str:

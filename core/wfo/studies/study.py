@@ -20,7 +20,7 @@ from wfo.engine.job import Budget, Job
 from wfo.engine.loop import Engine
 from wfo.files.text import FileError
 from wfo.registry.recipe import Recipe
-from wfo.report.page import write_page
+from wfo.report.saving import save_first_result, save_with_page
 from wfo.results.decision import Decision
 from wfo.results.result import Result
 from wfo.results.standings import Entrant, Standings
@@ -30,7 +30,6 @@ from wfo.runs.stopping import stop_request
 from wfo.scoring.scores import Scores
 from wfo.search.pareto import non_dominated
 from wfo.storage.folder import CHECKPOINT_SECONDS, MEMBERS, RECORD, Folder, safe_name
-from wfo.storage.result_files import save_result
 from wfo.studies.cluster import Advance, ClusterLostError, on_cluster
 
 MOST_RUNS_IN_FLIGHT = 512
@@ -120,6 +119,7 @@ class _Member:
                 self.folder.save_checkpoint(self.now.to_bytes())
         if self.now:
             self.result = conclude(engine, self.now, self.folder)
+            save_first_result(self.result)
 
 
 def _pause_soon(stop: threading.Event) -> Callable[[object], bool]:
@@ -146,9 +146,7 @@ def carry_out_study(
             future.result()
     record = folder.record() if folder else {}
     result = _merged(study, members, record, folder)
-    if folder:
-        save_result(result, folder, record)
-        write_page(result)
+    save_with_page(result, [member.result for member in members if member.result])
     return result
 
 

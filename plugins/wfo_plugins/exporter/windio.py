@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Design, Exporter, Network, Turbine, hookimpl, warn
+from wfo.plugin import Array, Design, Exporter, Network, Site, Turbine, hookimpl, warn
 from wfo_plugins.exporter.yaml_parts import rated_speeds, warn_of_neighbours, wind_grid, yaml_text
+
+MOST_DEPTHS = 40_000  # windIO's own parser takes some seconds for these.
 
 
 class WindIo:
@@ -49,8 +52,25 @@ class WindIo:
         if design.network is not None:
             farm["electrical_collection_array"] = _collection_array(design.network, design)
         place = {"name": case.name, "boundaries": outlines(parts)} | ({"exclusions": outlines(zones)} if zones else {})
+        if site.depth is not None:
+            place["bathymetry"] = _bathymetry(site)
         place["energy_resource"] = {"name": case.name, "wind_resource": resource}
         return {name: yaml_text({"name": design.title, "site": place, "wind_farm": farm})}
+
+
+def _bathymetry(site: Site) -> dict[str, Any]:
+    """The grid's nodes that have a depth, in the grid's own coordinate system."""
+    assert site.depth is not None
+    depth, crs = site.depth, site.depth.crs or site.crs
+    if (stride := math.ceil(math.sqrt(depth.depth_m.size / MOST_DEPTHS))) > 1:
+        warn(f"The bathymetry is large, so one depth in {stride} along each axis is written.")
+    columns, rows = (np.append(np.arange(0, len(axis) - 1, stride), len(axis) - 1) for axis in (depth.x, depth.y))
+    (x, y), values = np.meshgrid(depth.x[columns], depth.y[rows]), depth.depth_m[np.ix_(rows, columns)]
+    is_known = values != -1  # Land is below zero, and this stands for no data.
+    return {
+        "coordinates": {"x": x[is_known], "y": y[is_known]} | ({"crs": crs} if crs else {}),
+        "depth": values[is_known],
+    }
 
 
 def _collection_array(network: Network, design: Design) -> dict[str, Any]:

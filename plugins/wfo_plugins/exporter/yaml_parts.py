@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json
+import re
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,27 @@ import numpy as np
 from wfo.plugin import Array, Design, Turbine, warn
 
 MOST_SPEEDS = 100
+_NUMBER_IN_YAML_1_2 = re.compile(r"^[-+]?(?:[\d_]++\.?[\d_]*+|\.[\d_]++)(?:[eE][-+]?\d++)?$|^[-+]?0o[0-7_]++$")
 
 
 def yaml_text(document: dict[str, Any]) -> str:
     import yaml
 
-    plain = json.loads(json.dumps(document, default=lambda values: values.tolist()))
-    return str(yaml.safe_dump(plain, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110))
+    class Dumper(yaml.SafeDumper):
+        """It quotes text that YAML 1.1 or 1.2 would take for something else."""
+
+    Dumper.add_implicit_resolver("tag:yaml.org,2002:float", _NUMBER_IN_YAML_1_2, list("-+0123456789."))
+    options: dict[str, Any] = {"sort_keys": False, "default_flow_style": None, "allow_unicode": True, "width": 110}
+    return str(yaml.dump(_plain(document), Dumper=Dumper, **options))
+
+
+def _plain(value: Any) -> Any:
+    """Fresh lists and dicts, so that none is written as an alias of another."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return list(map(_plain, value))
+    return value.tolist() if isinstance(value, (np.ndarray, np.generic)) else value
 
 
 def rated_speeds(turbine: Turbine) -> tuple[float, float, float]:

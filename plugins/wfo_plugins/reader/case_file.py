@@ -40,7 +40,7 @@ class CaseFile:
                     raise InputError(f"the key '{key}' is there twice.")
                 (found["plugins"] if key in MODELS else found)[key] = _value(key, value, path.parent)
             except InputError as error:
-                place = re.search(rf"^[ \t\[]*{re.escape(written)}\b", text, re.MULTILINE)
+                place = re.search(rf"^[ \t\[]*+{re.escape(written)}\b", text, re.MULTILINE)
                 raise fault(path, str(error), text.count("\n", 0, place.start()) + 1 if place else None) from None
         return Draft.of_options(**found)
 

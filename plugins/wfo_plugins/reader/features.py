@@ -1,122 +1,127 @@
-"""What every GIS format comes to: features in layers, from which a layout or polygons are taken."""
+"""What every GIS format comes to: features in layers, from which a layout, a boundary or exclusions are taken."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
-from wfo.plugin import LONGITUDE_LATITUDE, Draft, InputError, Pick, Shape, fault, warn
-from wfo_plugins.reader import labels
-from wfo_plugins.reader.labels import BOUNDARY, CABLES, EXCLUSION, OTHER, SUBSTATION, TURBINE
-
-POINT_KINDS = (SUBSTATION, OTHER, TURBINE)
-AREA_KINDS = (EXCLUSION, CABLES, BOUNDARY)
-
-
-class Feature(NamedTuple):
-    """`geometry` is shapely's, or None. `place` says where in the file it stands."""
-
-    geometry: Any
-    place: str
-    fields: Mapping[str, object] = {}
-    layer: str = ""
-    crs: str | None = None
+from wfo.plugin import LONGITUDE_LATITUDE, Draft, Pick, Shape, account, fault, warn
+from wfo_plugins.reader import turbine_rows
+from wfo_plugins.reader.boundaries import say_if_several, sort_areas
+from wfo_plugins.reader.exclusions import SETBACK_FIELDS, without_own_site, zones_of
+from wfo_plugins.reader.feature import Feature, cells_of, fields_of, polygons_of, simple_parts, system_of
+from wfo_plugins.reader.fields import HEADINGS, Fields, words_of
+from wfo_plugins.reader.kinds import AREA_KINDS, BOUNDARY, CABLES, POINT_KINDS, TURBINE, WORDS, kind_of, labels_of
+from wfo_plugins.reader.systems import users_system
 
 
-def draft_of(
-    features: Sequence[Feature], role: str, pick: Pick, path: Path, zone_counts: Sequence[int] | None = None
-) -> Draft:
-    layers = pick.among(dict.fromkeys(feature.layer for feature in features))
-    features = [feature for feature in features if feature.layer in layers]
-    features = [features[row] for row in pick.rows(_fields(features), len(features))]
-    parts = [feature._replace(geometry=part) for feature in features for part in _simple_parts(feature.geometry)]
+def draft_of(features: Sequence[Feature], role: str, given: Draft, path: Path) -> Draft:
     if role not in ("layout", "boundary", "exclude"):
         return Draft()
+    features, named = _picked(features, given.pick)
     if empty := sum(feature.geometry is None or feature.geometry.is_empty for feature in features):
+        account().leave_out(empty, "feature", "no geometry")
         warn(f"{path}: {empty} of its features have no geometry, and are left out.")
+    parts = [feature._replace(geometry=part) for feature in features for part in simple_parts(feature.geometry)]
+    if role == "exclude":
+        return exclusions_among(parts, given, named, path)
+    wanted = [part for part in parts if (part.geometry.geom_type == "Point") == (role == "layout")]
+    why = "lines or areas, which are no turbines" if role == "layout" else "points, which bound nothing"
+    account().leave_out(len(parts) - len(wanted), "feature", why)
     if role == "layout":
-        return _layout([part for part in parts if part.geometry.geom_type == "Point"], pick, path)
-    return _boundary(parts, pick, path, zone_counts) if role == "boundary" else _exclusions(parts, pick, path)
+        return _layout(wanted, given.pick, named, path)
+    outline, zones = boundary_among(wanted, given, named, path)
+    if not given.zone_counts:  # Whoever counts them knows that there are several.
+        say_if_several(outline, given.pick, path)
+    return Draft(boundary=polygons_of(outline, path), exclude=zones)
 
 
-def _simple_parts(geometry: Any) -> Iterator[Any]:
-    if hasattr(geometry, "geoms"):
-        for part in geometry.geoms:
-            yield from _simple_parts(part)
-    elif geometry is not None and not geometry.is_empty:
-        yield geometry
-
-
-def _fields(features: Sequence[Feature]) -> dict[str, list[str]]:
-    names = dict.fromkeys(name for feature in features for name in feature.fields)
-    values = {name: [feature.fields.get(name) for feature in features] for name in names}
-    return {name: ["" if value is None else str(value) for value in column] for name, column in values.items()}
-
-
-def _kinds(features: Sequence[Feature], kinds: Sequence[str]) -> list[str | None]:
-    """By its fields, or by its layer's name if the file has several."""
-    layers = {feature.layer for feature in features}
-    by_layer = {layer: labels.kind_in(layer, kinds) for layer in layers if len(layers) > 1}
-    by_field = labels.kinds_of(_fields(features), len(features), kinds)
-    return [kind or by_layer.get(feature.layer) for feature, kind in zip(features, by_field, strict=True)]
+def _picked(features: Sequence[Feature], pick: Pick) -> tuple[list[Feature], Mapping[str, str]]:
+    """The features that the user wants, and the fields that the user named."""
+    layers = pick.among(dict.fromkeys(feature.layer for feature in features))
+    kept = [feature for feature in features if feature.layer in layers]
+    cells = cells_of(kept)
+    picking, said = pick.parted(cells, {*HEADINGS, "crs"})
+    named = Fields.of(cells, len(kept), said).named
+    kept = [kept[row] for row in picking.rows(cells, len(kept))]
+    account().offer(*cells)
+    account().facts["features"] = f"{len(features):,}"
+    account().leave_out(len(features) - len(kept), "feature", f"not picked by {Pick(pick.layers, picking.where)}")
+    if crs := users_system(said.get("crs")):
+        kept = [feature._replace(crs=crs.value) for feature in kept]
+    return kept, named
 
 
 def _of_one_layer(features: list[Feature], kind: str, pick: Pick, path: Path) -> list[Feature]:
     layers = list(dict.fromkeys(feature.layer for feature in features))
     if pick.layers or len(layers) < 2:
         return features
-    named = [layer for layer in layers if labels.kind_in(layer, [kind])]
+    named = [layer for layer in layers if re.search(rf"\b(?:{WORDS[kind]})\b", words_of(layer))]
     if len(named) != 1:
         raise fault(
             path, f"has the layers {', '.join(layers)}. Name one, as in '{path}#{layers[0]}', or take all with '#*'."
         )
     warn(f"{path}: of the layers {', '.join(layers)}, only {named[0]} is read. Name another with '{path}#LAYER'.")
-    return [feature for feature in features if feature.layer == named[0]]
+    kept = [feature for feature in features if feature.layer == named[0]]
+    account().leave_out(len(features) - len(kept), "feature", f"not in the layer {named[0]}")
+    return kept
 
 
-def _layout(points: list[Feature], pick: Pick, path: Path) -> Draft:
-    kinds = _kinds(points, POINT_KINDS)
+def _layout(points: list[Feature], pick: Pick, named: Mapping[str, str], path: Path) -> Draft:
+    labels = labels_of(fields_of(points, named), POINT_KINDS, [point.layer for point in points])
+    is_turbine = [kind_of(label) in (None, TURBINE) for label in labels]
     kept = _of_one_layer(
-        [one for one, kind in zip(points, kinds, strict=True) if kind in (None, TURBINE)], TURBINE, pick, path
+        [point for point, wanted in zip(points, is_turbine, strict=True) if wanted], TURBINE, pick, path
     )
     layers = {point.layer for point in kept}
-    rows = [row for row, kind in enumerate(kinds) if kind in (SUBSTATION, OTHER) or points[row].layer in layers]
+    rows = [row for row, point in enumerate(points) if not is_turbine[row] or point.layer in layers]
     points = [points[row] for row in rows]
-    fields = _fields(points)
-    turbines, substations = labels.sort_points(fields, [kinds[row] for row in rows], path)
+    fields = fields_of(points, named)
+    turbines, substations = turbine_rows.sort_points(fields, [labels[row] for row in rows], path)
 
     def shape(rows: list[int]) -> Shape:
         chosen = [points[row] for row in rows]
-        return Shape.of_points([point.geometry.coords[0][:2] for point in chosen], _crs(chosen, points), str(path))
+        places = [point.geometry.coords[0][:2] for point in chosen]
+        return Shape.of_points(places, system_of(chosen, points), str(path))
 
-    layout = (
-        attrs.evolve(
-            shape(turbines), types=labels.type_labels(fields, turbines), names=labels.names_of(fields, turbines)
-        )
-        if turbines
-        else None
-    )
+    if not turbines:
+        return Draft()
+    own = fields.take(turbines)
+    layout = attrs.evolve(shape(turbines), types=turbine_rows.type_labels(own), names=turbine_rows.names_of(own))
     return Draft(layout=layout, substation=shape(substations) if substations else None)
 
 
-def _boundary(parts: list[Feature], pick: Pick, path: Path, zone_counts: Sequence[int] | None) -> Draft:
-    parts = [part for part in parts if part.geometry.geom_type != "Point"]
-    kinds = _kinds(parts, AREA_KINDS)
-    lines = [part for part, kind in zip(parts, kinds, strict=True) if not _has_area(part) and kind != CABLES]
-    areas = [(part, kind) for part, kind in zip(parts, kinds, strict=True) if _has_area(part)]
-    zones = [part for part, kind in areas if kind == EXCLUSION]
-    outline = _of_one_layer([part for part, kind in areas if kind != EXCLUSION], BOUNDARY, pick, path)
+def boundary_among(
+    parts: Sequence[Feature], given: Draft, named: Mapping[str, str], path: Path
+) -> tuple[list[Feature], tuple[Shape, ...] | None]:
+    """The areas that make the site, and the exclusions beside them."""
+    areas, zones = sort_areas([part for part in parts if part.has_area], named, path)
+    outline = _of_one_layer(areas, BOUNDARY, given.pick, path)
+    labels = labels_of(fields_of(parts, named), AREA_KINDS, [part.layer for part in parts])
+    lines = [part for part, label in zip(parts, labels, strict=True) if not part.has_area and kind_of(label) != CABLES]
+    account().leave_out(len(parts) - len(areas) - len(zones) - len(lines), "feature", "cables")
     if lines and not outline:
         outline = _enclosed_by(lines, path)
     elif lines:
+        account().leave_out(len(lines), "feature", "open lines, which bound nothing")
         warn(f"{path}: {len(lines)} of its features are open lines, which bound nothing and are left out.")
-    if not zone_counts:  # Whoever counts them knows that there are several.
-        _say_if_several(outline, path)
-    return Draft(boundary=_polygons(outline, path), exclude=(_polygons(zones, path),) if zones else None)  # type: ignore[arg-type]
+    fields = fields_of(outline, named)
+    for heading in fields.matching(SETBACK_FIELDS):
+        if any(cell.strip("0. ") for cell in fields.cells[heading]):
+            warn(f"{path}: the '{heading}' of a boundary is not used. Give it with --setback.")
+    return outline, zones_of(zones, given, path) if zones else None
+
+
+def exclusions_among(parts: Sequence[Feature], given: Draft, named: Mapping[str, str], path: Path) -> Draft:
+    if not (given.pick.layers or given.pick.where):
+        parts = without_own_site(parts, given, named, path)
+        if len(layers := list(dict.fromkeys(part.layer for part in parts))) > 1:
+            warn(f"{path}: all its layers ({', '.join(layers)}) are excluded. Name one with '{path}#LAYER'.")
+    return Draft(exclude=zones_of(parts, given, path))
 
 
 def _enclosed_by(lines: list[Feature], path: Path) -> list[Feature]:
@@ -127,89 +132,6 @@ def _enclosed_by(lines: list[Feature], path: Path) -> list[Feature]:
     if enclosed.is_empty or not all(geometry.is_empty for geometry in left_over):
         raise fault(path, f"{lines[0].place} is an open line, which has no area. Close it, or remove it.")
     return [lines[0]._replace(geometry=shapely.build_area(shapely.GeometryCollection([one.geometry for one in lines])))]
-
-
-def _say_if_several(areas: list[Feature], path: Path) -> None:
-    fields = {name: list(dict.fromkeys(cells)) for name, cells in _fields(areas).items()}
-    differing = [name for name, values in fields.items() if len(values) > 1]
-    if differing:
-        name = next((name for name in differing if "name" in name.lower()), differing[0])
-        warn(
-            f"{path} has several areas ({name}: {', '.join(fields[name][:5])}), all taken as one site. "
-            f"To take one, write '{path}#{name}={fields[name][0]}'."
-        )
-
-
-def _exclusions(parts: list[Feature], pick: Pick, path: Path) -> Draft:
-    import shapely
-
-    if not (pick.layers or pick.where):  # A whole site's file, as wfo exports it, also holds what is no exclusion.
-        kinds = _kinds(parts, (*AREA_KINDS, SUBSTATION, TURBINE))
-        is_site = any(part.fields.get("kind") in (TURBINE, BOUNDARY) for part in parts) or (
-            EXCLUSION in kinds and BOUNDARY in kinds
-        )
-        if is_site:
-            warn(f"{path} holds a whole site; its boundary, turbines and cables are not taken as exclusions.")
-            parts = [part for part, kind in zip(parts, kinds, strict=True) if kind in (None, EXCLUSION)]
-        elif len(layers := list(dict.fromkeys(part.layer for part in parts))) > 1:
-            warn(f"{path}: all its layers ({', '.join(layers)}) are excluded. Name one with '{path}#LAYER'.")
-    zones: list[Shape | None] = []
-    for crs in dict.fromkeys(part.crs for part in parts):
-        alike = [part for part in parts if part.crs == crs]
-        is_area = [part.geometry.geom_type == "Polygon" or (pick.width is None and _has_area(part)) for part in alike]
-        thin = [part for part, has_area in zip(alike, is_area, strict=True) if not has_area]
-        if thin and pick.width is None:
-            raise fault(
-                path,
-                f"{thin[0].place} is a {thin[0].geometry.geom_type}, which has no area. Give lines and points "
-                f"their full width, as in '{path}#width=200m'.",
-            )
-        if pick.width is not None and not thin:
-            warn(f"{path} has only polygons, to which a width does not apply. --setback keeps turbines off them.")
-        zones.append(_polygons([part for part, has_area in zip(alike, is_area, strict=True) if has_area], path))
-        if thin:
-            geometry = shapely.force_2d(shapely.GeometryCollection([part.geometry for part in thin]))
-            zones.append(Shape(geometry, _crs(thin, alike), str(path), pick.width))
-    return Draft(exclude=tuple(filter(None, zones)))
-
-
-def _has_area(part: Feature) -> bool:
-    geometry = part.geometry
-    return bool(geometry.geom_type == "Polygon" or (geometry.is_closed and len(geometry.coords) > 3))
-
-
-def _polygons(areas: list[Feature], path: Path) -> Shape | None:
-    import shapely
-
-    if not areas:
-        return None
-    polygons = [
-        [shapely.get_coordinates(ring) for ring in (shapely.get_rings(part) if part.geom_type == "Polygon" else [part])]
-        for area in areas
-        for part in _simple_parts(area.geometry)
-    ]
-    try:
-        return Shape.of_polygons(polygons, _crs(areas, areas), str(path))
-    except InputError:
-        for area, rings in zip(areas, polygons, strict=False):
-            try:
-                Shape.of_polygons([rings])
-            except InputError as error:
-                raise fault(path, str(error).replace("Polygon 1", area.place)) from None
-        raise
-
-
-def _crs(features: Sequence[Feature], among: Sequence[Feature]) -> str | None:
-    """The system that they state; else longitude and latitude, if the numbers can be nothing else."""
-    import shapely
-
-    if len(systems := {feature.crs for feature in features}) > 1:
-        raise InputError("has features in different coordinate systems. Pick one layer.")
-    if (crs := systems.pop()) is not None:
-        return crs
-    points = shapely.get_coordinates([feature.geometry for feature in among])
-    is_lone = not np.ptp(points, axis=0).any() and (np.abs(points) <= [180, 90]).all() and (points % 1).any()
-    return LONGITUDE_LATITUDE if is_lone or Shape.of_points(points).looks_geographic else None
 
 
 def in_degrees_unless_stated(features: list[Feature]) -> list[Feature]:

@@ -32,7 +32,7 @@ class Floris:
             raise table.fault(
                 "is that of FLORIS 3, whose 'power' is a coefficient. Convert it with FLORIS's convert_turbine_v3_to_v4"
             )
-        if (model := root.value.get("operation_model", "simple")) == "peak-shaving":
+        if (model := root.value.get("operation_model", "cosine-loss")) == "peak-shaving":
             raise root["operation_model"].fault(
                 "is peak-shaving, but wfo does not model curves that vary with turbulence. Write the shaved "
                 "curves into the table, and set it to simple"

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from pathlib import Path
 from typing import Any
 
-from wfo.plugin import Draft, Node, Reader, fault, hookimpl, read_text, suffix_of
-from wfo_plugins.reader.features import Feature, draft_of, in_degrees_unless_stated
+from wfo.plugin import Draft, Node, Reader, fault, hookimpl, suffix_of
+from wfo_plugins.reader.feature import Feature
+from wfo_plugins.reader.features import draft_of, in_degrees_unless_stated
+from wfo_plugins.reader.json_files import is_power_curve, read_json
 
 # How many lists deep the lists of positions lie.
 DEPTHS = {"Point": -1, "MultiPoint": 0, "LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
@@ -20,15 +21,10 @@ class GeoJson:
     takes_picks = True
 
     def recognises(self, path: Path) -> bool:
-        return suffix_of(path) in (".geojson", ".json")
+        return suffix_of(path) in (".geojson", ".json") and not is_power_curve(path)
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
-        try:
-            root = Node(json.loads(read_text(path)), path)
-        except json.JSONDecodeError as error:
-            raise fault(path, f"is not valid JSON ({error.msg}).", error.lineno) from None
-        except RecursionError:
-            raise fault(path, "is nested too deeply.") from None
+        root = read_json(path)
         if "type" not in root or root["type"].value == "Topology":
             raise fault(
                 path,
@@ -43,7 +39,7 @@ class GeoJson:
             geometry, fields = item.get("geometry") if is_feature else item, item.get("properties")
             properties = fields.value if fields and isinstance(fields.value, dict) else {}
             features.append(Feature(geometry and _geometry(geometry), item.place or "it", properties, crs=crs))
-        return draft_of(in_degrees_unless_stated(features), role, given.pick, path, given.zone_counts)
+        return draft_of(in_degrees_unless_stated(features), role, given, path)
 
 
 def _geometry(node: Node) -> Any:

@@ -7,8 +7,12 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from wfo.plugin import Draft, Pick, Reader, fault, hookimpl, needs_extra, suffix_of, warn
-from wfo_plugins.reader.features import Feature, draft_of
+from wfo.plugin import Draft, Reader, account, fault, hookimpl, listed, needs_extra, suffix_of, warn
+from wfo_plugins.reader.exclusions import REACH_M
+from wfo_plugins.reader.feature import Feature
+from wfo_plugins.reader.features import draft_of
+
+MANY_FEATURES = 20_000
 
 
 class Gis:
@@ -28,28 +32,48 @@ class Gis:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # GDAL's remarks on measures and winding order change nothing.
-                features = list(_features(path, given.pick))
+                features = list(_features(path, role, given))
         except (errors.DataSourceError, errors.DataLayerError, zipfile.BadZipFile, UnicodeError) as error:
             mend = " A shapefile needs its .shx and .dbf beside it." * (suffix_of(path) == ".shp")
             raise fault(path, f"cannot be read ({str(error).split(';')[0].rstrip('.')}).{mend}") from None
-        draft = draft_of(features, role, given.pick, path, given.zone_counts)
-        if given.crs is None and any(feature.crs is None for feature in features):
+        draft = draft_of(features, role, given, path)
+        if given.crs is None and "crs" not in given.pick.where and any(feature.crs is None for feature in features):
             warn(f"{path} does not state its coordinate system (a shapefile's is in its .prj). Name it with --crs.")
         return draft
 
 
-def _features(path: Path, pick: Pick) -> Iterator[Feature]:
+def _features(path: Path, role: str, given: Draft) -> Iterator[Feature]:
     import pyogrio
     import shapely
 
     layers = [(name, source) for source in _sources(path) for name, kind in pyogrio.list_layers(source) if kind]
-    wanted = pick.among(name for name, _ in layers)
+    wanted = given.pick.among(name for name, _ in layers)
+    others = [name for name, _ in layers if name not in wanted]
+    account().leave_out(len(others), "layer", f"not picked ({listed(others)})")
     for layer, source in (pair for pair in layers if pair[0] in wanted):
-        about, _, geometries, columns = pyogrio.raw.read(source, layer=layer, force_2d=True)
+        box = _box(source, layer, given) if role == "exclude" else None
+        about, _, geometries, columns = pyogrio.raw.read(source, layer=layer, force_2d=True, bbox=box)
         crs = None if about["crs"] is None or "undefined" in about["crs"][:40].lower() else about["crs"]
         for row, geometry in enumerate(shapely.from_wkb(geometries, on_invalid="fix")):
             fields = {name: column[row] for name, column in zip(about["fields"], columns, strict=True)}
-            yield Feature(geometry, f"feature {row + 1} of the layer {layer}", fields, layer, crs)
+            yield Feature(
+                geometry, f"feature {row + 1}{' near the site' * bool(box)} of the layer {layer}", fields, layer, crs
+            )
+
+
+def _box(source: str, layer: str, given: Draft) -> tuple[float, ...] | None:
+    """The site's surroundings, if the layer is so large that only they should be read, and has features there."""
+    import pyogrio
+
+    about = pyogrio.read_info(source, layer=layer)
+    if about["features"] <= MANY_FEATURES or "crs" in given.pick.where or not about["crs"]:
+        return None
+    if (window := given.site_in(about["crs"], REACH_M)) is None:
+        return None
+    if not (near := len(pyogrio.read_bounds(source, layer=layer, bbox=window.bounds)[0])):
+        return None
+    account().leave_out(about["features"] - near, "feature", f"over {REACH_M / 1000:g} km from the site")
+    return tuple(window.bounds)
 
 
 def _sources(path: Path) -> list[str]:

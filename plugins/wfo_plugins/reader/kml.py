@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from wfo.plugin import LONGITUDE_LATITUDE, Draft, InputError, Reader, fault, hookimpl, read_text, suffix_of, warn
-from wfo_plugins.reader.features import Feature, draft_of
+from wfo_plugins.reader.feature import Feature
+from wfo_plugins.reader.features import draft_of
 from wfo_plugins.reader.xml import LARGEST_BYTES, parse_xml
 
 
@@ -32,7 +33,7 @@ class Kml:
             features = [feature for root in roots for feature in _features(root, "")]
         except RecursionError:
             raise fault(path, "is nested too deeply.") from None
-        return draft_of(features, role, given.pick, path, given.zone_counts)
+        return draft_of(features, role, given, path)
 
 
 def _unpacked(path: Path) -> list[str]:
@@ -81,7 +82,10 @@ def _geometries(parent: Any) -> Iterator[Any]:
 
 
 def _positions(element: Any, within: str) -> list[list[tuple[float, float]]]:
-    texts = (re.sub(r"\s*,\s*", ",", found.text or "") for found in element.iterfind(f"{within}{{*}}coordinates"))
+    texts = (
+        ",".join(map(str.strip, (found.text or "").split(",")))
+        for found in element.iterfind(f"{within}{{*}}coordinates")
+    )
     tuples = ([[float(number) for number in place.split(",")] for place in text.split()] for text in texts)
     lists = list(tuples)
     if any(len(place) > 3 for places in lists for place in places):

@@ -3,57 +3,87 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import attrs
 
-from wfo.plugin import LONGITUDE_LATITUDE, Array, Draft, Soundings, fault, open_netcdf, suggest
-from wfo_plugins.reader.soundings import gridded, metres_in, without_nodata
+from wfo.plugin import (
+    LONGITUDE_LATITUDE,
+    Array,
+    Draft,
+    Encoding,
+    Evidence,
+    Soundings,
+    account,
+    fault,
+    open_netcdf,
+    suggest,
+    system_named,
+    units,
+)
+from wfo_plugins.reader import cf
+from wfo_plugins.reader.soundings import KEYWORDS, stated_sign, with_statements
+from wfo_plugins.reader.systems import in_units_of, parted
 
 NAMES = r"(?i)(water_?)?depths?|elevation|z|bathymetry|band1|topo|deptho|height"
 EAST, NORTH = r"(?i)x|lon(gitude)?|east(ing)?", r"(?i)y|lat(itude)?|north(ing)?"
-MARGIN_DEG = 1.0
 
 
 def netcdf_depths(path: Path, given: Draft) -> Soundings:
     with open_netcdf(path) as dataset:
         variable = _variable(dataset, given, path)
         east, north = (_axis(dataset, variable, pattern, path) for pattern in (EAST, NORTH))
-        crs = _crs(dataset, variable) or (LONGITUDE_LATITUDE if east.name.lower().startswith("lon") else None)
-        factor, x, y = metres_in(getattr(variable, "units", None)), _numbers(east[:]), _numbers(north[:])
-        if getattr(east, "units", "") == "km":
-            x, y = 1000 * x, 1000 * y
+        account().offer(*dataset.variables)
+        account().columns |= {variable.name: "depth", east.name: "x", north.name: "y"}
+        crs, vertical_unit = parted(cf.system_of(dataset, variable))
+        if east.name.lower().startswith("lon") and not (crs and system_named(crs).is_geographic):
+            crs = LONGITUDE_LATITUDE
+        x, y = (_coordinates(axis, crs) for axis in (east, north))
         if set(east.dimensions) == set(north.dimensions):  # A place for each value.
             if variable.size != x.size:
                 raise fault(path, f"{variable.name} has several depths at each place.")
-            points = np.column_stack([x.ravel(), in_order(north, y, east.dimensions).ravel()])
-            values = in_order(variable, _numbers(variable[:]), east.dimensions).ravel()
-            return gridded(points, factor * values, crs, str(path), given)
-        window = {east.dimensions[0]: slice(None), north.dimensions[0]: slice(None)}
-        if crs == LONGITUDE_LATITUDE and (place := given.location):  # The file may cover the globe.
-            window = {axis.dimensions[0]: _around(*at) for axis, at in ((east, (x, place[0])), (north, (y, place[1])))}
-        values = factor * _numbers(variable[tuple(window.get(name, 0) for name in variable.dimensions)])
-        if variable.dimensions.index(east.dimensions[0]) < variable.dimensions.index(north.dimensions[0]):
-            values = values.T
-        x, y = x[window[east.dimensions[0]]], y[window[north.dimensions[0]]]
-    return without_nodata(Soundings(x=x, y=y, values=values, crs=crs, source=str(path)), given)
+            values: Any = cf.in_order(variable, Encoding().decoded(_stored(variable, ...)), east.dimensions).ravel()
+            x, y = x.ravel(), cf.in_order(north, y, east.dimensions).ravel()
+        else:
+            values = _Grid(path, variable.name, (north.dimensions[0], east.dimensions[0]))
+        stated = vars(variable)
+        encoding = Encoding(scale=float(stated.get("scale_factor", 1)), offset=float(stated.get("add_offset", 0)))
+        found = Soundings(
+            x=x, y=y, values=values, crs=crs, source=str(path), encoding=encoding, positive=stated_sign(stated)
+        )
+        unit = Evidence.of_file(stated.get("units"), "its attribute"), Evidence.of_file(vertical_unit, "its system")
+        return with_statements(found, given.pick.stating(*KEYWORDS), *unit, name=variable.name)
 
 
-def _numbers(values: Any) -> Array:
-    return np.asarray(np.ma.filled(np.ma.asarray(values, float), np.nan))
+@attrs.frozen(eq=False)
+class _Grid:
+    """A variable as (y, x), read when it is sliced."""
+
+    path: Path
+    name: str
+    dimensions: tuple[str, str]
+
+    def __getitem__(self, window: tuple[slice, slice]) -> Array:
+        with open_netcdf(self.path) as dataset:
+            variable, slices = dataset[self.name], dict(zip(self.dimensions, window, strict=True))
+            values = _stored(variable, tuple(slices.get(name, 0) for name in variable.dimensions))
+            order = tuple(name for name in variable.dimensions if name in slices)
+        return values if order == self.dimensions else values.T
 
 
-def in_order(variable: Any, values: Array, dimensions: Sequence[str]) -> Array:
-    """A variable's values, with those of these dimensions that it has first, and in this order."""
-    places = [variable.dimensions.index(name) for name in dimensions if name in variable.dimensions]
-    return np.moveaxis(values, places, range(len(places)))
+def _stored(variable: Any, index: Any) -> Array:
+    """Masked, but not yet scaled."""
+    variable.set_auto_scale(False)
+    values = variable[index]
+    is_unsigned = str(getattr(variable, "_Unsigned", "")).lower() == "true" and values.dtype.kind == "i"
+    return values.view(values.dtype.str.replace("i", "u")) if is_unsigned else values
 
 
-def _around(axis: Array, degrees: float) -> slice:
-    near = np.flatnonzero(np.abs((axis - degrees + 180) % 360 - 180) < MARGIN_DEG + 2 * np.abs(np.diff(axis)).max())
-    return slice(near[0], near[-1] + 1) if len(near) else slice(0, 2)
+def _coordinates(axis: Any, crs: str | None) -> Array:
+    """In the unit of their system, or in metres if they have none."""
+    metres = units.LENGTHS.get(units.spelled(str(getattr(axis, "units", ""))))
+    return in_units_of(crs, cf.numbers(axis) * metres, metres) if metres else cf.numbers(axis)
 
 
 def _variable(dataset: Any, given: Draft, path: Path) -> Any:
@@ -80,17 +110,3 @@ def _axis(dataset: Any, variable: Any, pattern: str, path: Path) -> Any:
     if not found:
         raise fault(path, f"{variable.name} has no coordinates that wfo recognises: x and y, or lon and lat.")
     return min(found, key=lambda axis: axis.ndim)
-
-
-def _crs(dataset: Any, variable: Any) -> str | None:
-    mapping = dataset.variables.get(getattr(variable, "grid_mapping", "crs"))
-    for holder in (mapping, variable, dataset):
-        for name in ("crs_wkt", "spatial_ref", "epsg_code", "crs", "epsg", "proj4"):
-            if holder is not None and name in holder.ncattrs():
-                text = str(holder.getncattr(name))
-                return f"EPSG:{text}" if text.isdigit() else LONGITUDE_LATITUDE if text == "EPSG:4326" else text
-    if mapping is not None and "grid_mapping_name" in mapping.ncattrs():
-        import pyproj
-
-        return str(pyproj.CRS.from_cf(vars(mapping)).to_wkt())
-    return None

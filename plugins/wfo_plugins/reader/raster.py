@@ -2,20 +2,37 @@
 
 from __future__ import annotations
 
-import math
+import contextlib
+import itertools
 import re
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 
-from wfo.plugin import Draft, Reader, Soundings, fault, hookimpl, needs_extra, read_text, suffix_of
-from wfo_plugins.reader.soundings import metres_in, without_nodata
+from wfo.plugin import (
+    Array,
+    Draft,
+    Encoding,
+    Evidence,
+    InputError,
+    Reader,
+    Soundings,
+    account,
+    fault,
+    hookimpl,
+    needs_extra,
+    read_text,
+    suffix_of,
+)
+from wfo_plugins.reader.soundings import KEYWORDS, stated_sign, with_statements
+from wfo_plugins.reader.systems import parted, read_prj
 
-MOST_CELLS = 30_000_000
-AROUND_SITE_DEG = 0.4
-_HEADER_LINE = re.compile(r"\s*([A-Za-z_]+)[ \t]+(\S+)[ \t]*\r?\n")
+MANY_CELLS = 1_000_000  # Of a larger ASCII grid, only the lines at the site are read.
+_HEADER_LINE = re.compile(r"\s*+([A-Za-z_]++)[ \t]++(\S++)[ \t]*+\n")
 
 
 class Raster:
@@ -34,58 +51,120 @@ class Raster:
                 "is a raster, which wfo reads only as --depth. For wind, export .wrg or .lib; for a zone, trace "
                 "polygons with gdal_polygonize.",
             )
-        return Draft(
-            depth=without_nodata(ascii_grid(path) if suffix_of(path) == ".asc" else _geotiff(path, given), given)
-        )
+        return Draft(depth=ascii_grid(path, given) if suffix_of(path) == ".asc" else _geotiff(path, given))
 
 
-def ascii_grid(path: Path) -> Soundings:
+def ascii_grid(path: Path, given: Draft) -> Soundings:
+    said = given.pick.stating(*KEYWORDS)
     text, header, start = read_text(path), dict[str, float](), 0
     try:
         while (line := _HEADER_LINE.match(text, start)) and line[1].lower() != "nan":
-            header[line[1].lower()], start = float(line[2].replace(",", ".")), line.end()
+            header[line[1].lower()], start = _numbers(path, text, *line.span(2))[0], line.end()
         columns, rows = int(header["ncols"]), int(header["nrows"])
+        if not 0 < min(columns, rows) <= max(columns, rows) <= len(text):
+            raise ValueError
         axes = []
         for name, count in (("x", columns), ("y", rows)):
             step = header.get(f"d{name}") or header["cellsize"]
             first = header[f"{name}llcenter"] if f"{name}llcenter" in header else header[f"{name}llcorner"] + step / 2
             axes.append(first + step * np.arange(count))
-        values = np.array(text[start:].replace(",", ".").split(), float)
     except KeyError as error:
         raise fault(path, f"is not an Esri ASCII grid: its header lacks {error}.") from None
     except (ValueError, OverflowError) as error:
+        raise error if isinstance(error, InputError) else fault(path, "cannot hold its ncols and nrows.") from None
+    starts = [start, *(end.end() for end in re.compile(r"\n\s*+").finditer(text, start))]
+    starts += [len(text)] * (starts[-1] < len(text))
+    values: Any = _Lines(path, text, starts, columns)
+    if rows * columns <= MANY_CELLS or len(starts) != rows + 1:
+        values = _numbers(path, text, start, len(text))
+        if len(values) != rows * columns:
+            raise fault(path, f"has {len(values):,} values, but its header promises {rows:,} rows of {columns:,}.")
+        values = values.reshape(rows, columns)
+    plain = path.with_name(path.name.removesuffix(".gz"))
+    beside = next(
+        (one for one in map(plain.with_suffix, (".prj", ".PRJ")) if one.is_file() and "crs" not in said), None
+    )
+    crs, unit = read_prj(beside) if beside else (None, None)
+    encoding = Encoding(nodata=(header["nodata_value"],) if "nodata_value" in header else ())
+    found = Soundings(x=axes[0], y=axes[1][::-1], values=values, crs=crs, source=str(path), encoding=encoding)
+    return with_statements(found, said, Evidence.of_file(unit, "its .prj file"))
+
+
+def _numbers(path: Path, text: str, start: int, end: int) -> Array:
+    try:
+        return np.array(text[start:end].replace(",", ".").split(), float)
+    except ValueError as error:
         wrong = re.search(r"'(.*)'", str(error))
-        line_number = text.count("\n", 0, text.find(wrong[1], start)) + 1 if wrong else None
-        raise fault(path, f"has {wrong[0] if wrong else 'something'} where a number belongs.", line_number) from None
-    if len(values) != rows * columns:
-        raise fault(path, f"has {len(values):,} values, but its header promises {rows:,} rows of {columns:,}.")
-    values[values == header.get("nodata_value", math.nan)] = np.nan
-    beside = path.with_name(path.name.removesuffix(".gz")).with_suffix(".prj")
-    crs = read_text(beside).strip() if beside.is_file() else None
-    return Soundings(x=axes[0], y=axes[1][::-1], values=values.reshape(rows, columns), crs=crs, source=str(path))
+        line = text.count("\n", 0, max(text.find(wrong[1], start), start) if wrong else start) + 1
+        raise fault(path, f"has {wrong[0][:40] if wrong else 'something'} where a number belongs.", line) from None
 
 
-def _geotiff(path: Path, given: Draft) -> Soundings:
+@attrs.frozen(eq=False)
+class _Lines:
+    """The rows of an ASCII grid, read when they are sliced."""
+
+    path: Path
+    text: str
+    starts: list[int]
+    columns: int
+
+    def __getitem__(self, window: tuple[slice, slice]) -> Array:
+        rows = []
+        for start, end in list(itertools.pairwise(self.starts))[window[0]]:
+            if len(row := _numbers(self.path, self.text, start, end)) != self.columns:
+                line = self.text.count("\n", 0, start) + 1
+                raise fault(self.path, f"has {len(row):,} values, but its header promises {self.columns:,}.", line)
+            rows.append(row[window[1]].copy())
+        return np.array(rows)
+
+
+@contextlib.contextmanager
+def _opened(path: Path) -> Iterator[Any]:
     try:
         import rasterio
     except ImportError:
         raise fault(path, needs_extra("A GeoTIFF", "gis")) from None
     try:
         with warnings.catch_warnings(action="ignore"), rasterio.open(path, driver="GTiff") as raster:
-            if raster.transform.is_identity:
-                raise fault(path, "is a picture with no place on a map.")
-            if raster.transform.b or raster.transform.d:
-                raise fault(path, "is turned against its axes. Straighten it with: gdalwarp FILE depth.tif")
-            if raster.colorinterp[0].name in ("red", "palette"):
-                raise fault(path, "is a picture in colours, not a grid of depths.")
-            band, window = _band(raster, given, path), _window(raster, given, path)
-            values = raster.read(band + 1, window=window, masked=True).astype(float).filled(np.nan)
-            values = (values * raster.scales[band] + raster.offsets[band]) * metres_in(raster.units[band])
-            corner, crs = raster.window_transform(window), raster.crs.to_string() if raster.crs else None
+            yield raster
     except rasterio.errors.RasterioError as error:
         raise fault(path, f"is not a readable GeoTIFF ({error}).") from None
-    x, y = corner.c + corner.a * (np.arange(window.width) + 0.5), corner.f + corner.e * (np.arange(window.height) + 0.5)
-    return Soundings(x=x, y=y, values=values, crs=crs, source=str(path))
+
+
+@attrs.frozen(eq=False)
+class _Band:
+    """A band of a GeoTIFF, read when it is sliced."""
+
+    path: Path
+    number: int
+
+    def __getitem__(self, window: tuple[slice, slice]) -> Array:
+        with _opened(self.path) as raster:
+            return raster.read(self.number, window=tuple((part.start, part.stop) for part in window), masked=True)
+
+
+def _geotiff(path: Path, given: Draft) -> Soundings:
+    with _opened(path) as raster:
+        if (corner := raster.transform).is_identity:
+            raise fault(path, "is a picture with no place on a map.")
+        if corner.b or corner.d:
+            raise fault(path, "is turned against its axes. Straighten it with: gdalwarp FILE depth.tif")
+        if raster.colorinterp[0].name in ("red", "palette"):
+            raise fault(path, "is a picture in colours, not a grid of depths.")
+        band = _band(raster, given, path)
+        tags, name, unit = raster.tags(band + 1), raster.descriptions[band] or "", raster.units[band]
+        crs, vertical_unit = parted(raster.crs.to_string() if raster.crs else None)
+        found = Soundings(
+            x=corner.c + corner.a * (np.arange(raster.width) + 0.5),
+            y=corner.f + corner.e * (np.arange(raster.height) + 0.5),
+            values=_Band(path, band + 1),
+            crs=crs,
+            source=str(path),
+            encoding=Encoding(scale=raster.scales[band], offset=raster.offsets[band]),
+            positive=stated_sign(tags),
+        )
+    stated = Evidence.of_file(unit or tags.get("units"), "its band"), Evidence.of_file(vertical_unit, "its system")
+    return with_statements(found, given.pick.stating(*KEYWORDS), *stated, name=name)
 
 
 def _band(raster: Any, given: Draft, path: Path) -> int:
@@ -94,21 +173,9 @@ def _band(raster: Any, given: Draft, path: Path) -> int:
     wanted = [name for name in wanted if re.search("(?i)depth|elevation", name)] or wanted
     if len(wanted) > 1:
         raise fault(path, f"has the bands {', '.join(names)}. Name one, as in '{path}#{names[0]}'.")
+    account().offer(*(f"band {name}" for name in names))
+    account().columns[f"band {wanted[0]}"] = "depth"
     return names.index(wanted[0])
-
-
-def _window(raster: Any, given: Draft, path: Path) -> Any:
-    """All of it; or, if it is very large, the part around the site."""
-    from rasterio import warp, windows
-
-    window = windows.Window(0, 0, raster.width, raster.height)
-    if raster.width * raster.height > MOST_CELLS and raster.crs and (place := given.location):
-        reach = AROUND_SITE_DEG * np.array([1 / math.cos(math.radians(place[1])), 1])
-        bounds = warp.transform_bounds("EPSG:4326", raster.crs, *(place - reach), *(place + reach))
-        window = windows.from_bounds(*bounds, raster.transform).round_offsets().round_lengths().intersection(window)
-    if window.width * window.height > MOST_CELLS:
-        raise fault(path, f"has over {MOST_CELLS:,} cells. Thin it with: gdalwarp -tr 20 20 FILE depth.tif")
-    return window
 
 
 @hookimpl

@@ -5,20 +5,19 @@ from __future__ import annotations
 import contextlib
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Draft, InputError, Wind, fault, warn
+from wfo.plugin import Array, Draft, InputError, Wind, account, fault, warn, without_height
 from wfo_plugins.reader import channels as kinds
+from wfo_plugins.reader.channel import Channel
+from wfo_plugins.reader.dates import Calendar
 from wfo_plugins.reader.frequencies import as_fractions
+from wfo_plugins.reader.seasons import period_and_weights
 
-GAP_CODES: tuple[float, ...] = (-99999, -9999, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99, -9.99)
-GAP_CODES += (999, 999.9, 999.99, 6999, 7999, 9998, 9999, 9999.9, 99999, -32767, -32768, 32767)
-SPEED_GAP_CODES = (99, 99.9, 99.99)
-RANGES = {kinds.SPEED: (0, 99), kinds.DIRECTION: (-180, 360), kinds.EAST: (-99, 99), kinds.NORTH: (-99, 99)}
 FASTEST_MEAN_M_S = 60.0
 FURTHEST_SHEAR = 5  # Times the height of the sensor: the profile near the ground says nothing of the hub.
 CALM_M_S = 1.0
@@ -26,48 +25,17 @@ SHORTEST_STUCK_RUN = 18
 SHORT_RECORDS = 360
 
 
-@attrs.frozen(eq=False)
-class Channel:
-    """`read` gives its values, with NaN for a gap; `factor` brought them to the standard unit.
-
-    `place` says where a record stands, and `fault` makes an error about one.
-    """
-
-    quantity: str
-    name: str
-    height_m: float | None
-    read: Callable[[], Array]
-    place: Callable[[int], str]
-    fault: Callable[[int, str], InputError]
-    factor: float = 1.0
-
-    def values(self) -> Array:
-        values = self.read()
-        low, high = RANGES.get(self.quantity, (0, math.inf))
-        most = high if self.quantity == kinds.DIRECTION else min(high, 98 * self.factor)
-        odd = np.flatnonzero((values < max(low, -9 * self.factor)) | (values > most))
-        codes = GAP_CODES + SPEED_GAP_CODES * (self.quantity not in (kinds.DIRECTION, kinds.PRESSURE))
-        written = (values[odd] / self.factor).round(3)
-        values[odd[np.isin(written, codes) | (np.abs(written) > 1e9)]] = np.nan
-        bad = odd[(values[odd] < low) | (values[odd] > high)]
-        if len(bad) and self.quantity not in (kinds.TEMPERATURE, kinds.PRESSURE):
-            raise self.fault(
-                int(bad[0]), f"is not between {low:g} and {high:g}. Mark a gap with an empty cell, NaN or -999"
-            )
-        return values
-
-
-def series_wind(channels: Sequence[Channel], given: Draft, path: Path) -> Wind:
+def series_wind(channels: Sequence[Channel], given: Draft, path: Path, calendar: Calendar | None = None) -> Wind:
     """From the mean speed nearest the hub, and whatever else belongs with it."""
-    channels, hub_m = _with_components_joined(channels), given.hub_height_m
+    offered, channels, hub_m = channels, _with_components_joined(channels), given.hub_height_m
     anemometer, speed = _nearest_working(channels, kinds.SPEED, hub_m, path)
     vane, direction = _nearest_working(channels, kinds.DIRECTION, anemometer.height_m or hub_m, path)
-    if re.search(r"(?i)(?<![a-z])(?:to|towards?)(?![a-z])", vane.name):
-        warn(f"{path}: '{vane.name}' is taken as where the wind blows to, and turned round.")
-        direction += 180
+    if turn := vane.turn_deg():
+        direction += turn
     _say_if_stuck(anemometer, speed, path)
     _say_if_stuck(vane, direction, path)
-    kept = _whole_records(anemometer, speed, direction, path)
+    kept = _whole_records(anemometer, vane, speed, direction, path)
+    period, weight = period_and_weights(calendar, kept, given.seasons, path)
     shear, shear_note = _shear(channels, anemometer, speed, hub_m)
     turbulence, turbulence_note = _turbulence(channels, anemometer, speed, kept, path)
     density, density_note = (None, "") if given.air_density else _density(channels, anemometer.height_m or hub_m, path)
@@ -75,16 +43,33 @@ def series_wind(channels: Sequence[Channel], given: Draft, path: Path) -> Wind:
     if count < len(kept):
         speed, direction = speed[kept], direction[kept]
     names = " and ".join(dict.fromkeys(f"'{channel.name}'" for channel in (anemometer, vane)))
-    height = "" if anemometer.height_m is None else f" at {anemometer.height_m:g} m"
     records = f"{count:,} records, {f'{len(kept) - count:,}' if count < len(kept) else 'none'} left out"
-    notes = filter(None, (f"{names}{height}", records, turbulence_note, shear_note, density_note))
-    return attrs.evolve(
-        Wind.from_series(direction, speed, turbulence),
-        height_m=anemometer.height_m,
-        shear=shear,
-        air_density=density,
-        source=f"Wind from {path.name}: {'; '.join(notes)}.",
-    )
+    notes = (names + _height_in_words(anemometer, given), records, period, turbulence_note, shear_note, density_note)
+    source = f"Wind from {path.name}: {'; '.join(filter(None, notes))}."
+    _account_for(offered, source)
+    wind = Wind.from_series(direction, speed, turbulence, weight)
+    return attrs.evolve(wind, height_m=anemometer.height_m, shear=shear, air_density=density, source=source)
+
+
+def _height_in_words(anemometer: Channel, given: Draft) -> str:
+    if (height := anemometer.height_m) is None:
+        return ""
+    is_bare = without_height(anemometer.name)[1] is None and re.search(rf"(?<!\d)0?{height:g}(?!\d)", anemometer.name)
+    is_guess = is_bare and given.wind_height is None and height != given.hub_height_m
+    return f" at {height:g} m" + " (by the number in its name; --wind-height overrules that)" * bool(is_guess)
+
+
+def _account_for(channels: Sequence[Channel], source: str) -> None:
+    """The channels that count are those which the summary names."""
+    for channel in channels:
+        has_one_height = channel.height_m and len({one.height_m for one in channels if one.name == channel.name}) == 1
+        height = f" at {channel.height_m:g} m" if has_one_height else ""
+        if f"'{channel.name}'" not in source:
+            account().pass_over(channel.name, f"{channel.quantity}{height}")
+        else:
+            _, comma, unit = account().columns.get(channel.name, "").partition(",")
+            only_shear = ", for the shear" * (f"from '{channel.name}'" in source and channel.quantity == kinds.SPEED)
+            account().columns[channel.name] = f"{channel.quantity}{height}{comma}{unit}{only_shear}"
 
 
 def _of(channels: Sequence[Channel], quantity: str, height_m: float | None) -> list[Channel]:
@@ -106,8 +91,8 @@ def _with_components_joined(channels: Sequence[Channel]) -> list[Channel]:
             for quantity, join in ((kinds.SPEED, np.hypot), (kinds.DIRECTION, _whence)):
                 if (quantity, east.height_m) not in has:
                     read = lambda join=join, east=east, north=north: join(east.values(), north.values())  # noqa: E731
-                    name = f"{east.name}' and '{north.name}"
-                    joined.append(attrs.evolve(east, quantity=quantity, name=name, read=read, factor=1.0))
+                    name, flags = f"{east.name}' and '{north.name}", east.flags + north.flags
+                    joined.append(attrs.evolve(east, quantity=quantity, name=name, read=read, factor=1.0, flags=flags))
     return joined
 
 
@@ -141,7 +126,17 @@ def _nearest_working(
     return first
 
 
-def _whole_records(anemometer: Channel, speed: Array, direction: Array, path: Path) -> Array:
+def _whole_records(anemometer: Channel, vane: Channel, speed: Array, direction: Array, path: Path) -> Array:
+    flagged = np.zeros(len(speed), bool)
+    if flags := {flag.name: flag.marks() for flag in anemometer.flags + vane.flags}:
+        account().columns |= dict.fromkeys(flags, "flags records")
+        if (flagged := np.any(list(flags.values()), axis=0)).any():
+            names = " and ".join(f"'{name}'" for name, marks in flags.items() if marks.any())
+            account().leave_out(int(flagged.sum()), "record", f"flagged by {names}")
+            warn(
+                f"{path}: {flagged.sum():,} of {len(speed):,} records are flagged by {names}, and are left out. "
+                "'#flags=none' keeps them."
+            )
     if (wild := speed > FASTEST_MEAN_M_S).any():
         warn(
             f"{path}: {wild.sum():,} records of '{anemometer.name}' are over {FASTEST_MEAN_M_S:g} m/s, the first at "
@@ -152,11 +147,12 @@ def _whole_records(anemometer: Channel, speed: Array, direction: Array, path: Pa
     unknown = np.isnan(direction)
     if (calm := unknown & (speed < CALM_M_S)).any() and not unknown.all():
         direction[calm] = np.resize(direction[~unknown], calm.sum())
-    kept = ~(np.isnan(direction) | np.isnan(speed))
+    kept = ~(np.isnan(direction) | np.isnan(speed) | flagged)
     if not kept.any():
         raise fault(path, "has no record with both a direction and a speed.")
-    if not kept.all():
-        warn(f"{path}: {(~kept).sum():,} of {len(kept):,} records have a gap, and are left out.")
+    if gaps := int((~kept & ~flagged).sum()):
+        account().leave_out(gaps, "record", "a gap in the speed or the direction")
+        warn(f"{path}: {gaps:,} of {len(kept):,} records have a gap, and are left out.")
     return np.asarray(kept)
 
 
@@ -223,6 +219,7 @@ def _turbulence(
     for channel in dict.fromkeys(candidates):
         values = channel.values()[kept]
         if channel.quantity == kinds.DEVIATION:
+            values *= 1.0 if channel.has_unit else anemometer.factor  # A logger keeps both in one unit.
             values /= np.maximum(speed, 0.01)
         elif channel.factor == 1:
             values = as_fractions(values)
@@ -266,17 +263,3 @@ def _density(channels: Sequence[Channel], height_m: float | None, path: Path) ->
                 "applies only if you give it with --air-density."
             )
     return None, ""
-
-
-def array_channel(
-    quantity: str, name: str, height_m: float | None, values: Array, path: Path, factor: float = 1.0
-) -> Channel:
-    return Channel(
-        quantity,
-        name,
-        height_m,
-        read=lambda: np.array(values, float) * factor,
-        place=lambda row: f"record {row + 1}",
-        fault=lambda row, cause: fault(path, f"{values[row]:g} in record {row + 1} of '{name}' {cause}."),
-        factor=factor,
-    )

@@ -1,70 +1,68 @@
-"""What the readers of depths share."""
+"""What the readers of depths share: the evidence for a file's unit, sign and place, weighed in one way."""
 
 from __future__ import annotations
 
-import math
+import re
+from collections.abc import Mapping
+from typing import Any
 
 import attrs
-import numpy as np
 
-from wfo.plugin import Array, Draft, InputError, Soundings, warn
+from wfo.plugin import Encoding, Evidence, InputError, Soundings, settle, system_named, units
+from wfo_plugins.reader.systems import users_system
 
-LENGTHS = {"m": 1.0, "meter": 1.0, "metre": 1.0, "ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "cm": 0.01}
-LEAST_GRID_FILL = 0.2
-MOST_NODES = 500_000
-WIDEST_GAP_TIMES = 8  # Of the usual triangle's longest side. Across a wider one, there is no data.
-GAP_FROM_M = 999.0
+KEYWORDS = ("crs", "unit", "positive", "nodata")
+SIGNS = ("up", "down")
 
 
-def metres_in(unit: str | None) -> float:
-    name = (unit or "m").strip().lower().removesuffix("s")
-    if name not in LENGTHS:
-        raise InputError(f"has its depths in '{unit}', which wfo does not know. Use metres or feet.")
-    return LENGTHS[name]
-
-
-def without_nodata(found: Soundings, given: Draft) -> Soundings:
-    return attrs.evolve(found, values=_masked(found.values, given))
-
-
-def _masked(values: Array, given: Draft) -> Array:
-    if unknown := given.pick.where.keys() - {"nodata"}:
-        raise InputError(f"has no '{min(unknown)}' to pick. Depths take only '#nodata=VALUE'.")
+def with_statements(
+    found: Soundings, said: Mapping[str, str], *unit: Evidence, name: str = "", has_unit: bool = False
+) -> Soundings:
+    """`said` is what the user stated, and `name` what the file calls its values. With `has_unit`, they are metres."""
+    crs = users_system(said.get("crs"))
+    found = attrs.evolve(found, crs=crs.value if crs else found.crs)
+    if (positive := said.get("positive", SIGNS[0]).lower()) not in SIGNS:
+        raise InputError("'#positive=' takes up, for elevations, or down, for depths.")
+    by_name = Evidence.guess("up", f"it is called '{name}'") if re.search("(?i)elev|altitude|topo", name) else None
     try:
-        codes = [abs(float(code)) for code in given.pick.where.get("nodata", ())]
+        nodata = () if said.get("nodata", "none").lower() == "none" else (float(said["nodata"]),)
     except ValueError:
-        raise InputError("'#nodata=' takes a number.") from None
-    return np.where(np.isin(np.abs(values).round(4), codes), np.nan, values) if codes else values
+        raise InputError("'#nodata=' takes a number, or none.") from None
+    return attrs.evolve(
+        found,
+        encoding=found.encoding if has_unit else _with_unit(found, said, unit),
+        positive=Evidence.of_user(positive, "#positive=") if "positive" in said else found.positive or by_name,
+        nodata=nodata,
+        guesses_gaps=said.get("nodata", "").lower() != "none",
+    )
 
 
-def gridded(points: Array, values: Array, crs: str | None, source: str, given: Draft) -> Soundings:
-    """Points of a grid are that grid. Scattered ones are linear in their triangles, on a fine grid."""
-    values = _masked(values, given)
-    (x, column), (y, row) = (np.unique(axis, return_inverse=True) for axis in points.T)
-    if min(len(x), len(y)) < 2:
-        raise InputError("has depths along one line only.")
-    if len(points) >= LEAST_GRID_FILL * len(x) * len(y) and (len(points) > 25 or len(points) == len(x) * len(y)):
-        grid = np.full((len(y), len(x)), np.nan)
-        grid[row, column] = values
-        if (differs := ~np.isclose(grid[row, column], values, 0, 0, equal_nan=True)).any():
-            twice = points[differs.argmax()]
-            raise InputError(f"has two different depths at ({twice[0]:.10g}, {twice[1]:.10g}).")
-        return Soundings(x=x, y=y, values=grid, crs=crs, source=source)
-    from scipy.interpolate import LinearNDInterpolator
-    from scipy.spatial import Delaunay, QhullError
+def _with_unit(found: Soundings, said: Mapping[str, str], stated: tuple[Evidence, ...]) -> Encoding:
+    evidence = [Evidence.of_user(said.get("unit"), "#unit="), *(one for one in stated if one.value)]
+    if (
+        found.crs
+        and not any(one.value for one in evidence)
+        and "foot" in system_named(found.crs).axis_info[0].unit_name
+    ):
+        evidence.append(Evidence.guess("m", "it states none, although its coordinates are in feet"))
+    known = {factor: name for name, factor in reversed(units.LENGTHS.items())}
+    names = [
+        one._replace(value=known.get(units.LENGTHS.get(units.spelled(one.value), 0), one.value))
+        for one in evidence
+        if one.value
+    ]
+    unit = settle(found.source, "unit of depth", *names, overrule="'#unit=ft' or '#unit=m'") or "m"
+    if unit not in units.LENGTHS:
+        raise InputError(f"has its depths in '{unit}', which wfo does not know. '#unit=m' or '#unit=ft' states one.")
+    return attrs.evolve(found.encoding, unit=units.LENGTHS[unit])
 
-    if (is_code := np.abs(values) >= GAP_FROM_M).any() and not is_code.mean() > 0.5:
-        warn(f"{source}: {is_code.sum():,} values such as {values[is_code][0]:g} are taken as no data.")
-        values = np.where(is_code, np.nan, values)
-    try:
-        mesh = Delaunay(points - points[0])
-    except QhullError:
-        raise InputError("has depths along one line only.") from None
-    corners = mesh.points[mesh.simplices]
-    longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-    step = math.sqrt(np.ptp(points, axis=0).prod() / min(max(36 * len(points), 40_000), MOST_NODES))
-    x, y = (np.linspace(axis[0], axis[-1], int(np.ptp(axis) / step) + 2) for axis in (x, y))
-    nodes = np.stack(np.meshgrid(x, y), axis=-1) - points[0]
-    grid = LinearNDInterpolator(mesh, values)(nodes)
-    grid[longest[mesh.find_simplex(nodes)] > WIDEST_GAP_TIMES * np.median(longest)] = np.nan
-    return Soundings(x=x, y=y, values=grid, crs=crs, source=source)
+
+def stated_sign(attributes: Mapping[str, Any]) -> Evidence | None:
+    """From CF's attributes."""
+    if (positive := str(attributes.get("positive", "")).lower()) in SIGNS:
+        return Evidence.of_file(positive, "its attribute 'positive'")
+    standard = str(attributes.get("standard_name", ""))
+    if re.match("height_above|(?:surface_|bedrock_)?altitude", standard):
+        return Evidence.of_file("up", f"its standard name, {standard}")
+    # A name such as sea_floor_depth is given to values of either sign, so only `positive` can say "down".
+    return None

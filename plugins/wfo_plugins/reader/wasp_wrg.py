@@ -13,13 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Draft, Reader, Resource, Wind, fault, hookimpl, read_text, suffix_of, warn
+from wfo.plugin import Array, Draft, Reader, Resource, Wind, account, fault, hookimpl, read_text, suffix_of, warn
 from wfo_plugins.reader.frequencies import sector_shares
 
 WIDTHS = (10, 10, 8, 5, 5, 6, 15, 3)
 SECTOR_WIDTHS = (4, 4, 5)
 NAME_WIDTH = 10
 HEIGHT, SECTORS = 3, 7
+MANY_POINTS = 100_000
+MARGIN_M = 2000.0
 
 
 class WaspWrg:
@@ -33,15 +35,18 @@ class WaspWrg:
     def read(self, path: Path, role: str, given: Draft) -> Draft:
         lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
         header = lines.pop(0)[1].split() if lines and len(lines[0][1].split()) <= 5 else []
+        _check_count(path, header, len(lines))
+        lines = _near_the_site(lines, given)
         rows = [_row(path, *line) for line in lines]
         if not rows:
             raise fault(path, "has no points.")
         for (number, _), row in zip(lines, rows, strict=True):
             if len(row) != len(rows[0]):
                 raise fault(path, f"has {row[SECTORS]:g} sectors here, but {rows[0][SECTORS]:g} above.", number)
-        _check_count(path, header, len(rows))
         table = _at_one_height(np.array(rows), given.hub_height_m, path)
-        table = table[(table[:, len(WIDTHS) :] > 0).any(axis=1)]  # Points with no data are zero or negative.
+        has_wind = (table[:, len(WIDTHS) :] > 0).any(axis=1)  # Points with no data are zero or negative.
+        account().leave_out(int((~has_wind).sum()), "point", "no data")
+        table = table[has_wind]
         if not len(table):
             raise fault(path, "has no point with any wind.")
         frequency, a, k = table[:, len(WIDTHS) :].reshape(len(table), -1, 3).transpose(2, 0, 1)
@@ -52,11 +57,14 @@ class WaspWrg:
         shares, height = sector_shares(frequency.mean(axis=0), path), float(table[:, HEIGHT].mean())
         sectors: dict[str, Any] = {"direction_deg": np.arange(len(shares)) * 360 / len(shares)}
         source = f"Wind from {path.name}: {len(shares)} Weibull sectors at {height:g} m"
-        if (table[:, len(WIDTHS) :] == table[0, len(WIDTHS) :]).all():
+        heights = table[:, HEIGHT] if np.ptp(table[:, HEIGHT]) and table[:, HEIGHT].min() > 0 else None
+        if heights is not None:
+            source = source.replace(f"{height:g} m", f"{heights.min():g} to {heights.max():g} m")
+        elif (table[:, len(WIDTHS) :] == table[0, len(WIDTHS) :]).all():
             sectors |= {"weight": shares, "weibull_a": a[0] / 10, "weibull_k": k[0] / 100}
             return Draft(wind=Wind(**sectors, height_m=height or None, source=f"{source}."))
         sectors |= {"weight": frequency / frequency.sum(axis=1)[:, None], "weibull_a": a / 10, "weibull_k": k / 100}
-        resource = Resource(points=table[:, :2], name=path.name, **sectors)
+        resource = Resource(points=table[:, :2], name=path.name, heights_m=heights, **sectors)
         source += f", at each of {len(table):,} points."
         return Draft(wind=Wind.from_resource(resource, height_m=height or None, source=source))
 
@@ -66,15 +74,29 @@ def _check_count(path: Path, header: list[str], points: int) -> None:
         warn(f"{path}: its first line promises {nodes:,} points, but it has {points:,}. Is it cut short?")
 
 
+def _near_the_site(lines: list[tuple[int, str]], given: Draft) -> list[tuple[int, str]]:
+    """Of a large grid, those rows whose place, by the columns' widths, lies at the site."""
+    if len(lines) <= MANY_POINTS or (window := given.site_in(None, MARGIN_M)) is None:
+        return lines
+    try:
+        x, y = (np.array([line[start : start + 10] for _, line in lines], float) for start in (10, 20))
+    except ValueError:
+        return lines
+    west, south, east, north = window.bounds
+    near = np.flatnonzero((west <= x) & (x <= east) & (south <= y) & (y <= north))
+    if len(near) < 100:  # A coarse grid, or one that misses the site, which a later message says better.
+        return lines
+    account().leave_out(len(lines) - len(near), "row", "away from the site")
+    return [lines[row] for row in near]
+
+
 def _at_one_height(table: Array, hub_m: float | None, path: Path) -> Array:
     heights = np.unique(table[:, HEIGHT])
-    if len(heights) == 1:
-        return table
-    if len(np.unique(table[:, :2], axis=0)) == len(table):
-        warn(f"{path}: its heights differ, and each point is taken as it is, at their mean.")
+    if len(heights) == 1 or len(np.unique(table[:, :2], axis=0)) == len(table):
         return table
     nearest = heights[np.abs(heights - (hub_m or 1000)).argmin()]
     warn(f"{path} has several heights; the one nearest the hub, {nearest:g} m, is read.")
+    account().leave_out(int((table[:, HEIGHT] != nearest).sum()), "row", "at another height")
     return np.asarray(table[table[:, HEIGHT] == nearest])
 
 

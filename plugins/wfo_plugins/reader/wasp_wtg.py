@@ -1,99 +1,77 @@
-"""A WAsP wind turbine generator file."""
+"""A turbine in XML: WAsP's .wtg, and WindFarmer's .trbx, which has the same names as elements instead of attributes."""
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wfo.plugin import (
-    AIR_DENSITY,
-    Array,
-    Draft,
-    InputError,
-    Reader,
-    Turbine,
-    fault,
-    hookimpl,
-    read_text,
-    suffix_of,
-    warn,
-)
-from wfo_plugins.reader.curves import without_standby
+from wfo.plugin import Draft, InputError, Reader, fault, hookimpl, read_text, suffix_of
+from wfo_plugins.reader.modes import Curves, between, turbine_of
 from wfo_plugins.reader.xml import LARGEST_BYTES, parse_xml
+
+# Comments also hold densities and documents' numbers, so only these words in them name a mode.
+_MODE = re.compile(r"(?i)\b(?:[a-z]{1,12} )?(?:mode|level)(?: ?[a-z]{0,3}\d\w{0,5})?\b|\b(?:standard|normal)\b(?! air)")
 
 
 class WaspWtg:
-    """WAsP .wtg: curves for one or more air densities, of which --air-density picks or interpolates."""
+    """WAsP .wtg and WindFarmer .trbx: curves by operating mode and air density."""
 
     name = "wasp-wtg"
+    takes_picks = True
 
     def recognises(self, path: Path) -> bool:
-        return suffix_of(path) == ".wtg"
+        return suffix_of(path) in (".wtg", ".trbx")
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
         root = parse_xml(read_text(path, LARGEST_BYTES), path)
-        curves: dict[float, list[Array]] = {}
-        for table in root.findall(".//{*}PerformanceTable"):
-            curves.setdefault(_number(table, "AirDensity"), []).append(_curve(table))
-        if not curves:
-            raise fault(path, "has no PerformanceTable, so it is not a WAsP turbine file.")
-        # Beyond the file's densities, its nearest curve is corrected as any other would be.
-        density = min(max(given.air_density or AIR_DENSITY, min(curves)), max(curves))
-        if given.air_density is None and len(curves) > 1:
-            warn(
-                f"{path} has curves for {len(curves)} air densities; {density:g} kg/m3 is used. Choose "
-                "with --air-density."
-            )
-        speeds, power_w, ct = _at_density(curves, density, path)
-        height = root.find(".//{*}Height")
-        turbine = Turbine(
-            name=root.get("Description") or path.name,
-            speed_m_s=speeds,
-            power_kw=without_standby(speeds, power_w, path) / 1000,
-            ct=ct,
+        if not (tables := root.findall(".//{*}PerformanceTable")):
+            raise fault(path, "has no PerformanceTable, so it is not a turbine file of WAsP or WindFarmer.")
+        hub = next((name for name in ("SelectedHeight", "Height") if _text(root, name) is not None), None)
+        turbine = turbine_of(
+            list(map(_curves, tables)),
+            given,
+            path,
+            name=root.get("Description") or root.findtext("{*}Name") or path.name,
             diameter_m=_number(root, "RotorDiameter"),
-            hub_height_m=None if height is None else _number(height, None),
-            air_density=density,
+            hub_height_m=hub and _number(root, hub),
         )
         return Draft(turbine=turbine)
 
 
-def _number(element: Any, attribute: str | None) -> float:
-    text = element.text if attribute is None else element.get(attribute)
+def _text(element: Any, name: str) -> str | None:
+    return element.get(name) or element.findtext(f".//{{*}}{name}") or None
+
+
+def _number(element: Any, name: str) -> float:
+    text = _text(element, name)
     try:
-        return float(text)
-    except (TypeError, ValueError):
-        place = f"<{element.tag}>" if attribute is None else f"{attribute} of <{element.tag}>"
-        raise InputError(f"{place} is {'missing' if text is None else repr(text)}; it must be a number.") from None
+        return float(text or "")
+    except ValueError:
+        found = "missing" if text is None else repr(text)
+        raise InputError(f"{name} of <{element.tag}> is {found}; it must be a number.") from None
 
 
-def _curve(table: Any) -> Array:
-    """Rows of speed, power and Ct, between cut-in and cut-out."""
+def _curves(table: Any) -> Curves:
     names = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
     rows = np.array(sorted([_number(point, name) for name in names] for point in table.findall(".//{*}DataPoint")))
     if len(rows) < 2 or not (np.diff(rows[:, 0]) > 0).all():
         raise InputError("A PerformanceTable needs at least two DataPoints, each at its own wind speed.")
-    strategy = table.find("{*}StartStopStrategy")
-    if strategy is None:
-        return rows
-    return _resampled(
-        rows, np.unique(np.clip(rows[:, 0], _number(strategy, "LowSpeedCutIn"), _number(strategy, "HighSpeedCutOut")))
-    )
+    if (strategy := table.find(".//{*}StartStopStrategy")) is not None:
+        rows = between(rows, _number(strategy, "LowSpeedCutIn"), _number(strategy, "HighSpeedCutOut"))
+    if not (density := _number(table, "AirDensity")) > 0:
+        raise InputError(f"A PerformanceTable has an AirDensity of {density:g}.")
+    return Curves(_mode(table), density, rows, (_text(table, "IsDefault") or "").lower() == "true")
 
 
-def _resampled(rows: Array, speeds: Array) -> Array:
-    return np.column_stack([speeds, *(np.interp(speeds, rows[:, 0], values, 0, 0) for values in rows.T[1:])])
-
-
-def _at_density(curves: dict[float, list[Array]], density: float, path: Path) -> Array:
-    below, above = max(key for key in curves if key <= density), min(key for key in curves if key >= density)
-    if any(not np.array_equal(other, curves[key][0]) for key in (below, above) for other in curves[key]):
-        warn(f"{path} has several operating modes for one air density; the first is used.")
-    speeds = np.union1d(curves[below][0][:, 0], curves[above][0][:, 0])
-    low, high = (_resampled(curves[key][0], speeds) for key in (below, above))
-    return np.asarray(low + (high - low) * ((density - below) / (above - below) if above > below else 0)).T
+def _mode(table: Any) -> str:
+    if named := _text(table, "NoiseMode"):
+        return named.strip()
+    words = _MODE.search(_text(table, "Comments") or "")
+    noise = (table.get("MaximumNoiseLevel") or "0").removesuffix(".0")
+    return ", ".join(filter(None, [words and words[0], f"{noise} dB" * (noise != "0")]))
 
 
 @hookimpl

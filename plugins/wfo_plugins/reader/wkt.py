@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from wfo.plugin import Draft, Reader, fault, hookimpl, read_text, suffix_of
-from wfo_plugins.reader.features import Feature, draft_of
+from wfo_plugins.reader.feature import Feature
+from wfo_plugins.reader.features import draft_of
 
 CURVED = "CURVEPOLYGON|CIRCULARSTRING|COMPOUNDCURVE|MULTICURVE|MULTISURFACE|POLYHEDRALSURFACE|TRIANGLE|TIN"
 START = re.compile(
-    rf"\b((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION|{CURVED})\s*(ZM|Z|M)?\s*(?=\(|EMPTY)", re.IGNORECASE
+    rf"\b((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION|{CURVED})\s*+(ZM|Z|M)?\s*+(?=\(|EMPTY)",
+    re.IGNORECASE,
 )
 DEEPEST = 32
 
@@ -21,6 +23,7 @@ class Wkt:
     """Well-known text: one or more geometries, in metres or in longitude and latitude."""
 
     name = "wkt"
+    takes_picks = True
 
     def recognises(self, path: Path) -> bool:
         return suffix_of(path) in (".wkt", ".ewkt")
@@ -35,7 +38,7 @@ class Wkt:
             Feature(geometry_of(piece, path, line), f"the geometry on line {line}", crs=crs)
             for line, piece in _pieces(text, path)
         ]
-        return draft_of(features, role, given.pick, path, given.zone_counts)
+        return draft_of(features, role, given, path)
 
 
 def geometry_of(text: str, path: Path, line: int) -> Any:

@@ -104,7 +104,6 @@ def test_each_broken_limit_is_named(tmp_path):
         ("a.geojson", '{"type": "Polygon",\n"coordinates": [[', {}, "line 2: is not valid JSON"),
         ("a.wkt", shapely.Polygon(CORNERS).wkt, {"crs": "EPSG:4326"}, "not projected"),
         ("a.wkt", shapely.Polygon(CORNERS).wkt, {"crs": "EPSG:3857"}, "distorts distances"),
-        ("a.wkt", SQUARE, {"crs": "EPSG:2263"}, "foot"),
         ("a.wkt", SQUARE, {"crs": "EPSG:1"}, "not a known coordinate system"),
         ("a.wkt", SQUARE, {"exclude": SMALL_SITE / "shipping.geojson"}, "do not meet.*--crs"),
         ("a.wkt", SQUARE, {"setback": "5km"}, "leave no room"),

@@ -35,7 +35,7 @@ class Csv:
             return Draft(depth=depths.read_depths(path, given))
         if role == "turbine":
             return Draft(turbine=turbine.read_turbine(path, given))
-        return Draft(wind=wind.read_wind(path, given)) if role == "wind" else Draft()
+        return wind.read_wind(path, given) if role == "wind" else Draft()
 
 
 @hookimpl

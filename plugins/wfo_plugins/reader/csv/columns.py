@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from wfo.plugin import Column, Table
+from wfo.plugin import Column, Table, units
 
-METRES = {"m": 1.0, "meters": 1.0, "metres": 1.0, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
-DEGREES = dict.fromkeys(("deg", "degree", "degrees", "dd", "decimaldegrees"), 1.0)
-SHARES = {"pct": 0.01, "percent": 0.01, "permille": 0.001}
-POWERS = {"w": 1e-3, "watt": 1e-3, "watts": 1e-3, "kw": 1.0, "mw": 1e3}
-
-DIAMETER = Column("rotor diameter", "diameter rotordiameter trd", units=METRES, incidental=True)
-HUB_HEIGHT = Column("hub height", "hubheight thh", units=METRES, incidental=True)
+DIAMETER = Column("rotor diameter", "diameter rotordiameter trd", units=units.LENGTHS, incidental=True)
+HUB_HEIGHT = Column("hub height", "hubheight heighthub thh nabenhohe", units=units.LENGTHS, incidental=True)
+DENSITY_WORDS = "(?:reference |ref )?(?:air ?)?density|rho|\u03c1|luftdichte"
 
 
 def constant(table: Table, key: str, otherwise: str) -> float | None:

@@ -8,13 +8,30 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from wfo.plugin import LONGITUDE_LATITUDE, Array, Column, Draft, Shape, Table, fault, warn
-from wfo_plugins.reader.csv.columns import DEGREES, METRES
+from wfo.plugin import (
+    LONGITUDE_LATITUDE,
+    Array,
+    Column,
+    Draft,
+    Evidence,
+    InputError,
+    Shape,
+    Table,
+    account,
+    fault,
+    settle,
+    system_named,
+    units,
+    warn,
+)
+from wfo_plugins.reader.csv.table_systems import stated_systems
+from wfo_plugins.reader.systems import in_units_of, system_in
 
-_NUMBER = r"\d+(?:[.,]\d+)?"
+DEGREES = dict.fromkeys(("deg", "degree", "degrees", "dd", "decimaldegrees", "grad"), 1.0)
+_NUMBER = r"\d++(?:[.,]\d++)?"
 _ANGLE = re.compile(
-    rf"(?P<before>[NSEWO])?\s*(?P<minus>-)?(?P<degrees>{_NUMBER})(?:[^\w.,]|d|º)*"
-    rf"(?:(?<!\d)(?P<minutes>{_NUMBER})(?:[^\w.,]|m)*(?:(?<!\d)(?P<seconds>{_NUMBER})\W*)?)?(?P<after>[NSEWO])?"
+    rf"(?P<before>[NSEWO])?\s*+(?P<minus>-)?(?P<degrees>{_NUMBER})(?:[^\w.,]|d|º)*+"
+    rf"(?:(?P<minutes>{_NUMBER})(?:[^\w.,]|m)*+(?:(?P<seconds>{_NUMBER})\W*+)?)?(?P<after>[NSEWO])?"
 )
 AGREE_M = 25.0  # Degrees are often rounded to four places.
 
@@ -39,17 +56,20 @@ def _sides(positive: str, negative: str) -> dict[str, float]:
     return {**DEGREES, **units, "dms": 1.0, "ddm": 1.0, "wgs84": 1.0}
 
 
+_PLACES = "coordinate position horizontal koordinaten"
 X = Column(
     "x",
     "x easting eastings xcoord xcoordinate xpos xposition posx pointx centroidx coordx layoutx rechtswert",
     "east e xc ost",
-    METRES,
+    units.LENGTHS,
+    family=_PLACES,
 )
 Y = Column(
     "y",
     "y northing northings ycoord ycoordinate ypos yposition posy pointy centroidy coordy layouty hochwert",
     "north n yc nord",
-    METRES,
+    units.LENGTHS,
+    family=_PLACES,
 )
 LONGITUDE = Column(
     "longitude",
@@ -63,30 +83,80 @@ LATITUDE = Column(
 COORDINATES = (X, Y, LONGITUDE, LATITUDE)
 
 
-def read_points(table: Table, given: Draft) -> tuple[Array, str | None]:
-    """The points and their coordinate system, if the table shows it."""
+def read_points(table: Table, given: Draft, may_be_degrees: bool = False) -> tuple[Array, str | None]:
+    """The points and their coordinate system, if the table shows it. With `may_be_degrees`, x and y can be those."""
     has_degrees = "longitude" in table and "latitude" in table
-    if not ("x" in table and "y" in table) and ("longitude" in table or "latitude" in table):
-        return _degrees(table), LONGITUDE_LATITUDE
-    points = np.column_stack([table.numbers("x", -1e8, 1e8), table.numbers("y", -1e8, 1e8)])
-    if Shape.of_points(points).looks_geographic:
-        if has_degrees:
-            return _degrees(table), LONGITUDE_LATITUDE
+    if _prefers_degrees(table):
+        return _in_degrees(table, given)
+    try:
+        points = np.column_stack([table.numbers("x", -1e8, 1e8), table.numbers("y", -1e8, 1e8)])
+    except InputError as error:
+        if not table.is_named("x"):
+            raise
+        try:
+            return _in_degrees(_xy_as_degrees(table), given)
+        except InputError:
+            raise error from None
+    systems = stated_systems(table, points, given)
+    if systems is not None and system_named(systems[0]).is_geographic:
+        return points, systems[0]
+    if Shape.of_points(points).looks_geographic and not (may_be_degrees and not has_degrees):
+        if has_degrees or table.is_named("x"):
+            return _in_degrees(table if has_degrees else _xy_as_degrees(table), given)
         raise fault(
             table.path,
             "its x and y span less than 10, too little for metres. If they are degrees, name the columns "
-            "longitude and latitude; if kilometres, x_km and y_km.",
+            "longitude and latitude, or add '#crs=EPSG:4326'; if kilometres, x_km and y_km.",
         )
-    if code := re.search(r"(?i)epsg\W*(\d{4,5})", table.headings["x"].text):
-        return points, f"EPSG:{code[1]}"
+    crs = systems[0] if systems else None
+    if unit := table.unit("x"):
+        points = in_units_of(crs or (given.crs and system_in(given.crs)) or given.crs, points, units.LENGTHS[unit])
+    if systems is not None:
+        return _in_one_system(points, systems), crs
     if has_degrees and given.crs is None:
         if crs := _utm_zone_of(points, table):
+            account().facts["coordinate system"] = f"{crs}, in which its x and y agree with its degrees"
             return points, crs
         warn(
             f"{table.source}: its x and y are read, but are not in the UTM zone of its degrees. "
             "Name their system with --crs."
         )
     return points, None
+
+
+def coordinate_keys(table: Table) -> tuple[str, str]:
+    return ("longitude", "latitude") if _prefers_degrees(table) else ("x", "y")
+
+
+def _prefers_degrees(table: Table) -> bool:
+    if table.is_named("longitude") or table.is_named("latitude"):
+        return True
+    return not ("x" in table and "y" in table) and ("longitude" in table or "latitude" in table)
+
+
+def _xy_as_degrees(table: Table) -> Table:
+    for key, column in (("x", LONGITUDE), ("y", LATITUDE)):
+        table = table.with_column(column.key, column, table.headings[key]._replace(unit=""))
+    reason = Evidence.guess("longitude and latitude", "they cannot be metres")
+    settle(table.source, "x and y", reason, overrule="FILE#x_unit=km#y_unit=km")
+    return table
+
+
+def _in_degrees(table: Table, given: Draft) -> tuple[Array, str]:
+    points = _degrees(table)
+    systems = stated_systems(table, points, given)
+    return points, systems[0] if systems and system_named(systems[0]).is_geographic else LONGITUDE_LATITUDE
+
+
+def _in_one_system(points: Array, systems: list[str]) -> Array:
+    """A register that spans UTM zones has a system for each row."""
+    for other in set(systems) - {systems[0]}:
+        import pyproj
+
+        rows = np.array(systems) == other
+        moved = pyproj.Transformer.from_crs(system_named(other), system_named(systems[0]), always_xy=True)
+        points[rows] = np.column_stack(moved.transform(*points[rows].T.tolist()))
+    return points
 
 
 def _degrees(table: Table, gaps: bool = False) -> Array:
@@ -97,7 +167,7 @@ def _angles(table: Table, key: str, low: float, high: float, gaps: bool) -> Arra
     """With any minutes, seconds and hemisphere that stand in columns of their own."""
     angles = table.numbers(key, low, high, gaps)
     for heading in table.others:
-        if match := re.fullmatch(rf"(?i){key[:3]}[a-z]*?\W*_?(min|sec|hem|dir|ns|ew)[a-z]*\W*", heading):
+        if match := re.fullmatch(rf"(?i){key[:3]}[a-z]*?\W*_?(min|sec|hem|dir|ns|ew)[a-z]*\W*", heading[:99]):
             if match[1].lower() in ("min", "sec"):
                 part = table.with_column("part", attrs.evolve(X, units={}), heading).numbers("part", 0, 60, gaps)
                 angles = angles + np.copysign(part / (60 if match[1].lower() == "min" else 3600), angles)
@@ -105,6 +175,7 @@ def _angles(table: Table, key: str, low: float, high: float, gaps: bool) -> Arra
                 angles = np.where(
                     [cell[:1].upper() in ("S", "W") for cell in table.fields()[heading]], -np.abs(angles), angles
                 )
+            account().columns[heading] = f"a part of the {key}"
     return angles
 
 

@@ -5,24 +5,42 @@ from __future__ import annotations
 from pathlib import Path
 
 import attrs
-import numpy as np
 
-from wfo.plugin import Column, Draft, Soundings, read_table, read_text, suffix_of
-from wfo_plugins.reader.csv.columns import METRES
+from wfo.plugin import Column, Draft, Encoding, Evidence, Soundings, Table, read_table, read_text, suffix_of, units
 from wfo_plugins.reader.csv.coordinates import COORDINATES, read_points
 from wfo_plugins.reader.raster import ascii_grid
-from wfo_plugins.reader.soundings import gridded, without_nodata
+from wfo_plugins.reader.soundings import KEYWORDS, with_statements
 
-DEPTH = Column("depth", "depth waterdepth bathymetry z elevation", "height value", METRES)
+DEPTH = Column(
+    "depth", "depth waterdepth bathymetry z elevation", "height value", units.LENGTHS, family="sounding vertical height"
+)
 
 
 def read_depths(path: Path, given: Draft) -> Soundings:
     if suffix_of(path) in (".txt", ".dat") and read_text(path)[:20].lstrip().lower().startswith("ncols"):
-        return without_nodata(ascii_grid(path), given)
-    pick = attrs.evolve(given.pick, where={})
-    table = read_table(path, (*COORDINATES, DEPTH), ("x", "y", "depth"), pick=pick, about="depth bathy")
-    if "x" in table and "y" in table:  # They may be degrees, which the grid itself will show.
-        points, crs = np.column_stack([table.numbers("x"), table.numbers("y")]), None
-    else:
-        points, crs = read_points(table, given)
-    return gridded(points, table.numbers("depth", gaps=True), crs, str(path), given)
+        return ascii_grid(path, given)
+    # Here `#unit=` is the depth's, and a code for no data may be in the file's unit or in metres.
+    where = {{"unit": "depth_unit"}.get(name, name): values for name, values in given.pick.where.items()}
+    nodata = {"nodata": where.pop("nodata")[-1]} if "nodata" in where else {}
+    pick = attrs.evolve(given.pick, where=where)
+    columns = (*COORDINATES, DEPTH)
+    table = read_table(path, columns, ("x", "y", "depth"), pick=pick, about="depth bathy", keywords=KEYWORDS)
+    points, crs = read_points(table, given, may_be_degrees=True)
+    factor = units.LENGTHS.get(table.unit("depth"), 1.0)
+    found = Soundings(
+        x=points[:, 0],
+        y=points[:, 1],
+        values=table.numbers("depth", gaps=True) / factor,
+        encoding=Encoding(unit=factor),
+        crs=crs,
+        source=str(path),
+        positive=_stated_sign(table),
+    )
+    return with_statements(found, {**table.said, **nodata}, name=table.headings["depth"].text, has_unit=True)
+
+
+def _stated_sign(table: Table) -> Evidence | None:
+    for line in table.preamble.search(r"(?i)\b((?:positive|negative)(?: is| values are|[:=])? ?(?:up|down))"):
+        is_up = line.value.lower().startswith("positive") == line.value.lower().endswith("up")
+        return line._replace(value="up" if is_up else "down")
+    return None

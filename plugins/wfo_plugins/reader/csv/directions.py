@@ -25,7 +25,7 @@ def with_compass(table: Table, key: str, column: Column) -> Table:
     spelling = str.maketrans("zo", "sw" if "e" in letters and "w" not in letters else "se")
 
     def angle(cell: str) -> float | None:
-        if span := re.fullmatch(r"(-?[\d.]+)°?\s*(?:-|\u2013|to)\s*([\d.]+)°?", cell):
+        if span := re.fullmatch(r"(-?\d++\.?\d*+)°?\s*+(?:-|\u2013|to)\s*+(\d++\.?\d*+)°?", cell):
             return (float(span[1]) + (float(span[2]) - float(span[1])) % 360 / 2) % 360
         word = re.sub(r"(?<=[nsew])(?:orth|outh|ast|est)|[\s-]", "", cell.lower()).translate(spelling)
         return math.nan if cell.lower() in NO_DIRECTION else 22.5 * COMPASS.index(word) if word in COMPASS else None

@@ -2,39 +2,61 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import attrs
+import numpy as np
 
-from wfo.plugin import Column, Draft, Shape, Table, read_table
-from wfo_plugins.reader import labels
-from wfo_plugins.reader.csv.columns import DIAMETER, HUB_HEIGHT, POWERS, constant
-from wfo_plugins.reader.csv.coordinates import COORDINATES, read_points
-from wfo_plugins.reader.features import POINT_KINDS
+from wfo.plugin import Column, Draft, Shape, Table, account, listed, read_table, units, warn
+from wfo_plugins.reader import turbine_rows
+from wfo_plugins.reader.csv.columns import DIAMETER, HUB_HEIGHT, constant
+from wfo_plugins.reader.csv.coordinates import COORDINATES, coordinate_keys, read_points
+from wfo_plugins.reader.fields import Fields
+from wfo_plugins.reader.kinds import POINT_KINDS, labels_of
 
 SOLUTION = Column("solution", "solution", incidental=True)
-RATING = Column("rating", "tcap ratedpower rating capacity", units=POWERS, incidental=True)
+RATING = Column("rating", "tcap ratedpower rating capacity", units=units.POWERS, incidental=True)
+KEYWORDS = ("crs", "name", "type", "kind")
 
 
 def read_layout(path: Path, given: Draft) -> Draft:
-    columns = (*COORDINATES, DIAMETER, HUB_HEIGHT, RATING, SOLUTION)
-    table = read_table(path, columns, ("x", "y"), pick=given.pick, about="layout turbine wtg position")
-    fields = table.fields()
-    rows, substations = labels.sort_points(fields, labels.kinds_of(fields, len(table), POINT_KINDS), Path(table.source))
+    columns, about = (*COORDINATES, DIAMETER, HUB_HEIGHT, RATING, SOLUTION), "layout turbine wtg position"
+    table = read_table(path, columns, ("x", "y"), pick=given.pick, about=about, keywords=KEYWORDS)
+    if given.given_as == "neighbours":
+        table = _with_a_place(table)
+    fields = Fields.of(table.fields(), len(table), _with_name_column(table))
+    rows, substations = turbine_rows.sort_points(fields, labels_of(fields, POINT_KINDS), Path(table.source))
     if not rows:
         return Draft()
-    turbines = table.take(rows)
+    turbines, own = table.take(rows), fields.take(rows)
     constant(turbines, "solution", "several layouts at once; pick one, as with FILE#solution=0")
     sizes = {key: _sizes(turbines, key) for key in ("rotor diameter", "hub height", "rating")}
-    points, crs = read_points(table, given)
-    layout = Shape.of_points(points[rows], crs, str(path))
+    points, crs = read_points(table.take(rows + substations), given)
+    layout = Shape.of_points(points[: len(rows)], crs, str(path))
+    types = turbine_rows.type_labels(own, list(sizes.values()))
     return Draft(
-        layout=attrs.evolve(
-            layout, types=labels.type_labels(fields, rows, list(sizes.values())), names=labels.names_of(fields, rows)
-        ),
-        substation=Shape.of_points(points[substations], crs, str(path)) if substations else None,
+        layout=attrs.evolve(layout, types=types, names=turbine_rows.names_of(own)),
+        substation=Shape.of_points(points[len(rows) :], crs, str(path)) if substations else None,
         stated_sizes={name: size for name, column in sizes.items() for size in column if size},
     )
+
+
+def _with_a_place(table: Table) -> Table:
+    """A register has rows with no coordinates. In our own layout, such a row is a fault."""
+    cells = zip(*(table.text(key) for key in coordinate_keys(table)), strict=True)
+    is_blank = np.array([not all(re.search(r"\d", cell) for cell in pair) for pair in cells])
+    if not is_blank.any() or is_blank.all():
+        return table
+    lines = listed(table.line(row) for row in np.flatnonzero(is_blank).tolist())
+    account().leave_out(int(is_blank.sum()), "row", f"no coordinates (line {lines})")
+    warn(f"{table.source}: line {lines} has no coordinates, and is left out.")
+    return table.take(np.flatnonzero(~is_blank))
+
+
+def _with_name_column(table: Table) -> dict[str, str]:
+    """With no header, a first column that is no coordinate holds the names."""
+    return ({"name": "1"} if table.others[:1] == ["1"] else {}) | dict(table.said)
 
 
 def _sizes(table: Table, key: str) -> list[float | None]:
@@ -43,4 +65,5 @@ def _sizes(table: Table, key: str) -> list[float | None]:
     sizes = table.numbers(key, gaps=True)
     if key == "rating" and not table.unit(key) and not (sizes >= 50).any():
         sizes = sizes * 1000
+        account().columns[table.headings[key].text] = "rating, taken to be in MW, as all are under 50"
     return [size if size > 0 else None for size in sizes.tolist()]

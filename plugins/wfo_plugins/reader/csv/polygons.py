@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import itertools
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Column, Draft, Shape, Table, read_table, warn
-from wfo_plugins.reader import labels
+from wfo.plugin import Array, Column, Draft, Table, account, fault, listed, read_table, warn
 from wfo_plugins.reader.csv.coordinates import COORDINATES, read_points
+from wfo_plugins.reader.exclusions import BUFFER_FIELDS, SETBACK_FIELDS, WIDTH_FIELDS
+from wfo_plugins.reader.feature import Feature, polygons_of
+from wfo_plugins.reader.features import boundary_among, exclusions_among
+from wfo_plugins.reader.fields import Fields
 
 PART = Column(
     "part", "polygon polygonid part partid zone zoneid area areaid region shapeid line", "id name fid", is_text=True
@@ -22,26 +27,54 @@ ORDER = Column("order", "order vertexindex sequence seq", "vertex corner point n
 
 def read_polygons(path: Path, role: str, given: Draft) -> Draft:
     about = "boundar lease site" if role == "boundary" else "exclu constraint"
-    table = read_table(path, (*COORDINATES, PART, RING, ORDER), ("x", "y"), pick=given.pick, about=about)
+    columns = (*COORDINATES, PART, RING, ORDER)
+    table = read_table(path, columns, ("x", "y"), pick=given.pick, about=about, keywords=("crs", "name", "kind"))
     points, crs = read_points(table, given)
-    if given.pick.width is not None:
-        return Draft(exclude=(_lines(table, points, crs, given.pick.width),))
-    kinds = labels.kinds_of(table.fields(), len(table), (labels.EXCLUSION, labels.BOUNDARY))
-    groups = _groups(table, least=3)
-    zones = [rows for rows in groups if kinds[rows[0]] == labels.EXCLUSION]
-    others = [rows for rows in groups if rows not in zones and (role == "boundary" or not zones or not kinds[rows[0]])]
+    fields = Fields.of(table.fields(), len(table), table.said)
+    coordinates = {table.headings[key].text for key in table.headings if key not in ("part", "ring", "order")}
 
-    def shape(groups: list[list[int]], with_holes: bool) -> Shape:
-        rings = [ring for rows in groups for ring in _closed_rings(points[rows])]
-        return Shape.of_polygons(_nested(rings, with_holes, table), crs, str(path))
+    def feature(geometry: Any, row: int) -> Feature:
+        own = {name: cells[row] for name, cells in fields.cells.items() if name not in coordinates}
+        return Feature(geometry, f"the shape from line {table.line(row)}", own, crs=crs)
 
+    if role == "exclude" and _are_lines_or_points(table, fields, points, given):
+        parts = [feature(*found) for found in _lines(table, points)]
+    else:
+        rings = [rows[span] for rows in map(np.array, _rings(table, points)) for span in _closed_rings(points[rows])]
+        parts = [feature(_polygon(points[rows], table, rows[0]), rows[0]) for rows in rings]
     if role == "exclude":
-        return Draft(exclude=(shape(zones + others, with_holes=False),))
-    return Draft(boundary=shape(others, True), exclude=(shape(zones, False),) if zones else None)
+        return exclusions_among(_nested(parts, table) if "ring" in table else parts, given, fields.named, path)
+    outline, zones = boundary_among(parts, given, fields.named, path)
+    return Draft(boundary=polygons_of(_nested(outline, table), path), exclude=zones)
 
 
-def _lines(table: Table, points: Array, crs: str | None, width: str) -> Shape:
-    """Rows that share a label are a line, and any other row a point."""
+def _are_lines_or_points(table: Table, fields: Fields, points: Array, given: Draft) -> bool:
+    """With a width, they are. With a setback alone, they are unless the rows outline polygons, as houses' do not."""
+    if given.pick.width is not None:
+        return True
+    if given.pick.setback is None and not fields.matching(f"{SETBACK_FIELDS}|{BUFFER_FIELDS}|{WIDTH_FIELDS}"):
+        return False
+    groups = _groups(table, least=3)
+    is_each_named = "part" in table and len(set(table.text("part"))) == len(table) and "order" not in table
+    sizes = (fields.cells[name] for name in fields.matching(f"{SETBACK_FIELDS}|{BUFFER_FIELDS}"))
+    has_own_sizes = any(len({cells[row] for row in rows} - {""}) > 1 for cells in sizes for rows in groups)
+    if has_own_sizes or not all(_is_polygon(points[rows]) for rows in groups):
+        return True
+    if len(groups) == 1 and (is_each_named or "part" not in table) and (points[0] != points[-1]).any():
+        mend = "For a point a row, add '#width=1m'."
+        warn(f"{table.source}: its {len(table)} rows are taken as the corners of one polygon. {mend}")
+    return False
+
+
+def _is_polygon(points: Array) -> bool:
+    import shapely
+
+    rings = [points[span] for span in _closed_rings(points)]
+    return all(len(ring) > 2 and shapely.Polygon(ring).is_valid for ring in rings)
+
+
+def _lines(table: Table, points: Array) -> list[tuple[Any, int]]:
+    """Rows that share a label are a line, and any other row a point. Each comes with its first row."""
     import shapely
 
     groups = _groups(table, least=2)
@@ -49,31 +82,69 @@ def _lines(table: Table, points: Array, crs: str | None, width: str) -> Shape:
         groups = [[row] for row in groups[0]]
         if len(groups) > 1:
             warn(f"{table.source}: each row is taken as a point. For a line, add a column 'line' with its name.")
-    parts = [shapely.LineString(points[rows]) if len(rows) > 1 else shapely.Point(points[rows[0]]) for rows in groups]
-    return Shape(shapely.GeometryCollection(parts), crs, str(table.path), width)
+    return [
+        (shapely.LineString(points[rows]) if rows[1:] else shapely.Point(points[rows[0]]), rows[0]) for rows in groups
+    ]
 
 
-def _nested(rings: list[Array], with_holes: bool, table: Table) -> list[list[Array]]:
+def _rings(table: Table, points: Array) -> list[list[int]]:
+    """By their labels; or with none, parted by blank lines if they are no one polygon."""
+    groups = _groups(table, least=3)
+    if len(groups) > 1 or groups[0] != sorted(groups[0]):
+        return groups
+    breaks = [row for row in range(1, len(table)) if table.line(row) > table.line(row - 1) + 1]
+    blocks = [list(range(*span)) for span in itertools.pairwise([0, *breaks, len(table)])]
+    if not breaks or min(map(len, blocks)) < 3 or all((points[rows[0]] == points[rows[-1]]).all() for rows in blocks):
+        return groups
+    lines = listed(table.line(row) - 1 for row in breaks)
+    if _is_polygon(points):
+        mend = "Close each, or add a column 'polygon'."
+        warn(f"{table.source}: the break in the rows at line {lines} does not end a polygon. {mend}")
+        return groups
+    warn(
+        f"{table.source}: the break in the rows at line {lines} is taken to end a polygon. "
+        "A column 'polygon' overrules that."
+    )
+    return blocks
+
+
+def _polygon(corners: Array, table: Table, row: int) -> Any:
     import shapely
 
-    polygons: list[list[Array]] = []
-    for ring in sorted(rings, key=lambda ring: -np.ptp(ring, axis=0).sum()):
-        outline = Shape.of_polygons([[ring]]).geometry
-        holders = [rings for rings in polygons if shapely.Polygon(rings[0], rings[1:]).contains(outline)]
-        if holders and (with_holes or "ring" in table):
-            holders[0].append(ring)
-            if "ring" not in table:
-                warn(f"{table.source}: a polygon lies inside another, and is taken as a hole in it.")
-        else:
-            polygons.append([ring])
-    places = {id(ring): place for place, ring in enumerate(rings)}
-    return sorted(polygons, key=lambda polygon: places[id(polygon[0])])
+    if len(corners) < 3:
+        mend = "For points or lines, give their setback or width, as in FILE#setback=100m."
+        raise fault(table.path, f"a polygon has {len(corners)} points; it needs at least 3. {mend}", table.line(row))
+    return shapely.Polygon(corners)
+
+
+def _nested(parts: Sequence[Feature], table: Table) -> list[Feature]:
+    """A ring that lies inside another is a hole in it, and a ring inside that hole an island."""
+    import shapely
+
+    outlines = shapely.make_valid([part.geometry for part in parts])
+    around: dict[int, list[int]] = defaultdict(list)
+    for outer, inner in shapely.STRtree(outlines).query(outlines, "contains").T.tolist():
+        if outlines[outer].area > outlines[inner].area:
+            around[inner].append(outer)
+    holes = defaultdict(list)
+    for inner, outers in around.items():
+        if len(outers) % 2:
+            holes[min(outers, key=lambda outer: outlines[outer].area)].append(parts[inner].geometry.exterior)
+    if holes and "ring" not in table:
+        warn(f"{table.source}: a polygon lies inside another, and is taken as a hole in it.")
+    return [
+        part._replace(geometry=shapely.Polygon(part.geometry.exterior, holes.get(place)))
+        for place, part in enumerate(parts)
+        if not len(around.get(place, ())) % 2
+    ]
 
 
 def _groups(table: Table, least: int) -> list[list[int]]:
     """The rows of each ring or line, in order."""
-    columns = [_filled(table.text(key)) for key in ("part", "ring") if key in table]
-    columns = [cells for cells in columns if len(set(cells)) < len(table) - (least > 2)]
+    labels = {table.headings[key].text: _filled(table.text(key)) for key in ("part", "ring") if key in table}
+    labels = {heading: cells for heading, cells in labels.items() if len(set(cells)) < len(table) - (least > 2)}
+    account().columns |= dict.fromkeys(labels, "which shape a row belongs to")
+    columns = list(labels.values())
     if not any(len(set(cells)) > 1 for cells in columns):
         columns = _unnamed_labels(table, least)
     groups: dict[tuple[str, ...], list[int]] = {}
@@ -83,6 +154,7 @@ def _groups(table: Table, least: int) -> list[list[int]]:
     if all(place.isdecimal() for place in order) and all(
         len({order[row] for row in rows}) == len(rows) for rows in groups.values()
     ):
+        account().columns[table.headings["order"].text] = "the order of the corners"
         return [sorted(rows, key=lambda row: int(order[row])) for rows in groups.values()]
     return list(groups.values())
 
@@ -96,16 +168,13 @@ def _unnamed_labels(table: Table, least: int) -> list[list[str]]:
         cells = _filled(cells)
         restarts = [str(count) for count in itertools.accumulate(int(cell == cells[0]) for cell in cells)]
         counts_up = cells[:3] in (["0", "1", "2"], ["1", "2", "3"])
-        for values in (cells, [re.sub(r"\W*\d+$", "", cell) for cell in cells], restarts * counts_up):
+        for values in (cells, [cell.rstrip("0123456789").rstrip(" -_.#/") for cell in cells], restarts * counts_up):
             if _runs_in_blocks(values, least):
                 warn(f"{table.source}: its column '{heading}' is taken to tell {len(set(values))} parts apart.")
+                account().columns[heading] = "which shape a row belongs to (a guess)"
                 return [values]
         if 1 < len(set(cells)) <= len(cells) / least:
             warn(f"{table.source}: its column '{heading}' is not used. If it tells parts apart, name it 'polygon'.")
-    if len(breaks := [row for row in range(1, len(table)) if table.line(row) > table.line(row - 1) + 1]) and (
-        min(np.diff([0, *breaks, len(table)])) >= least
-    ):
-        warn(f"{table.source}: a break in the rows does not end a polygon. Close each, or add a column 'polygon'.")
     return []
 
 
@@ -122,10 +191,12 @@ def _filled(cells: Sequence[str]) -> list[str]:
     return filled[1:]
 
 
-def _closed_rings(points: Array) -> Iterator[Array]:
+def _closed_rings(points: Array) -> Iterator[slice]:
     """A ring ends where it comes back to its first corner."""
-    while len(points):
-        returns = np.flatnonzero((points[3:] == points[0]).all(axis=1))
-        end = returns[0] + 4 if len(returns) else len(points)
-        yield points[:end]
-        points = points[end:]
+    corners, start = points.tolist(), 0
+    for row, corner in enumerate(corners):
+        if row >= start + 3 and corner == corners[start]:
+            yield slice(start, row + 1)
+            start = row + 1
+    if start < len(corners):
+        yield slice(start, None)

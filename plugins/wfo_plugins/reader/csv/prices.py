@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfo.plugin import CableType, Column, Draft, Foundations, Table, fault, read_table, warn
-from wfo_plugins.reader.csv.columns import METRES
+from wfo.plugin import CableType, Column, Draft, Foundations, Table, account, fault, read_table, units, warn
 
 _A_METRE = {"eurm": 1.0, "eurperm": 1.0, "m": 1.0, "perm": 1.0, "eurkm": 1e-3, "eurperkm": 1e-3, "km": 1e-3}
 _A_METRE |= {"perkm": 1e-3, "keurkm": 1.0, "meurkm": 1e3}
@@ -24,7 +23,7 @@ CABLE_COLUMNS = (
     Column("name", "name type cable cabletype", is_text=True, incidental=True),
 )
 FOUNDATION_COLUMNS = (
-    Column("depth", "depth waterdepth", units=METRES),
+    Column("depth", "depth waterdepth", units=units.LENGTHS),
     Column("cost", "cost price foundationcost", units={"eur": 1.0, "keur": 1e3, "meur": 1e6}),
 )
 MOST_TURBINES_A_CABLE = 20
@@ -50,14 +49,16 @@ def read_cables(path: Path, given: Draft) -> tuple[CableType, ...]:
     turbines, power, current = (_optional(table, key, 1e-3) for key in ("turbines", "power", "current"))
     cost, resistance, size = (_optional(table, key, 0) for key in ("cost", "resistance", "cross section"))
     voltage = _optional(table, "voltage", 0.1, 600)
-    types = []
+    types, names = [], table.text("name") if "name" in table else [""] * len(table)
+    if "name" in table:
+        account().columns[table.headings["name"].text] = "name"
     for row in range(len(table)):
         if (count := turbines[row]) is not None and count % 1:
             raise table.fault(row, "turbines", "is not a whole number of turbines. For power, name the column 'mw'")
         by_current = math.sqrt(3) * (current[row] or 0) * (voltage[row] or 0) / 1000
         types.append(
             CableType(
-                name=table.text("name")[row] if "name" in table else "",
+                name=names[row],
                 turbines=None if count is None else int(count),
                 power_mw=power[row] or by_current or None,
                 cost_eur_m=cost[row],

@@ -3,42 +3,60 @@
 from __future__ import annotations
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
 
-from wfo.plugin import AIR_DENSITY, Array, Column, Draft, Table, Turbine, read_table, warn
-from wfo_plugins.reader.channels import SPEEDS
-from wfo_plugins.reader.csv.columns import DIAMETER, HUB_HEIGHT, POWERS, SHARES, constant
+from wfo.plugin import (
+    AIR_DENSITY,
+    Array,
+    Column,
+    Draft,
+    Evidence,
+    Table,
+    Turbine,
+    fault,
+    listed,
+    read_table,
+    settle,
+    units,
+    warn,
+)
+from wfo_plugins.reader.csv.columns import DENSITY_WORDS, DIAMETER, HUB_HEIGHT, constant
 from wfo_plugins.reader.curves import generic_ct, without_standby
-from wfo_plugins.reader.labels import SEVERAL_TYPES
+from wfo_plugins.reader.turbine_rows import SEVERAL_TYPES
 
 SPEED = Column(
     "wind speed",
     "windspeed ws speed windspeedbin wspd wsp spd windvelocity velocity windgeschwindigkeit",
     "v u wind vel",
-    SPEEDS,
+    units.SPEEDS,
 )
 POWER = Column(
-    "power", "power electricalpower poweroutput activepower turbinepower leistung", "p output pel kw mw", POWERS
+    "power", "power electricalpower poweroutput activepower turbinepower leistung", "p output pel kw mw", units.POWERS
 )
 FORCES = {"n": 1.0, "kn": 1e3, "mn": 1e6}
-CT = Column("Ct", "ct thrustcoefficient thrustcoeff thrustcoef thrustcoefficientct", "thrust", SHARES | FORCES)
-DENSITY = Column("air density", "airdensity density rho", units={"kgm3": 1.0}, incidental=True)
+CT = Column("Ct", "ct thrustcoefficient thrustcoeff thrustcoef thrustcoefficientct", "thrust", units.SHARES | FORCES)
+DENSITY = Column("air density", "airdensity density rho", units=units.DENSITIES, incidental=True)
 # Ratings run from 50 kW to 50 MW, so the largest number tells the unit where the heading does not.
 MOST_MW, MOST_KW = 50, 50_000
+WITH_DENSITY_UNIT = r"(?<![\d.,])([01][.,]\d{1,4}) ?kg ?(?:/ ?m|m-)"
+OTHER_CURVES = r"(?i)mode|noise|quiet|derat|curtail|kg ?/ ?m|^(?!.*coeff)(?:power|leistung)"
 
 
 def read_turbine(path: Path, given: Draft) -> Turbine:
     columns = (SPEED, POWER, CT, DIAMETER, HUB_HEIGHT, DENSITY)
-    table = read_table(path, columns, pick=given.pick, about="turbine curve power wtg")
+    table = read_table(path, columns, pick=given.pick, about="turbine curve power wtg", keywords=("density",))
     speed = table.numbers("wind speed", 0, 150)
     power = table.numbers("power", low=-0.1 * np.abs(table.numbers("power")).max())
-    if not table.unit("power"):
-        power *= 1e3 if power.max() < MOST_MW else 1.0 if power.max() < MOST_KW else 1e-3
+    if not table.unit("power") and not MOST_MW <= power.max() < MOST_KW:
+        by_size = Evidence.guess("MW" if power.max() < MOST_MW else "W", f"it reaches {power.max():,g}")
+        power *= units.POWERS[settle(table.source, "unit of power", by_size, overrule="FILE#power_unit=kW").lower()]
     power = without_standby(speed, power, path)
-    diameter = constant(table, "rotor diameter", SEVERAL_TYPES)
-    density = constant(table, "air density", "several curves; pick one, as with FILE#density=1.225") or AIR_DENSITY
+    diameter = _size(table, "rotor diameter", "(?:rotor )?diameter|rotordurchmesser", "--diameter")
+    density = _density(table)
+    _warn_of_other_curves(table)
     ct = _ct(table, speed, power, given.diameter or diameter, density)
     curve, rows = np.unique(np.column_stack([speed, power, ct]), axis=0, return_index=True)
     if len(repeats := np.flatnonzero(np.diff(curve[:, 0]) == 0)):
@@ -51,9 +69,49 @@ def read_turbine(path: Path, given: Draft) -> Turbine:
         power_kw=curve[:, 1],
         ct=curve[:, 2],
         diameter_m=diameter,
-        hub_height_m=constant(table, "hub height", SEVERAL_TYPES),
+        hub_height_m=_size(table, "hub height", "hub ?height|nabenhöhe", "--hub-height"),
         air_density=density,
     )
+
+
+def _size(table: Table, key: str, words: str, option: str) -> float | None:
+    in_column = Evidence.of_file(constant(table, key, SEVERAL_TYPES), "its column")
+    return settle(
+        table.source, key, in_column, table.preamble.quantity(words, units.LENGTHS), unit="m", overrule=option
+    )
+
+
+def _density(table: Table) -> float:
+    """That for which the curves are, from a column, the power's heading or the lines above it."""
+    column = constant(table, "air density", "several curves; pick one, as with FILE#density=1.225")
+    in_heading = re.search(WITH_DENSITY_UNIT, table.headings["power"].text)
+    as_text = [Evidence.of_file(in_heading and in_heading[1], "the power's heading")]
+    if stated := table.preamble.quantity(DENSITY_WORDS, units.DENSITIES):
+        as_text.append(stated)
+    else:
+        as_text += table.preamble.search(WITH_DENSITY_UNIT)
+    evidence = [
+        Evidence.of_user(table.said.get("density"), "#density="),
+        Evidence.of_file(column, "its column"),
+        *as_text,
+    ]
+    try:
+        numbers = [one._replace(value=float(str(one.value).replace(",", "."))) for one in evidence if one.value]
+    except ValueError:
+        raise fault(table.path, "'#density=' takes a number.") from None
+    density = settle(table.source, "curves' air density", *numbers, unit="kg/m3", overrule="FILE#density=1.225")
+    if density is not None and not 0.6 <= density <= 1.6:
+        raise fault(table.path, f"has curves for an air density of {density:g} kg/m3, which cannot be.")
+    return density or AIR_DENSITY
+
+
+def _warn_of_other_curves(table: Table) -> None:
+    if others := [heading for heading in table.others if re.search(OTHER_CURVES, heading)]:
+        used = table.headings["power"].text
+        warn(
+            f"{table.source}: '{used}' is used, and not {listed(map(repr, others))}, which may be other modes or "
+            f"densities. Choose as in 'FILE#power={others[0]}'."
+        )
 
 
 def _ct(table: Table, speed: Array, power_kw: Array, diameter_m: float | None, density: float) -> Array:

@@ -3,80 +3,98 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import re
-from collections.abc import Mapping
 from pathlib import Path
 
 import attrs
 import numpy as np
 
 from wfo.plugin import (
-    Array,
     Column,
     Draft,
     Heading,
     InputError,
     Table,
     Wind,
+    account,
     fault,
     read_table,
     suffix_of,
-    suggest,
+    units,
     warn,
 )
 from wfo_plugins.reader import channels
-from wfo_plugins.reader.channels import DIRECTION, SPEED, SPEEDS, Meaning
-from wfo_plugins.reader.csv.columns import METRES, SHARES, constant
+from wfo_plugins.reader.channels import DIRECTION, SPEED, SPEEDS
+from wfo_plugins.reader.csv import wind_statements
+from wfo_plugins.reader.csv.columns import constant
 from wfo_plugins.reader.csv.coordinates import COORDINATES
-from wfo_plugins.reader.csv.directions import checked_directions, with_compass
+from wfo_plugins.reader.csv.directions import with_compass
+from wfo_plugins.reader.csv.records import TIME, read_series
 from wfo_plugins.reader.csv.roses import read_sectors, read_states
 from wfo_plugins.reader.frequencies import WHOLES
-from wfo_plugins.reader.series import Channel, series_wind
 
 FREQUENCY = Column(
     "frequency",
     "frequency freq probability prob weight weights freqval sectorfrequency sectorprobability occurrence haufigkeit",
     "f p w count counts hours share fraction percent percentage pct",
-    SHARES | {"h": 1.0, "hours": 1.0},
+    units.SHARES | {"h": 1.0, "hours": 1.0},
 )
 WEIBULL_A = Column(
     "Weibull A",
     "weibulla weibullscale weibullc aweibull aparameter aparam parametera weibullaparameter scaleparameter scalefactor",
     "a c scale",
     SPEEDS,
+    family="speed",
 )
 WEIBULL_K = Column(
     "Weibull k",
     "weibullk weibullshape kweibull kparameter kparam parameterk weibullkparameter shapeparameter shapefactor",
     "k shape",
 )
-HEIGHT = Column("height", "height measurementheight", units=METRES, incidental=True)
+HEIGHT = Column("height", "height measurementheight", units=units.LENGTHS, incidental=True)
 PLACES = (
-    *(attrs.evolve(column, vague="", incidental=True) for column in COORDINATES),
+    *(attrs.evolve(column, vague="", family="", incidental=True) for column in COORDINATES),
     Column("location", "locationid", incidental=True),
 )
-USUAL_NAMES = {SPEED: "windspeed ws", DIRECTION: "direction wd", channels.TURBULENCE: "ti"}
-TIME = re.compile(r"(?i)date|time|stamp|zeit|datum|fecha|^y(?:ear|r|yyy)|^month|^day")
+USUAL_NAMES = {SPEED: "windspeed speed ws", DIRECTION: "direction wd", channels.TURBULENCE: "ti"}
+KEYWORDS = ("blows", "dates", "flags")
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d")
 
 
-def read_wind(path: Path, given: Draft) -> Wind:
-    named = channels.named_channels(given.wind_columns)
-    frequency = FREQUENCY
-    if "frequency" in named:
-        frequency = attrs.evolve(FREQUENCY, recognise=lambda text: _heading(text, "frequency", named))
-    measured = {quantity: _column(quantity, named) for quantity in channels.UNITS}
-    columns = (*measured.values(), frequency, WEIBULL_A, WEIBULL_K, HEIGHT, *PLACES)
+def read_wind(path: Path, given: Draft) -> Draft:
+    table = _table(path, given)
+    for place in PLACES:
+        _refuse_several_places(table, place.key)
+    wind_statements.note_place(table)
+    if _is_series(table):
+        wind = read_series(table, given)
+    elif given.seasons is not None:
+        raise fault(path, "is no time series, so it has no months for --seasons.")
+    else:
+        wind = _rose(table, given.hub_height_m)
+    if wind.air_density is None and given.air_density is None:
+        wind = attrs.evolve(wind, air_density=wind_statements.stated_density(table))
+    return Draft(wind=wind, north=wind_statements.stated_north(table))
+
+
+def _table(path: Path, given: Draft) -> Table:
+    named = {
+        quantity.replace(" ", "_"): (name,) for quantity, name in channels.named_channels(given.wind_columns).items()
+    }
+    pick = attrs.evolve(given.pick, where={**given.pick.where, **named})
+    measured = {quantity: _column(quantity) for quantity in channels.UNITS}
+    columns = (*measured.values(), FREQUENCY, WEIBULL_A, WEIBULL_K, HEIGHT, *PLACES)
     try:
-        table = read_table(path, columns, pick=given.pick, about="wind rose climate mast series data")
+        table = read_table(path, columns, pick=pick, about="wind rose climate mast series data", keywords=KEYWORDS)
     except InputError as error:
         if "no header" in str(error):
-            raise type(error)(f"{error} Or name them with --wind-columns speed=A,direction=B.") from None
+            raise type(error)(f"{error} So does --wind-columns speed=A,direction=B.") from None
         raise
-    for quantity, heading in named.items():
-        if quantity not in table:
-            raise fault(path, f"has no column '{heading}'. {suggest(heading, table.fields(1))}")
+    named_quantities = list(filter(table.is_named, measured))
+    overruled = [
+        one for one in measured if one not in named_quantities and channels.RIVALS.get(one) in named_quantities
+    ]
+    table = table.without(*(key for quantity in overruled for key in table.keys_of(quantity)))
     for key in table.keys_of(DIRECTION):
         table = with_compass(table, key, measured[DIRECTION])
     lone = [key for key in (channels.EAST, channels.NORTH) if key in table]
@@ -84,31 +102,30 @@ def read_wind(path: Path, given: Draft) -> Wind:
         for key in table.keys_of(lone[0]):
             table = table.with_column(SPEED + key[1:], measured[SPEED], table.headings[key])
     table.prepare(key for key in table.headings if key.split()[0] not in ("frequency", "Weibull"))
-    for place in PLACES:
-        _refuse_several_places(table, place.key)
-    if _is_series(table):
-        return series_wind(_channels(table), given, Path(table.source))
-    return _rose(table, given.hub_height_m)
+    return table
 
 
-def _column(quantity: str, named: Mapping[str, str]) -> Column:
+def _column(quantity: str) -> Column:
     return Column(
         quantity,
         USUAL_NAMES.get(quantity, quantity),
         units=channels.UNITS[quantity],
-        recognise=lambda text: _heading(text, quantity, named),
+        recognise=lambda text: _heading(text, quantity),
         repeats=True,
         incidental=quantity not in (SPEED, DIRECTION, channels.EAST, channels.NORTH),
+        family="speed" * (quantity in (SPEED, channels.EAST, channels.NORTH)),
     )
 
 
-def _heading(text: str, quantity: str, named: Mapping[str, str]) -> Heading | None:
+def _heading(text: str, quantity: str) -> Heading | None:
     meaning = channels.meaning_of(text)
-    if quantity in named:
-        if text.lower() != named[quantity].lower():
-            return None
-        meaning = (meaning or channels.meaning_of(f"speed {text}") or Meaning(quantity))._replace(is_vague=False)
-    elif meaning is None or meaning.quantity != quantity or channels.is_overruled(quantity, text, named):
+    # A logger's channel that is described only by its unit.
+    if meaning is None and (unit := re.fullmatch(r"(?i)ch[a-z _]{0,6}\d[^(]*+\(([^()]*+)\)", text)):
+        kind = (
+            SPEED if units.spelled(unit[1]) in SPEEDS else DIRECTION if units.spelled(unit[1]) in units.ANGLES else ""
+        )
+        meaning = channels.meaning_of(f"{kind} {text}")
+    if meaning is None or meaning.quantity != quantity:
         return None
     return Heading(text, meaning.is_vague, meaning.unit, meaning.height_m)
 
@@ -146,48 +163,6 @@ def _is_series(table: Table) -> bool:
     return True
 
 
-def _channels(table: Table) -> list[Channel]:
-    """With the heights in the headings, in a column of their own, or in the first row, as SAM writes them."""
-    keys = {key: quantity for quantity in channels.UNITS for key in table.keys_of(quantity)}
-    if SPEED not in table and channels.EAST not in table:
-        table.require(SPEED)
-    if suffix_of(table.path) == ".srw":
-        heights = {
-            key: float(_values(table.take([0]), key, keys[key])[0] / _factor(table, key, keys[key])) for key in keys
-        }
-        return [_channel(table.take(np.arange(1, len(table))), key, keys[key], heights[key]) for key in keys]
-    if "height" not in table:
-        return [_channel(table, key, keys[key], table.headings[key].height_m) for key in keys]
-    column = table.numbers("height", 0, 10_000)
-    levels = {float(height): table.take(np.flatnonzero(column == height)) for height in np.unique(column)}
-    if len({len(level) for level in levels.values()}) > 1:
-        raise fault(table.path, "has more records at some heights than at others. Pick one, as with FILE#height=100.")
-    return [_channel(level, key, keys[key], height) for height, level in levels.items() for key in keys]
-
-
-def _channel(table: Table, key: str, quantity: str, height_m: float | None) -> Channel:
-    return Channel(
-        quantity,
-        table.headings[key].text,
-        height_m,
-        read=functools.partial(_values, table, key, quantity),
-        place=lambda row: f"line {table.line(row)}",
-        fault=lambda row, cause: table.fault(row, key, cause),
-        factor=_factor(table, key, quantity),
-    )
-
-
-def _factor(table: Table, key: str, quantity: str) -> float:
-    return channels.UNITS[quantity].get(table.unit(key), 1.0)
-
-
-def _values(table: Table, key: str, quantity: str) -> Array:
-    if not channels.UNITS[quantity]:  # Its size tells its unit.
-        table = table.with_column(key, Column(key, key, units={table.unit(key): 1.0}))
-    values = table.numbers(key, gaps=True)
-    return checked_directions(table, key, values) if quantity == DIRECTION else values
-
-
 def _rose(table: Table, hub_m: float | None) -> Wind:
     height, others = None, np.empty(0)
     whole = table
@@ -195,6 +170,7 @@ def _rose(table: Table, hub_m: float | None) -> Wind:
         heights = table.numbers("height", 0, 10_000)
         height, *rest = sorted(np.unique(heights).tolist(), key=lambda height: abs(height - (hub_m or 1000)))
         table, others = table.take(np.flatnonzero(heights == height)), np.array(rest)
+        account().leave_out(len(whole) - len(table), "row", "at other heights, of which the nearest gives the shear")
     is_weibull = "Weibull k" in table or ("Weibull A" in table and SPEED not in table)
     for key in (channels.TURBULENCE, *[SPEED] * (not is_weibull)):
         if len(several := table.keys_of(key)) > 1:
@@ -216,11 +192,13 @@ def _rose(table: Table, hub_m: float | None) -> Wind:
         if key in table
     ]
     height = height or next((table.headings[key].height_m for key in used[1:3] if table.headings[key].height_m), None)
-    density = None
+    height, density = height or wind_statements.stated_height(table), None
     if channels.DENSITY in table:
         density = round(float(np.average(table.numbers(channels.DENSITY), weights=table.numbers("frequency"))), 4)
         used.append(channels.DENSITY)
     angles = [key for key in table.keys_of(DIRECTION) if table.numbers(key).max() > 72] or [DIRECTION]
+    if len(angles) == 1 and (turn := wind_statements.direction_turn(table, angles[0])):
+        wind = attrs.evolve(wind, direction_deg=wind.direction_deg + turn)
     names = ", ".join(f"'{table.headings[key].text}'" for key in (*angles, *used[1:]))
     kind = f"{len(wind.weight):,} {'Weibull sector' if is_weibull else 'state'}{'s' * (len(wind.weight) > 1)}"
     kind += f" at {height:g} m" if height else ""

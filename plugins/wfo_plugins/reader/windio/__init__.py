@@ -24,8 +24,11 @@ class WindIo:
     def read(self, path: Path, role: str, given: Draft) -> Draft:
         from wfo_plugins.reader.windio import analysis, bathymetry, electrical, farms, places, resource, turbine
 
-        root = read_yaml(path, partial=True)
-        site, plant = root.get("site") or root, farms.Plant.of(root.get("wind_farm") or root, given.pick)
+        root = read_yaml(path, partial=True, version="1.2")
+        site = root.get("site") or root
+        if role == "depth":
+            return Draft(depth=bathymetry.read_bathymetry(site, given))
+        plant = farms.Plant.of(root.get("wind_farm") or root, given.pick)
         found: dict[str, Any] = {}
 
         def wanted(part: str) -> bool:  # What the user replaces need not be readable.
@@ -53,8 +56,6 @@ class WindIo:
             found |= electrical.electrical_parts([(farm, None) for farm, _ in plant.farms])
         if role == "cables":
             found["cables"] = electrical.cable_types([farm for farm, _ in plant.farms])
-        if role == "depth":
-            found["depth"] = bathymetry.read_bathymetry(site, given)
         return Draft(name=str(root["name"].value) if "name" in root else None, **found)
 
 

@@ -21,6 +21,9 @@ GROWTH = {
     "gaussian": {"k_a": "k_a", "k": "k_a", "k_b": "k_b"},
     "turbopark": {"k_a": "a", "k": "a"},
 }
+YAML_1_1_FLAGS = {"yes": "true", "on": "true", "no": "false", "off": "false"}
+USUAL_TURBULENCE = 0.08
+PLAUSIBLE_GROWTH = (0.01, 0.15)  # Fits to real wakes lie between 0.02 at sea and 0.1 on rough land.
 SUPERPOSITIONS = ("linear", "squared", "max")
 DEFICIT, EXPANSION = "wind_deficit_model", "wind_deficit_model.wake_expansion_coefficient"
 # What wfo does anyway, or what changes nothing for turbines that face a uniform wind.
@@ -49,6 +52,7 @@ def models(root: Node) -> dict[str, Any]:
 
     def take(key: str, *accepted: str) -> str | None:
         word = str(said[key].value).lower() if key in said else None
+        word = YAML_1_1_FLAGS.get(word or "", word) if {"true", "false"} & set(accepted) else word
         if word not in accepted:
             return None
         del said[key]
@@ -66,6 +70,8 @@ def models(root: Node) -> dict[str, Any]:
             settings["wake.rotor"] = "centre" if averaging == "center" else "average"
         take("turbulence_model.name", "crespohernandez" if wake.endswith("gaussian") else "none")
         take(f"{EXPANSION}.free_stream_ti", str(wake == "turbopark").lower())
+        if wake in ("jensen", "gaussian"):
+            _check_growth(root, *(said.get(f"{EXPANSION}.{key}") for key in ("k_a", "k_b")))
         for key, parameter in GROWTH.get(wake, {}).items():
             if node := said.pop(f"{EXPANSION}.{key}", None):
                 settings[f"wake.{parameter}"] = node.number()
@@ -84,6 +90,18 @@ def models(root: Node) -> dict[str, Any]:
         unused = ", ".join(f"{key} = {node.value}" for key, node in said.items())
         warn(f"{root.path}: wfo does not have, and so does not use, this of its analysis: {unused}.")
     return {"plugins": plugins, "settings": settings}
+
+
+def _check_growth(root: Node, k_a: Node | None, k_b: Node | None) -> None:
+    """windIO's growth is k_a + k_b TI. PyWake and FLORIS have k_a TI + k_b, and files in use mix the two up."""
+    constant, by_turbulence = k_a.number() if k_a else 0.04, k_b.number() if k_b else 0.0
+    growth, (low, high) = constant + by_turbulence * USUAL_TURBULENCE, PLAUSIBLE_GROWTH
+    if not low <= growth <= high:
+        warn(
+            f"{root.path}: k_a = {constant:g} and k_b = {by_turbulence:g} give an implausible wake growth of "
+            f"{growth:.2g} at a turbulence of {USUAL_TURBULENCE:g}; 0.02 to 0.1 is usual. Are they swapped? In windIO, "
+            "k_b multiplies the turbulence. --set wake.k_a= and wake.k_b= overrule them."
+        )
 
 
 def _leaves(node: Node, key: str) -> Iterator[tuple[str, Node]]:

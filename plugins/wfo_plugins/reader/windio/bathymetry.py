@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import attrs
 import numpy as np
 
 from wfo.plugin import Draft, Node, Soundings
 from wfo_plugins.reader.netcdf_depths import netcdf_depths
-from wfo_plugins.reader.soundings import gridded, without_nodata
+from wfo_plugins.reader.soundings import KEYWORDS, with_statements
 from wfo_plugins.reader.windio.places import points
 
 
 def read_bathymetry(site: Node, given: Draft) -> Soundings | None:
     key = next((key for key in ("bathymetry", "Bathymetry") if key in site), None)
-    node = site if key is None else site[key]
-    if node.path.suffix in (".nc", ".nc4"):
-        return netcdf_depths(node.path, given)
+    included = getattr(site.value[key], "path", site.path) if key else site.path
+    if included.suffix in (".nc", ".nc4") and included.is_file():  # Before it is followed, which would load it whole.
+        return netcdf_depths(included, given)
+    node, said = site if key is None else site[key], given.pick.stating(*KEYWORDS)
     if "depth" not in node:
         return None
     depth, place = node["depth"], node.get("coordinates") or node
@@ -24,12 +24,13 @@ def read_bathymetry(site: Node, given: Draft) -> Soundings | None:
         shape = points([place])
         if len(values) != len(shape.points):
             raise depth.fault(f"has {len(values)} values for {len(shape.points)} places")
-        return gridded(shape.points, values, shape.crs, str(node.path), given)
+        x, y = shape.points.T
+        return with_statements(Soundings(x=x, y=y, values=values, crs=shape.crs, source=str(node.path)), said)
     x, y, dims = place["x"].array(), place["y"].array(), depth["dims"].value if "dims" in depth else None
     if dims is None and len(x) == len(y):
         raise depth.fault("is a square grid with no 'dims', so its axes cannot be told apart")
     values = values.T if (dims or ["x" if len(values) == len(x) else "y"])[0] == "x" else values
     if values.shape != (len(y), len(x)):
         raise depth.fault(f"has the shape {np.shape(values)}, but there are {len(x)} of x and {len(y)} of y")
-    found = Soundings(x=x, y=y, values=values, source=str(node.path))
-    return without_nodata(attrs.evolve(found, crs=str(place["crs"].value) if "crs" in place else None), given)
+    crs = str(place["crs"].value) if "crs" in place else None
+    return with_statements(Soundings(x=x, y=y, values=values, crs=crs, source=str(node.path)), said)

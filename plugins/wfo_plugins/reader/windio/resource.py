@@ -10,8 +10,11 @@ import numpy as np
 
 from wfo.plugin import Draft, Node, Wind, warn
 from wfo_plugins.reader import channels
+from wfo_plugins.reader.channel import array_channel
+from wfo_plugins.reader.dates import calendar_of
 from wfo_plugins.reader.frequencies import as_fractions, sector_shares, state_shares
-from wfo_plugins.reader.series import array_channel, series_wind
+from wfo_plugins.reader.seasons import sample_of
+from wfo_plugins.reader.series import series_wind
 from wfo_plugins.reader.windio import varying
 from wfo_plugins.reader.windio.variables import DIRECTION, HEIGHT, SPEED, TURBULENCE, axis_of, dims_of, field_of
 
@@ -116,4 +119,6 @@ def _series(node: Node, heights: list[Any], given: Draft) -> Wind:
         for level, height in enumerate(heights)
         if key in node or key in (SPEED, DIRECTION)
     ]
-    return series_wind(found, given, node.path)
+    stamps = np.ravel(times.value)
+    calendar = calendar_of(lambda rows: list(map(str, stamps[rows])), sample_of(np.arange(len(stamps))))
+    return series_wind(found, given, node.path, calendar)

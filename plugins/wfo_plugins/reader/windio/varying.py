@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Draft, Node, Resource, Shape, Wind, warn
+from wfo.plugin import Array, Draft, Node, Resource, Shape, Wind, account
 from wfo_plugins.reader.frequencies import as_fractions, sector_shares, state_shares
 from wfo_plugins.reader.windio.variables import DIRECTION, HEIGHT, SPEED, TURBULENCE, axis_of, dims_of, field_of
 
@@ -27,10 +27,9 @@ def read_varying(node: Node, given: Draft) -> Wind:
     """Linear between the two heights around the hub; outside them the nearest, with the shear to the next."""
     points, axes = _points(node, given)
     heights: list[Any] = axis_of(node, HEIGHT).tolist() if HEIGHT in node else [None]
+    own_heights = None
     if POSITION in dims_of(node, HEIGHT):
-        if np.ptp(heights):
-            warn(f"{node.path}: its heights differ, and each point is taken as it is, at their mean.")
-        heights = [float(np.mean(heights))]
+        own_heights, heights = np.array(heights) if np.ptp(heights) else None, [float(np.mean(heights))]
     hub, shear = given.hub_height_m or 1000.0, None
     level, *others = sorted(range(len(heights)), key=lambda level: abs((heights[level] or 0) - hub))
     fields, height = _fields(node, axes, level), heights[level]
@@ -52,7 +51,9 @@ def read_varying(node: Node, given: Draft) -> Wind:
     first = fields["weight"].mean(axis=0)
     (sector_shares if "weibull_a" in fields else state_shares)(first, node.path)  # For its warnings.
     source = f"Wind from {node.path.name}: {len(first)} sectors at each of {known.sum():,} points."
-    return _wind(node, points[known], fields, height_m=height, shear=shear, source=source)
+    account().leave_out(int((~known).sum()), "point", "some of their values are missing")
+    own_heights = None if own_heights is None else own_heights[known]
+    return _wind(node, points[known], fields, own_heights, height_m=height, shear=shear, source=source)
 
 
 def _points(node: Node, given: Draft) -> tuple[Array, dict[str, int]]:
@@ -92,7 +93,7 @@ def _fields(node: Node, places: dict[str, int], level: int) -> dict[str, Array]:
     return fields
 
 
-def _wind(node: Node, points: Array, fields: dict[str, Array], **rest: Any) -> Wind:
+def _wind(node: Node, points: Array, fields: dict[str, Array], heights: Array | None = None, **rest: Any) -> Wind:
     weight = fields["weight"]
     totals = weight.sum(axis=tuple(range(1, weight.ndim)), keepdims=True)
     if not (totals > 0).all():
@@ -107,5 +108,7 @@ def _wind(node: Node, points: Array, fields: dict[str, Array], **rest: Any) -> W
     }
     speeds = axis_of(node, SPEED) if SPEED in node else None
     directions = axis_of(node, DIRECTION)
-    resource = Resource(points=points, direction_deg=directions, speed_m_s=speeds, name=node.path.name, **fields)
+    resource = Resource(
+        points=points, direction_deg=directions, speed_m_s=speeds, name=node.path.name, heights_m=heights, **fields
+    )
     return Wind.from_resource(resource, **rest)

@@ -1,0 +1,87 @@
+"""Reading one file by itself, to show its account."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from wfo.base import quantities
+from wfo.base.errors import InputError, held_warnings
+from wfo.case.draft import Draft
+from wfo.case.earth import LONGITUDE_LATITUDE
+from wfo.case.seabed import depth_on_site
+from wfo.case.soundings import Soundings
+from wfo.files.account import Account, collected_accounts
+from wfo.loading.gathering import draft_of, load_case
+from wfo.loading.reading import read_part
+
+# In the order in which they are tried, each with the words in a file's name that speak for it.
+OPTIONS = {
+    "case": "",
+    "turbine": "",
+    "wind": "",
+    "layout": "layout|turbine|wtg|position",
+    "boundary": "boundar|lease|site|parcel|area|outline",
+    "exclude": "exclu|zone|constraint|obstacle|no.?go",
+    "depth": "depth|bathy|sounding|survey",
+    "foundations": "",
+    "cables": "",
+}
+ALIKE = {"fixed": "layout", "neighbours": "layout", "obstacle": "exclude"}
+NOT_OF_ITS_KIND = "no header|holds no|is not a case|reads only as|is a whole case|none of the formats|has no column"
+
+
+class Inspection(NamedTuple):
+    """A case has an account for each of its files. `other_options` are those for which the file reads too."""
+
+    accounts: list[Account]
+    warnings: list[str]
+    other_options: tuple[str, ...] = ()
+
+
+def inspect_file(path: Path, option: str | None, options: Mapping[str, Any]) -> Inspection:
+    given = draft_of(options)
+    if option is not None:
+        return _read_for(quantities.choice(option.lstrip("-"), "--as", [*OPTIONS, *ALIKE]), path, given, options)
+    read, errors = {}, []
+    for option in OPTIONS:
+        try:
+            read[option] = _read_for(option, path, given, options)
+        except InputError as error:
+            errors.append((option, str(error)))
+        if read and option in ("case", "turbine", "wind"):  # Such a file is nothing else, and may be long.
+            break
+    if not read:
+        telling = [(option, cause) for option, cause in errors if not re.search(NOT_OF_ITS_KIND, cause)]
+        option, cause = (telling or [one for one in errors if "has no column" in one[1]] or errors[2:])[0]
+        raise InputError(f"{cause} (It was read as for --{option}; --as names another option.)")
+
+    def fit(option: str) -> tuple[bool, int]:
+        is_named_so = bool(OPTIONS[option] and re.search(OPTIONS[option], path.name.lower()))
+        return is_named_so, -len(read[option].accounts[0].unused)
+
+    best = max(read, key=fit)
+    return read[best]._replace(other_options=tuple(option for option in read if option != best))
+
+
+def _read_for(option: str, path: Path, given: Draft, options: Mapping[str, Any]) -> Inspection:
+    with held_warnings() as held, collected_accounts() as accounts:
+        found = read_part(path, ALIKE.get(option, option), given, option)
+        if isinstance(found.depth, Soundings) and option == "depth":
+            _sound(found.depth)
+    if option == "case" and any(isinstance(part, Path) for part in attrs.astuple(found, recurse=False)):
+        with held_warnings() as held:
+            return Inspection(list(load_case(path, **options).accounts), held)
+    return Inspection(list(accounts.values()), list(dict.fromkeys(held)))
+
+
+def _sound(found: Soundings) -> None:
+    """With no site, the whole file stands for one."""
+    depth_on_site(
+        found, found.crs or (LONGITUDE_LATITUDE if found.looks_geographic else None), None, np.zeros((0, 2)), []
+    )

@@ -1,0 +1,34 @@
+"""The part of a national register that can matter to a site."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from wfo.base.errors import InputError, warn
+from wfo.case.draft import Draft
+from wfo.case.placing import MOST_NEIGHBOURS
+from wfo.case.shape import Shape
+from wfo.files.account import account, reopened_account
+
+REACH_KM = 50  # Some hundreds of rotor diameters, where a wake model has next to nothing left.
+
+
+def near_the_site(farm: Shape | Path, draft: Draft) -> Shape | Path:
+    """All of a file's turbines, unless there are more than wfo takes."""
+    import shapely
+
+    if not isinstance(farm, Shape) or len(points := farm.points) <= MOST_NEIGHBOURS:
+        return farm
+    if (window := draft.site_in(farm.crs, 1000 * REACH_KM)) is None:
+        return farm
+    if not len(rows := np.flatnonzero(shapely.contains_xy(window, *points.T)).tolist()):
+        raise InputError(f"{farm.source} has no turbine within {REACH_KM} km of the site.")
+    if far := len(points) - len(rows):
+        with reopened_account("neighbours"):
+            account().leave_out(far, "turbine", f"over {REACH_KM} km from the site")
+        warn(f"{farm.source}: {far:,} of its turbines are over {REACH_KM} km from the site, and are left out.")
+    types, names = (tuple(values[row] for row in rows) if values else () for values in (farm.types, farm.names))
+    return attrs.evolve(farm, geometry=shapely.multipoints(points[rows]), types=types, names=names)  # type: ignore[arg-type]

@@ -1,0 +1,79 @@
+"""One sensor's records, whatever file they came from, with all that the file states about them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from wfo.plugin import Array, Encoding, InputError, fault
+from wfo_plugins.reader import channels as kinds
+
+GAP_CODES: tuple[float, ...] = (-99999, -9999, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99, -9.99)
+GAP_CODES += (999, 999.9, 999.99, 6999, 7999, 9998, 9999, 9999.9, 99999, -32767, -32768, 32767)
+SPEED_GAP_CODES = (99, 99.9, 99.99)
+RANGES = {kinds.SPEED: (0, 99), kinds.DIRECTION: (-180, 360), kinds.EAST: (-99, 99), kinds.NORTH: (-99, 99)}
+
+
+class Flag(NamedTuple):
+    """`marks` gives the records that are not to be used."""
+
+    name: str
+    marks: Callable[[], Array]
+
+
+@attrs.frozen(eq=False)
+class Channel:
+    """`read` gives its values, with NaN for a gap; `factor` brought them to the standard unit.
+
+    `place` says where a record stands, and `fault` makes an error about one. A direction's `turn_deg` gives what
+    brings it to where the wind comes from, clockwise from true north.
+    """
+
+    quantity: str
+    name: str
+    height_m: float | None
+    read: Callable[[], Array]
+    place: Callable[[int], str]
+    fault: Callable[[int, str], InputError]
+    factor: float = 1.0
+    has_unit: bool = True
+    flags: tuple[Flag, ...] = ()
+    turn_deg: Callable[[], float] = float
+
+    def values(self) -> Array:
+        """With NaN for a record that is flagged, or that holds one of the usual codes for a gap."""
+        values = self.read()
+        for flag in self.flags:
+            values[flag.marks()] = np.nan
+        low, high = RANGES.get(self.quantity, (0, math.inf))
+        most = high if self.quantity == kinds.DIRECTION else min(high, 98 * self.factor)
+        odd = np.flatnonzero((values < max(low, -9 * self.factor)) | (values > most))
+        codes = GAP_CODES + SPEED_GAP_CODES * (self.quantity not in (kinds.DIRECTION, kinds.PRESSURE))
+        written = (values[odd] / self.factor).round(3)
+        values[odd[np.isin(written, codes) | (np.abs(written) > 1e9)]] = np.nan
+        bad = odd[(values[odd] < low) | (values[odd] > high)]
+        if len(bad) and self.quantity not in (kinds.TEMPERATURE, kinds.PRESSURE):
+            raise self.fault(
+                int(bad[0]), f"is not between {low:g} and {high:g}. Mark a gap with an empty cell, NaN or -999"
+            )
+        return values
+
+
+def array_channel(
+    quantity: str, name: str, height_m: float | None, values: Array, path: Path, factor: float = 1.0, **stated: Any
+) -> Channel:
+    return Channel(
+        quantity,
+        name,
+        height_m,
+        read=lambda: Encoding(unit=factor).decoded(values),
+        place=lambda row: f"record {row + 1}",
+        fault=lambda row, cause: fault(path, f"{values[row]:g} in record {row + 1} of '{name}' {cause}."),
+        factor=factor,
+        **stated,
+    )

@@ -1,0 +1,251 @@
+"""A table's rows as the records of a time series: its channels, their flags, and their dates."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from wfo.plugin import Array, Column, Draft, Table, Wind, account, fault, listed, suffix_of, warn
+from wfo_plugins.reader import channels
+from wfo_plugins.reader.channel import Channel, Flag
+from wfo_plugins.reader.channels import DIRECTION, SPEED
+from wfo_plugins.reader.csv.directions import checked_directions
+from wfo_plugins.reader.csv.wind_statements import direction_turn, height_of
+from wfo_plugins.reader.dates import FORMATS, Calendar, calendar_of, counted_from
+from wfo_plugins.reader.fields import words_of
+from wfo_plugins.reader.seasons import sample_of
+from wfo_plugins.reader.series import series_wind
+
+TIME = re.compile(r"(?i)date|time|stamp|zeit|datum|fecha|epoch|^y(?:ear|r|y|yyy)|^month|^day")
+DATE_PARTS = ("year yyyy yy yr jahr y", "month monat mo mon mm m", "day tag dy dd d")
+CLOCK_PARTS = r"hours?|hr|hh|hhmm|h|minutes?|min|mm|mn|stunde"
+PLACE_FIELDS = (
+    r"(?:wind )?(?:turbine|wtg|wt|wea|stations?|stn|site|mast|asset|device|location|point)(?: id| name| no| number)?"
+    r"|id|name"
+)
+FLAG_FIELDS = r".*\b(?:flags?|qc|quality|status|valid|validity|invalid|disabled|excluded?|availability|icing)\b.*"
+BAD_WORDS = {"bad", "invalid", "icing", "iced", "fail", "failed", "fault", "error", "suspect", "disabled", "excluded"}
+YES, NO = {"1", "true", "yes", "x", "wahr"}, {"0", "false", "no", "falsch"}
+
+
+def read_series(table: Table, given: Draft) -> Wind:
+    parts = _date_parts(table)
+    # A column DD is the day here, although a weather service would mean the direction.
+    table = table.without(
+        *(key for key in table.headings if table.headings[key].text in parts and not table.is_named(key))
+    )
+    keys = {key: quantity for quantity in channels.UNITS for key in table.keys_of(quantity)}
+    if SPEED not in table and channels.EAST not in table:
+        table.require(SPEED)
+    if suffix_of(table.path) == ".srw":  # SAM writes the heights in the first row.
+        first, level = table.take([0]), table.take(np.arange(1, len(table)))
+        heights = {key: float(first.with_column(key, _in_own_unit(first, key)).numbers(key)[0]) for key in keys}
+        found = [_channel(level, key, keys[key], heights[key]) for key in keys]
+    elif "height" in table:
+        levels = _by_height(table)
+        found = [_channel(level, key, keys[key], height) for height, level in levels.items() for key in keys]
+        level = next(iter(levels.values()))
+    else:
+        found, level = [_channel(table, key, keys[key], height_of(table, key)) for key in keys], table
+    calendar, stamps = _calendar(level, parts)
+    _refuse_several_series(level, stamps)
+    wind = series_wind(found, given, Path(table.source), calendar)
+    _warn_of_unused_flags(level)
+    return wind
+
+
+def _by_height(table: Table) -> dict[float, Table]:
+    column = table.numbers("height", 0, 10_000)
+    levels = {float(height): table.take(np.flatnonzero(column == height)) for height in np.unique(column)}
+    if len({len(level) for level in levels.values()}) > 1:
+        raise fault(table.path, "has more records at some heights than at others. Pick one, as with FILE#height=100.")
+    return levels
+
+
+def _channel(table: Table, key: str, quantity: str, height_m: float | None) -> Channel:
+    name, unit = table.headings[key].text, table.unit(key)
+    return Channel(
+        quantity,
+        name,
+        height_m,
+        read=functools.partial(_values, table, key, quantity),
+        place=lambda row: f"line {table.line(row)}",
+        fault=lambda row, cause: table.fault(row, key, cause),
+        factor=channels.UNITS[quantity].get(unit, 1.0),
+        has_unit=bool(unit),
+        flags=tuple(filter(None, (_flag(table, heading, name, height_m) for heading in table.others))),
+        turn_deg=functools.partial(direction_turn, table, key),
+    )
+
+
+def _values(table: Table, key: str, quantity: str) -> Array:
+    if not channels.UNITS[quantity]:  # Its size tells its unit.
+        table = table.with_column(key, _in_own_unit(table, key))
+    values = table.numbers(key, gaps=True)
+    return checked_directions(table, key, values) if quantity == DIRECTION else values
+
+
+def _in_own_unit(table: Table, key: str) -> Column:
+    return Column(key, key, units={table.unit(key): 1.0})
+
+
+def _flag(table: Table, heading: str, channel: str, height_m: float | None) -> Flag | None:
+    """What a column says of a channel's records, if it is a flag whose meaning is known."""
+    said, words = table.said.get("flags", ""), words_of(heading)
+    if said.lower() == "none":
+        return None
+    # windPRO has a status for each channel and one for each height. Both are 0 in a sound record.
+    of_channel, of_height = (
+        re.fullmatch(r"DataStatus_(.*)", heading),
+        re.match(r"SampleStatus(?:_(\d++\.?\d*+)m)?", heading),
+    )
+    if (
+        heading.casefold() == said.casefold()
+        or (of_channel and of_channel[1].partition("|")[0] == channel.partition("|")[0])
+        or (of_height and float(of_height[1] or height_m or 0) == (height_m or 0))
+    ):
+        return Flag(
+            heading, functools.partial(_cells_where, table, heading, lambda cell: cell not in {"", *NO, "ok", "good"})
+        )
+    if of_channel or of_height or not re.fullmatch(FLAG_FIELDS, words):
+        return None
+    subject = re.sub(
+        r"(?i)flags?|qc|quality|status|(?:in)?valid|disabled|excluded?|icing|data|record|is|[\W_]", "", heading
+    )
+    if subject and subject.lower() not in re.sub(r"[\W_]", "", channel).lower():
+        return None
+    bad = BAD_WORDS | (NO if re.search(r"\bvalid\b", words) else YES if BAD_WORDS & set(words.split()) else set())
+    sample = {cell.lower() for cell in table.cells(heading, sample_of(np.arange(len(table))))}
+    return Flag(heading, functools.partial(_cells_where, table, heading, bad.__contains__)) if bad & sample else None
+
+
+@functools.lru_cache(8)
+def _distinct_cells(table: Table, heading: str) -> tuple[Array, Array]:
+    return np.unique(table.cells(heading, np.arange(len(table))), return_inverse=True)
+
+
+def _cells_where(table: Table, heading: str, is_bad: Callable[[str], bool]) -> Array:
+    cells, of_row = _distinct_cells(table, heading)
+    return np.array([is_bad(cell.lower().removesuffix(".0")) for cell in cells])[of_row]
+
+
+def _warn_of_unused_flags(table: Table) -> None:
+    """Whether 0 or 1 is good differs from logger to logger."""
+    if (said := table.said.get("flags")) is not None:
+        if said.lower() != "none" and said.casefold() not in map(str.casefold, table.others):
+            raise fault(
+                table.path, f"has no column '{said}' of flags. Its other columns are: {listed(table.others, 20)}."
+            )
+        return
+    rows, unused = sample_of(np.arange(len(table))), account().unused
+    flags = {
+        heading: sorted(set(table.cells(heading, rows)))
+        for heading in table.others
+        if heading in unused
+        and re.fullmatch(FLAG_FIELDS, words_of(heading))
+        and not re.match("(Data|Sample)Status", heading)
+    }
+    if varying := [heading for heading, values in flags.items() if len(values) > 1]:
+        first = varying[0]
+        warn(
+            f"{table.source}: {listed(map(repr, varying))} may flag records ({listed(flags[first])}), but all are "
+            f"used. '#flags={first}' leaves out those where it is not 0, and '#{first}=VALUE' keeps only those with "
+            "that value."
+        )
+
+
+def _date_parts(table: Table) -> list[str]:
+    """The headings of the year, the month and any day, if they stand in columns of their own."""
+    first_rows, found = table.fields(40), list[str]()
+    for names, most in zip(DATE_PARTS, (2200, 12, 31), strict=True):
+        fitting = (
+            heading
+            for name in names.split()
+            for heading, cells in first_rows.items()
+            if heading.lower() == name
+            and all(cell.isdecimal() and len(cell) < 5 and int(cell) <= most for cell in cells)
+        )
+        if (heading := next(fitting, None)) is None:
+            break
+        found.append(heading)
+    return found if len(found) > 1 else []
+
+
+def _calendar(table: Table, parts: list[str]) -> tuple[Calendar | None, list[str]]:
+    """The records' days, and the headings of all the columns that tell their time."""
+    sample, order = sample_of(np.arange(len(table))), _order_of_dates(table)
+
+    def from_parts(rows: Array) -> list[str]:
+        years, *rest = (table.cells(heading, rows) for heading in parts)
+        years = [year if len(year) > 2 else f"{20 if year < '69' else 19}{year:0>2}" for year in years]
+        return ["-".join([*date, "15"][:3]) for date in zip(years, *rest, strict=True)]
+
+    calendar, headings = calendar_of(from_parts, sample) if parts else None, parts
+    for heading in table.others if calendar is None else ():
+        stamps = functools.partial(table.cells, heading)
+        if calendar_of(stamps, sample[:3]):
+            calendar = calendar_of(stamps, sample, order)
+        if calendar := calendar or _counting_calendar(table, heading):
+            headings = [heading]
+            break
+    if calendar is None:
+        return None, []
+    clock = [name for name in table.others if TIME.search(name) or re.fullmatch(CLOCK_PARTS, name.lower())]
+    account().columns |= dict.fromkeys(clock, "the time of day") | dict.fromkeys(headings, "the date")
+    return calendar, list(dict.fromkeys([*headings, *clock]))
+
+
+def _order_of_dates(table: Table) -> str | None:
+    if (said := table.said.get("dates")) is not None:
+        if said.lower() not in FORMATS:
+            raise fault(table.path, "'#dates=' takes dmy, mdy or ymd.")
+        return said.lower()
+    forms = (re.search(r"(?i)\b(dd\W?mm|mm\W?dd)\W?yy", text) for text in (*table.others, *table.preamble.lines))
+    return next(("dmy" if form[1][0] in "dD" else "mdy" for form in forms if form), None)
+
+
+def _counting_calendar(table: Table, heading: str) -> Calendar | None:
+    """Seconds since 1970, or a spreadsheet's days since 1900."""
+    if not TIME.search(heading):
+        return None
+
+    def counts(rows: Array) -> Array:
+        return np.array([cell.replace(",", ".") or "nan" for cell in table.cells(heading, rows)], float)
+
+    with contextlib.suppress(ValueError):
+        seen = counts(np.arange(len(table)) if len(table) < 10**6 else sample_of(np.arange(len(table))))
+        for low, high, origin, in_a_day in ((1e8, 5e9, "1970-01-01", 86_400), (20_000, 80_000, "1899-12-30", 1)):
+            if ((low < seen) & (seen < high)).all():
+                return Calendar(lambda rows: counted_from(origin, counts(rows) / in_a_day))  # noqa: B023
+    return None
+
+
+def _refuse_several_series(table: Table, stamps: Sequence[str]) -> None:
+    """Records of several turbines or stations must not be pooled. They show by times that come round again."""
+    rows = np.union1d(np.arange(min(len(table), 2000)), sample_of(np.arange(len(table))))
+    times = list(zip(*(table.cells(heading, rows) for heading in stamps), strict=True))
+    for heading in (heading for heading in table.others if heading not in stamps):
+        is_place = re.fullmatch(PLACE_FIELDS, words_of(heading))
+        if not is_place and not (times and re.search(r"[^\W\d]", table.cells(heading, rows[:1])[0])):
+            continue
+        cells = table.cells(heading, rows)
+        if not 1 < len(places := sorted(set(cells) - {""})) <= len(cells) / 2:
+            continue
+        is_parallel = bool(times) and len(set(zip(times, cells, strict=True))) > 1.2 * len(set(times))
+        pick = f"as with 'FILE#{heading}={places[0]}'"
+        if is_parallel and (is_place or len(set(zip(times, cells, strict=True))) == len(cells)):
+            raise fault(
+                table.path,
+                f"its column '{heading}' holds the records of several places ({listed(places)}). wfo does not model a "
+                f"series that varies over the site; pick one, {pick}.",
+            )
+        if is_place:
+            warn(
+                f"{table.source}: its column '{heading}' names several places ({listed(places)}), whose records "
+                f"are pooled. Pick one, {pick}."
+            )

@@ -1,0 +1,85 @@
+"""The coordinate system that a table states: in a heading, a column, or the lines above its header."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from wfo.plugin import Array, Draft, Evidence, Table, account, fault, settle, system_named, units, warn
+from wfo_plugins.reader.systems import EPSG_CODE, system_in, users_system
+
+SYSTEM_WORDS = (
+    r"crs|srs|srid|epsg(?: ?code)?|projection|coordinates?|coord(?:inate)? ?(?:reference )?sys(?:tem)?"
+    r"|spatial ?reference|koordinatensystem|utm ?zone|zone ?utm|utm"
+)
+
+
+def stated_systems(table: Table, points: Array, given: Draft) -> list[str] | None:
+    """One system, or one for each row; None if it states none that these numbers could be in."""
+    northing, is_degrees = float(points[0, 1]), bool((np.abs(points) <= 360).all())
+    by_row, column = _by_row(table, northing)
+    headings = [table.headings[key].text for key in ("x", "y") if key in table]
+    # "UTM32E" beside "UTM32N" are an easting and a northing, and name no hemisphere.
+    agree = len({system_in(text, northing) for text in headings}) == 1
+    texts = [Evidence.of_file(text, "its heading") for text in headings if agree or re.search(EPSG_CODE, text)]
+    texts += [keyed] if (keyed := table.preamble.text(SYSTEM_WORDS)) else []
+    texts += [line._replace(value=f"EPSG:{line.value}") for line in table.preamble.search(EPSG_CODE)]
+    texts += table.preamble.search(r"(?i)^(.{0,60}\butm.{0,60})")
+    evidence = [Evidence.of_file(by_row[0], f"the column '{column}'")] if by_row else []
+    for text in texts:
+        if (crs := system_in(text.value, northing)) and not (
+            "utm" in text.value.lower() and _is_users_zone(crs, given)
+        ):
+            evidence.append(text._replace(value=crs))
+    # A table may state the system of its degrees beside its metres, or that of its heights.
+    fitting = [one for one in evidence if _kind_fits(one.value, is_degrees)]
+    users = users_system(table.said.get("crs"))
+    crs = settle(table.source, "coordinate system", users, *fitting, overrule="FILE#crs=EPSG:N")
+    if crs is None:
+        if keyed and not is_degrees and given.crs is None:
+            _warn_of_unknown(table, keyed.value, keyed.origin.removeprefix("from "))
+        return None
+    return by_row if by_row and crs == by_row[0] and users is None else [crs]
+
+
+def _warn_of_unknown(table: Table, text: str, place: str) -> None:
+    if not re.fullmatch(r"(?i)wgs ?84|local", text) and units.spelled(text) not in units.KNOWN:
+        mend = "FILE#crs=EPSG:N states one."
+        warn(f"{table.source}: '{text[:60]}' in {place} is not used: it names no coordinate system in full. {mend}")
+
+
+def _kind_fits(crs: str, is_degrees: bool) -> bool:
+    system = system_named(crs)
+    return bool(system.is_geographic if is_degrees else system.is_projected)
+
+
+def _is_users_zone(crs: str, given: Draft) -> bool:
+    """A zone in words often leaves out its datum, which --crs then supplies."""
+    users = given.crs and system_named(system_in(given.crs) or given.crs)
+    return bool(users and users.utm_zone and users.utm_zone == system_named(crs).utm_zone)
+
+
+def _by_row(table: Table, northing: float) -> tuple[list[str], str]:
+    """From a column of systems or of UTM zones. An empty cell is like the one above it."""
+    for heading in table.others:
+        if not re.fullmatch(SYSTEM_WORDS, " ".join(re.findall("[a-z]+", heading.lower()))):
+            continue
+        cells = table.cells(heading, np.arange(len(table)))
+        prefix = "UTM " * ("utm" in heading.lower())
+        known = {cell: system_in(cell, northing) or system_in(prefix + cell, northing) for cell in set(cells) - {""}}
+        if unknown := sorted(cell for cell, crs in known.items() if crs is None):
+            if len(unknown) < len(known):
+                line = table.line(cells.index(unknown[0]))
+                raise fault(
+                    table.path, f"'{unknown[0][:40]}' in the column '{heading}' names no coordinate system.", line
+                )
+            if "x" in table and "crs" not in table.said:
+                _warn_of_unknown(table, unknown[0], f"the column '{heading}'")
+        elif known:
+            account().columns[heading] = "the coordinate system"
+            systems = [str(known[next(filter(None, cells))])]
+            for cell in cells:
+                systems.append(known.get(cell) or systems[-1])
+            return systems[1:], heading
+    return [], ""

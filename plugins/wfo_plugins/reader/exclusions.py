@@ -1,0 +1,157 @@
+"""Zones to keep out of, each with any setback or width that its fields state."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.plugin import Draft, Shape, account, fault, listed, units, warn
+from wfo_plugins.reader.feature import Feature, fields_of, polygons_of, simple_parts, system_of
+from wfo_plugins.reader.fields import Fields, without_unit
+from wfo_plugins.reader.kinds import AREA_KINDS, BOUNDARY, CABLES, SUBSTATION, TURBINE, Certainty, Label, labels_of
+
+SETBACK_FIELDS = r"(?:min |minimum )?(?:set ?back|stand ?off|mindestabstand)(?: dist| distance)?"
+# A polygon with one of these may have been drawn with it already.
+BUFFER_FIELDS = r"buff(?:er)?(?: dist| distance)?|radius|abstand|clearance"
+WIDTH_FIELDS = r"(?:corridor )?width|breite"
+SAME_AREA = 0.9
+MANY_CORNERS = 50_000
+REACH_M = 5000.0  # Beyond any setback, and any detour of a cable.
+
+
+def without_own_site(parts: Sequence[Feature], given: Draft, named: Mapping[str, str], path: Path) -> list[Feature]:
+    """All that is given excludes, but for the site itself, if the file holds that too."""
+    fields = fields_of(parts, named)
+    labels = labels_of(fields, (*AREA_KINDS, SUBSTATION, TURBINE), [part.layer for part in parts])
+    whole = [label.kind if label and label.certainty is Certainty.WHOLE_CELL else None for label in labels]
+    # As wfo exports it: a field or a layer says just what each feature is.
+    is_export = {TURBINE, BOUNDARY} <= {label.cell.lower() for label in labels if label}
+    is_outline = [
+        part.has_area and label is not None and label.kind == BOUNDARY and _is_the_site(part, label, given, is_export)
+        for part, label in zip(parts, labels, strict=True)
+    ]
+    is_site = any(is_outline) or any(part.fields.get("kind") == TURBINE for part in parts)
+    is_own = [
+        outline or (is_site and not part.has_area and kind in (TURBINE, SUBSTATION, CABLES, BOUNDARY))
+        for part, kind, outline in zip(parts, whole, is_outline, strict=True)
+    ]
+    if own := [label.cell for label, left_out in zip(labels, is_own, strict=True) if left_out and label]:
+        account().leave_out(len(own), "feature", f"the site's own ({listed(dict.fromkeys(own))})")
+        warn(
+            f"{path} holds a whole site, whose own features ({listed(dict.fromkeys(own))}) are not taken as "
+            f"exclusions. '{path}#*' takes them all."
+        )
+    return [part for part, left_out in zip(parts, is_own, strict=True) if not left_out]
+
+
+def _is_the_site(part: Feature, label: Label, given: Draft, is_export: bool) -> bool:
+    """Whether it covers the whole site, or is one of its parcels."""
+    import shapely
+
+    if is_export and label.cell.lower() == BOUNDARY:
+        return True
+    if (site := given.site_in(system_of([part], [part]))) is None:
+        return label.cell.lower() == BOUNDARY
+    area = shapely.build_area(shapely.make_valid(part.geometry))
+    if not site.area:
+        return bool(area.covers(site))
+    parcels = shapely.get_parts(site)
+    shared = shapely.area(shapely.intersection(parcels, area))
+    is_parcel = (shared > SAME_AREA * np.maximum(shapely.area(parcels), area.area)).any()
+    return bool(is_parcel or shared.sum() > SAME_AREA * site.area)
+
+
+def zones_of(parts: Sequence[Feature], given: Draft, path: Path) -> tuple[Shape, ...]:
+    """A shape for each coordinate system, setback and width."""
+    import shapely
+
+    fields = fields_of(parts := _near_the_site(parts, given), {})
+    widths = _lengths(parts, fields, "width", given.pick.width, path)
+    is_area = [
+        part.geometry.geom_type == "Polygon" or (width is None and part.has_area)
+        for part, width in zip(parts, widths, strict=True)
+    ]
+    setbacks = _lengths(parts, fields, "setback", given.pick.setback, path)
+    if given.pick.width is not None and all(is_area):
+        warn(f"{path} has only polygons, to which a width does not apply. --setback keeps turbines off them.")
+    groups: dict[tuple[str | None, bool, str | None, str | None], list[Feature]] = defaultdict(list)
+    for part, has_area, width, setback in zip(parts, is_area, widths, setbacks, strict=True):
+        if not (has_area or width or setback):
+            raise fault(
+                path,
+                f"{part.place} is a {part.geometry.geom_type}, which has no area. Give the distance to keep from lines "
+                f"and points, as in '{path}#setback=100m', or their full width, as in '{path}#width=200m'.",
+            )
+        groups[part.crs, has_area, None if has_area else width, setback].append(part)
+    zones = []
+    for (crs, has_area, width, setback), alike in groups.items():
+        if not has_area:
+            geometry = shapely.force_2d(shapely.GeometryCollection([part.geometry for part in alike]))
+            crs = crs or system_of(alike, [part for part in parts if part.crs is None])
+        zone = (polygons_of(alike, path) if has_area else None) or Shape(geometry, crs, str(path), width)
+        zones.append(attrs.evolve(zone, setback=setback, setback_is_the_files=given.pick.setback is None))
+    return tuple(zones)
+
+
+def _lengths(parts: Sequence[Feature], fields: Fields, what: str, said: str | None, path: Path) -> list[str | None]:
+    """Each feature's setback or width, as text with its unit. What the user `said` is a length, or names a field."""
+    if said is not None and fields.like(said) is None:
+        if not re.match(r"\s*+[-+.\d]", said):
+            raise fault(path, f"has no field '{said}' to give a {what}. Its fields are: {', '.join(fields.cells)}.")
+        return [said] * len(parts)
+    for_any = [str(fields.like(said))] if said else fields.matching(SETBACK_FIELDS) * (what == "setback")
+    for_thin = [] if said else fields.matching(BUFFER_FIELDS if what == "setback" else WIDTH_FIELDS)
+    lengths: list[str | None] = [None] * len(parts)
+    for heading in (*for_any, *for_thin):
+        cells = {row: cell for row, cell in enumerate(fields.cells[heading]) if cell.strip() and not lengths[row]}
+        if drawn := [row for row in cells if heading in for_thin and parts[row].has_area]:
+            cells = {row: cell for row, cell in cells.items() if not parts[row].has_area}
+            if what == "setback":
+                mend = f"If they do not, write '{path}#setback={heading}'."
+                warn(f"{path}: {len(drawn):,} polygons are taken to include their '{heading}' already. {mend}")
+        for row, cell in cells.items():
+            lengths[row] = _length(cell, heading, parts[row], path)
+        if used := list(dict.fromkeys(filter(None, (lengths[row] for row in cells)))):
+            fields.use(heading, f"each one's {what}")
+            if said is None:
+                warn(f"{path}: its '{heading}' gives each zone a {what} ({listed(used)}). '#{what}=' overrules that.")
+    return lengths
+
+
+def _length(cell: str, heading: str, part: Feature, path: Path) -> str | None:
+    match = re.fullmatch(r"(\d++(?:\.\d*+|,\d\d?(?!\d))?) ?([a-z]*+)", cell.strip().lower())
+    if not match or match[2] not in ("", "d", "nmi", *units.LENGTHS):
+        raise fault(path, f"{part.place} has '{cell[:40]}' for its {heading}, which is no length such as 500m or 2D.")
+    number = float(match[1].replace(",", "."))
+    unit = match[2] or without_unit(heading)[1] or ("D" if re.search(r"(?i)[ _(\[]d\W?$", heading) else "m")
+    return f"{number:.10g}{unit}" if number else None
+
+
+def _near_the_site(parts: Sequence[Feature], given: Draft) -> Sequence[Feature]:
+    """A national map is cut to the site's surroundings."""
+    import shapely
+
+    geometries = np.array([part.geometry for part in parts], object)
+    if shapely.get_num_coordinates(geometries).sum() <= MANY_CORNERS or len({part.crs for part in parts}) > 1:
+        return parts
+    if (window := given.site_in(system_of(parts, parts), REACH_M)) is None:
+        return parts
+    near = np.flatnonzero(shapely.intersects(shapely.envelope(geometries), window)).tolist()
+    near = near or [int(shapely.distance(shapely.envelope(geometries), window).argmin())]
+    account().leave_out(len(parts) - len(near), "feature", f"over {REACH_M / 1000:g} km from the site")
+
+    def cut(geometry: Any) -> list[Any]:
+        if shapely.get_num_coordinates(geometry) <= MANY_CORNERS:
+            return [geometry]
+        pieces = simple_parts(shapely.make_valid(geometry).intersection(window))
+        return [piece for piece in pieces if piece.geom_type == geometry.geom_type] or [
+            geometry.envelope.difference(window)
+        ]
+
+    return [parts[row]._replace(geometry=piece) for row in near for piece in cut(geometries[row])]

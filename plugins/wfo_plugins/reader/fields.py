@@ -1,0 +1,72 @@
+"""The fields of a map's features or a table's rows, and which of them holds a name, a type or a size."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+import attrs
+
+from wfo.plugin import Pick, account, units
+
+# By the keyword with which a user names another field, as in FILE#name=Bezeichnung.
+HEADINGS = {
+    "kind": r"kind|type|class|category|role|power|layer|use|typ|art"
+    r"|(?:feature|structure|object|asset|point) ?(?:type)?",
+    "name": r"name|id|label|tag|description|turbine|wtg|(?:turbine|wtg|asset) (?:id|name)",
+    "type": r"(?:turbine|wtg|t)? ?(?:type|model)",
+    "diameter": r"(?:rotor )?diameter|t rd",
+    "hub_height": r"hub ?height|height hub|t hh",
+    "rating": r"rating kw|t cap",
+}
+
+
+def words_of(text: str) -> str:
+    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text[:200]))
+    return " ".join(re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower()))
+
+
+def without_unit(heading: str) -> tuple[str, str]:
+    """A heading's words, and the unit of length that they end in, or ""."""
+    rest, _, last = words_of(heading).rpartition(" ")
+    return (rest, last) if rest and last in units.LENGTHS else (words_of(heading), "")
+
+
+@attrs.frozen(eq=False)
+class Fields:
+    """Each field's cells as text, by heading. `named` has the heading that the user gave for a keyword."""
+
+    cells: Mapping[str, Sequence[str]]
+    count: int
+    named: Mapping[str, str] = attrs.field(factory=dict)
+
+    @classmethod
+    def of(cls, cells: Mapping[str, Sequence[str]], count: int, said: Mapping[str, str]) -> Fields:
+        named = {}
+        for keyword, value in said.items():
+            if keyword in HEADINGS:
+                if (heading := cls(cells, count).like(value)) is None:
+                    Pick(where={keyword: (value,)}).rows(cells, count)  # It was meant to pick rows; this says why not.
+                named[keyword] = str(heading)
+        return cls(cells, count, named)
+
+    def like(self, name: str | None) -> str | None:
+        return next((heading for heading in self.cells if heading.casefold() == (name or "").casefold()), None)
+
+    def take(self, rows: Sequence[int]) -> Fields:
+        return Fields({name: [cells[row] for row in rows] for name, cells in self.cells.items()}, len(rows), self.named)
+
+    def headings(self, keyword: str) -> list[str]:
+        if keyword in self.named:
+            return [self.named[keyword]]
+        return [heading for heading in self.matching(HEADINGS[keyword]) if heading not in self.named.values()]
+
+    def matching(self, pattern: str) -> list[str]:
+        return [heading for heading in self.cells if re.fullmatch(pattern, without_unit(heading)[0])]
+
+    def use(self, heading: str, what: str) -> Sequence[str]:
+        """The cells, with a word in the file's account."""
+        earlier = account().columns.get(heading, "") if heading not in account().unused else ""
+        account().columns[heading] = earlier if what in earlier else "; ".join(filter(None, (earlier, what)))
+        return self.cells[heading]

@@ -1,0 +1,125 @@
+"""What a row or a feature is, by its labels.
+
+A whole cell that names a kind decides: "OSS-1", "Exclusion zone". A short name that ends in one, such as "Wreck
+exclusion", is a guess, and is told. A word anywhere else decides nothing: "Closest to substation".
+"""
+
+from __future__ import annotations
+
+import enum
+import functools
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from wfo_plugins.reader.fields import Fields, words_of
+
+TURBINE, SUBSTATION, MAST, OTHER_PLANT = "turbine", "substation", "mast", "other plant"
+BOUNDARY, EXCLUSION, CABLES = "boundary", "exclusion", "cables"
+WORDS = {
+    SUBSTATION: r"sub ?stations?|oss|osp|ohvs|sub|umspannwerk|transformer|converter|collector station",
+    MAST: r"met ?masts?|masts?|met|met ?towers?|lidar|buoy|landfall|joint|junction",
+    EXCLUSION: r"exclusions?|excluded?|no ?go|keep ?out|constraints?|obstacles?",
+    CABLES: r"cables?",
+    BOUNDARY: r"boundary|boundaries|leases?|outline",
+    TURBINE: r"turbines?|wtgs?|wea|generator",
+}
+POINT_KINDS, AREA_KINDS = (SUBSTATION, MAST, TURBINE), (EXCLUSION, CABLES, BOUNDARY)
+# Words that tell one of a kind from another, and leave it of that kind.
+_QUALIFIER = (
+    r"[a-z]|i{2,3}|iv|no|nr|alpha|beta|gamma|delta|(?:north|south)?(?:east|west)?|[ns][ew]|central|main|new|existing"
+    r"|proposed|planned|offshore|onshore|project|site|collector|wind|farm|floating|hv[ad]c|[ad]c|kv|platform|station"
+)
+_AREA_QUALIFIER = rf"{_QUALIFIER}|zones?|areas?|polygons?"
+# After one of these, a kind is something else that the name speaks of.
+_RELATION = (
+    r"\b(?:to|of|by|at|in|on|from|for|near|nearest|closest|next|beside|behind|after|before|post|pre|with|without|no|non"
+    r"|not|minus|less|excl|excluding|incl|including|outside|inside|ex|former|old|feeds|serves|and)\b"
+)
+SOURCE_FIELDS = r"(?:generator |plant |energy |primary |prim )?(?:source|fuel|technology|energietrager)(?: type)?"
+_OTHER_SOURCES = (
+    r"(?:solar\w*|pv|photovolta\w+|bio\w+|hydro\w*|water|wasser|(?:natural )?gas|erdgas|oil|coal|diesel|batter\w+"
+    r"|storage|speicher|nuclear|geotherm\w+|waste|tidal|wave)(?: (?:pv|photovoltaic|strahlungsenergie|plant|park|farm|power))?"
+)
+
+
+class Certainty(enum.IntEnum):
+    MENTION = 1
+    GUESS = 2
+    WHOLE_CELL = 3
+
+
+class Label(NamedTuple):
+    kind: str
+    cell: str
+    certainty: Certainty
+
+
+@functools.lru_cache(2**14)
+def label_of(cell: str, kinds: tuple[str, ...]) -> Label | None:
+    words = words_of(cell)
+    for kind in kinds:
+        if not re.search(rf"\b(?:{WORDS[kind]})\b", words):
+            continue
+        qualifier = _AREA_QUALIFIER if kind in AREA_KINDS else _QUALIFIER
+        name = rf"(?:(?:{WORDS[kind]})\b ?)+"
+        others = re.sub(rf"\b(?:{WORDS[kind]})\b", " ", words).split()
+        is_bracketed = re.search(rf"\b(?:{WORDS[kind]})\b", words_of(re.split(r"[(\[]", cell)[0])) is None
+        if all(re.fullmatch(qualifier, word) for word in others) and not is_bracketed and others[:1] != ["no"]:
+            return Label(kind, cell, Certainty.WHOLE_CELL)
+        first_part = words_of(re.split(r"[(\[:,]| - ", cell)[0])
+        ending = re.fullmatch(rf"((?:\w+ ){{0,3}}?){name}(?:(?:{qualifier})\b ?){{0,3}}", first_part)
+        is_guess = ending and not re.search(rf"{_RELATION}|\b(?:{WORDS[TURBINE]})\b", ending[1])
+        return Label(kind, cell, Certainty.GUESS if is_guess else Certainty.MENTION)
+    return None
+
+
+def labels_of(fields: Fields, kinds: tuple[str, ...], layers: Sequence[str] = ()) -> list[Label | None]:
+    """Each row's surest label: from a field such as `type`, its name, any cell that is just the word, or its layer."""
+    found: list[Label | None] = _other_plants(fields) if TURBINE in kinds else [None] * fields.count
+    kind_fields, name_fields = fields.headings("kind"), fields.headings("name")
+    others = [heading for heading in fields.cells if heading not in (*kind_fields, *name_fields)]
+    for heading in (*kind_fields, *name_fields, *others):
+        known = {cell: _label_in(heading, cell, kinds, heading in others) for cell in set(fields.cells[heading])}
+        # A field that gives every row one kind names something else, such as the substation that each turbine feeds.
+        if any(known.values()) and (heading in kind_fields or len({one and one.kind for one in known.values()}) > 1):
+            found = [_surer(label, known[cell]) for label, cell in zip(found, fields.cells[heading], strict=True)]
+            if any(label and label.certainty > Certainty.MENTION for label in known.values()):
+                fields.use(heading, "what it is")
+    if len(set(layers)) > 1:
+        found = [_surer(label, _layer_label(layer, kinds)) for label, layer in zip(found, layers, strict=True)]
+    return found
+
+
+def _label_in(heading: str, cell: str, kinds: tuple[str, ...], is_any_field: bool) -> Label | None:
+    if is_any_field and not re.fullmatch("(?i)substation|exclusion|met ?mast", cell):
+        return None
+    label = label_of(cell, kinds)
+    is_remark = words_of(heading) == "description"
+    return None if label and is_remark and label.certainty < Certainty.WHOLE_CELL else label
+
+
+def _layer_label(layer: str, kinds: tuple[str, ...]) -> Label | None:
+    """Layers have names such as oss_rev3."""
+    label = label_of(layer, kinds)
+    if label and label.certainty is Certainty.MENTION and re.match(rf"(?:{WORDS[label.kind]})\b", words_of(layer)):
+        return label._replace(certainty=Certainty.GUESS)
+    return label
+
+
+def _other_plants(fields: Fields) -> list[Label | None]:
+    """A register lists every kind of generator."""
+    found: list[Label | None] = [None] * fields.count
+    for heading in fields.matching(SOURCE_FIELDS) + fields.headings("kind"):
+        if others := {cell for cell in set(fields.cells[heading]) if re.fullmatch(_OTHER_SOURCES, words_of(cell))}:
+            for row, cell in enumerate(fields.use(heading, "what it is")):
+                found[row] = Label(OTHER_PLANT, cell, Certainty.WHOLE_CELL) if cell in others else found[row]
+    return found
+
+
+def _surer(first: Label | None, second: Label | None) -> Label | None:
+    return second if first is None or (second and second.certainty > first.certainty) else first
+
+
+def kind_of(label: Label | None) -> str | None:
+    return label.kind if label and label.certainty > Certainty.MENTION else None

@@ -1,0 +1,98 @@
+"""One turbine from a file that has curves for several operating modes and air densities."""
+
+from __future__ import annotations
+
+import fnmatch
+import itertools
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wfo.plugin import AIR_DENSITY, Array, Draft, Turbine, account, fault, listed, warn
+from wfo_plugins.reader.curves import without_standby
+
+STANDARD = r"(?i)(?:noise )?(?:standard|normal|default)\b|(?:noise |sound )?(?:mode|level) ?0\b"
+
+
+class Curves(NamedTuple):
+    """`rows` are speed, power in W and Ct. Curves that belong to one mode have the same `mode`, which names it."""
+
+    mode: str
+    density: float
+    rows: Array
+    is_default: bool = False
+
+
+def between(rows: Array, cut_in: float, cut_out: float) -> Array:
+    return _resampled(rows, np.unique(np.clip(rows[:, 0], cut_in, cut_out)))
+
+
+def turbine_of(listed_curves: Sequence[Curves], given: Draft, path: Path, **identity: Any) -> Turbine:
+    """The mode that the user or the file names, at the site's air density."""
+    modes = _by_mode(listed_curves)
+    name = _chosen(modes, given.pick.stating("mode").get("mode"), path)
+    by_density = {curves.density: curves.rows for curves in modes[name]}
+    # Beyond the file's densities, its nearest curve is corrected as any other would be.
+    density = min(max(given.air_density or AIR_DENSITY, min(by_density)), max(by_density))
+    if given.air_density is None and len(by_density) > 1:
+        warn(
+            f"{path} has curves for {len(by_density)} air densities; {density:g} kg/m3 is used. Choose "
+            "with --air-density."
+        )
+    below, above = max(key for key in by_density if key <= density), min(key for key in by_density if key >= density)
+    account().leave_out(len(by_density) - len({below, above}), "table", "for other air densities")
+    speeds = np.union1d(by_density[below][:, 0], by_density[above][:, 0])
+    low, high = (_resampled(by_density[key], speeds) for key in (below, above))
+    _, power_w, ct = (low + (high - low) * ((density - below) / (above - below) if above > below else 0)).T
+    power_kw = without_standby(speeds, power_w, path) / 1000
+    return Turbine(speed_m_s=speeds, power_kw=power_kw, ct=ct, air_density=density, **identity)
+
+
+def _by_mode(listed_curves: Sequence[Curves]) -> dict[str, list[Curves]]:
+    """Files often leave their modes unnamed, so curves that cannot be one mode's are parted too."""
+    modes: dict[str, list[Curves]] = {}
+    for curves in listed_curves:
+        names = (f"{curves.mode} ({count})".strip() if count > 1 else curves.mode for count in itertools.count(1))
+        name = next(name for name in names if all(_can_be_one_mode(curves, other) for other in modes.get(name, ())))
+        modes.setdefault(name, []).append(curves)
+    return modes
+
+
+def _can_be_one_mode(first: Curves, second: Curves) -> bool:
+    """Thinner air lowers a rating at most in proportion, as for a rotor that stalls, and never raises it."""
+    if first.density == second.density:
+        return bool(np.array_equal(first.rows, second.rows))
+    thin, dense = sorted((first, second), key=lambda curves: curves.density)
+    loss = math.log(max(dense.rows[:, 1].max(), 1) / max(thin.rows[:, 1].max(), 1))
+    return -0.01 <= loss <= 1.2 * math.log(dense.density / thin.density) + 0.01
+
+
+def _chosen(modes: dict[str, list[Curves]], wanted: str | None, path: Path) -> str:
+    names = list(modes)
+    shown = [f"{number} '{name}'" if name else str(number) for number, name in enumerate(names, 1)]
+    if wanted is not None:
+        matching = [name for name in names if fnmatch.fnmatchcase(name.lower(), wanted.lower())]
+        if not matching and not (wanted.isdecimal() and 1 <= int(wanted) <= len(names)):
+            raise fault(path, f"has no mode '{wanted}'. Give its name, or its place in the file: {', '.join(shown)}.")
+        chosen = matching[0] if matching else names[int(wanted) - 1]
+    else:
+        defaults = [name for name in names if any(curves.is_default for curves in modes[name])]
+        chosen = (defaults or [name for name in names if re.match(STANDARD, name)] or names)[0]
+    place = names.index(chosen)
+    if others := shown[:place] + shown[place + 1 :]:
+        account().facts["operating mode"] = shown[place]
+        account().leave_out(len(others), "other mode", ", ".join(others))
+        if wanted is None:
+            warn(
+                f"{path} has several operating modes: {shown[place]} is used, and not {listed(others)}. "
+                f"Choose one as in '{path}#mode={len(names)}'."
+            )
+    return chosen
+
+
+def _resampled(rows: Array, speeds: Array) -> Array:
+    return np.column_stack([speeds, *(np.interp(speeds, rows[:, 0], values, 0, 0) for values in rows.T[1:])])
