@@ -1,10 +1,12 @@
 """Timing two things side by side, and printing a table of figures against targets."""
 
+import contextlib
 import platform
 import statistics
 import sys
 import time
 from importlib import metadata
+from pathlib import Path
 
 from wfo.base.threads import thread_count
 
@@ -25,10 +27,18 @@ def side_by_side(first, second, rounds=7):
     return *map(statistics.median, zip(*pairs, strict=True)), statistics.median(one / other for one, other in pairs)
 
 
+def processor():
+    with contextlib.suppress(OSError, IndexError):
+        about = Path("/proc/cpuinfo").read_text()
+        name = about.split("model name")[1].splitlines()[0].strip("\t :")
+        return f"{name} with {'AVX-512' if 'avx512f' in about else 'AVX2' if 'avx2' in about else 'no AVX2'}"
+    return platform.machine()
+
+
 class Scorecard:
     def __init__(self, *packages):
         versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("wfo", "numba", *packages))
-        print(f"{platform.machine()}, {thread_count()} cores, Python {platform.python_version()}, {versions}\n")
+        print(f"{processor()}, {thread_count()} cores, Python {platform.python_version()}, {versions}\n")
         print("| measure | figure | target | met |\n| --- | --- | --- | --- |")
         self.missed = 0
 

@@ -20,7 +20,8 @@ from wfo.case.earth import (
     unfit_for_distances,
     utm_zone,
 )
-from wfo.case.shape import MANY_CORNERS, Shape
+from wfo.case.shape import Shape
+from wfo.geometry.offsets import MANY_CORNERS
 
 NEARBY_M = 100_000.0
 HAIRLINE_M = 0.25

@@ -21,7 +21,6 @@ from wfo.case.earth import (
 from wfo.case.turbine import Turbine
 
 MOST_VERTICES = 200_000
-MANY_CORNERS = 20_000  # From here on, a shape takes the ways that are quick rather than the plain ones.
 
 
 class TypeLabel(NamedTuple):
@@ -144,9 +143,11 @@ def _valid(polygon: Any, number: int) -> Any:
 
     if polygon.area > 0 and polygon.is_valid:
         return polygon
-    mended = shapely.make_valid(polygon).buffer(0)
+    # Scattered points cross everywhere, and mending them would take minutes.
+    is_scribble = shapely.get_num_geometries(shapely.node(shapely.LineString(polygon.exterior.coords[:100]))) > 300
+    mended = polygon.envelope if is_scribble else shapely.make_valid(polygon).buffer(0)
     # A digitising slip changes next to nothing; a bow tie has no one meaning.
-    if mended.area == 0 or abs(mended.area - polygon.area) > 1e-4 * mended.area:
+    if is_scribble or mended.area == 0 or abs(mended.area - polygon.area) > 1e-4 * mended.area:
         cause = "has no area" if mended.area == 0 else f"crosses itself ({shapely.is_valid_reason(polygon)})"
         raise InputError(f"Polygon {number} {cause}. List its corners in order around the edge.")
     return mended

@@ -18,6 +18,7 @@ from wfo.case.spacing import Ellipse
 from wfo.case.violations import Measures, measure, violations
 from wfo.case.zones import Zones
 from wfo.geometry.ground import Ground, ground_of
+from wfo.geometry.offsets import shrunk
 
 # A search stays this far inside each limit, so that layouts are feasible once rounded for a file.
 MARGIN_M = 3e-4
@@ -163,12 +164,7 @@ class Site:
             free = shapely.envelope(self.exclusions.envelope.buffer(OPEN_SEA_M))
         if self.exclusions is not None:
             free = free.difference(self.exclusions)
-        wanted = inset = self.setback_m + MARGIN_M
-        region = free.buffer(-inset, quad_segs=16)
-        # A buffer draws arcs as chords, which cut slightly into the setback.
-        while not region.is_empty and (short := wanted - region.distance(free.boundary)) > MARGIN_M / 4:
-            inset += 1.5 * short
-            region = free.buffer(-inset, quad_segs=16)
+        region = shrunk(free, self.setback_m + MARGIN_M, MARGIN_M / 4)
         if region.is_empty:
             raise InputError("The exclusions and the setback leave no room inside the boundary.")
         shapely.prepare(region)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import attrs
@@ -24,12 +23,12 @@ from wfo.case.soundings import DEEPEST_M, Soundings
 from wfo.case.spacing import spacing_of
 from wfo.case.violations import measure
 from wfo.case.zones import Zones
+from wfo.geometry.offsets import ARC_CHORDS, grown
 
 USUAL_SPACING = "2.5D"
 LENGTHS_OF_BASELINE = 3  # The paper's rule, for a farm with no boundary.
 WIDEST_SITE_M = 1_000_000.0
 MOST_ZONES = 50
-ARC_CHORDS = 16  # In a quarter circle.
 
 
 def site_of(draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | None, diameter_m: float) -> Site:
@@ -68,10 +67,10 @@ def site_of(draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | 
             raise InputError(f"{zone.source}: lines and points need a setback or a width above zero.")
         return max(own, setback_m) if zone.setback_is_the_files else own
 
-    def union(some: list[Shape], grown: bool = False) -> Any:
+    def union(some: list[Shape], with_setbacks: bool = False) -> Any:
         placed = [_zone(zone, crs, diameter_m) for zone in some]
-        if grown:
-            placed = list(map(_grown, placed, map(own_setback_m, some)))
+        if with_setbacks:
+            placed = list(map(grown, placed, map(own_setback_m, some)))
         return shapely.union_all(placed) if some else None
 
     substations = _substations(draft.substation, crs, geographic, farm)
@@ -83,7 +82,7 @@ def site_of(draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | 
         boundary=outline,
         zones=_zones(draft, crs),
         exclusions=union([zone for zone in zones if zone.setback is None]),
-        keep_out=union([zone for zone in zones if zone.setback is not None], grown=True),
+        keep_out=union([zone for zone in zones if zone.setback is not None], with_setbacks=True),
         obstacles=union([zone for zone in obstacles if zone.width is not None or zone.geometry.area > 0]),
         setback_m=setback_m,
         pattern=_pattern(draft, diameter_m, turn),
@@ -115,11 +114,6 @@ def _pattern(draft: Draft, diameter_m: float, turn: Orientation) -> Pattern | No
     return Pattern(kind, bearing, quantities.distance_m(draft.lane_width or 0, "--lane-width", diameter_m))
 
 
-def _grown(zone: Any, distance_m: float) -> Any:
-    """Arcs are drawn as chords, which must not cut into the distance."""
-    return zone.buffer(distance_m / math.cos(math.pi / 4 / ARC_CHORDS), quad_segs=2 * ARC_CHORDS)
-
-
 def _zone(zone: Shape, crs: str | None, diameter_m: float) -> Any:
     placed = in_plane(zone, crs, excluded=True)
     if zone.width is None:
@@ -127,8 +121,7 @@ def _zone(zone: Shape, crs: str | None, diameter_m: float) -> Any:
     width = quantities.distance_m(zone.width, f"{zone.source}: the width", diameter_m)
     if width == 0:
         raise InputError(f"{zone.source}: the width must be above zero.")
-    # Arcs are drawn as chords, which must not cut into the zone.
-    return placed.buffer(width / 2 / math.cos(math.pi / 4 / ARC_CHORDS), quad_segs=ARC_CHORDS)
+    return grown(placed, width / 2, ARC_CHORDS)
 
 
 def _check_places(shapes: list[Shape], crs: str | None, farm: Any, zones: list[Shape]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError, warn
 from wfo.case.scattered import on_a_grid
-from wfo.files.account import account
+from wfo.files.account import account, no_account
 from wfo.files.encoding import Encoding
 from wfo.files.evidence import Evidence
 
@@ -54,7 +54,9 @@ class Soundings:
     def window(self, around: Array | None) -> tuple[Array, Array, Array]:
         """Rising axes that just hold these points, and the values on them in metres."""
         if self.is_scattered:
-            return self._gridded(around).window(around)
+            gridded = self._gridded(around)
+            with no_account():  # Its cells are wfo's own, and no part of the file's account.
+                return gridded.window(around)
         kept = [
             self._within(axis, None if around is None else around[:, place])
             for place, axis in enumerate((self.x, self.y))

@@ -83,6 +83,10 @@ def new_account(path: str, name: str, option: str) -> contextlib.AbstractContext
     return _opened(opened)
 
 
+def no_account() -> contextlib.AbstractContextManager[Account]:
+    return _opened(Account())
+
+
 def reopened_account(option: str) -> contextlib.AbstractContextManager[Account]:
     """For a file that is read on once the site is known."""
     earlier = [one for one in (_book.get() or {}).values() if one.option == option]

@@ -46,7 +46,11 @@ class ColumnUnits:
         evidence = self._evidence(found, in_cells)
         if len({column.units.get(one.value) for one in evidence}) > 1 and evidence[0].rank is not Rank.USER:
             settle(self.source, f"unit of '{heading}'", *evidence, overrule=overrule)
-        own = next((units.shown(name) for name, factor in column.units.items() if factor == 1), "")
+        own = (
+            ""
+            if "pct" in column.units
+            else next((units.shown(name) for name, by in column.units.items() if by == 1), "")
+        )
         if unit:
             account().columns[heading] = f"{column.key}, in {units.shown(unit)}, {evidence[0].origin}"
             return
@@ -60,13 +64,14 @@ class ColumnUnits:
     def _evidence(self, found: Found, in_cells: str) -> list[Evidence]:
         """The strongest first."""
         column, heading = found.column, found.heading
+        place = "the lines on its channel" if self.preamble.description(heading.text) else "its heading"
         evidence = [
             Evidence.of_user(units.spelled(unit), f"#{keyword}=")
             for keyword, unit in sorted(self.said.items(), key=lambda item: item[0] == "unit")
             if (keyword.endswith("_unit") and column.answers_to(keyword.removesuffix("_unit")))
             or (keyword == "unit" and units.spelled(unit) in column.units)
         ]
-        evidence += [Evidence.of_file(heading.unit, "its heading"), Evidence.of_file(in_cells, "its cells")]
+        evidence += [Evidence.of_file(heading.unit, place), Evidence.of_file(in_cells, "its cells")]
         if column.units:
             for name, cell in self.beside.items():
                 lines = Preamble.of([f"{name}: {cell}"]).unit(heading.text, _speaks_of(column), column.units)

@@ -20,6 +20,7 @@ _HEIGHT = re.compile(
     r"(?<![\d.])(?P<number>\d{2,3}[_p]\d(?!\d)|\d+(?:[.,]\d+)?)[ _]?"
     r"(?i:(?P<unit>met(?:er|re)s?|m(?!in|ax|ean|p[sh]|/s|s(?-i:\b|_)(?<=(?-i:s)))|cm|ft|feet))"
 )
+_DENSITY = re.compile(r"(?:at |@ ?)?[(\[]?[01][.,]\d{1,4} ?kg ?/ ?m\^?[3³][)\]]?")
 _METRES_IN = {"cm": 0.01, "ft": 0.3048, "feet": 0.3048}
 _SYSTEM = r"(?:(?:utm|zone|wgs|etrs|epsg|nad|gda|mga|ed)\d*+[a-z]?){0,4}"
 LONGEST_HEADING = 200
@@ -95,6 +96,9 @@ def _recognised(text: str, column: Column) -> Heading | None:
     if column.recognise:
         return column.recognise(text)
     text = re.sub(r"^[^:(\[]*+:(?!\s*+\d)", "", text)  # A register groups its columns, as in "Position: Latitude".
+    if (plain := _DENSITY.sub("", text)) != text:  # One of a turbine's curves, of which there may be several.
+        heading = _recognised(plain, column)
+        return heading and heading._replace(is_vague=True)
     for rest, height in dict.fromkeys([without_height(text), (text, None)]):
         bracketed = re.fullmatch(r"([^(\[]++)[(\[](.*)[)\]]\s*", rest)
         for name, bracket in [(rest, "")] + ([(bracketed[1], bracketed[2])] if bracketed else []):

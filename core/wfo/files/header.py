@@ -90,15 +90,19 @@ def find_header(path: Path, head: list[str], columns: Sequence[Column]) -> Heade
     first_row = next((line for line in head if line.strip() and not line.startswith("#")), "")
     if missing := [column.named for column in columns if column.named]:
         cells = max((split_line(first_row[:50_000], separator) for separator in SEPARATORS[:-1]), key=len)
-        mend = "" if all(name.isascii() for name in missing) else " If its letters look wrong, save it as UTF-8."
+        mend = _if_garbled(first_row)
         raise fault(path, f"has no column '{missing[0]}'. {suggest(missing[0], cells[:40])}{mend}")
     wanted = [column.keyword for column in columns if not (column.is_text or column.incidental)]
     example = "".join(f"#{keyword}=COLUMN" for keyword in wanted[:2])
     raise fault(
         path,
         f"has no header that wfo recognises (it begins '{first_row[:60]}'). Name its columns, by heading or by number, "
-        f"as in FILE{example}. It can have: {', '.join(wanted)}.",
+        f"as in FILE{example}. It can have: {', '.join(wanted)}.{_if_garbled(first_row)}",
     )
+
+
+def _if_garbled(line: str) -> str:
+    return "" if line.isascii() else " If its letters look wrong here, save it as UTF-8."
 
 
 def numbered_header(head: list[str]) -> Header | None:

@@ -86,7 +86,7 @@ class Preamble:
             float(match[0].replace(",", "."))
             for one in self._with(_NO_DATA, None)
             if (match := _NUMBER.fullmatch(one.value))
-            and (re.fullmatch(r"-.*|99[9.,]*", match[0]) or re.search("nodata|fill|code|marker|value$", one.key))
+            and (re.fullmatch(r"-.*|99[9.,]*", match[0]) or re.search("no ?data|fill|code|marker|value$", one.key))
         ]
 
     def description(self, heading: str) -> str:

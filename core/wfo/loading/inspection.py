@@ -74,7 +74,10 @@ def _read_for(option: str, path: Path, given: Draft, options: Mapping[str, Any])
         found = read_part(path, ALIKE.get(option, option), given, option)
         if isinstance(found.depth, Soundings) and option == "depth":
             _sound(found.depth)
-    if option == "case" and any(isinstance(part, Path) for part in attrs.astuple(found, recurse=False)):
+    names_files = any(isinstance(part, Path) for part in attrs.astuple(found, recurse=False))
+    if option == "case" and not names_files and (found.turbine is None or found.wind is None):
+        raise InputError(f"{path}: is not a case, but a part of one.")
+    if option == "case" and names_files:
         with held_warnings() as held:
             return Inspection(list(load_case(path, **options).accounts), held)
     return Inspection(list(accounts.values()), list(dict.fromkeys(held)))

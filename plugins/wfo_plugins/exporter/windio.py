@@ -60,13 +60,16 @@ class WindIo:
 
 def _bathymetry(site: Site) -> dict[str, Any]:
     """The grid's nodes that have a depth, in the grid's own coordinate system."""
+    from scipy.ndimage import binary_dilation
+
     assert site.depth is not None
     depth, crs = site.depth, site.depth.crs or site.crs
     if (stride := math.ceil(math.sqrt(depth.depth_m.size / MOST_DEPTHS))) > 1:
         warn(f"The bathymetry is large, so one depth in {stride} along each axis is written.")
     columns, rows = (np.append(np.arange(0, len(axis) - 1, stride), len(axis) - 1) for axis in (depth.x, depth.y))
     (x, y), values = np.meshgrid(depth.x[columns], depth.y[rows]), depth.depth_m[np.ix_(rows, columns)]
-    is_known = values != -1  # Land is below zero, and this stands for no data.
+    # Land is below zero, and -1 is no data. Of the land, only the nodes that place the shore are written.
+    is_known = (values != -1) & binary_dilation(values > 0, np.ones((3, 3), bool))
     return {
         "coordinates": {"x": x[is_known], "y": y[is_known]} | ({"crs": crs} if crs else {}),
         "depth": values[is_known],

@@ -10,6 +10,7 @@ import numpy as np
 from wfo.plugin import Array, Initializer, Problem, Rng, hookimpl
 
 OPEN_PITCH_SPACINGS = 6  # How far apart a row's turbines may be when no limit says.
+MOST_HOLES = 30
 ROUGHNESS_M = 2.0
 ROW_COUNTS = (1, 1, 2, 2, 3, 4)
 
@@ -27,6 +28,15 @@ class Shapes:
         return np.array([families[index % len(families)]() for index in range(count)])
 
 
+def _without_boulders(region: Any) -> Any:
+    """With only its largest holes. The repair moves a turbine out of the others."""
+    import shapely
+
+    parts = shapely.get_parts(region)
+    holes = sorted((shapely.Polygon(ring) for part in parts for ring in part.interiors), key=lambda hole: -hole.area)
+    return shapely.union_all([region, *holes[MOST_HOLES:]]) if len(holes) > MOST_HOLES else region
+
+
 class _Drawer:
     def __init__(self, problem: Problem, rng: Rng) -> None:
         import shapely
@@ -36,7 +46,7 @@ class _Drawer:
         self.centre = problem.feasible_layout.mean(axis=0)
         self.length, self.area = problem.ground.max_length, problem.ground.max_area
         if self.site.boundary is not None:
-            rough = self.site.region.simplify(ROUGHNESS_M).buffer(-ROUGHNESS_M, quad_segs=1)
+            rough = _without_boulders(self.site.region).simplify(ROUGHNESS_M).buffer(-ROUGHNESS_M, quad_segs=1)
             self.rough = self.site.region if rough.is_empty else rough  # Few corners make for quick drawing.
             self.edge = self.rough.boundary
             self.across = 2 * shapely.minimum_bounding_radius(self.site.region)

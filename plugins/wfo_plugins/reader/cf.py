@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Encoding, InputError, system_named
+from wfo.plugin import Array, Encoding, InputError, account, system_named
 
 BAD_FLAGS = r"(?i)bad|invalid|fail|missing|suspect|questionable|erroneous|error|out_of_range|icing|reject"
 
@@ -26,6 +26,8 @@ def in_order(variable: Any, values: Array, dimensions: Sequence[str]) -> Array:
 
 def system_of(dataset: Any, variable: Any) -> str | None:
     mapping = dataset.variables.get(str(getattr(variable, "grid_mapping", "crs")).partition(":")[0])
+    if mapping is not None:
+        account().columns[mapping.name] = "the coordinate system"
     for holder in (mapping, variable, dataset):
         for name in ("crs_wkt", "spatial_ref", "epsg_code", "crs", "epsg", "proj4"):
             if holder is not None and name in holder.ncattrs():

@@ -52,7 +52,7 @@ UNWANTED = (
     f"{NO_MEAN_WIND}|peak|median|vert|z|up|quality|qc|status|valid|count|samples"
     "|availability|avail|packets|cnr|rotor|generator|tip|sea|compass|ship|gps|shear"
     "|veer|error|uncertainty|offset|slope|frequency|freq|probability|weibull|power|energy|run|deprecated|lower|upper"
-    "|sound|radial|los|var|variance|cov|chill|dew|index|number|no|nr|date|time"
+    "|sound|radial|los|var|variance|cov|chill|dew|index|number|no|nr|date|time|units?"
 )
 OWNERS = "mast|met|mm|tower|wtg|wt|wea|turbine|station|stn|site|logger|lidar|sn|id"
 _NUMBER = r"\b0?([1-9]\d{1,2})\b"

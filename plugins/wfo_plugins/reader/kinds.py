@@ -39,7 +39,8 @@ _RELATION = (
 SOURCE_FIELDS = r"(?:generator |plant |energy |primary |prim )?(?:source|fuel|technology|energietrager)(?: type)?"
 _OTHER_SOURCES = (
     r"(?:solar\w*|pv|photovolta\w+|bio\w+|hydro\w*|water|wasser|(?:natural )?gas|erdgas|oil|coal|diesel|batter\w+"
-    r"|storage|speicher|nuclear|geotherm\w+|waste|tidal|wave)(?: (?:pv|photovoltaic|strahlungsenergie|plant|park|farm|power))?"
+    r"|storage|speicher|nuclear|geotherm\w+|waste|tidal|wave)"
+    r"(?: (?:pv|photovoltaic|strahlungsenergie|plant|park|farm|power))?"
 )
 
 

@@ -111,6 +111,8 @@ def read_points(table: Table, given: Draft, may_be_degrees: bool = False) -> tup
     crs = systems[0] if systems else None
     if unit := table.unit("x"):
         points = in_units_of(crs or (given.crs and system_in(given.crs)) or given.crs, points, units.LENGTHS[unit])
+    elif crs is not None and (own_unit := system_named(crs).axis_info[0].unit_name) != "metre":
+        account().columns |= {table.headings[key].text: f"{key}, in its system's {own_unit}" for key in "xy"}
     if systems is not None:
         return _in_one_system(points, systems), crs
     if has_degrees and given.crs is None:

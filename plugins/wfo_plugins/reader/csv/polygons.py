@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from wfo.plugin import Array, Column, Draft, Table, account, fault, listed, read_table, warn
+from wfo.plugin import Array, Column, Draft, InputError, Shape, Table, account, fault, listed, read_table, warn
 from wfo_plugins.reader.csv.coordinates import COORDINATES, read_points
 from wfo_plugins.reader.exclusions import BUFFER_FIELDS, SETBACK_FIELDS, WIDTH_FIELDS
 from wfo_plugins.reader.feature import Feature, polygons_of
@@ -114,7 +114,12 @@ def _polygon(corners: Array, table: Table, row: int) -> Any:
     if len(corners) < 3:
         mend = "For points or lines, give their setback or width, as in FILE#setback=100m."
         raise fault(table.path, f"a polygon has {len(corners)} points; it needs at least 3. {mend}", table.line(row))
-    return shapely.Polygon(corners)
+    if not (polygon := shapely.Polygon(corners)).is_valid:
+        try:
+            Shape.of_polygons([[corners]])
+        except InputError as error:
+            raise fault(table.path, str(error).replace("Polygon 1", "the polygon"), table.line(row)) from None
+    return polygon
 
 
 def _nested(parts: Sequence[Feature], table: Table) -> list[Feature]:

@@ -82,13 +82,13 @@ def _table(path: Path, given: Draft) -> Table:
         quantity.replace(" ", "_"): (name,) for quantity, name in channels.named_channels(given.wind_columns).items()
     }
     pick = attrs.evolve(given.pick, where={**given.pick.where, **named})
-    measured = {quantity: _column(quantity) for quantity in channels.UNITS}
+    measured = {quantity: _column(quantity) for quantity in (SPEED, DIRECTION, *channels.UNITS)}
     columns = (*measured.values(), FREQUENCY, WEIBULL_A, WEIBULL_K, HEIGHT, *PLACES)
     try:
         table = read_table(path, columns, pick=pick, about="wind rose climate mast series data", keywords=KEYWORDS)
     except InputError as error:
         if "no header" in str(error):
-            raise type(error)(f"{error} So does --wind-columns speed=A,direction=B.") from None
+            raise type(error)(f"{error} --wind-columns speed=A,direction=B names them too.") from None
         raise
     named_quantities = list(filter(table.is_named, measured))
     overruled = [

@@ -1,0 +1,63 @@
+"""Polygons shrunk or grown by at least a distance, quickly even for a traced coast or thousands of boulders."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+MANY_CORNERS = 20_000  # GEOS takes minutes to offset a ragged outline of ten times as many.
+ROUGHEST_M = 2.0
+ARC_CHORDS = 16  # In a quarter circle.
+
+
+def shrunk(area: Any, distance_m: float, slack_m: float) -> Any:
+    """What lies at least this far inside, less at most `slack_m`. It may be empty."""
+    area, roughness = _smoothed(area)
+    wanted = inset = distance_m + roughness
+    region = area.buffer(-inset, quad_segs=ARC_CHORDS)
+    # A buffer draws arcs as chords, which cut slightly into the distance.
+    while not region.is_empty and (short := wanted - _gap(region, area.boundary)) > slack_m:
+        inset += 1.5 * short
+        region = area.buffer(-inset, quad_segs=ARC_CHORDS)
+    return region
+
+
+def grown(zone: Any, distance_m: float, chords: int = 2 * ARC_CHORDS) -> Any:
+    """Arcs are drawn as chords, which must not cut into the distance."""
+    zone, roughness = _smoothed(zone)
+    return zone.buffer((distance_m + roughness) / math.cos(math.pi / 4 / ARC_CHORDS), quad_segs=chords)
+
+
+def _smoothed(shape: Any) -> tuple[Any, float]:
+    """With fewer corners if one outline has very many, and the furthest that an edge has moved for that."""
+    import shapely
+
+    def most_corners(geometry: Any) -> int:
+        return int(shapely.get_num_coordinates(shapely.get_parts(geometry)).max(initial=0))
+
+    smooth, roughness = shape, 0.0
+    while most_corners(smooth) > MANY_CORNERS and roughness < ROUGHEST_M:
+        roughness = 4 * roughness or ROUGHEST_M / 64
+        trial = shapely.simplify(shape, roughness, preserve_topology=False)
+        if most_corners(trial) <= MANY_CORNERS or roughness == ROUGHEST_M:
+            # That quick way drops small zones altogether, so what is kept is done again with care.
+            smooth = shapely.simplify(shape, roughness)
+            if most_corners(smooth) > 0.5 * most_corners(shape):  # Its corners are real ones.
+                return shape, 0.0
+    return smooth, roughness
+
+
+def _gap(region: Any, edge: Any) -> float:
+    import shapely
+
+    if shapely.get_num_coordinates([region, edge]).prod(dtype=float) < 1e8:
+        return float(region.distance(edge))
+
+    def sides(lines: Any) -> Any:
+        points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+        return shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)[line[:-1] == line[1:]])
+
+    tree = shapely.STRtree(sides(edge))
+    return float(tree.query_nearest(sides(region.boundary), return_distance=True, all_matches=False)[1].min())
