@@ -16,7 +16,9 @@ from wfo.registry.hooks import HOOKS
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "examples").glob("*/README.md"))]
 
 
-@pytest.mark.parametrize("name", ["getting-started", "your-own-site", "worked-study", "trust", "plugins", "reference"])
+@pytest.mark.parametrize(
+    "name", ["getting-started", "your-own-site", "worked-study", "trust", "plugins", "reference", "reading"]
+)
 @pytest.mark.slow
 def test_the_examples_run(tmp_path, name):
     shutil.copytree(SMALL_SITE, tmp_path / "examples" / "small-site")

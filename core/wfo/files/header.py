@@ -118,9 +118,9 @@ def numbered_header(head: list[str]) -> Header | None:
 def guessed_places(path: Path, header: Header, head: list[str], keys: Sequence[str]) -> dict[str, str]:
     """The first columns of numbers, one for each key. A column that counts the rows is passed over."""
     rows = [split_line(line, header.separator) for line in head[:50] if line.strip() and not line.startswith("#")]
-    rows = [row for row in rows[:-1] or rows if len(row) == len(header.cells)]  # The last line may be cut short.
+    rows = [row for row in rows if len(row) == len(header.cells)]
     columns = dict(zip(header.cells, zip(*rows, strict=True), strict=False))
-    numeric = [name for name, cells in columns.items() if _is_plain_number(cells[0])]
+    numeric = [name for name, cells in columns.items() if 2 * sum(map(_is_plain_number, cells)) >= len(cells)]
     if len(numeric) > len(keys) and all(cell.isdecimal() and len(cell) < 5 for cell in columns[numeric[0]]):
         counts = list(map(int, columns[numeric[0]]))
         numeric = numeric[all(0 < later - earlier < 10 for earlier, later in itertools.pairwise(counts)) :]

@@ -16,11 +16,13 @@ from wfo.base.units import spelled
 from wfo.files.column_units import ColumnUnits
 from wfo.files.columns import Column, Heading
 from wfo.files.encoding import Encoding
+from wfo.files.evidence import Evidence, settle
 from wfo.files.header import Found, Header
 from wfo.files.numerals import GAPS, UNWORKED, decimal_marks, split_cell, to_number
 from wfo.files.preamble import Preamble
 from wfo.files.rows import CellReader, Rows
-from wfo.files.text import fault
+from wfo.files.text import fault, suffix_of
+from wfo.files.workbooks import WITHOUT_FORMATS
 
 SAMPLE_ROWS = 5000
 DOUBTFUL = "?"  # In place of a decimal mark.
@@ -149,6 +151,10 @@ class Table:
         values = self._parsed[self._identity(key)][slice(None) if self._kept is None else self._kept]
         values = Encoding(nodata=self.nodata(), unit=found.column.units.get(unit, 1.0)).decoded(values)
         self._refuse_bare_among_percent(key)
+        if unit == "pct" and self._may_show_fractions_as_percent(key, values):
+            guess = Evidence.guess("a fraction", "all are under 1, and its format hides how its cells are shown")
+            settle(self.source, f"'{found.heading.text}'", guess, overrule=f"FILE#{found.column.keyword}_unit=%")
+            values *= 100
         least, most = np.fmin.reduce(values, initial=0.0), np.fmax.reduce(values, initial=0.0)
         if math.isinf(least) or math.isinf(most):
             row = int(np.isinf(values).argmax())
@@ -169,6 +175,12 @@ class Table:
             for row, cell in enumerate(self.text(key, SAMPLE_ROWS)):
                 if (parts := split_cell(cell)) and not parts[1] and parts[0].strip("0.,"):
                     raise self.fault(row, key, "has no % sign, as the cells above it have. Write all alike")
+
+    def _may_show_fractions_as_percent(self, key: str, values: Array) -> bool:
+        """Frequencies that add up to 100 are in percent, however small each is."""
+        if suffix_of(self.path) not in WITHOUT_FORMATS or any(name.endswith("unit") for name in self.said):
+            return False
+        return bool(np.nanmax(values, initial=0) <= 0.01 and not (key == "frequency" and np.nansum(values) > 0.5))
 
     def _unit_of_cells(self, key: str) -> str:
         parse = self._found[key].column.parse

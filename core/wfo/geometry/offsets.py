@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 MANY_CORNERS = 20_000  # GEOS takes minutes to offset a ragged outline of ten times as many.
-ROUGHEST_M = 2.0
+FEW_CORNERS = 2000
+RAGGED = 1.02  # An outline this much longer than its smoothest form zigzags at a scale that no turbine cares about.
+ROUGHNESSES_M = (0.0, 0.03, 0.125, 0.5, 2.0)
 ARC_CHORDS = 16  # In a quarter circle.
 
 
@@ -31,22 +33,23 @@ def grown(zone: Any, distance_m: float, chords: int = 2 * ARC_CHORDS) -> Any:
 
 
 def _smoothed(shape: Any) -> tuple[Any, float]:
-    """With fewer corners if one outline has very many, and the furthest that an edge has moved for that."""
+    """With fewer corners if an outline is ragged or has very many; and how far an edge may have moved for that."""
     import shapely
 
     def most_corners(geometry: Any) -> int:
         return int(shapely.get_num_coordinates(shapely.get_parts(geometry)).max(initial=0))
 
-    smooth, roughness = shape, 0.0
-    while most_corners(smooth) > MANY_CORNERS and roughness < ROUGHEST_M:
-        roughness = 4 * roughness or ROUGHEST_M / 64
+    if most_corners(shape) <= FEW_CORNERS:
+        return shape, 0.0
+    smoothest = shapely.simplify(shape, ROUGHNESSES_M[-1])
+    if most_corners(smoothest) > most_corners(shape) / 2:  # Its corners are real ones.
+        return shape, 0.0
+    for roughness in ROUGHNESSES_M[:-1]:
+        # The quick way to simplify may drop small zones, so it serves only to choose.
         trial = shapely.simplify(shape, roughness, preserve_topology=False)
-        if most_corners(trial) <= MANY_CORNERS or roughness == ROUGHEST_M:
-            # That quick way drops small zones altogether, so what is kept is done again with care.
-            smooth = shapely.simplify(shape, roughness)
-            if most_corners(smooth) > 0.5 * most_corners(shape):  # Its corners are real ones.
-                return shape, 0.0
-    return smooth, roughness
+        if most_corners(trial) <= MANY_CORNERS and trial.length <= RAGGED * smoothest.length:
+            return shapely.simplify(shape, roughness) if roughness else shape, roughness
+    return smoothest, ROUGHNESSES_M[-1]
 
 
 def _gap(region: Any, edge: Any) -> float:

@@ -88,6 +88,8 @@ def load_case(
         drafts = [_gathered(case, given)]
         if candidates := _candidates(drafts[0]):
             drafts = [_gathered(case, attrs.evolve(given, turbine=one, more_turbines=())) for one in candidates]
+        if drafts[0].seasons is not None and not any("period" in one.facts for one in accounts.values()):
+            warn("--seasons has no effect: the wind is not a time series.")
         loaded = with_alternatives(drafts)
     kept: dict[str, Any] = {"warnings": tuple(dict.fromkeys(told)), "accounts": tuple(accounts.values())}
     alternatives = tuple(attrs.evolve(other, **kept) for other in loaded.alternatives)

@@ -69,7 +69,7 @@ def _bathymetry(site: Site) -> dict[str, Any]:
     columns, rows = (np.append(np.arange(0, len(axis) - 1, stride), len(axis) - 1) for axis in (depth.x, depth.y))
     (x, y), values = np.meshgrid(depth.x[columns], depth.y[rows]), depth.depth_m[np.ix_(rows, columns)]
     # Land is below zero, and -1 is no data. Of the land, only the nodes that place the shore are written.
-    is_known = (values != -1) & binary_dilation(values > 0, np.ones((3, 3), bool))
+    is_known = (values != -1) & binary_dilation(values > 0, np.ones((5, 5), bool))
     return {
         "coordinates": {"x": x[is_known], "y": y[is_known]} | ({"crs": crs} if crs else {}),
         "depth": values[is_known],

@@ -28,17 +28,17 @@ KEYWORDS |= {"u": EAST, "v": NORTH, "density": DENSITY, "frequency": "frequency"
 RIVALS = {SPEED: EAST, DIRECTION: EAST, EAST: SPEED, NORTH: SPEED, TURBULENCE: DEVIATION, DEVIATION: TURBULENCE}
 # Tried in this order. The second pattern counts only where nothing has a clearer name.
 NAMES = {
-    TURBULENCE: ("ti|turb|turbulence|turbulenceintensity", ""),
+    TURBULENCE: ("ti|turb|turbintuid|turbulence|turbulenceintensity", ""),
     DENSITY: ("density|rho|airdensity", "de|dens"),
     EAST: ("eastward|zonal|ugrd|uwnd|ua|uas|u (?:component|comp|wind)|wind u", "u"),
     NORTH: ("northward|meridional|vgrd|vwnd|va|vas|v (?:component|comp|wind)|wind v", "v"),
     DIRECTION: (
-        "(?:wind|mean|avg|w|h)?(?:direction|dir|direccion|richtung)(?:avg|mean)?"
+        "(?:wind|mean|avg|w|h)?(?:direction|dir|direccion|richtung)(?:avg|mean|uid)?"
         "|h?wd|vane|drct|dd|sector ?cent(?:re|er)",
         "sector|angle|theta|bearing|d",
     ),
     SPEED: (
-        "(?:wind|mean|avg|w|h)?(?:speed|spd|velocity|velocidad|geschwindigkeit|vitesse)(?:avg|mean|bin)?"
+        "(?:meanwind|wind|mean|avg|w|h)?(?:speed|spd|velocity|velocidad|geschwindigkeit|vitesse)(?:avg|mean|bin|uid)?"
         "|h?ws|wsp|anem|anemometer|ff",
         "wind|vel|m",
     ),
@@ -53,6 +53,7 @@ UNWANTED = (
     "|availability|avail|packets|cnr|rotor|generator|tip|sea|compass|ship|gps|shear"
     "|veer|error|uncertainty|offset|slope|frequency|freq|probability|weibull|power|energy|run|deprecated|lower|upper"
     "|sound|radial|los|var|variance|cov|chill|dew|index|number|no|nr|date|time|units?"
+    "|datastatus|samplestatus"
 )
 OWNERS = "mast|met|mm|tower|wtg|wt|wea|turbine|station|stn|site|logger|lidar|sn|id"
 _NUMBER = r"\b0?([1-9]\d{1,2})\b"

@@ -1,6 +1,7 @@
 """One fact, stated in each of the places where files state it, gives one answer."""
 
 import json
+import zipfile
 
 import numpy as np
 import pyproj
@@ -139,6 +140,32 @@ def test_flags_and_codes_for_gaps(tmp_path, stated, spoiled):
     case, _ = mast(tmp_path, speed=np.where(IS_BAD, spoiled, SPEED), **stated)
     assert case.wind.mean_speed_m_s == pytest.approx(SPEED[~IS_BAD].mean())
     assert "73 r" in case.accounts[0].left_out[-1]
+
+
+@pytest.mark.parametrize("respelled", [str.upper, lambda text: text.replace("_", " ")])
+def test_windpros_flags_however_their_headings_are_spelled(tmp_path, respelled):
+    header = respelled("TimeStamp,MeanWindSpeedUID_80.0m,DirectionUID_80.0m,DataStatus_MeanWindSpeedUID_80.0m")
+    case, _ = mast(tmp_path, header=header, speed=np.where(IS_BAD, 1, SPEED), more=[IS_BAD.astype(int)])
+    assert case.wind.mean_speed_m_s == pytest.approx(SPEED[~IS_BAD].mean())
+
+
+def test_percent_in_a_workbook_whose_formats_cannot_be_read(tmp_path):
+    def row(*cells):
+        kinds = ('"string"' if isinstance(cell, str) else f'"percentage" office:value="{cell}"' for cell in cells)
+        each = zip(kinds, cells, strict=True)
+        inside = (
+            f"<table:table-cell office:value-type={kind}><text:p>{cell}</text:p></table:table-cell>"
+            for kind, cell in each
+        )
+        return f"<table:table-row>{''.join(inside)}</table:table-row>"
+
+    rows = row("wd", "ws", "freq", "TI (%)") + row(270, 9, 1, 0.08)
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="wind">{rows}</table:table>')
+    case, said = warnings_of(wind=tmp_path / "a.ods")
+    assert case.mean_turbulence == pytest.approx(0.08) and "is taken as a fraction" in said
 
 
 def test_a_flag_of_unknown_meaning_is_told(tmp_path):

@@ -92,9 +92,12 @@ def _rings(table: Table, points: Array) -> list[list[int]]:
     groups = _groups(table, least=3)
     if len(groups) > 1 or groups[0] != sorted(groups[0]):
         return groups
-    breaks = [row for row in range(1, len(table)) if table.line(row) > table.line(row - 1) + 1]
+    breaks: list[int] = []
+    for row in range(3, len(table) - 2):
+        if table.line(row) > table.line(row - 1) + 1 and row - max(breaks[-1:], default=0) >= 3:
+            breaks.append(row)
     blocks = [list(range(*span)) for span in itertools.pairwise([0, *breaks, len(table)])]
-    if not breaks or min(map(len, blocks)) < 3 or all((points[rows[0]] == points[rows[-1]]).all() for rows in blocks):
+    if not breaks or all((points[rows[0]] == points[rows[-1]]).all() for rows in blocks):
         return groups
     lines = listed(table.line(row) - 1 for row in breaks)
     if _is_polygon(points):
@@ -192,7 +195,7 @@ def _filled(cells: Sequence[str]) -> list[str]:
     """A label may stand only in the first of its rows."""
     filled = [""]
     for cell in cells:
-        filled.append(cell.lower() or filled[-1])
+        filled.append(" ".join(cell.lower().split()) or filled[-1])
     return filled[1:]
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfo.plugin import Array, Column, Draft, Table, Wind, account, fault, listed, suffix_of, warn
+from wfo.plugin import Array, Column, Draft, Table, Wind, account, fault, listed, suffix_of, units, warn, without_height
 from wfo_plugins.reader import channels
 from wfo_plugins.reader.channel import Channel, Flag
 from wfo_plugins.reader.channels import DIRECTION, SPEED
@@ -100,19 +100,18 @@ def _flag(table: Table, heading: str, channel: str, height_m: float | None) -> F
     if said.lower() == "none":
         return None
     # windPRO has a status for each channel and one for each height. Both are 0 in a sound record.
-    of_channel, of_height = (
-        re.fullmatch(r"DataStatus_(.*)", heading),
-        re.match(r"SampleStatus(?:_(\d++\.?\d*+)m)?", heading),
-    )
+    own, channel_name = (units.squeezed(text.partition("|")[0]) for text in (heading, channel))
+    is_windpros = own.startswith(("datastatus", "samplestatus"))
+    status_height = without_height(heading)[1]
     if (
         heading.casefold() == said.casefold()
-        or (of_channel and of_channel[1].partition("|")[0] == channel.partition("|")[0])
-        or (of_height and float(of_height[1] or height_m or 0) == (height_m or 0))
+        or own == f"datastatus{channel_name}"
+        or (own.startswith("samplestatus") and status_height in (None, height_m))
     ):
         return Flag(
             heading, functools.partial(_cells_where, table, heading, lambda cell: cell not in {"", *NO, "ok", "good"})
         )
-    if of_channel or of_height or not re.fullmatch(FLAG_FIELDS, words):
+    if is_windpros or not re.fullmatch(FLAG_FIELDS, words):
         return None
     subject = re.sub(
         r"(?i)flags?|qc|quality|status|(?:in)?valid|disabled|excluded?|icing|data|record|is|[\W_]", "", heading
@@ -148,7 +147,7 @@ def _warn_of_unused_flags(table: Table) -> None:
         for heading in table.others
         if heading in unused
         and re.fullmatch(FLAG_FIELDS, words_of(heading))
-        and not re.match("(Data|Sample)Status", heading)
+        and not re.match("(?i)(data|sample).?status.", heading)
     }
     if varying := [heading for heading, values in flags.items() if len(values) > 1]:
         first = varying[0]

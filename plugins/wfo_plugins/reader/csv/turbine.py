@@ -41,7 +41,7 @@ CT = Column("Ct", "ct thrustcoefficient thrustcoeff thrustcoef thrustcoefficient
 DENSITY = Column("air density", "airdensity density rho", units=units.DENSITIES, incidental=True)
 # Ratings run from 50 kW to 50 MW, so the largest number tells the unit where the heading does not.
 MOST_MW, MOST_KW = 50, 50_000
-WITH_DENSITY_UNIT = r"(?<![\d.,])([01][.,]\d{1,4}) ?kg ?(?:/ ?m|m-)"
+WITH_DENSITY_UNIT = r"(?<![\d.,])([01][.,]\d{1,4})[ ,;\t]?kg ?(?:/ ?m|m-)"
 OTHER_CURVES = r"(?i)mode|noise|quiet|derat|curtail|kg ?/ ?m|^(?!.*coeff)(?:power|leistung)"
 
 

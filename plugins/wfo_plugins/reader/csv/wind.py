@@ -66,12 +66,7 @@ def read_wind(path: Path, given: Draft) -> Draft:
     for place in PLACES:
         _refuse_several_places(table, place.key)
     wind_statements.note_place(table)
-    if _is_series(table):
-        wind = read_series(table, given)
-    elif given.seasons is not None:
-        raise fault(path, "is no time series, so it has no months for --seasons.")
-    else:
-        wind = _rose(table, given.hub_height_m)
+    wind = read_series(table, given) if _is_series(table) else _rose(table, given.hub_height_m)
     if wind.air_density is None and given.air_density is None:
         wind = attrs.evolve(wind, air_density=wind_statements.stated_density(table))
     return Draft(wind=wind, north=wind_statements.stated_north(table))
