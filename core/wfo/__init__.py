@@ -12,18 +12,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from wfo.base.errors import InputError, PluginError, WfoWarning
     from wfo.case.case import Case
-    from wfo.loading.gathering import load_case
+    from wfo.loading.load_case import load_case
     from wfo.registry.catalogue import register
     from wfo.report.page import write_report
+    from wfo.results.folder.result_files import load_result
     from wfo.results.result import Result
-    from wfo.resuming import resume
-    from wfo.review.appraisal import evaluate
-    from wfo.review.deciding import decide
-    from wfo.review.exporting import export
-    from wfo.runs.single import optimize
+    from wfo.runs.comparison.compare import compare
+    from wfo.runs.decide import decide
+    from wfo.runs.evaluate import evaluate
+    from wfo.runs.export import export
+    from wfo.runs.optimize import optimize
+    from wfo.runs.resume import resume
     from wfo.scoring.scores import Scores
-    from wfo.storage.result_files import load_result
-    from wfo.studies.comparison import compare
 
 __all__ = [
     "Case",
@@ -49,16 +49,16 @@ _HOMES = {
     "case.case": ("Case",),
     "scoring.scores": ("Scores",),
     "registry.catalogue": ("register",),
-    "loading.gathering": ("load_case",),
+    "loading.load_case": ("load_case",),
     "results.result": ("Result",),
-    "storage.result_files": ("load_result",),
+    "results.folder.result_files": ("load_result",),
     "report.page": ("write_report",),
-    "review.appraisal": ("evaluate",),
-    "review.deciding": ("decide",),
-    "review.exporting": ("export",),
-    "runs.single": ("optimize",),
-    "studies.comparison": ("compare",),
-    "resuming": ("resume",),
+    "runs.evaluate": ("evaluate",),
+    "runs.decide": ("decide",),
+    "runs.export": ("export",),
+    "runs.optimize": ("optimize",),
+    "runs.comparison.compare": ("compare",),
+    "runs.resume": ("resume",),
 }
 
 

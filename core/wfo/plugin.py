@@ -5,34 +5,33 @@ from wfo.base.arrays import Array, aligned
 from wfo.base.branchless import choose
 from wfo.base.errors import InputError, listed, needs_extra, suggest, warn
 from wfo.base.random_streams import random_streams, uniform
-from wfo.case.cables import CableType
-from wfo.case.depth import Foundations
-from wfo.case.draft import Draft
-from wfo.case.earth import LONGITUDE_LATITUDE, system_named
-from wfo.case.resource import Resource
-from wfo.case.rose import Rose
-from wfo.case.shape import Shape, TypeLabel
-from wfo.case.site import Site
-from wfo.case.soundings import Soundings
+from wfo.case.site.cables import CableType
+from wfo.case.site.depth import Foundations
+from wfo.case.site.site import Site
 from wfo.case.turbine import AIR_DENSITY, Turbine
-from wfo.case.wind import Wind
+from wfo.case.wind.climate import Wind
+from wfo.case.wind.resource import Resource
+from wfo.case.wind.rose import Rose
 from wfo.compiling.cache import compiled
 from wfo.files.account import account
-from wfo.files.columns import Column, Heading, without_height
 from wfo.files.encoding import Encoding
 from wfo.files.evidence import Evidence, settle
 from wfo.files.netcdf import open_netcdf
 from wfo.files.picks import Pick
-from wfo.files.table import Table
-from wfo.files.table_reading import read_table
+from wfo.files.tables.columns import Column, Heading, without_height
+from wfo.files.tables.read_table import read_table
+from wfo.files.tables.table import Table
 from wfo.files.text import fault, read_text, suffix_of
 from wfo.files.tree import Node
 from wfo.files.writing import csv_text
 from wfo.files.yaml_files import read_yaml, yaml_keys
-from wfo.flow.functions import Pair, PairFunctions, Source, SuperpositionFunctions, WakeFunctions, rotor_overlap
+from wfo.geometry.coordinates import LONGITUDE_LATITUDE, system_named
 from wfo.geometry.ground import Ground, hull_fits, is_allowed, is_clear, onto_edge
 from wfo.geometry.hull import convex_hull, hull_area, hull_centroid, hull_length, in_hull
 from wfo.geometry.tree import spanning_tree
+from wfo.loading.draft.draft import Draft
+from wfo.loading.draft.shape import Shape, TypeLabel
+from wfo.loading.draft.soundings import Soundings
 from wfo.registry.hooks import (
     BuiltInCase,
     CableModel,
@@ -53,10 +52,11 @@ from wfo.registry.hooks import (
 from wfo.registry.hookspecs import hookimpl
 from wfo.registry.parameters import parameter
 from wfo.registry.recipe import Algorithm
-from wfo.routing.moving import Routing, cable_cost_at, move_with_cables, rejoin, undo_rejoin
-from wfo.routing.network import Network
-from wfo.routing.router import Router
 from wfo.scoring.design import Design
+from wfo.scoring.flow.functions import Pair, PairFunctions, Source, SuperpositionFunctions, WakeFunctions, rotor_overlap
+from wfo.scoring.routing.moving import Routing, cable_cost_at, move_with_cables, rejoin, undo_rejoin
+from wfo.scoring.routing.network import Network
+from wfo.scoring.routing.router import Router
 from wfo.scoring.scores import Scores
 from wfo.search.lone_power import PowerMap, power_on
 from wfo.search.operators import Breed, Operators, Rng, Select

@@ -16,10 +16,11 @@ import wfo
 from benchmarks.harness import PEAK_KB, Scorecard, seconds, side_by_side
 from peers import REFERENCE_MODELS, REFERENCE_OPTIONS, pywake_power
 from support import GENETIC, ROOT, WFO, reference_data
-from wfo.engine.job import Budget, Job
-from wfo.engine.loop import Engine
-from wfo.flow.farm import Farm
 from wfo.registry.recipe import model_recipe, search_recipe
+from wfo.runs.engine import Engine
+from wfo.runs.job import Job
+from wfo.scoring.flow.farm import Farm
+from wfo.search.budget import Budget
 
 CASE = wfo.load_case("horns-rev")
 RNG = np.random.default_rng(0)

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist, pdist
 import wfo
 from networks import assert_can_be_laid
 from support import SMALL_SITE, assert_sound, problem_of, table, turbine_file, write
-from wfo.case.pattern import Pattern
+from wfo.case.site.pattern import Pattern
 from wfo.plugin import compiled
 from wfo_plugins.search.anneal.plant import fitting, model, steps, wakes
 from wfo_plugins.search.anneal.plant.table import Deficits, Fit
@@ -283,7 +283,7 @@ def test_a_range_of_counts_and_two_turbines(lease, tmp_path):
 
 
 def test_counts_that_do_not_fit_are_left_out_and_the_most_is_known(tmp_path):
-    from wfo.case.grid import room_for
+    from wfo.loading.baseline.grid import room_for
 
     strip = write(tmp_path, "strip.wkt", shapely.box(0, 0, 1010, 20).wkt)
     with pytest.warns(wfo.WfoWarning, match="Left out: 7 or more"):

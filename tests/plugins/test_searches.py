@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import wfo
 from support import GENETIC, assert_sound, problem_of
-from wfo.case.grid import regular_grid
+from wfo.loading.baseline.grid import regular_grid
 from wfo.plugin import Site
 from wfo_plugins.search.anneal.surrogate import Surrogate
 

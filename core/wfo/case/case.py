@@ -11,15 +11,13 @@ import numpy as np
 
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError, suggest
-from wfo.case.grid import regular_grid
-from wfo.case.local_climate import LocalClimate
-from wfo.case.nudging import nudged
-from wfo.case.rose import Rose
-from wfo.case.site import DECIMALS, Site
+from wfo.case.site.site import Site
 from wfo.case.turbine import Turbine, mean_of
-from wfo.case.violations import measure
-from wfo.case.wind import Wind
+from wfo.case.wind.climate import Wind
+from wfo.case.wind.local_climate import LocalClimate
+from wfo.case.wind.rose import Rose
 from wfo.files.account import Account
+from wfo.geometry.measures import measure
 
 MOST_TURBINES = 2000
 TYPES_NAMED = 4
@@ -179,16 +177,9 @@ class Case:
     @functools.cached_property
     def feasible_layout(self) -> Array:
         """The baseline if it keeps the limits, else a grid that does. Raises if there is none."""
-        if not self.site.violations(as_written := self.layout.round(DECIMALS)):
-            return as_written
-        if self.site.max_move_m is None:
-            return regular_grid(self.site, self.turbines, self.layout.mean(axis=0))
-        if (mended := nudged(self.layout, self.site)) is None:
-            raise InputError(
-                f"The baseline breaks a limit ({self.site.violations(as_written)[0]}), and wfo found no way to mend "
-                f"that within --max-move {self.site.max_move_m:g}m."
-            )
-        return mended
+        from wfo.loading.baseline.feasible import feasible_layout  # A higher layer; plugins reach it through here.
+
+        return feasible_layout(self)
 
     @property
     def mean_turbulence(self) -> float:

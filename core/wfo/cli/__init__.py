@@ -1,4 +1,7 @@
-"""The command line. It only parses and prints."""
+"""The command line. It only parses and prints.
+
+Start with `commands.py`. Options that several commands share are in `options.py`, and the other modules print.
+"""
 
 from __future__ import annotations
 

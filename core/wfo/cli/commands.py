@@ -60,7 +60,7 @@ def run(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
     Writes a folder with the front and report.html. Ctrl-C ends early and keeps the front so far.
     """
     from wfo.cli.progress import progress_display
-    from wfo.storage.folder import unused_folder
+    from wfo.results.folder.folder import unused_folder
 
     with _only_results_on_stdout(), progress_display() as progress:
         result = wfo.optimize(_loaded(case, options), **{"out": unused_folder, **options}, progress=progress)
@@ -76,9 +76,9 @@ def evaluate(case: CaseName = None, as_json: AsJson = False, blockage: shared.Bl
       wfo evaluate my-site/case.toml --out check
       wfo evaluate my-site/case.toml --layout ours.csv --layout theirs.csv
     """
-    from wfo.cli.appraisal import show_appraisal
+    from wfo.cli.evaluation import show_appraisal
     from wfo.results.alternatives import distinct, labels_of
-    from wfo.review.appraisal import appraise
+    from wfo.runs.evaluate import appraise
 
     with _only_results_on_stdout():
         paths = options.pop("layout", [None])
@@ -112,7 +112,7 @@ def evaluate(case: CaseName = None, as_json: AsJson = False, blockage: shared.Bl
 def compare(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
     """Race algorithms over several seeds, on equal budgets."""
     from wfo.cli.progress import progress_display
-    from wfo.storage.folder import unused_folder
+    from wfo.results.folder.folder import unused_folder
 
     with _only_results_on_stdout(), progress_display() as progress:
         result = wfo.compare(_loaded(case, options), **{"out": unused_folder, **options}, progress=progress)
@@ -209,7 +209,7 @@ def _loaded(case: str | None, options: dict[str, Any]) -> wfo.Case:
 def _say(case: wfo.Case) -> None:
     print(case, file=sys.stderr)
     if len({other.turbines for other in case.alternatives}) > 1:
-        from wfo.case.grid import room_for
+        from wfo.loading.baseline.grid import room_for
 
         counts, room = [other.turbines for other in case.alternatives], room_for(case.site)
         fit = "" if room is None else f" At this spacing, about {max(room, *counts)} fit at most."

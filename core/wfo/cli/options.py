@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from wfo.base.errors import InputError
-from wfo.case.draft import Draft
+from wfo.loading.draft.draft import Draft
 
 Group = dict[str, Any]
 

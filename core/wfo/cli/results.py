@@ -7,14 +7,14 @@ import sys
 from typing import Any
 
 from wfo.case.case import FEW_DIRECTIONS
-from wfo.case.grid import room_for
 from wfo.cli.columns import aligned
-from wfo.engine.history import Yardstick
+from wfo.loading.baseline.grid import room_for
 from wfo.report.page import PAGE
 from wfo.report.robustness import at_fine_directions
 from wfo.results.alternatives import table_of
 from wfo.results.result import Result
 from wfo.results.standings import Standings
+from wfo.search.history import Yardstick
 
 UNBOUNDED = (
     "Length is unbounded in this problem: with no boundary and no length limit, a longer farm always gives more "

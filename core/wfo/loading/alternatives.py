@@ -9,9 +9,9 @@ import attrs
 
 from wfo.base import quantities
 from wfo.base.errors import InputError, NoRoomError, warn
-from wfo.case.building import build_case
 from wfo.case.case import MOST_TURBINES, Case
-from wfo.case.draft import Draft
+from wfo.loading.assembly.case import build_case
+from wfo.loading.draft.draft import Draft
 
 MOST_ALTERNATIVES = 200
 

@@ -6,15 +6,15 @@ import attrs
 import numpy as np
 
 from wfo.base.errors import InputError, listed
-from wfo.case.depth import Foundations
-from wfo.case.draft import Draft
-from wfo.case.earth import LONGITUDE_LATITUDE, system_named
-from wfo.case.projection import location
-from wfo.case.shape import Shape
-from wfo.case.soundings import Soundings
+from wfo.case.site.depth import Foundations
 from wfo.case.turbine import Turbine
-from wfo.case.wind import Wind
+from wfo.case.wind.climate import Wind
 from wfo.files.account import account, counted
+from wfo.geometry.coordinates import LONGITUDE_LATITUDE, system_named
+from wfo.loading.draft.draft import Draft
+from wfo.loading.draft.projection import location
+from wfo.loading.draft.shape import Shape
+from wfo.loading.draft.soundings import Soundings
 
 
 def add_facts(found: Draft, role: str, given: Draft) -> None:

@@ -12,13 +12,13 @@ import numpy as np
 
 from wfo.base import quantities
 from wfo.base.errors import InputError, held_warnings
-from wfo.case.draft import Draft
-from wfo.case.earth import LONGITUDE_LATITUDE
-from wfo.case.seabed import depth_on_site
-from wfo.case.soundings import Soundings
 from wfo.files.account import Account, collected_accounts
-from wfo.loading.gathering import draft_of, load_case
-from wfo.loading.reading import read_part
+from wfo.geometry.coordinates import LONGITUDE_LATITUDE
+from wfo.loading.assembly.depth import depth_on_site
+from wfo.loading.draft.draft import Draft
+from wfo.loading.draft.soundings import Soundings
+from wfo.loading.load_case import draft_of, load_case
+from wfo.loading.readers import read_part
 
 # In the order in which they are tried, each with the words in a file's name that speak for it.
 OPTIONS = {

@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from wfo.base.errors import InputError, warn
-from wfo.case.draft import Draft
-from wfo.case.placing import MOST_NEIGHBOURS
-from wfo.case.shape import Shape
 from wfo.files.account import account, reopened_account
+from wfo.loading.assembly.positions import MOST_NEIGHBOURS
+from wfo.loading.draft.draft import Draft
+from wfo.loading.draft.shape import Shape
 
 REACH_KM = 50  # Some hundreds of rotor diameters, where a wake model has next to nothing left.
 

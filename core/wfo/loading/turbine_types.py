@@ -11,12 +11,12 @@ from typing import NamedTuple
 import attrs
 
 from wfo.base.errors import InputError, warn
-from wfo.case.draft import Draft
-from wfo.case.plausibility import SAME_SIZE
-from wfo.case.shape import Shape, TypeLabel
 from wfo.case.turbine import Turbine
 from wfo.files.picks import split_pick
-from wfo.loading.reading import read_part
+from wfo.loading.assembly.plausibility import SAME_SIZE
+from wfo.loading.draft.draft import Draft
+from wfo.loading.draft.shape import Shape, TypeLabel
+from wfo.loading.readers import read_part
 
 Reading = Callable[[Path], Turbine]
 

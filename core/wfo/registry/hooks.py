@@ -12,19 +12,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from wfo.base.arrays import Array
-from wfo.case.draft import Draft
-from wfo.case.site import Site
-from wfo.flow.functions import SuperpositionFunctions, WakeFunctions
-from wfo.routing.network import Network
+from wfo.case.site.site import Site
 from wfo.scoring.design import Design
+from wfo.scoring.flow.functions import SuperpositionFunctions, WakeFunctions
+from wfo.scoring.routing.network import Network
 from wfo.scoring.scores import Scores
 from wfo.search.operators import Breed, Operators, Rng, Select
 from wfo.search.parents import Parents
 from wfo.search.population import Population
 from wfo.search.problem import Problem
+
+if TYPE_CHECKING:  # Loading calls the readers, so it is a higher layer.
+    from wfo.loading.draft.draft import Draft
 
 
 class Named(Protocol):

@@ -8,11 +8,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.case.earth import Orientation
-from wfo.drawing.front import draw_baseline, draw_front
-from wfo.drawing.plan import draw_plan
-from wfo.drawing.style import BLUE, CABLE, INK, ORANGE, POWER, canvas, series
+from wfo.geometry.coordinates import Orientation
 from wfo.results.alternatives import table_of
+from wfo.results.plots.front import draw_baseline, draw_front
+from wfo.results.plots.plan import draw_plan
+from wfo.results.plots.style import BLUE, CABLE, INK, ORANGE, POWER, canvas, series
 from wfo.results.result import Result
 from wfo.results.standings import MEASURES, Standings
 from wfo.scoring.evaluator import Evaluator

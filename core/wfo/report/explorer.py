@@ -10,8 +10,8 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.case.case import Case
-from wfo.drawing.plan import Underlay, local_km, no_turbines, outlines, underlays
-from wfo.drawing.style import CABLE_COLOURS
+from wfo.results.plots.plan import Underlay, local_km, no_turbines, outlines, underlays
+from wfo.results.plots.style import CABLE_COLOURS
 from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.scores import HOURS_A_YEAR, Scores

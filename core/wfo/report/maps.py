@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from wfo.case.rose import Rose
-from wfo.drawing.plan import axis_names, draw_network, draw_site, local_km, window
-from wfo.drawing.style import BLUE, INK, MUTED, ORANGE, RULE, canvas
+from wfo.case.wind.rose import Rose
+from wfo.results.plots.plan import axis_names, draw_network, draw_site, local_km, window
+from wfo.results.plots.style import BLUE, INK, MUTED, ORANGE, RULE, canvas
 from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
 from wfo.search.pareto import evenly_spread

@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from wfo.base.errors import InputError, suggest
-from wfo.drawing.style import rendered, styled
-from wfo.engine.history import Yardstick
 from wfo.files.writing import replace_files
 from wfo.report import charts, maps, robustness
 from wfo.report.explorer import explorer_data
 from wfo.results.alternatives import table_of
+from wfo.results.folder.folder import Place
+from wfo.results.folder.result_files import stored_result
+from wfo.results.plots.style import rendered, styled
 from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
-from wfo.storage.folder import Place
-from wfo.storage.result_files import stored_result
+from wfo.search.history import Yardstick
 
 PAGE = "report.html"
 FIGURE_FORMATS = ("png", "svg", "pdf")

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 
 from wfo.files.writing import FileInUseError
 from wfo.report.page import PAGE, page_of
+from wfo.results.folder.folder import Folder
+from wfo.results.folder.result_files import files_of, save_result
 from wfo.results.result import Result
-from wfo.storage.folder import Folder
-from wfo.storage.result_files import files_of, save_result
 
 
 def save_with_page(result: Result, members: Iterable[Result] = ()) -> None:

@@ -13,17 +13,17 @@ import attrs
 from wfo.base import quantities
 from wfo.base.arrays import Array
 from wfo.case.case import Case
-from wfo.drawing.front import draw_front
-from wfo.drawing.plan import draw_plan
-from wfo.drawing.style import canvas, rendered, styled
-from wfo.engine.history import Snapshot
 from wfo.registry.recipe import Recipe
 from wfo.results.costing import Costing
 from wfo.results.decision import Decision
+from wfo.results.plots.front import draw_front
+from wfo.results.plots.plan import draw_plan
+from wfo.results.plots.style import canvas, rendered, styled
 from wfo.results.standings import Standings
-from wfo.routing.network import Network
 from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.routing.network import Network
 from wfo.scoring.scores import Scores
+from wfo.search.history import Snapshot
 
 
 @attrs.frozen(eq=False, kw_only=True)

@@ -10,9 +10,9 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError, suggest
-from wfo.engine.history import Snapshot
-from wfo.engine.job import Budget
 from wfo.results.rank_test import LEVEL, holm, rank_test, seeds_needed
+from wfo.search.budget import Budget
+from wfo.search.history import Snapshot
 from wfo.search.pareto import front_shares
 
 MOMENTS = 40

@@ -8,10 +8,10 @@ from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec, TypedDict, TypeVar
 
 from wfo.case.case import Case, checked_case
-from wfo.engine.job import Budget
 from wfo.registry.recipe import DEFAULT_MODELS, Recipe, model_recipe
+from wfo.results.folder.folder import Place
 from wfo.runs.progress import Listener
-from wfo.storage.folder import Place
+from wfo.search.budget import Budget
 
 Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome")

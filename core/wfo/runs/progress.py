@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from wfo.engine.history import Snapshot
+from wfo.search.history import Snapshot
 
 
 class Progress(NamedTuple):

@@ -6,13 +6,14 @@ from collections.abc import Mapping
 
 import attrs
 
-from wfo.engine.job import Budget, Job
 from wfo.report.saving import save_first_result, save_with_page
 from wfo.results.alternatives import best_of, labels_of
+from wfo.results.folder.folder import RECORD, Folder
 from wfo.results.result import Result
-from wfo.runs.carrying import carry_out
+from wfo.runs.execution import carry_out
+from wfo.runs.job import Job
 from wfo.runs.progress import Listener, Progress
-from wfo.storage.folder import RECORD, Folder
+from wfo.search.budget import Budget
 
 
 def member_jobs(job: Job) -> dict[str, Job]:

@@ -9,10 +9,10 @@ import attrs
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError
 from wfo.case.case import Case
-from wfo.case.earth import LONGITUDE_LATITUDE, transformed
-from wfo.case.rose import Rose
-from wfo.routing.network import Network
+from wfo.case.wind.rose import Rose
+from wfo.geometry.coordinates import LONGITUDE_LATITUDE, transformed
 from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.routing.network import Network
 from wfo.scoring.scores import Scores
 
 

@@ -14,11 +14,11 @@ from wfo.base.arrays import Array, floats
 from wfo.base.errors import PluginError
 from wfo.base.threads import in_slices, thread_count
 from wfo.case.case import Case
-from wfo.case.rose import Rose
-from wfo.flow.model import FlowModel
-from wfo.routing.network import Network
-from wfo.routing.router import Router
+from wfo.case.wind.rose import Rose
+from wfo.scoring.flow.model import FlowModel
 from wfo.scoring.plant import Plant
+from wfo.scoring.routing.network import Network
+from wfo.scoring.routing.router import Router
 from wfo.scoring.scores import HOURS_A_YEAR, Scores
 
 LEAST_CABLE_WORK = 200_000  # Pairs of turbines that are worth a thread.

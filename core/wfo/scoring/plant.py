@@ -8,11 +8,11 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.case.case import Case
-from wfo.case.rose import Rose
 from wfo.case.turbine import Turbine
-from wfo.flow.farm import Farm
-from wfo.flow.field import speeds_at
-from wfo.flow.model import FlowModel
+from wfo.case.wind.rose import Rose
+from wfo.scoring.flow.farm import Farm
+from wfo.scoring.flow.field import speeds_at
+from wfo.scoring.flow.model import FlowModel
 
 PROBES_AT_ONCE = 512
 

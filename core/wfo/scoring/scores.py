@@ -12,8 +12,8 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.case.case import Case
-from wfo.case.violations import Measures, measure
-from wfo.routing.network import Network
+from wfo.geometry.measures import Measures, measure
+from wfo.scoring.routing.network import Network
 
 HOURS_A_YEAR = 8760
 COLUMNS = ("power_mw", "aep_gwh", "cable_km", "area_km2", "length_km", "wake_loss", "min_spacing_m")

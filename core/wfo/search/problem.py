@@ -10,13 +10,13 @@ import numpy as np
 
 from wfo.base.arrays import Array, floats
 from wfo.base.threads import in_slices
-from wfo.case.cables import CableType
 from wfo.case.case import Case
-from wfo.case.rose import Rose
+from wfo.case.site.cables import CableType
+from wfo.case.wind.rose import Rose
 from wfo.geometry.ground import Ground
-from wfo.routing.network import Network
-from wfo.routing.router import Router
 from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.routing.network import Network
+from wfo.scoring.routing.router import Router
 from wfo.scoring.scores import Scores
 from wfo.search.chooser import Chooser
 from wfo.search.lone_power import PowerMap, lone_power_map, neighbour_losses

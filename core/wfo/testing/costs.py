@@ -10,9 +10,9 @@ import numpy as np
 
 from wfo.base import guard
 from wfo.base.errors import InputError
-from wfo.case.cables import CableType
-from wfo.case.site import Site
-from wfo.routing.network import Network
+from wfo.case.site.cables import CableType
+from wfo.case.site.site import Site
+from wfo.scoring.routing.network import Network
 from wfo.scoring.scores import Scores
 from wfo.search.chooser import Chooser
 from wfo.testing.trial import LAYOUTS, TURBINES, Trial

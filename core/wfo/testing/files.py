@@ -6,7 +6,7 @@ from pathlib import Path
 
 from wfo.base import guard
 from wfo.base.errors import InputError
-from wfo.case.draft import Draft
+from wfo.loading.draft.draft import Draft
 from wfo.scoring.design import Design
 from wfo.testing.trial import Trial
 

@@ -7,9 +7,9 @@ import itertools
 import attrs
 import numpy as np
 
-from wfo.case.rose import Rose
-from wfo.flow.farm import Farm
-from wfo.flow.model import TRIAL_CT, TRIAL_TURBULENCE, FlowModel
+from wfo.case.wind.rose import Rose
+from wfo.scoring.flow.farm import Farm
+from wfo.scoring.flow.model import TRIAL_CT, TRIAL_TURBULENCE, FlowModel
 from wfo.testing.trial import Trial
 
 NEGLIGIBLE = 1e-4

@@ -13,7 +13,7 @@ import numpy as np
 
 from wfo.base import guard
 from wfo.base.errors import PluginError
-from wfo.loading.gathering import DEFAULT_CASE, load_case
+from wfo.loading.load_case import DEFAULT_CASE, load_case
 from wfo.registry.recipe import DEFAULT_GENETIC_ALGORITHM, model_recipe, search_recipe
 from wfo.scoring.evaluator import Evaluator
 from wfo.search.operators import Operators, Rng

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import wfo
 from support import power, table, warnings_of, write
-from wfo.case.sectors import vane_step
+from wfo.case.wind.sectors import vane_step
 from wfo.plugin import Wind
 
 FREQUENCY = [4, 5, 5, 6, 6, 6, 8, 13, 18, 14, 9, 6]

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import wfo
 from support import ROOT, write
 from wfo.base import quantities
-from wfo.files.numerals import split_cell
-from wfo.files.preamble import Preamble
+from wfo.files.tables.numerals import split_cell
+from wfo.files.tables.preamble import Preamble
 from wfo.plugin import yaml_keys
 from wfo_plugins.reader.channels import meaning_of
 from wfo_plugins.reader.csv.coordinates import LATITUDE

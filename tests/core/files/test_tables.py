@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 import wfo
 from support import workbook, write
 from wfo.base.errors import held_warnings
-from wfo.files import long_rows, table_reading, text
-from wfo.files.numerals import to_number
+from wfo.files import text
+from wfo.files.tables import long_rows
+from wfo.files.tables import read_table as reading
+from wfo.files.tables.numerals import to_number
 from wfo.plugin import Column, Pick, read_table
 
 COLUMNS = (
@@ -44,7 +46,7 @@ AS_SAVED = {
 @pytest.fixture(autouse=True, params=["short", "long"])
 def _either_way_of_reading(request, monkeypatch):
     if request.param == "long":
-        monkeypatch.setattr(table_reading, "LONG_BYTES", 0)
+        monkeypatch.setattr(reading, "LONG_BYTES", 0)
         monkeypatch.setattr(long_rows, "BLOCK_BYTES", 16)
 
 
@@ -108,7 +110,7 @@ def test_long_and_short_tables_give_the_same_numbers_and_messages(tmp_path, monk
     path = write(tmp_path, "a.csv", "\n".join(["ws,power", "1.5,2", *lines]))
 
     def outcome(long_bytes):
-        monkeypatch.setattr(table_reading, "LONG_BYTES", long_bytes)
+        monkeypatch.setattr(reading, "LONG_BYTES", long_bytes)
         with held_warnings() as held:
             try:
                 table = read_table(path, COLUMNS)

@@ -12,8 +12,8 @@ import pytest
 
 import wfo
 from support import ROOT, SLOW_PLUGIN, SMALL, WFO, cli, rows_of, wait_for, write
-from wfo.storage.folder import Folder
-from wfo.storage.result_files import save_result
+from wfo.results.folder.folder import Folder
+from wfo.results.folder.result_files import save_result
 
 
 def front_of(folder):

@@ -12,7 +12,7 @@ import wfo
 from support import ROOT, rows_of, write
 from wfo.base.errors import held_warnings
 from wfo.files import writing
-from wfo.runs import carrying
+from wfo.runs import execution
 
 
 @pytest.fixture
@@ -77,7 +77,7 @@ def test_a_search_is_kept_until_the_file_is_closed(folder, small, hold_open):
 
 
 def test_an_open_checkpoint_does_not_end_a_search(folder, hold_open, monkeypatch):
-    monkeypatch.setattr(carrying, "CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(execution, "CHECKPOINT_SECONDS", 0)
     hold_open("checkpoint.npz")
     with held_warnings() as held:
         assert wfo.resume(folder, generations=2).history[-1].generation == 5

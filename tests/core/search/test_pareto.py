@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wfo.engine.history import Yardstick
 from wfo.plugin import crowding_distances, evenly_spread, non_dominated, pareto_ranks
+from wfo.search.history import Yardstick
 from wfo.search.pareto import front_shares
 
 

@@ -1,0 +1,198 @@
+"""Where turbines may stand, and the limits on a layout."""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.base.arrays import Array, as_points
+from wfo.base.errors import InputError
+from wfo.case.site.cables import CableType, GivenNetwork
+from wfo.case.site.depth import Depth, Foundations
+from wfo.case.site.pattern import Pattern
+from wfo.case.site.spacing import Ellipse
+from wfo.case.site.zones import Zones
+from wfo.geometry.ground import Ground, ground_of
+from wfo.geometry.measures import Measures, measure
+from wfo.geometry.offsets import shrunk
+
+# A search stays this far inside each limit, so that layouts are feasible once rounded for a file.
+MARGIN_M = 3e-4
+DECIMALS = 4
+OPEN_SEA_M = 200_000.0
+DISC_CHORDS = 4  # In a quarter of the circle around a neighbour.
+
+
+def _discs(centres: Array, radius_m: float) -> Any:
+    """None if there are none. Circles are drawn as chords, which must not cut into them."""
+    import shapely
+
+    radius_m = (radius_m + MARGIN_M) / math.cos(math.pi / 4 / DISC_CHORDS)
+    return shapely.union_all(shapely.buffer(shapely.points(centres), radius_m, quad_segs=DISC_CHORDS)) or None
+
+
+def _without(region: Any, zone: Any, cause: str) -> Any:
+    if zone is None:
+        return region
+    region = (zone.envelope.buffer(OPEN_SEA_M).envelope if region is None else region).difference(zone)
+    if region.is_empty:
+        raise InputError(f"{cause} no room in the site.")
+    return region
+
+
+@attrs.frozen(eq=False, kw_only=True, slots=False)
+class Site:
+    """Polygons are shapely geometries in metres. A limit of None is lifted.
+
+    `crs` is the coordinate system of those metres, if known, and `geographic` says that the
+    user's files gave longitude and latitude. Every layout begins with the `fixed` turbines, and keeps
+    its spacing from the `neighbours`. A resource that varies is known within `surveyed`.
+
+    The `exclusions` include the `obstacles`, which keep out cables too. `keep_out` are zones that
+    already have a setback of their own. With an `ellipse`, `min_spacing_m` is its short axis. No
+    turbine moves further than `max_move_m` from its place among the `anchors`. `ratings_mw` has
+    one value, or one for each turbine; `substation_mw` is empty, or has each one's limit or 0.
+    """
+
+    min_spacing_m: float
+    max_area_km2: float | None = None
+    max_length_km: float | None = None
+    boundary: Any = None
+    exclusions: Any = None
+    setback_m: float = 0.0
+    substation: tuple[float, float] | None = None
+    crs: str | None = None
+    geographic: bool = False
+    fixed: Array = attrs.field(default=(), converter=as_points)
+    neighbours: Array = attrs.field(default=(), converter=as_points)
+    surveyed: Any = None
+    keep_out: Any = None
+    zones: Zones = attrs.field(factory=Zones)
+    ellipse: Ellipse | None = None
+    pattern: Pattern | None = None
+    anchors: Array = attrs.field(default=(), converter=as_points)
+    max_move_m: float | None = None
+    depth: Depth | None = None
+    min_depth_m: float | None = None
+    max_depth_m: float | None = None
+    foundations: Foundations | None = None
+    more_substations: Array = attrs.field(default=(), converter=as_points)
+    substation_mw: tuple[float, ...] = ()
+    obstacles: Any = None
+    cable_types: tuple[CableType, ...] = ()
+    ratings_mw: tuple[float, ...] = ()
+    given_network: GivenNetwork | None = None
+
+    @property
+    def substations(self) -> Array:
+        return np.vstack([as_points(self.substation or ()), self.more_substations])
+
+    @property
+    def squeeze(self) -> Array:
+        """`points @ squeeze` are points that must keep `min_spacing_m` in every direction."""
+        return np.eye(2) if self.ellipse is None else self.ellipse.squeeze
+
+    @property
+    def special_limits(self) -> list[str]:
+        """Those that `ground` does not hold, by the names in a search's `keeps`."""
+        limits = {"ellipse": self.ellipse, "zones": self.zones.counts, "pattern": self.pattern, "move": self.max_move_m}
+        return [name for name, limit in limits.items() if limit]
+
+    @property
+    def free_counts(self) -> Array:
+        """How many turbines of each zone are not fixed."""
+        return np.asarray(self.zones.counts - np.bincount(self.zones.of(self.fixed), minlength=len(self.zones.counts)))
+
+    @functools.cached_property
+    def excluded(self) -> Any:
+        """All the zones to keep out of, for maps."""
+        if self.keep_out is None or self.exclusions is None:
+            return self.exclusions or self.keep_out
+        return self.exclusions.union(self.keep_out)
+
+    @functools.cached_property
+    def region(self) -> Any:
+        """Where a search may put turbines, or None for anywhere."""
+        import shapely
+
+        def within(region: Any, area: Any, otherwise: str) -> Any:
+            if (region := area if region is None else region.intersection(area).buffer(0)).is_empty:
+                raise InputError(otherwise)
+            return region
+
+        region = self.permitted
+        if self.surveyed is not None:
+            known = self.surveyed.buffer(-MARGIN_M, join_style="mitre")
+            region = within(
+                region, known, "The wind resource's points cover no part of the site, so no turbine can be placed."
+            )
+        if self.depth is not None:
+            deep = self.depth.area_between(self.min_depth_m, self.max_depth_m)
+            region = within(region, deep, f"In {self.depth.source}, no part of the site has a depth within the limits.")
+        if self.zones.counts:
+            region = within(region, shapely.union_all(self.zones.interiors), "The boundary's polygons all overlap.")
+        if self.keep_out is not None:
+            region = _without(region, self.keep_out.buffer(MARGIN_M, join_style="mitre"), "The exclusions leave")
+        region = _without(region, self._around(self.neighbours), "The spacing from the neighbours leaves")
+        shapely.prepare(region)
+        return region
+
+    @functools.cached_property
+    def free_region(self) -> Any:
+        """The region, less the spacing from the fixed turbines."""
+        return _without(self.region, self._around(self.fixed), "The spacing from the fixed turbines leaves")
+
+    def _around(self, turbines: Array) -> Any:
+        import shapely
+
+        discs = _discs(turbines @ self.squeeze, self.min_spacing_m)
+        return discs and shapely.transform(discs, lambda points: points @ np.linalg.inv(self.squeeze))
+
+    @functools.cached_property
+    def permitted(self) -> Any:
+        """Inside the boundary, outside the exclusions, and set back from both."""
+        import shapely
+
+        if self.boundary is None and self.exclusions is None:
+            return None
+        free = self.boundary
+        if free is None:
+            free = shapely.envelope(self.exclusions.envelope.buffer(OPEN_SEA_M))
+        if self.exclusions is not None:
+            free = free.difference(self.exclusions)
+        region = shrunk(free, self.setback_m + MARGIN_M, MARGIN_M / 4)
+        if region.is_empty:
+            raise InputError("The exclusions and the setback leave no room inside the boundary.")
+        shapely.prepare(region)
+        return region
+
+    @functools.cached_property
+    def ground(self) -> Ground:
+        return self._ground(self.region)
+
+    def ground_clear_of_substations(self, radius_m: float) -> Ground:
+        discs = _discs(self.substations, radius_m) if radius_m else None
+        return (
+            self._ground(_without(self.region, discs, "The room around the substations leaves"))
+            if discs
+            else self.ground
+        )
+
+    def _ground(self, region: Any) -> Ground:
+        area = math.inf if self.max_area_km2 is None else self.max_area_km2 * 1e6 * (1 - 1e-7)
+        length = math.inf if self.max_length_km is None else self.max_length_km * 1000 - MARGIN_M
+        return ground_of(region, self.min_spacing_m + MARGIN_M, area, length)._replace(fixed=len(self.fixed))
+
+    @property
+    def length_is_unbounded(self) -> bool:
+        return self.boundary is None and self.surveyed is None and self.max_length_km is None
+
+    def violations(self, layout: Array, measures: Measures | None = None) -> list[str]:
+        """Each limit that a layout breaks by more than a millimetre, in words."""
+        from wfo.scoring.limits import violations  # A higher layer; plugins reach it through this method.
+
+        return violations(self, layout, measures or measure(layout))

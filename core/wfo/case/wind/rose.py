@@ -1,0 +1,41 @@
+"""A wind rose: the weighted wind states on which a farm is scored."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from wfo.base.arrays import Array, floats
+from wfo.case.turbine import Turbine
+from wfo.geometry.bearings import bearings
+
+
+@attrs.frozen(eq=False)
+class Rose:
+    """Wind states, one to an element. A direction is where the wind comes from."""
+
+    direction_deg: Array = attrs.field(converter=bearings)
+    speed_m_s: Array = attrs.field(converter=floats)
+    weight: Array = attrs.field(converter=floats)
+    turbulence: Array = attrs.field(converter=floats)
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+    @property
+    def directions(self) -> Array:
+        return np.unique(self.direction_deg)
+
+    def take(self, index: Array) -> Rose:
+        return Rose(*(column[index] for column in attrs.astuple(self, recurse=False)))
+
+    def within(self, turbine: Turbine) -> Rose:
+        """Without the states that add nothing: no weight, or no turbine running."""
+        useful = (self.weight > 0) & (turbine.holds_ends | self.is_in_table(turbine))
+        return self.take(useful) if useful.any() else self
+
+    def is_in_table(self, turbine: Turbine) -> Array:
+        return turbine.is_in_table(self.speed_m_s)
+
+    def lone_power_kw(self, turbine: Turbine) -> float:
+        return float(self.weight @ turbine.power_at(self.speed_m_s))

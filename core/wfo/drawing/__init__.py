@@ -1,1 +1,0 @@
-"""Figures of scored layouts, for notebooks and for the report."""

@@ -1,0 +1,145 @@
+"""The rows below a table's header, less its comments, notes and totals."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+import attrs
+import numpy as np
+
+from wfo.base.arrays import Array
+from wfo.base.errors import listed, warn
+from wfo.base.units import squeezed
+from wfo.files.account import account
+from wfo.files.tables.header import Header, split_line
+from wfo.files.tables.numerals import GAPS
+from wfo.files.text import fault
+
+SUMMARY_WORDS = {"total", "totals", "sum", "mean", "average", "all"}
+# Not every line that starts with #: "#1" is a turbine's name, and "#REF!" a spreadsheet's error.
+COMMENT = re.compile(r"#++\s|#{3,}|#[^\da-z]*+[a-z]\D*+$|```")
+
+
+class CellReader(NamedTuple):
+    """How to read a column. `number` gives infinity for a cell that it cannot read."""
+
+    decimal_mark: str | None
+    number: Callable[[str], float]
+
+
+class Rows(Protocol):
+    @property
+    def lines(self) -> Array:
+        """Each row's line in the file."""
+
+    def cells(self, place: int, rows: Array) -> list[str]: ...
+
+    def numbers(self, readers: Mapping[int, CellReader]) -> dict[int, Array]: ...
+
+
+@attrs.define
+class Sieve:
+    """Tells rows of data from whatever else stands among them. `numeric` are the places of numbers."""
+
+    path: Path
+    header: Header
+    numeric: list[int]
+    notes: list[int] = attrs.field(factory=list)
+    comments: int = 0
+    repeated_headers: int = 0
+
+    def is_comment(self, line: str) -> bool:
+        """A cell too narrow for its number shows as ####, and is no comment if values follow it."""
+        found = bool(COMMENT.match(line)) and not re.match(r"#++[,;\t]", line)
+        self.comments += found
+        return found
+
+    def passes(self, line: int, row: list[str]) -> bool:
+        width = len(self.header.cells)
+        if any(row[width:]):
+            if self._is_prose_among_spaces(row) or not any(row[:width]):
+                self.notes.append(line)
+                return False
+            mend = "If commas are decimal marks, separate the columns with semicolons."
+            raise fault(self.path, f"has {len(row)} values, but the header has {width}. {mend}", line)
+        if not any(row):
+            return False
+        if (row + [""] * width)[:width] == self.header.cells:
+            self.repeated_headers += 1
+            return False
+        if self._is_note(row) or self._is_prose_among_spaces(row):
+            self.notes.append(line)
+            return False
+        if len(row) < width and self.header.separator == " ":
+            raise fault(self.path, "has fewer values than the header, so it is not clear which is missing.", line)
+        return True
+
+    def finish(self, rows: int) -> None:
+        if not rows:
+            raise fault(self.path, "has a header but no rows.")
+        account().leave_out(self.comments, "line", "comments")
+        account().leave_out(self.repeated_headers, "line", "the header again")
+        if self.notes:
+            lines = listed(self.notes)
+            account().leave_out(len(self.notes), "line", f"notes or totals (line {lines})")
+            warn(f"{self.path}: line {lines} read as a note or a total, and left out.")
+
+    def _is_prose_among_spaces(self, row: list[str]) -> bool:
+        return self.header.separator == " " and len(row) > 2 and not any(map(str.isdigit, "".join(row)))
+
+    def _is_note(self, row: list[str]) -> bool:
+        """A line of prose in the first cell, a row of totals, or something that stands beside the table."""
+        if not any(cell for cell, heading in zip(row, self.header.cells, strict=False) if heading):
+            return True
+        first = next(filter(None, row))
+        if first[0].isdigit() or first[0] in "+-.,":
+            return False
+        is_prose = (
+            not any(row[1:])
+            and first.lower() not in GAPS
+            and (len(first) > 12 or 0 not in self.numeric)
+            and not re.search(r"\d[,;\t]\s*+-?\d", first)
+        )
+        return squeezed(first) in SUMMARY_WORDS or (is_prose and " " in first)
+
+
+class ListedRows:
+    """Rows held as text."""
+
+    def __init__(self, data: bytes, after: int, sieve: Sieve) -> None:
+        rows = _split_rows(data.decode(), after, sieve)
+        kept = [(line, row) for line, row in rows if sieve.passes(line, row)]
+        sieve.finish(len(kept))
+        self.lines = np.array([line for line, _ in kept])
+        self._rows = [row + [""] * (len(sieve.header.cells) - len(row)) for _, row in kept]
+
+    def cells(self, place: int, rows: Array) -> list[str]:
+        return [self._rows[row][place] for row in rows.tolist()]
+
+    def numbers(self, readers: Mapping[int, CellReader]) -> dict[int, Array]:
+        return {place: np.array([number(row[place]) for row in self._rows]) for place, (_, number) in readers.items()}
+
+
+def _split_rows(text: str, after: int, sieve: Sieve) -> Iterator[tuple[int, list[str]]]:
+    path, separator = sieve.path, sieve.header.separator
+    lines = ("\n" if sieve.is_comment(line) else line for line in itertools.islice(io.StringIO(text), after, None))
+    if separator == " ":
+        yield from ((number, split_line(line, " ")) for number, line in enumerate(lines, after + 1))
+        return
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=False)
+    previous = 0
+    try:
+        for row in reader:
+            if reader.line_num - previous > 1 and any(cell.count(separator) > 1 and "\n" in cell for cell in row):
+                raise csv.Error("a quotation mark is not closed")
+            previous = reader.line_num
+            if row:
+                yield after + previous, [cell.strip() for cell in row]
+    except csv.Error as error:
+        raise fault(path, f"cannot be split into values ({error}).", after + previous + 1) from None

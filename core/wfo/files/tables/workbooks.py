@@ -1,0 +1,141 @@
+"""A spreadsheet's sheets as text, as they are shown, so that one reader serves every table.
+
+calamine reads every kind of workbook, and quickly. But it knows no cell formats, takes a formula that was never worked
+out for an empty cell, and fills the whole rectangle out to the furthest cell. A sheet of an .xlsx file in which any of
+that matters is read by openpyxl instead.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import html
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from wfo.base import units
+from wfo.base.errors import InputError
+from wfo.files.picks import Pick
+from wfo.files.tables.numerals import UNWORKED
+from wfo.files.text import LARGEST_FILE_BYTES, fault
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+WITHOUT_FORMATS = (".xlsb", ".xls", ".ods")
+SPARSE_BYTES_A_CELL = 4  # A cell takes some 30 bytes of XML, so a sheet with fewer than this is mostly empty.
+NUMBERED_COLUMNS = 64  # Further to the right, empty columns are closed up.
+_UNWORKED_FORMULA = re.compile(rb"(?:</(?:\w{1,9}:)?f>|<(?:\w{1,9}:)?f [^<>]*/>)\s*+(?!<(?:\w{1,9}:)?v>[^<])")
+
+
+def sheets_of(path: Path, pick: Pick) -> Iterator[tuple[str, bytes]]:
+    """Each wanted sheet's name and its rows, a line each, with tabs between the cells."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if _needs_openpyxl(path):
+            yield from _sheets_as_shown(path, pick)
+            return
+        with CalamineWorkbook.from_path(str(path)) as book:
+            for name in pick.among(book.sheet_names, "sheet"):
+                rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+                yield name, "\n".join("\t".join(map(_text, row)) for row in rows).encode()
+    except (CalamineError, OSError, zipfile.BadZipFile, zlib.error) as error:
+        raise fault(path, f"is not a readable workbook ({error}).") from None
+
+
+def _needs_openpyxl(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > 2 * LARGEST_FILE_BYTES:
+            raise fault(path, "unpacks to over 1 GB. Save the sheet as CSV.")
+        if "xl/workbook.xml" not in (names := archive.namelist()):
+            return False
+        if "xl/styles.xml" in names and _has_formats_with_units(archive.read("xl/styles.xml").decode(errors="ignore")):
+            return True
+        sheets = (archive.read(name) for name in names if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name))
+        return any(_is_sparse(xml) or _UNWORKED_FORMULA.search(xml) for xml in sheets)
+
+
+def _has_formats_with_units(styles: str) -> bool:
+    in_use = styles.partition("cellXfs")[2]
+    custom = map(html.unescape, re.findall(r'formatCode="([^"]*+)"', styles))
+    return bool(re.search(r'numFmtId="(?:9|10)"', in_use)) or any(
+        map(_unit_shown, custom)
+    )  # 9 and 10 are 0% and 0.00%.
+
+
+def _is_sparse(xml: bytes) -> bool:
+    letters = max(set(re.findall(rb' r="([A-Z]{1,3})\d', xml)), key=lambda name: (len(name), name), default=b"A")
+    columns = functools.reduce(lambda number, letter: 26 * number + letter - ord("@"), letters, 0)
+    rows = max(map(int, re.findall(rb'row r="(\d{1,9})"', xml)), default=1)
+    return columns * rows > 100_000 + len(xml) / SPARSE_BYTES_A_CELL
+
+
+def _sheets_as_shown(path: Path, pick: Pick) -> Iterator[tuple[str, bytes]]:
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"), contextlib.ExitStack() as stack:  # It warns of what it cannot write.
+        try:
+            values, formulas = (
+                stack.enter_context(contextlib.closing(openpyxl.load_workbook(path, read_only=True, data_only=only)))
+                for only in (True, False)
+            )
+            names = pick.among((sheet.title for sheet in values.worksheets), "sheet")
+            sheets = [(name, _joined(list(_rows_as_shown(values[name], formulas[name])))) for name in names]
+        except InputError:
+            raise
+        except Exception as error:  # openpyxl raises a dozen kinds on damaged files.
+            raise fault(path, f"is not a readable workbook ({error}).") from None
+    yield from sheets
+
+
+def _rows_as_shown(values: Any, formulas: Any) -> Iterator[dict[int, str]]:
+    """Each row's cells by column. A formula with no stored value is marked, so that it is refused if needed."""
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # Or each row is as wide as the widest.
+    for row, written in zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
+        shown = {
+            place: _as_shown(cell)
+            for place, (cell, formula) in enumerate(zip(row, written, strict=False))
+            if formula is not None
+        }
+        yield {place: text for place, text in shown.items() if text.strip()}
+
+
+def _as_shown(cell: Any) -> str:
+    if (value := cell.value) is None:  # A formula gave an empty text, or was never worked out.
+        return "" if cell.data_type == "str" else f"{UNWORKED}{cell.coordinate}"
+    if isinstance(value, bool) or not isinstance(value, (int, float)):
+        return _text(value)
+    unit = _unit_shown(cell.number_format or "")
+    return f"{_text(float(f'{100 * value:.15g}') if unit == '%' else float(value))} {unit.strip(chr(34))}".strip()
+
+
+@functools.cache
+def _unit_shown(number_format: str) -> str:
+    """A bare % for a share that is shown times 100; a unit in quotes, as in 0.0 "mph"; or nothing."""
+    positive = number_format.partition(";")[0][:255]
+    literals = r'"([^"]*+)"|\\(.)'
+    if "%" in (digits := re.sub(literals, "", positive)):
+        return "%"
+    unit = "".join(map("".join, re.findall(literals, positive))).strip()
+    is_scaled = digits.strip().endswith(",")  # Shown in thousands, so the unit is not the stored number's.
+    return f'"{unit}"' if units.spelled(unit) in units.KNOWN and not is_scaled else ""
+
+
+def _joined(rows: list[dict[int, str]]) -> bytes:
+    used = {place for row in rows for place in row}
+    places = sorted(used.union(range(max((place for place in used if place < NUMBERED_COLUMNS), default=0))))
+    return "\n".join("\t".join(row.get(place, "") for place in places) if row else "" for row in rows).encode()
+
+
+def _text(cell: object) -> str:
+    if not isinstance(cell, float):
+        return re.sub(r'[\s"]+', " ", str(cell))
+    text = repr(cell).removesuffix(".0")
+    return f"{text}0" if re.search(r"\.\d{3}$", text) else text  # 1.866 could pass for a thousand and more.

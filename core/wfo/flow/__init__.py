@@ -1,1 +1,0 @@
-"""Wind through a farm: the wake kernel, and what feeds it."""

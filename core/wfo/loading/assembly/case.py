@@ -1,0 +1,122 @@
+"""From a draft whose files are read to a checked case."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.base import quantities
+from wfo.base.errors import InputError
+from wfo.case.case import MOST_TURBINES, USUAL_TURBULENCE, Case
+from wfo.case.site.site import Site
+from wfo.case.wind.climate import Wind
+from wfo.loading.assembly import plausibility
+from wfo.loading.assembly.cables import with_cables
+from wfo.loading.assembly.positions import Placed, fixed_and_free, neighbours_of
+from wfo.loading.assembly.site import check_depths, site_of, with_anchors, with_depth
+from wfo.loading.assembly.turbines import turbine_on_site, types_on_site
+from wfo.loading.assembly.wind import resource_on_site, wind_on_site
+from wfo.loading.baseline.grid import regular_grid
+from wfo.loading.draft.draft import Draft
+from wfo.loading.draft.projection import common_crs, placed_in_feet
+from wfo.loading.draft.shape import Shape
+from wfo.loading.draft.soundings import Soundings
+
+
+def build_case(draft: Draft) -> Case:
+    notes: list[str] = []
+    turbine = turbine_on_site(draft, notes)
+    draft = _out_of_feet(draft)
+    shapes = _shapes(draft)
+    crs = common_crs(shapes, draft.crs)
+    fixed, free = fixed_and_free(Placed.of([draft.fixed], crs), Placed.of([draft.layout], crs))
+    own = Placed(np.vstack([fixed.points, free.points]), [*fixed.types, *free.types])
+    neighbours = neighbours_of(draft.neighbours or (), own, crs)
+    diameter = max(kind.diameter_m for kind in (turbine, *own.types) if kind is not None)
+    site = site_of(draft, shapes, crs, own.points if draft.layout else None, diameter)
+    if isinstance(draft.wind, Wind) and draft.wind.resource is not None:
+        draft = attrs.evolve(draft, wind=(wind := resource_on_site(draft.wind, site.boundary)))
+        site = attrs.evolve(site, surveyed=wind.resource and wind.resource.survey.area)
+    site = with_depth(attrs.evolve(site, fixed=fixed.points, neighbours=neighbours.points), draft, own.points, notes)
+    baseline = _baseline(draft, site, own)
+    types, type_of = types_on_site(draft, turbine, [*baseline.types, *neighbours.types])
+    layout, is_mixed = baseline.points, bool(type_of[: len(baseline.points)].any())
+    site = with_cables(site, draft, layout, np.array([kind.nameplate_mw for kind in types])[type_of[: len(layout)]])
+    site = with_anchors(site, draft, layout if baseline is own else None, diameter)
+    case = Case(
+        name=draft.name or "site",
+        turbine=turbine,
+        other_types=tuple(types[1:]),
+        type_of=type_of if len(types) > 1 else None,
+        wind=wind_on_site(draft, types, is_mixed, site, layout, notes),
+        site=site,
+        layout=layout,
+        layout_is_grid=baseline is not own,
+        turbulence=USUAL_TURBULENCE if draft.turbulence is None else draft.turbulence,
+        directions=None if draft.directions is None else quantities.whole(draft.directions, "--directions", 1, 3600),
+        plugins=_preferred_plugins(draft, site),
+        settings=dict(draft.settings or {}),
+        notes=tuple(notes),
+        turbine_names=_names(draft, crs, baseline),
+    )
+    if case.wake_free_power_mw() == 0:
+        raise InputError("The turbine gives no power in this wind. Check that both have their speeds in m/s.")
+    plausibility.check_climate(case)
+    check_depths(site, layout)
+    return case
+
+
+def _out_of_feet(draft: Draft) -> Draft:
+    """wfo works in metres. So a system in feet goes to the files that are in it, and from there they go to UTM."""
+    crs = f"EPSG:{draft.crs}" if draft.crs and draft.crs.isdigit() else draft.crs
+    if (feet := placed_in_feet(_shapes(draft), crs)) is None:
+        return attrs.evolve(draft, crs=crs)
+
+    def placed(part: Any) -> Any:
+        if isinstance(part, tuple):
+            return tuple(map(placed, part))
+        if not isinstance(part, (Shape, Soundings)) or part.crs is not None:
+            return part
+        is_degrees = np.abs(part.points if isinstance(part, Shape) else part.x).max() <= 360
+        return part if is_degrees else attrs.evolve(part, crs=feet)
+
+    parts = ("boundary", "layout", "fixed", "exclude", "obstacle", "neighbours", "substation", "depth")
+    return attrs.evolve(draft, crs=None, **{name: placed(getattr(draft, name)) for name in parts})
+
+
+def _preferred_plugins(draft: Draft, site: Site) -> dict[str, str]:
+    """A case that has what only one model uses, and names none, gets that model."""
+    needs_network = bool(site.cable_types) or len(site.substations) > 1 or site.obstacles is not None
+    implied = ({"cable": "network"} if needs_network else {}) | ({"utility": "project"} if site.foundations else {})
+    return implied | dict(draft.plugins or {})
+
+
+def _names(draft: Draft, crs: str | None, baseline: Placed) -> tuple[str, ...]:
+    named = [shape for shape in (draft.fixed, draft.layout) if isinstance(shape, Shape) and shape.names]
+    names = [*(name for shape in named for name in shape.names), ""]
+    return tuple(names[twin] for twin in baseline.twins_in(Placed.of(named, crs))) if named else ()
+
+
+def _shapes(draft: Draft) -> list[Shape]:
+    zones = (*(draft.exclude or ()), *(draft.obstacle or ()))
+    parts = (draft.boundary, draft.layout, draft.fixed, *zones, *(draft.neighbours or ()))
+    return [part for part in parts if isinstance(part, Shape)]
+
+
+def _baseline(draft: Draft, site: Site, own: Placed) -> Placed:
+    """The turbines as given, if they are as many as are wanted; else a grid around the fixed ones."""
+    wanted = len(own.points) if draft.turbines is None and len(own.points) else draft.turbines
+    if wanted is None:
+        raise InputError(f"{draft.name} has no layout. Give --turbines N, or a --layout.")
+    turbines, fixed = quantities.whole(wanted, "The number of turbines", 1, MOST_TURBINES), len(site.fixed)
+    if turbines == len(own.points):
+        return own
+    if turbines < fixed:
+        raise InputError(f"--turbines {turbines} is fewer than the {fixed} fixed turbines, which it includes.")
+    if len(set(own.types[fixed:])) > 1:
+        raise InputError(f"The layout has several turbine types, so it cannot be made into one of {turbines} turbines.")
+    centre = (site.fixed if fixed else own.points).mean(axis=0) if len(own.points) else None
+    free = [next(iter(own.types[fixed:]), None)] * (turbines - fixed)
+    return Placed(regular_grid(site, turbines, centre), [*own.types[:fixed], *free])

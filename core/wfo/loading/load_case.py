@@ -1,0 +1,298 @@
+"""Gathering a case's parts from a built-in, from files and from the user's options."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.base import guard
+from wfo.base.errors import InputError, held_warnings, told_warnings, warn
+from wfo.case.case import Case
+from wfo.case.turbine import Turbine
+from wfo.case.wind.climate import Wind
+from wfo.files.account import collected_accounts
+from wfo.files.picks import split_pick
+from wfo.files.yaml_files import yaml_keys
+from wfo.loading.alternatives import with_alternatives, with_counts
+from wfo.loading.assembly.plausibility import check_air_density
+from wfo.loading.draft.draft import Draft
+from wfo.loading.draft.projection import in_plane
+from wfo.loading.draft.shape import Shape
+from wfo.loading.neighbours import near_the_site
+from wfo.loading.readers import read_part
+from wfo.loading.turbine_types import with_types
+from wfo.registry.catalogue import registry
+
+DEFAULT_CASE = "horns-rev"
+PLAUSIBLE_POWER_COEFFICIENT = (0.3, 0.55)
+File = str | os.PathLike[str]
+
+
+def load_case(
+    case: File | None = None,
+    *,
+    layout: Any = None,
+    wind: File | None = None,
+    turbine: File | Sequence[File] | None = None,
+    boundary: File | None = None,
+    exclude: File | Sequence[File] | None = None,
+    turbines: int | str | Sequence[int] | None = None,
+    diameter: float | None = None,
+    hub_height: float | None = None,
+    air_density: float | None = None,
+    turbulence: float | None = None,
+    wind_height: float | None = None,
+    shear: float | None = None,
+    directions: int | None = None,
+    min_spacing: float | str | None = None,
+    setback: float | str | None = None,
+    max_area: float | str | None = None,
+    max_length: float | str | None = None,
+    substation: str | Sequence[Any] | None = None,
+    crs: str | None = None,
+    curve_ends: str | None = None,
+    wind_columns: str | None = None,
+    roughness: float | None = None,
+    north: str | None = None,
+    sectors: str | None = None,
+    fixed: Any = None,
+    neighbours: Any = None,
+    neighbour_turbine: File | Sequence[File] | None = None,
+    obstacle: File | Sequence[File] | None = None,
+    cables: File | None = None,
+    depth: File | None = None,
+    min_depth: float | None = None,
+    max_depth: float | None = None,
+    foundations: File | None = None,
+    pattern: str | None = None,
+    bearing: float | None = None,
+    lane_width: float | str | None = None,
+    max_move: float | str | None = None,
+    seasons: str | None = None,
+) -> Case:
+    """A built-in case or a case file, with any of its parts replaced.
+
+    The options are those of the command line. `layout`, `fixed` and each of the `neighbours` may
+    also be an array of x and y in metres. With no case named, Horns Rev supplies what is missing,
+    but its limits stay behind when the options describe another site.
+
+    A range of `turbines`, or several candidates for the `turbine`, gives a case with `alternatives`.
+    """
+    given = draft_of(locals())
+    with told_warnings() as told, collected_accounts() as accounts:
+        drafts = [_gathered(case, given)]
+        if candidates := _candidates(drafts[0]):
+            drafts = [_gathered(case, attrs.evolve(given, turbine=one, more_turbines=())) for one in candidates]
+        if drafts[0].seasons is not None and not any("period" in one.facts for one in accounts.values()):
+            warn("--seasons has no effect: the wind is not a time series.")
+        loaded = with_alternatives(drafts)
+    kept: dict[str, Any] = {"warnings": tuple(dict.fromkeys(told)), "accounts": tuple(accounts.values())}
+    alternatives = tuple(attrs.evolve(other, **kept) for other in loaded.alternatives)
+    return attrs.evolve(loaded, alternatives=alternatives, **kept) if any(kept.values()) else loaded
+
+
+def _candidates(draft: Draft) -> list[Any]:
+    """Several turbines are candidates to compare, unless a layout says which stands where."""
+    others = [shape for shape in (draft.fixed, *(draft.neighbours or ())) if isinstance(shape, Shape)]
+    is_typed = len(set(getattr(draft.layout, "types", ()))) > 1 or any(shape.types for shape in others)
+    return [draft.turbine, *draft.more_turbines] if draft.more_turbines and not is_typed else []
+
+
+def _gathered(case: File | None, given: Draft) -> Draft:
+    """With its files read; but only those of the site, if it has several candidates for the turbine."""
+    base, is_builtin = _base(case or DEFAULT_CASE, given)
+    draft = _with_site(with_counts(_without_replaced(base, given).overlaid(given)))
+    if _candidates(draft):
+        return draft
+    draft = _with_one_turbulence(_with_turbine_and_wind(draft, base.turbine if given.turbine else None), given)
+    if is_builtin and given.boundary is not None and given.layout is None and not _layout_is_inside(draft):
+        draft = attrs.evolve(draft, layout=None, turbines=draft.turbines or len(base.layout.points))  # type: ignore[union-attr]
+    if is_builtin and draft.north is None and (draft.wind is base.wind or not (given.layout or given.boundary)):
+        draft = attrs.evolve(draft, north="grid")
+    if case is None:
+        draft = _apart_from_default(draft, given, base)
+    return _with_prices(draft, Path(case) if case and not is_builtin else None)
+
+
+def draft_of(arguments: Mapping[str, Any]) -> Draft:
+    said = {}
+    for name, option in Draft.options().items():
+        if (value := arguments.get(name)) is None:
+            continue
+        is_file = isinstance(value, (str, os.PathLike))
+        if name in ("layout", "fixed") and not is_file:
+            value = Shape.of_points(value, source="" if name == "layout" else "The fixed turbines")
+        elif name == "neighbours" and not is_file:
+            farms = [value] if len(value) and np.shape(value[0]) in ((2,), (3,)) else value
+            value = tuple(
+                Path(farm) if isinstance(farm, (str, os.PathLike)) else Shape.of_points(farm, source="A neighbour")
+                for farm in farms
+            )
+        elif name == "substation":
+            value = Shape.of_substation(value)
+        elif name == "crs":
+            value = str(value)
+        elif option.kind == list[Path]:
+            value = tuple(map(Path, [value] if is_file else value)) or None
+        elif option.kind is Path:
+            value = Path(value)
+        said[name] = value
+    return Draft.of_options(**said)
+
+
+def _with_one_turbulence(draft: Draft, given: Draft) -> Draft:
+    """The option goes before the wind file, and the wind file before the case file's key."""
+    if draft.turbulence is None or not isinstance(draft.wind, Wind) or draft.wind.turbulence is None:
+        return draft
+    if given.turbulence is not None:
+        warn(f"--turbulence {given.turbulence} is used in place of the wind file's own turbulence.")
+        return draft
+    warn(
+        f"The wind file has its own turbulence, so the case's turbulence = {draft.turbulence} is not used. "
+        "--turbulence overrides both."
+    )
+    return attrs.evolve(draft, turbulence=None)
+
+
+def _apart_from_default(draft: Draft, given: Draft, default: Draft) -> Draft:
+    """Options that describe another site leave the default case's name and limits behind."""
+    site = given.boundary or (given.layout if given.wind or given.turbine else None)
+    if site is None and not (given.wind and given.turbine and given.turbines):
+        return draft
+    if borrowed := [part for part in ("wind", "turbine") if getattr(given, part) is None]:
+        warn(f"No --{' or --'.join(borrowed)} was given, so that of {default.name} is used.")
+    return attrs.evolve(
+        draft,
+        name=split_pick(site)[0].stem if isinstance(site, Path) else "site",
+        layout=draft.layout if site else None,
+        max_area=given.max_area,
+        max_length=given.max_length,
+    )
+
+
+def _base(case: File, given: Draft) -> tuple[Draft, bool]:
+    path = Path(case)
+    if (path / "case.toml").is_file():
+        path /= "case.toml"
+    if path.is_file() or path.suffix or len(path.parts) > 1:
+        return Draft(name=split_pick(path)[0].stem).overlaid(read_part(path, "case", given)), False
+    plugin = registry().find("case", str(case))
+    return Draft(name=plugin.name).overlaid(guard.call("case", plugin(), "draft")), True
+
+
+def _without_replaced(base: Draft, given: Draft) -> Draft:
+    """What the case says of a part does not carry over to the part that replaces it."""
+    options = Draft.options().items()
+    lapsed = [name for name, option in options if option.describes and getattr(given, option.describes) is not None]
+    lapsed += ["links", "own_substations", "substation_mw"] * (given.substation is not None)
+    lapsed += ["links"] * (given.layout is not None)
+    return attrs.evolve(base, **dict.fromkeys(lapsed))  # type: ignore[arg-type]
+
+
+def _with_turbine_and_wind(draft: Draft, replaced: Turbine | Path | None) -> Draft:
+    """After the site: which wind to read depends on its place, and on the hub's height."""
+    check_air_density(draft.air_density, "--air-density")
+    with held_warnings() as held:
+        read = _with_turbine(draft, replaced)
+    if isinstance(draft.wind, Path):
+        found = read_part(draft.wind, "wind", read)
+        draft = attrs.evolve(draft, north=draft.north or (found.north if found.layout is None else None))
+        read = attrs.evolve(read, wind=found.wind, north=draft.north)
+    if draft.air_density is None and isinstance(read.wind, Wind) and read.wind.air_density is not None:
+        check_air_density(
+            read.wind.air_density, f"{draft.wind if isinstance(draft.wind, Path) else draft.name}: density"
+        )
+        # Which curve to read depends on the air in turn.
+        return _with_turbine(attrs.evolve(draft, wind=read.wind, air_density=read.wind.air_density), replaced)
+    for message in held:
+        warn(message)
+    return read
+
+
+def _with_site(draft: Draft) -> Draft:
+    if isinstance(path := draft.boundary, Path):
+        found = read_part(path, "boundary", draft)
+        draft = attrs.evolve(draft, boundary=found.boundary, exclude=(*(draft.exclude or ()), *(found.exclude or ())))
+    if isinstance(path := draft.layout, Path):
+        found = read_part(path, "layout", draft)
+        draft = attrs.evolve(draft, layout=found.layout, cables=draft.cables or found.cables)
+        if found.substation is not None and (draft.substation is None or _is_same(draft.substation, found.substation)):
+            electrical = ("substation", "substation_mw", "own_substations", "links")
+            draft = attrs.evolve(draft, **{name: getattr(found, name) for name in electrical})
+        count = len(found.layout.points) if isinstance(found.layout, Shape) else None
+        if draft.fixed is None and draft.turbines not in (None, count) and not isinstance(draft.turbines, range):
+            warn(f"{path} has {count} turbines, not {draft.turbines}, so the baseline is a regular grid.")
+        draft = attrs.evolve(draft, stated_sizes=found.stated_sizes)
+
+    def points(part: Shape | Path, option: str) -> Shape | Path:
+        return (read_part(part, "layout", draft, option).layout or part) if isinstance(part, Path) else part
+
+    def zones(option: str) -> tuple[Shape | Path, ...]:
+        parts = getattr(draft, option) or ()
+        read = (
+            read_part(part, "exclude", draft, option).exclude if isinstance(part, Path) else [part] for part in parts
+        )
+        return tuple(zone for found in read for zone in found or ())
+
+    return attrs.evolve(
+        draft,
+        fixed=draft.fixed and points(draft.fixed, "fixed"),
+        neighbours=tuple(near_the_site(points(farm, "neighbours"), draft) for farm in draft.neighbours or ()),
+        exclude=zones("exclude"),
+        obstacle=zones("obstacle"),
+    )
+
+
+def _is_same(first: Shape, second: Shape) -> bool:
+    return first.points.shape == second.points.shape and bool(np.abs(first.points - second.points).max() < 1e-6)
+
+
+def _with_prices(draft: Draft, case_file: Path | None) -> Draft:
+    """Cables, foundations and depth. A windIO case's own bathymetry is large, so it is read only if needed."""
+    needs_depth = any(part is not None for part in (draft.foundations, draft.min_depth, draft.max_depth))
+    if needs_depth and draft.depth is None:
+        if case_file is None or "site" not in yaml_keys(split_pick(case_file)[0]):
+            raise InputError("--foundations, --min-depth and --max-depth need the water's depth. Give it with --depth.")
+        draft = attrs.evolve(draft, depth=split_pick(case_file)[0])
+    for role in ("cables", "foundations", "depth"):
+        if isinstance(path := getattr(draft, role), Path):
+            draft = attrs.evolve(draft, **{role: getattr(read_part(path, role, draft), role)})
+    return draft
+
+
+def _with_turbine(draft: Draft, replaced: Turbine | Path | None) -> Draft:
+    path = draft.turbine if isinstance(draft.turbine, Path) else None
+    if path is not None:
+        draft = attrs.evolve(draft, turbine=read_part(path, "turbine", draft).turbine)
+    if isinstance(replaced, Turbine) and not draft.more_turbines:
+        draft = _with_rotor_of(replaced, draft)
+    return with_types(draft, path)
+
+
+def _with_rotor_of(old: Turbine, draft: Draft) -> Draft:
+    """A curve with no diameter may keep the case's rotor, but only if it fits that rotor."""
+    if not isinstance(draft.turbine, Turbine) or draft.turbine.diameter_m or draft.diameter:
+        return draft
+    low, high = PLAUSIBLE_POWER_COEFFICIENT
+    if not low <= attrs.evolve(draft.turbine, diameter_m=old.diameter_m).peak_power_coefficient <= high:
+        return draft
+    warn(
+        f"{draft.turbine.name} gives no rotor diameter, so the case's {old.diameter_m:g} m is kept. Set it "
+        "with --diameter."
+    )
+    return attrs.evolve(draft, diameter=old.diameter_m, hub_height=draft.hub_height or old.hub_height_m)
+
+
+def _layout_is_inside(draft: Draft) -> bool:
+    if not (isinstance(draft.layout, Shape) and isinstance(draft.boundary, Shape)):
+        return False
+    try:
+        boundary = in_plane(draft.boundary, draft.layout.crs)
+    except InputError:  # On the far side of the globe.
+        return False
+    return bool(boundary.buffer(10.0).contains(draft.layout.geometry))

@@ -1,1 +1,0 @@
-"""What is done without a search: scoring a layout, choosing again, exporting."""

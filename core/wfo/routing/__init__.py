@@ -1,1 +1,0 @@
-"""Array cables that can be laid: which turbine feeds which, and the way that each cable takes."""

@@ -1,0 +1,86 @@
+"""Compiling a run's loops in a second process, while the first compiles those that it needs at once.
+
+They meet in the disk cache. The second starts only when the cache lacks something, and whatever goes
+wrong in it, the first then does for itself.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from wfo.base.threads import thread_count
+from wfo.compiling.cache import Compiled, TakenError
+from wfo.registry.catalogue import registry
+from wfo.report import robustness
+from wfo.runs.job import Job
+from wfo.scoring.evaluator import Evaluator
+from wfo.search.problem import Problem
+
+LOWEST_PRIORITY = 19
+
+
+@contextlib.contextmanager
+def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> Iterator[None]:
+    started: list[subprocess.Popen[bytes]] = []
+
+    def start() -> None:
+        Compiled.on_miss = None
+        with contextlib.suppress(OSError, ValueError), tempfile.TemporaryFile() as orders:
+            orders.write(json.dumps([job.to_json(), registry().files, has_report]).encode())
+            orders.seek(0)
+            quiet = subprocess.DEVNULL
+            started.append(
+                subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=orders, stdout=quiet, stderr=quiet)
+            )
+
+    Compiled.on_miss = start if thread_count(threads) > 1 else None
+    try:
+        yield
+    finally:
+        Compiled.on_miss = None
+        for process in started:
+            process.kill()
+            process.wait()
+
+
+def _tasks(job: Job, has_report: bool) -> Iterator[Callable[[], object]]:
+    """What the first process comes to last; then, if a core is idle, the report's."""
+    evaluator = Evaluator(job.case, job.recipe, threads=1)
+    problem, pair = Problem(evaluator, job.objective == "power"), job.case.layout[None]
+    search = job.recipe.build("search")
+    if evaluator.router is not None:  # The first process is busy with the router for long.
+        yield lambda: evaluator.turbine_power_kw(pair)
+        yield lambda: job.recipe.build("repair").repair(pair, pair, problem, np.random.default_rng(0))
+    if hasattr(search, "warm_ups"):
+        yield from search.warm_ups(problem, job.objective)
+    yield lambda: evaluator.plant.own_kw(pair, "search", with_neighbours=False)
+    if hasattr(os, "nice"):
+        os.nice(LOWEST_PRIORITY)
+    for case, recipe, blockage in reversed(robustness.models(job.case, job.recipe) if has_report else []):
+        yield lambda: Evaluator(case, recipe, 1, blockage).plant.own_kw(pair, "full", not blockage)  # noqa: B023
+
+
+def _main() -> None:
+    stored, plugin_files, has_report = json.load(sys.stdin)
+    warnings.simplefilter("ignore")
+    Compiled.waits, parent = False, os.getppid()
+    for path, source in plugin_files.items():
+        registry().load_source(path, source)
+    for task in _tasks(Job.from_json(stored), has_report):
+        with contextlib.suppress(Exception, TakenError):
+            task()
+        if os.getppid() != parent:
+            return
+
+
+if __name__ == "__main__":
+    _main()

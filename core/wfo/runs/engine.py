@@ -1,0 +1,156 @@
+"""The loop that drives any search plugin."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from wfo.base import guard
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError, PluginError
+from wfo.case.site.site import DECIMALS
+from wfo.compiling.cache import Compiled
+from wfo.runs.job import Job
+from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.routing.network import Network
+from wfo.scoring.scores import Scores
+from wfo.search.checkpoint import Checkpoint
+from wfo.search.chooser import Chooser
+from wfo.search.history import Snapshot, Yardstick
+from wfo.search.operators import Operators
+from wfo.search.pareto import evenly_spread, non_dominated
+from wfo.search.population import Population
+from wfo.search.problem import Problem
+
+SNAPSHOTS = 40
+SNAPSHOT_GROWTH = 1.5
+# A front from the search rose is thinned before it is rescored, and not rescored too often.
+SNAPSHOT_LAYOUTS = 32
+SNAPSHOT_EVALUATIONS = 4000
+SCORE_DECIMALS = 6
+
+
+def _clock() -> float:
+    return time.perf_counter() - Compiled.seconds_spent
+
+
+class Engine:
+    def __init__(self, job: Job, threads: int | None = None) -> None:
+        self.job = job
+        self.evaluator = Evaluator(job.case, job.recipe, threads)
+        self._search, utility = job.recipe.build("search"), job.recipe.build("utility")
+        self.baseline = self.evaluator.score(job.case.layout[None])
+        is_objective = job.objective == "utility"
+        chooser = None if getattr(utility, "is_relative", False) else Chooser(utility, self.baseline, is_objective)
+        self._problem = Problem(self.evaluator, job.objective == "power", chooser)
+        self._operators = Operators({hook: job.recipe.build(hook) for hook in self._search.uses}, self._problem)
+        self.yardstick = Yardstick.of(self.baseline)
+
+    def is_finished(self, now: Checkpoint | None) -> bool:
+        return now is not None and self.job.budget.share(now.generation, now.seconds + now.step_seconds / 2) >= 1
+
+    def advance(self, now: Checkpoint | None, pause: Callable[[Checkpoint], bool]) -> Checkpoint:
+        """Go on, or start, until the budget is spent or `pause` says so after a generation."""
+        now = self._start() if now is None else now
+        rng = np.random.default_rng()
+        rng.bit_generator.state = dict(now.rng)
+        while not self.is_finished(now):
+            now = self._step(now, rng)
+            if pause(now):
+                break
+        return now
+
+    def _start(self) -> Checkpoint:
+        began, rng = _clock(), np.random.default_rng(self.job.seed)
+        self._problem.evaluations = 0
+        state = guard.call("search", self._search, "start", self._problem, self._operators, rng)
+        first = Checkpoint(
+            0, self._problem.evaluations, max(_clock() - began, 0.0), 0.0, rng.bit_generator.state, state
+        )
+        return attrs.evolve(first, history=(self._snapshot(first),))
+
+    def _step(self, before: Checkpoint, rng: np.random.Generator) -> Checkpoint:
+        began, budget = _clock(), self.job.budget
+        span = (
+            budget.share(before.generation, before.seconds),
+            budget.share(before.generation + 1, before.seconds + before.step_seconds),
+        )
+        self._problem.evaluations = before.evaluations
+        state = guard.call("search", self._search, "step", before.state, self._problem, self._operators, rng, span)
+        now = attrs.evolve(
+            before,
+            generation=before.generation + 1,
+            evaluations=self._problem.evaluations,
+            rng=rng.bit_generator.state,
+            state=state,
+        )
+        took = max(_clock() - began, 0.0)
+        now = attrs.evolve(
+            now, seconds=before.seconds + took, step_seconds=0.7 * (before.step_seconds or took) + 0.3 * took
+        )
+        if self._snapshot_is_due(now):
+            now = attrs.evolve(
+                now, history=(*now.history, self._snapshot(now)), seconds=before.seconds + max(_clock() - began, 0.0)
+            )
+        return now
+
+    def _snapshot_is_due(self, now: Checkpoint) -> bool:
+        last, share = now.history[-1], self.job.budget.share
+        if self._search.rose != "full" and now.evaluations - last.evaluations < SNAPSHOT_EVALUATIONS:
+            return False
+        marks = (int(SNAPSHOTS * share(moment.generation, moment.seconds)) for moment in (last, now))
+        return len(set(marks)) > 1 or now.generation >= SNAPSHOT_GROWTH * last.generation
+
+    def _snapshot(self, now: Checkpoint) -> Snapshot:
+        front = self._candidates(now)
+        if self._search.rose != "full":
+            front = self._problem.evaluate(front.layouts[evenly_spread(front.costs, SNAPSHOT_LAYOUTS)], "full")
+        return self.yardstick.snapshot(now.generation, now.evaluations, now.seconds, front)
+
+    def _candidates(self, now: Checkpoint) -> Population:
+        front = guard.call("search", self._search, "front", now.state)
+        if not isinstance(front, Population) or not len(front):
+            raise PluginError(
+                f"The search '{self._search.name}' must return a Population of at least one layout from front()."
+            )
+        return front
+
+    def front(self, now: Checkpoint) -> Scores:
+        """The front as it will be written: rounded, checked, and rescored on the full rose."""
+        scores = self._routed(self._candidates(now).layouts.round(DECIMALS))
+        if not scores.feasible.all():
+            hook = "repair" if "repair" in self.job.recipe.parts else "search"
+            raise PluginError(
+                f"The {hook} '{self.job.recipe.parts[hook].name}' let through a layout that breaks a limit "
+                f"({scores.violations[scores.feasible.argmin()][0]}). It must keep every limit of problem.ground."
+            )
+        scores = attrs.evolve(
+            scores, power_mw=scores.power_mw.round(SCORE_DECIMALS), cable_km=scores.cable_km.round(SCORE_DECIMALS)
+        )
+        if self.job.objective != "both":
+            return scores.take([self._problem.worth(scores).argmax()])
+        return scores.take(non_dominated(np.column_stack([-scores.power_mw, scores.cable_km])))
+
+    def _routed(self, layouts: Array) -> Scores:
+        """Without any layout whose cables cannot be laid, as long as some can."""
+        if not self.evaluator.has_networks:
+            return self.evaluator.score(layouts)
+
+        def attempt(index: int) -> Network | InputError:
+            try:
+                return self.evaluator.network(layouts[index])
+            except InputError as error:
+                return error
+
+        outcomes = self.evaluator.each(attempt, len(layouts))
+        if not (laid := [outcome for outcome in outcomes if isinstance(outcome, Network)]):
+            raise next(outcome for outcome in outcomes if isinstance(outcome, InputError))
+        return self.evaluator.score(layouts[[isinstance(outcome, Network) for outcome in outcomes]], networks=laid)
+
+    def history(self, now: Checkpoint, front: Scores) -> tuple[Snapshot, ...]:
+        """The snapshots so far, ending with the final front."""
+        earlier = [row for row in now.history if row.generation < now.generation]
+        return (*earlier, self.yardstick.snapshot(now.generation, now.evaluations, now.seconds, front))

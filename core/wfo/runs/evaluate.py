@@ -1,0 +1,109 @@
+"""Scoring layouts that the user brings."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.base.arrays import Array, floats
+from wfo.base.errors import InputError
+from wfo.case.case import MOST_TURBINES, Case, checked_case
+from wfo.registry.recipe import DEFAULT_MODELS, model_recipe
+from wfo.report.saving import save_with_page
+from wfo.results.costing import knows_costs
+from wfo.results.decision import Caps, Decision
+from wfo.results.folder.case_json import case_to_json
+from wfo.results.folder.folder import Folder, Place, require_empty
+from wfo.results.result import Result
+from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.scores import Scores
+
+MOST_IN_REPORT = 50
+
+
+def evaluate(
+    case: Case,
+    layouts: Any = None,
+    rose: str = "full",
+    *,
+    wake: str | None = None,
+    superposition: str | None = None,
+    cable: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    blockage: bool = False,
+    utility: str | None = None,
+    out: Place | None = None,
+) -> Scores:
+    """Score layouts, (n, turbines, 2) or (turbines, 2) in metres; by default the case's own.
+
+    `settings` maps "hook.parameter" to a value. A layout that breaks a limit is scored all the same.
+    `blockage` adds the slowing of the wind ahead of each rotor, and takes about a hundred times as long.
+    With `out`, a folder gets a report of them side by side, and the costs by `utility`.
+    """
+    models = {"wake": wake, "superposition": superposition, "cable": cable, "utility": utility}
+    recipe = model_recipe(checked_case(case).plugins, case.settings, models).setting(settings)
+    checked = _checked(case.layout if layouts is None else layouts)
+    if out is None:
+        return Evaluator(case, recipe, threads, blockage).score(checked, rose)
+    if rose != "full" or len(checked) > MOST_IN_REPORT:
+        raise InputError(f"A report is on the full rose, and of at most {MOST_IN_REPORT} layouts.")
+    own = {"layout_is_grid": False, "turbine_names": (), "alternatives": ()} if layouts is not None else {}
+    cases = {f"layout {place}": attrs.evolve(case, layout=layout, **own) for place, layout in enumerate(checked)}  # type: ignore[arg-type]
+    result = appraise(cases, settings, threads, blockage, out, **models)
+    return Scores.joined([one.front for one in result.alternatives.values()] or [result.front])
+
+
+def appraise(
+    cases: Mapping[str, Case],
+    settings: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    blockage: bool = False,
+    out: Place | None = None,
+    **models: str | None,
+) -> Result:
+    """The first case's own layout as a result, with all of them as its alternatives if there are several."""
+    folder, results = None if out is None else Folder(out), {}
+    if folder:
+        require_empty(folder.path)
+    for label, case in cases.items():
+        recipe = model_recipe(case.plugins, case.settings, models)
+        if not models.get("utility") and not knows_costs(recipe.build("utility")):
+            recipe = model_recipe(case.plugins, case.settings, {**models, "utility": DEFAULT_MODELS["utility"]})
+        recipe = attrs.evolve(recipe, name="evaluation").setting(settings)
+        scores = Evaluator(
+            attrs.evolve(case, alternatives=()) if case.alternatives else case, recipe, threads, blockage
+        ).score(case.layout[None])
+        decision = Decision.of(recipe, scores, scores, Caps())
+        results[label] = Result(front=scores, baseline=scores, recipe=recipe, decision=decision, blockage=blockage)
+    first = attrs.evolve(
+        next(iter(results.values())),
+        alternatives=results if len(results) > 1 else {},
+        folder=folder.path if folder else None,
+    )
+    if folder:
+        folder.create("evaluation", {"case": case_to_json(first.case)})
+        members = []
+        for label, one in first.alternatives.items():
+            folder.member(label).create("evaluation", {"case": case_to_json(one.case)})
+            members.append(attrs.evolve(one, folder=folder.member(label).path))
+        save_with_page(first, members)
+    return first
+
+
+def _checked(layouts: Any) -> Array:
+    try:
+        values = floats(layouts)
+    except (TypeError, ValueError):
+        raise InputError("Layouts must be an array of numbers, each layout with the same number of turbines.") from None
+    if values.ndim not in (2, 3) or values.shape[-1] != 2 or not 1 <= values.shape[-2] <= MOST_TURBINES:
+        raise InputError(
+            f"Layouts must have the shape (n, turbines, 2) or (turbines, 2), with 1 to {MOST_TURBINES:,} "
+            f"turbines, not {values.shape}."
+        )
+    if not (np.abs(values) < 1e9).all():
+        raise InputError("A layout holds NaN, infinity or a number too large to be metres.")
+    return values.reshape(-1, *values.shape[-2:])

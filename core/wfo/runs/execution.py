@@ -1,0 +1,75 @@
+"""Running a job, from its folder's checkpoint or from the start, and making a result of its last state."""
+
+from __future__ import annotations
+
+import time as clock
+from collections.abc import Mapping
+from typing import Any
+
+from wfo.base.errors import InputError, warn
+from wfo.report.saving import save_with_page
+from wfo.results.decision import Caps, Decision
+from wfo.results.folder.folder import CHECKPOINT_SECONDS, Folder
+from wfo.results.result import Result
+from wfo.runs.compile_ahead import compiling_side_by_side
+from wfo.runs.engine import Engine
+from wfo.runs.interrupt import stop_request
+from wfo.runs.job import Job
+from wfo.runs.progress import Listener, Progress
+from wfo.scoring.scores import Scores
+from wfo.search.checkpoint import Checkpoint
+
+
+def carry_out(
+    job: Job, folder: Folder | None, threads: int | None, progress: Listener | None, with_page: bool = True
+) -> Result:
+    """Without a page, the result is one of a sweep's, which saves it."""
+    now = folder.checkpoint() if folder else None
+    saved = clock.monotonic()
+
+    def after_generation(now: Checkpoint) -> bool:
+        nonlocal saved
+        if folder and clock.monotonic() - saved >= CHECKPOINT_SECONDS:
+            folder.save_checkpoint(now.to_bytes())
+            saved = clock.monotonic()
+        if progress:
+            share = job.budget.share(now.generation, now.seconds)
+            left = (now.seconds - job.budget.from_seconds) * (1 - share) / max(share, 1e-9)
+            progress(Progress(share, left, now.generation, now.history[-1]))
+        return stop.is_set()
+
+    with stop_request() as stop, compiling_side_by_side(job, threads, with_page and folder is not None):
+        engine = Engine(job, threads)
+        Decision.of(job.recipe, engine.baseline, engine.baseline, Caps())  # A faulty utility fails now, not at the end.
+        now = engine.advance(now, after_generation)
+        if folder:
+            folder.save_checkpoint(now.to_bytes())
+        result = conclude(engine, now, folder)
+        if folder and with_page:
+            save_with_page(result)
+    return result
+
+
+def conclude(engine: Engine, now: Checkpoint, folder: Folder | None) -> Result:
+    front = engine.front(now)
+    record = folder.record() if folder else {}
+    return Result(
+        front=front,
+        baseline=engine.baseline,
+        recipe=engine.job.recipe,
+        decision=Decision.of(engine.job.recipe, front, engine.baseline, kept_caps(record, front)),
+        finished=engine.is_finished(now),
+        history=engine.history(now, front),
+        folder=folder.path if folder else None,
+    )
+
+
+def kept_caps(record: Mapping[str, Any], front: Scores) -> Caps:
+    """The caps of an earlier decision, if the new front has a layout within them."""
+    caps = Caps(**record.get("caps", {}))
+    try:
+        caps.admit(front)
+    except InputError as error:
+        warn(f"{error} The earlier caps are dropped.")
+        return Caps()
+    return caps

@@ -1,0 +1,62 @@
+"""One run, from its options to its result."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+from wfo.base.threads import thread_count
+from wfo.case.case import Case
+from wfo.registry.recipe import search_recipe
+from wfo.results.result import Result
+from wfo.runs.execution import carry_out
+from wfo.runs.job import Job
+from wfo.runs.options import RunOptions, budget_of, models_of, settings_of, taking_run_options
+from wfo.runs.preflight import check_pairing, check_searchable, new_folder
+from wfo.runs.sweep import carry_out_sweep, member_jobs
+
+
+@taking_run_options
+def optimize(
+    case: Case,
+    algorithm: str | None = None,
+    *,
+    objective: str = "both",
+    breeding: str | None = None,
+    crossover: str | None = None,
+    mutation: str | None = None,
+    selection: str | None = None,
+    structure: str | None = None,
+    initializer: str | None = None,
+    repair: str | None = None,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Search for the front of power against cable, and choose from it.
+
+    The options are those of `wfo run`; `settings` maps "hook.parameter" to a value, and `time` is
+    seconds or text such as "10m". Nothing is written unless `out` gives a folder, or a function
+    from a suggested name to one. Ctrl-C ends early with the front so far.
+
+    A case with `alternatives` gets a search for each, which share the time, and the best is returned.
+    """
+    operators = {
+        "breeding": breeding,
+        "crossover": crossover,
+        "mutation": mutation,
+        "selection": selection,
+        "structure": structure,
+        "initializer": initializer,
+        "repair": repair,
+    }
+    recipe = search_recipe(models_of(case, options), algorithm, operators, settings_of(options))
+    job = Job(case, recipe, budget_of(options), options["seed"], objective)
+    threads = thread_count(options["threads"])
+    members = member_jobs(job) if case.alternatives else {}
+    for one in members.values() or [job]:
+        check_pairing(one.case, recipe, one.objective)
+        check_searchable(one.case)
+    name = f"{case.name[:40].strip()}-{recipe.name}"
+    if members:
+        with new_folder(options["out"], name, "sweep", {"members": list(members)}) as folder:
+            return carry_out_sweep(members, folder, threads, options["progress"])
+    with new_folder(options["out"], name, "run", job.to_json()) as folder:
+        return carry_out(job, folder, threads, options["progress"])

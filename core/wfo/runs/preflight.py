@@ -1,0 +1,77 @@
+"""What comes before a run or a comparison: its checks, and its folder."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from wfo.base.errors import InputError, warn
+from wfo.case.case import FEW_DIRECTIONS, Case
+from wfo.compiling.numba_support import require_numba
+from wfo.registry.recipe import Recipe
+from wfo.results.folder.folder import Folder, Place
+
+SPECIAL_LIMITS = {
+    "ellipse": "an elliptical --min-spacing",
+    "zones": "a count of --turbines for each zone",
+    "pattern": "a --pattern",
+    "move": "--max-move",
+}
+
+
+def check_pairing(case: Case, recipe: Recipe, objective: str = "both") -> None:
+    """Refuse a search that would not keep one of the case's limits, and models that are no good for one."""
+    for limit in case.site.special_limits:
+        if limit not in getattr(recipe.build("search"), "keeps", ()):
+            raise InputError(
+                f"The algorithm '{recipe.name}' cannot keep {SPECIAL_LIMITS[limit]}. Use anneal, which can."
+            )
+    if objective == "utility" and getattr(utility := recipe.build("utility"), "is_relative", False):
+        raise InputError(f"The utility '{utility.name}' judges a whole front, so it cannot be the --objective.")
+    if not getattr(cable := recipe.build("cable"), "is_for_search", True):
+        raise InputError(
+            f"The cable '{cable.name}' is too slow for a search. Search with --cable network, export the layout, and "
+            f"route it with: wfo evaluate CASE --layout FILE --cable {cable.name}"
+        )
+
+
+def check_searchable(case: Case) -> None:
+    """Refuse limits that cannot be met, and warn of what would make a result mislead."""
+    require_numba()
+    site = case.site
+    if len(site.fixed) == case.turbines:
+        raise InputError(
+            f"All {case.turbines} turbines are fixed, so none can move. --turbines counts the fixed ones too."
+        )
+    if len(site.fixed) and (broken := site.violations(site.fixed)):
+        raise InputError(f"The fixed turbines alone break a limit ({broken[0]}). Raise it, or lift it with 'none'.")
+    _ = site.region, case.feasible_layout
+    if len(site.neighbours) and site.boundary is None and site.surveyed is None and not len(site.fixed):
+        warn("With no --boundary, nothing keeps the farm from moving away from its neighbours altogether.")
+    if site.surveyed is not None and site.boundary is not None and (bare := site.boundary - site.surveyed).area > 1:
+        warn(f"{bare.area / site.boundary.area:.1%} of the site is off the wind resource's grid, and is not used.")
+    if (directions := len(case.rose().directions)) < FEW_DIRECTIONS:
+        warn(
+            f"The wind has only {directions} directions, so turbines can hide between them and the gain may not be "
+            "real. The gain at 360 directions is reported too; --directions 120 spreads the wind for the search."
+        )
+    if broken := case.site.violations(case.layout):
+        warn(f"The baseline itself breaks a limit ({broken[0]}). The layouts found will not.")
+
+
+@contextlib.contextmanager
+def new_folder(
+    out: Place | Callable[[str], Place] | None, name: str, kind: str, plan: Mapping[str, Any]
+) -> Iterator[Folder | None]:
+    """If the run fails before anything is found, the folder goes again, so that the same command can be repeated."""
+    if out is None:
+        yield None
+        return
+    folder = Folder(out(name) if callable(out) else out)
+    folder.create(kind, plan)
+    try:
+        yield folder
+    except InputError:
+        folder.remove_if_unstarted()
+        raise

@@ -1,0 +1,69 @@
+"""Searching on from a folder."""
+
+from __future__ import annotations
+
+import attrs
+
+from wfo.base import quantities
+from wfo.base.errors import InputError
+from wfo.results.folder.folder import MEMBERS, RECORD, Folder, Place
+from wfo.results.result import Result
+from wfo.runs.comparison.study import Study, carry_out_study, workers
+from wfo.runs.execution import carry_out
+from wfo.runs.job import Job
+from wfo.runs.progress import Listener
+from wfo.runs.sweep import carry_out_sweep
+from wfo.search.budget import Budget
+
+
+def resume(
+    folder: Place,
+    *,
+    generations: int | None = None,
+    time: float | str | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Listener | None = None,
+) -> Result:
+    """Finish a run or a comparison that was stopped; or give it this many more generations, or this much more time."""
+    stored = Folder(folder)
+    record = stored.record()
+    if record["kind"] == "evaluation":
+        raise InputError(f"{folder} holds an evaluation, which has no search to go on with.")
+    if record["kind"] != "comparison" and scheduler is not None:
+        raise InputError(f"--scheduler spreads the runs of a comparison, but {folder} holds a single run.")
+    if record["kind"] == "sweep":
+        with stored.reading(RECORD):
+            labels = list(record["members"])
+        each = None if time is None else quantities.seconds(time) / len(labels)
+        jobs = {label: _plan(stored.member(label), generations, each) for label in labels}
+        return carry_out_sweep(
+            {label: job for label, job in jobs.items() if isinstance(job, Job)}, stored, threads, progress
+        )
+    plan = _plan(stored, generations, time)
+    if isinstance(plan, Job):
+        return carry_out(plan, stored, threads, progress)
+    with workers(scheduler, threads) as (advance, width):
+        return carry_out_study(plan, stored, advance, width, progress)
+
+
+def _plan(stored: Folder, generations: int | None, time: float | str | None) -> Job | Study:
+    """What the folder is to do, with any more that it is given."""
+    record = stored.record()
+    with stored.reading(RECORD):
+        plan = Job.from_json(record) if record["kind"] == "run" else Study.from_json(record)
+    with stored.needing_plugins(record):
+        for recipe in (plan.recipe,) if isinstance(plan, Job) else plan.recipes:
+            for hook in recipe.parts:
+                recipe.build(hook)
+    if generations is not None or time is not None:
+        plan = attrs.evolve(plan, budget=Budget.of(generations, time, _spent(stored, plan)))
+        stored.save({**record, "status": "running", "budget": attrs.asdict(plan.budget)})
+    return plan
+
+
+def _spent(stored: Folder, plan: Job | Study) -> tuple[int, float]:
+    """How far the furthest run has come. The others of a comparison catch up, so budgets stay equal."""
+    folders = [stored] if isinstance(plan, Job) else map(Folder, (stored.path / MEMBERS).glob("*/"))
+    marks = [(now.generation, now.seconds) for folder in folders if (now := folder.checkpoint())] or [(0, 0.0)]
+    return max(generation for generation, _ in marks), max(seconds for _, seconds in marks)

@@ -1,0 +1,165 @@
+"""Building the kernels for one wake model and superposition."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections.abc import Callable
+from pathlib import Path
+from types import CellType, FunctionType
+from typing import Any
+
+from numba.core.errors import NumbaError, UnsupportedBytecodeError
+
+from wfo.base.errors import PluginError
+from wfo.compiling.cache import Compiled, compiler_lock
+from wfo.compiling.constants import Constants
+from wfo.compiling.reach import Reach, is_library
+from wfo.lanes.vectorising import vectorised
+from wfo.scoring.flow import block_kernel, blockage_kernel, bundle_kernel
+from wfo.scoring.flow.functions import Pair, Source, functions_of
+from wfo.scoring.flow.model import FlowModel
+
+
+class Kernel:
+    """A kernel's `sweep` with its first argument, the model, filled in."""
+
+    def __init__(self, sweep: Any, what: str, model: FlowModel, functions: dict[str, Any], **numbers: int) -> None:
+        wake, copies = model.wake, dict[Any, Any]()
+        reach = wake.reach or _everywhere
+        functions = functions_of(model.superposition) | functions
+        functions |= {"source": wake.source, "reach": reach, "turbulence_reach": wake.turbulence_reach or reach}
+        functions = {name: _snapshot(function, copies) for name, function in functions.items()}
+        self.source_fields = 1 + len(wake.source(0.8, 0.1, 0.1))
+        self.pair_fields = len(model.by_pair.pair(5.0, 1.0, 0.5, 2.0))
+        numbers |= {
+            "source_fields": self.source_fields,
+            "record_fields": self.source_fields + 2,
+            "pair_fields": self.pair_fields,
+            "adds_turbulence": wake.added_turbulence is not None,
+        }
+        self._label = model.label
+        self.sweep = Compiled(sweep, f"{what} for {model.label}", *numbers.values(), *functions.values())
+        members = numbers | {name: vectorised(function) for name, function in functions.items()}
+        reached = Reach(list(members), *numbers.values(), *functions.values())
+        reached.register_helpers()  # Now, since these members replace those of any equal kernel.
+        self._constants = Constants(reached.digest, members)
+
+    def __call__(self, *arguments: Any) -> None:
+        try:
+            self.sweep(self._constants, *arguments)
+        except (NumbaError, UnsupportedBytecodeError) as error:
+            raise PluginError(
+                f"numba cannot compile the {self._label}: {_gist(error)} Use only numbers, tuples, "
+                "math or numpy functions of one number, and plain helper functions. Copy "
+                "parameters out of `self` into local names first."
+            ) from error
+
+
+def _built_once(build: Callable[..., Kernel]) -> Callable[..., Kernel]:
+    """Also when several threads ask at the same moment."""
+    cached = functools.cache(build)
+
+    def locked(*arguments: Any) -> Kernel:
+        with compiler_lock:
+            return cached(*arguments)
+
+    return locked
+
+
+@_built_once
+def bundle_kernel_for(model: FlowModel) -> Kernel:
+    functions = {"deficit": model.wake.deficit, "added_turbulence": model.wake.added_turbulence or _none_added}
+    return Kernel(bundle_kernel.sweep, "the kernel of few speeds", model, functions)
+
+
+@_built_once
+def block_kernel_for(model: FlowModel, varied: bool, blockage: bool) -> Kernel:
+    by_pair, rule = model.by_pair, model.superposition
+    functions = {"added_turbulence": _none_added_in_pair, "ceiling": _no_ceiling} | functions_of(by_pair)
+    if blockage and by_pair.wake_radius is None:
+        functions |= _radius_from_reach(model)
+    return Kernel(
+        blockage_kernel.sweep if blockage else block_kernel.sweep,
+        "blockage" if blockage else "the kernel",
+        model,
+        functions,
+        varied=varied,
+        has_ceiling=by_pair.ceiling is not None and rule.monotonic and not varied,
+        follows_shear=varied and not (rule.uses_source_speed or by_pair.of_target_wind),
+    )
+
+
+def _radius_from_reach(model: FlowModel) -> dict[str, Any]:
+    """Two sigma, if the reach is a Gaussian's 4.5. The pair gains x as a last field, hidden from the others."""
+    pair, reach = model.by_pair.pair, model.wake.reach or _one_rotor
+
+    def pair_with_x(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:
+        return (*pair(x, y, rotor_radius, to_image), x)
+
+    def wake_radius(pair: Pair, source: Source) -> float:
+        half_width, spread = reach(source)
+        return (half_width + spread * pair[-1]) * (4 / 9)
+
+    def without_x(effect: Any) -> Any:
+        return lambda pair, source: effect(pair[:-1], source)
+
+    effects = {
+        "deficit": model.by_pair.deficit,
+        "added_turbulence": model.by_pair.added_turbulence or _none_added_in_pair,
+    }
+    return {"pair": pair_with_x, "wake_radius": wake_radius} | {name: without_x(one) for name, one in effects.items()}
+
+
+def _snapshot(value: Any, copies: dict[Any, Any]) -> Any:
+    """A plugin's function, and its helpers, as new objects with today's constants.
+
+    numba remembers what it compiled for each function object, so it would miss a constant or a
+    helper that was redefined in a notebook.
+    """
+    value = getattr(value, "py_func", value)
+    if not isinstance(value, FunctionType) or is_library(value.__module__):
+        return value
+    if value.__module__.startswith("wfo.") and not value.__closure__:  # A closure of ours may hold a plugin's.
+        return value
+    if value not in copies:
+        namespace, cells = dict(value.__globals__), tuple(CellType() for _ in value.__closure__ or ())
+        copies[value] = FunctionType(value.__code__, namespace, value.__name__, value.__defaults__, cells)
+        for cell, original in zip(cells, value.__closure__ or (), strict=True):
+            cell.cell_contents = _snapshot(original.cell_contents, copies)
+        for name in namespace.keys() & set(value.__code__.co_names):
+            namespace[name] = _snapshot(namespace[name], copies)
+    return copies[value]
+
+
+def _everywhere(source: Source) -> tuple[float, float]:
+    return bundle_kernel.EVERYWHERE, 0.0
+
+
+def _one_rotor(source: Source) -> tuple[float, float]:
+    return 1.125, 0.15
+
+
+def _none_added(x: float, y: float, source: Source) -> float:
+    return 0.0
+
+
+def _none_added_in_pair(pair: Pair, source: Source) -> float:
+    return 0.0
+
+
+def _no_ceiling(x: float, y: float, ct: float, turbulence: float) -> float:
+    return 1.0
+
+
+def _gist(error: Exception) -> str:
+    """The innermost cause in numba's many lines, with its place."""
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    causes = re.findall(r"(?:Untyped global name|Unknown attribute|Cannot |Use of unsupported|NRT )[^\n]*", text)
+    places = [
+        place
+        for place in re.findall(r'File "([^"]+)", line (\d+)', text)
+        if Path(place[0]).parent != Path(__file__).parent
+    ]
+    where = f" ({places[0][0]}, line {places[0][1]})" if places else ""
+    return f"{causes[0].strip() if causes else 'it uses something that numba lacks'}{where}."

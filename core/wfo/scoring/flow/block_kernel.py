@@ -1,0 +1,254 @@
+"""The wake kernel for many speeds in a direction, and for every case that is not plain.
+
+A block's lanes share one direction, so whatever depends only on where two turbines stand is
+computed once for them all. Several blocks go downwind in step, each in a *slot*: their next
+turbines run, list the rotors that their wakes reach, and cast them. The steps of one turbine wait
+on each other, but those of several do not, and one long list has few branches to mispredict.
+
+Lengths are in the first type's diameters. `model` is a `Constants` from `assembly`, with the
+wake's `PairFunctions` and the superposition's. Unless `model.varied`, all turbines are of one type
+and meet one wind, and `fleet.type_of`, `local` and what uses them cost nothing.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from wfo.base.branchless import choose
+from wfo.lanes.across import bits, count_bits, greatest, total
+from wfo.lanes.memory import fill, fill_fields, load, load_records, store, store_chosen, store_fields, store_records
+from wfo.scoring.flow.blocks import AMBIENT, FREE_SPEED, LANES, STATE_FIELDS, WEIGHT
+from wfo.scoring.flow.fleet import ROW, SLOTS
+from wfo.scoring.flow.look_up import power_and_ct
+
+ABREAST = 1e-4  # Closer than this along the wind is rounding, not a wake.
+BOTH = 2 * LANES  # Two turbines or pairs at once keep the processor busy through their roots and divisions.
+ONE = np.uint64(1)  # An unsigned index needs no check for a negative one.
+INFLOW, TURBULENCE, CT = range(3)
+TARGET, IN_TURBULENCE, X, Y, DIAMETER, TARGET_DIAMETER, HUB, TARGET_HUB, SPEED_RATIO = range(9)
+
+
+def sweep(model: Any, layouts: Any, fleet: Any, blocks: Any, local: Any, work: Any, power: Any) -> None:
+    """Write the mean power of the first `fleet.counted` turbines of each layout to `power`."""
+    for index in range(len(layouts)):
+        slots, sorted_slot, skipped = 0, -1, 0.0
+        for block in range(len(blocks.states)):
+            if blocks.is_new_direction[block]:
+                rank_turbines(layouts[index], blocks.downwind[block], block == 0, work)
+                fill_slot(blocks.downwind[block], slots, fleet.counted, work)
+                sorted_slot = slots
+            if model.has_ceiling and _is_at_rating(model, blocks.proofs[block], sorted_slot, work):
+                skipped += blocks.lone_power[block]
+            else:
+                if slots != sorted_slot:
+                    fill_slot(blocks.downwind[block], slots, fleet.counted, work)
+                work.block[slots] = block
+                state = load_records(blocks.states, block * STATE_FIELDS * LANES, 0, (0,), STATE_FIELDS, LANES)
+                _set_state(slots, state[FREE_SPEED], state[AMBIENT], state[WEIGHT], work)
+                slots += 1
+            if slots == SLOTS or block == len(blocks.states) - 1:
+                _go_downwind(model, slots, fleet, blocks, local, work)
+                slots = 0
+        for turbine in range(layouts.shape[1]):
+            if turbine < power.shape[1]:
+                power[index, turbine] = skipped + total(load(work.power, turbine * LANES, LANES))
+            store(work.power, turbine * LANES, fill(0.0, LANES))
+
+
+def rank_turbines(layout: Any, downwind: Any, afresh: bool, work: Any) -> None:
+    """Sort from upwind to downwind, by insertion: the last direction's order is nearly right."""
+    ranking, keys, east, north = work.ranking, work.keys, work.east, work.north
+    for turbine in range(len(layout) if afresh else 0):
+        ranking[turbine], east[turbine], north[turbine] = turbine, layout[turbine, 0], layout[turbine, 1]
+    for start in range(0, len(layout), LANES):
+        store(keys, start, load(east, start, LANES) * downwind[0] + load(north, start, LANES) * downwind[1])
+    for rank in range(1, len(layout)):
+        place = np.uint64(rank)
+        if keys[place - ONE] > keys[place]:
+            moving = ranking[place], keys[place], east[place], north[place]
+            while place > 0 and keys[place - ONE] > moving[1]:
+                ranking[place], keys[place] = ranking[place - ONE], keys[place - ONE]
+                east[place], north[place] = east[place - ONE], north[place - ONE]
+                place -= ONE
+            ranking[place], keys[place], east[place], north[place] = moving
+
+
+def fill_slot(downwind: Any, slot: int, counted: int, work: Any) -> None:
+    """Turbines behind the last that counts are left out. Past the last of all, places are NaN."""
+    needed, row = len(work.ranking), slot * work.down.shape[1]
+    for start in range(0, needed, LANES):
+        store(work.down, row + start, load(work.keys, start, LANES))
+        across = load(work.east, start, LANES) * downwind[1] - load(work.north, start, LANES) * downwind[0]
+        store(work.across, row + start, across)
+    for rank in range(needed):
+        work.order[np.uint64(slot), rank] = work.ranking[rank]
+    while work.ranking[needed - 1] >= counted:
+        needed -= 1
+        work.down[slot, needed] = math.nan
+    work.needed[slot] = needed
+
+
+def _set_state(slot: int, free: Any, ambient: Any, weight: Any, work: Any) -> None:
+    store(work.states, FREE_SPEED * ROW + slot * LANES, free)
+    store(work.states, AMBIENT * ROW + slot * LANES, ambient)
+    store(work.states, WEIGHT * ROW + slot * LANES, weight)
+
+
+def _is_at_rating(model: Any, proof: Any, slot: int, work: Any) -> bool:
+    """Try a block's proof; see `blocks`. Here the lanes are turbines."""
+    if proof.speed == 0:
+        return False
+    needed, row = work.needed[slot], slot * work.down.shape[1]
+    free, ct, turbulence = fill(proof.speed, LANES), fill(proof.most_ct, LANES), fill(proof.least_turbulence, LANES)
+    for start in range((needed - 1) // LANES * LANES, -1, -LANES):  # The last are likeliest to fail.
+        down, across, merged = load(work.down, row + start, LANES), load(work.across, row + start, LANES), 0.0 * free
+        for source in range(min(start + LANES, needed)):
+            x, y = down - work.down[slot, source], abs(across - work.across[slot, source])
+            merged = model.merge(
+                merged, choose(x > ABREAST, model.term(model.ceiling(x, y, ct, turbulence), free), 0.0)
+            )
+        if count_bits(bits(model.speed(merged, free) >= proof.least_inflow)) < LANES:
+            return False
+    return True
+
+
+def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, work: Any) -> None:
+    stride, ranks = work.measures.shape[1], 0
+    for slot in range(slots):
+        ranks = max(ranks, work.needed[slot])
+    for rank in range(ranks):
+        if model.varied:
+            _meet_own_wind(rank, slots, fleet, blocks, local, work)
+        _run_turbines(model, rank, slots, fleet, work)
+        pairs = 0
+        for slot in range(slots):
+            if work.order[slot, rank] < fleet.casting:
+                pairs = _list_targets(model, rank, slot, pairs, fleet, work)
+        # A list of odd length ends with a pair whose target is the spare row.
+        work.whole_measures[TARGET, pairs] = len(work.ranking) * SLOTS
+        store(work.measures, X * stride + pairs, fill(1.0, LANES))
+        in_turbulence = _measure_pairs(model, rank, pairs, fleet, work)
+        for pair in range(0, pairs, 2):
+            places = np.uint64(pair), np.uint64(pair + 1)
+            targets, geometry, source = _two_pairs(model, places, work)
+            deficit = model.deficit(geometry, source[1:])
+            if model.follows_shear:
+                deficit *= fill_fields(work.measures[SPEED_RATIO], 0, places, 1, LANES)[0]
+            (merged,) = load_records(work.deficits, 0, LANES, targets, 1, LANES)
+            store_records(work.deficits, 0, LANES, targets, (model.merge(merged, model.term(deficit, source[0])),))
+        listed = work.whole_measures[IN_TURBULENCE]
+        listed[in_turbulence] = pairs
+        for pair in range(0, in_turbulence, 2):
+            targets, geometry, source = _two_pairs(model, (np.uint64(listed[pair]), np.uint64(listed[pair + 1])), work)
+            (added,) = load_records(work.turbulence, 0, LANES, targets, 1, LANES)
+            store_records(
+                work.turbulence, 0, LANES, targets, (max(model.added_turbulence(geometry, source[1:]), added),)
+            )
+
+
+def _meet_own_wind(rank: int, slots: int, fleet: Any, blocks: Any, local: Any, work: Any) -> None:
+    for slot in range(slots):
+        turbine, block = work.order[slot, rank], work.block[slot]
+        state = load_records(blocks.states, block * STATE_FIELDS * LANES, 0, (0,), STATE_FIELDS, LANES)
+        ambient, weight = state[AMBIENT], state[WEIGHT]
+        if len(local.weight):
+            own = (turbine * len(blocks.states) + block) * LANES
+            weight, ambient = load(local.weight, own, LANES), load(local.ambient, own, LANES)
+        _set_state(slot, state[FREE_SPEED] * fleet.speed_factor[fleet.type_of[turbine]], ambient, weight, work)
+
+
+def _run_turbines(model: Any, rank: int, slots: int, fleet: Any, work: Any) -> None:
+    """Take the wakes that were cast on each slot's turbine, add its power, and ready its own wake."""
+    states, running = work.states, work.running
+    for lane in range(0, slots * LANES, BOTH):
+        merged, free = load(work.deficits, rank * ROW + lane, BOTH), load(states, FREE_SPEED * ROW + lane, BOTH)
+        store(running, INFLOW * ROW + lane, max(model.speed(merged, free), 0.0))
+        store(work.deficits, rank * ROW + lane, fill(0.0, BOTH))
+        turbulence = load(states, AMBIENT * ROW + lane, BOTH)
+        if model.adds_turbulence:
+            turbulence = math.sqrt(turbulence**2 + load(work.turbulence, rank * ROW + lane, BOTH) ** 2)
+            store(work.turbulence, rank * ROW + lane, fill(0.0, BOTH))
+        store(running, TURBULENCE * ROW + lane, turbulence)
+    for slot in range(slots):
+        turbine, lane = work.order[slot, rank], slot * LANES
+        kind = fleet.type_of[turbine] if model.varied else 0
+        watts, ct = power_and_ct(load(running, INFLOW * ROW + lane, LANES), kind, fleet.curves, work.scratch)
+        watts *= load(states, WEIGHT * ROW + lane, LANES)
+        store(work.power, turbine * LANES, load(work.power, turbine * LANES, LANES) + watts)
+        store(running, CT * ROW + lane, ct)
+    for slot in range(0, slots, 2):
+        lane = slot * LANES
+        ct, turbulence = load(running, CT * ROW + lane, BOTH), load(running, TURBULENCE * ROW + lane, BOTH)
+        source = model.source(ct, turbulence, load(states, AMBIENT * ROW + lane, BOTH))
+        record = (load(running, INFLOW * ROW + lane, BOTH), *source)
+        store_records(work.sources, 0, model.source_fields * LANES, (slot, slot + 1), record)
+
+
+def _wedge(model: Any, half_width: Any, spread: Any, turbine: int, fleet: Any) -> tuple[Any, Any]:
+    """One that holds the wakes of all the lanes."""
+    widest = greatest(half_width)
+    if model.varied:  # A reach is for a rotor of the source's own size.
+        diameter = fleet.diameter[fleet.type_of[turbine]]
+        widest = np.float32(widest * diameter + (fleet.largest_diameter - diameter) / 2)
+    return widest, greatest(spread)
+
+
+def _list_targets(model: Any, rank: int, slot: int, pairs: int, fleet: Any, work: Any) -> int:
+    """Add the turbines inside one wake to the list, and return its new length. A negative x marks added turbulence."""
+    source = load_records(work.sources, 0, model.source_fields * LANES, (slot,), model.source_fields, LANES)[1:]
+    reach, turbulent, turbine = model.reach(source), model.turbulence_reach(source), work.order[slot, rank]
+    if model.adds_turbulence:
+        reach = max(reach[0], turbulent[0]), max(reach[1], turbulent[1])
+    half_width, spread = _wedge(model, reach[0], reach[1], turbine, fleet)
+    turbulent_half_width, turbulent_spread = _wedge(model, turbulent[0], turbulent[1], turbine, fleet)
+    row, stride = slot * work.down.shape[1], work.measures.shape[1]
+    down, across = work.down[np.uint64(slot), np.uint64(rank)], work.across[np.uint64(slot), np.uint64(rank)]
+    for start in range(row + rank + 1, row + work.needed[slot], LANES):
+        x, y = load(work.down, start, LANES) - down, abs(load(work.across, start, LANES) - across)
+        is_hit = (y < half_width + spread * x) & (x > ABREAST)
+        if model.adds_turbulence:
+            x = choose(y < turbulent_half_width + turbulent_spread * x, -x, x)
+        store_chosen(work.measures, TARGET * stride + pairs, load(work.codes, start, LANES), is_hit)
+        store_chosen(work.measures, X * stride + pairs, x, is_hit)
+        store_chosen(work.measures, Y * stride + pairs, y, is_hit)
+        pairs += count_bits(bits(is_hit))
+    return pairs
+
+
+def _measure_pairs(model: Any, rank: int, pairs: int, fleet: Any, work: Any) -> int:
+    """Work out each pair's geometry, 16 pairs at a time. Returns how many are within reach of added turbulence."""
+    measures, stride, in_turbulence = work.measures, work.measures.shape[1], 0
+    for pair in range(pairs if model.varied else 0):
+        target, slot = divmod(np.int64(work.whole_measures[TARGET, pair]), SLOTS)
+        casting, hit = fleet.type_of[work.order[slot, rank]], fleet.type_of[work.order[slot, target]]
+        measures[DIAMETER, pair], measures[TARGET_DIAMETER, pair] = fleet.diameter[casting], fleet.diameter[hit]
+        measures[HUB, pair], measures[TARGET_HUB, pair] = fleet.hub[casting], fleet.hub[hit]
+        measures[SPEED_RATIO, pair] = fleet.speed_factor[casting] / fleet.speed_factor[hit]
+    for start in range(0, pairs, LANES):
+        x, y = load(measures, X * stride + start, LANES), load(measures, Y * stride + start, LANES)
+        if model.adds_turbulence:
+            store_chosen(measures, IN_TURBULENCE * stride + in_turbulence, load(work.numbers, start, LANES), x < 0.0)
+            in_turbulence += count_bits(bits(x < 0.0))
+            x = abs(x)
+        radius, below = fill(0.5, LANES), fill(2 * fleet.hub[0], LANES)
+        to_image = math.sqrt(y**2 + below**2)
+        if model.varied:
+            scale = 1.0 / load(measures, DIAMETER * stride + start, LANES)
+            hub = load(measures, HUB * stride + start, LANES)
+            target_hub = load(measures, TARGET_HUB * stride + start, LANES)
+            radius = 0.5 * scale * load(measures, TARGET_DIAMETER * stride + start, LANES)
+            to_image = scale * math.sqrt(y**2 + (target_hub + hub) ** 2)
+            x, y = scale * x, scale * math.sqrt(y**2 + (target_hub - hub) ** 2)
+        store_fields(work.geometry, start, stride, model.pair(x, y, radius, to_image))
+    return in_turbulence
+
+
+def _two_pairs(model: Any, places: Any, work: Any) -> tuple[Any, Any, Any]:
+    """Where their targets' sums are, their geometry in every lane, and their sources, with the inflow first."""
+    first, second = np.int64(work.whole_measures[TARGET, places[0]]), np.int64(work.whole_measures[TARGET, places[1]])
+    slots = first & (SLOTS - 1), second & (SLOTS - 1)
+    source = load_records(work.sources, 0, model.source_fields * LANES, slots, model.source_fields, LANES)
+    return (first, second), fill_fields(work.geometry, work.geometry.shape[1], places, model.pair_fields, LANES), source

@@ -1,0 +1,106 @@
+"""Turbine types, and scratch space, as the block kernels take them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wfo.base.arrays import Array, aligned
+from wfo.case.turbine import Turbine
+from wfo.scoring.flow.blocks import LANES, STATE_FIELDS
+from wfo.scoring.flow.curves import Curves, curves_of
+
+SLOTS = 8
+ROW = SLOTS * LANES  # One number for each lane of each slot.
+
+
+class Fleet(NamedTuple):
+    """Sizes are by type, in the first type's diameters."""
+
+    curves: Curves
+    diameter: Array
+    hub: Array
+    speed_factor: Array  # The free wind at its hub, over the rose's.
+    largest_diameter: float
+    type_of: Array = np.zeros(0, np.int64)  # By turbine.
+    casting: int = 0  # Only so many, from the first, cast wakes.
+    counted: int = 0  # Only so many, from the first, need their power.
+
+    @classmethod
+    def of(cls, types: Sequence[Turbine], speed_factors: Sequence[float]) -> Fleet:
+        hubs = [kind.hub_height_m or types[0].hub_height_m or types[0].diameter_m for kind in types]
+        diameter, hub = (np.array([[kind.diameter_m for kind in types], hubs]) / types[0].diameter_m).astype(np.float32)
+        return cls(curves_of(types), diameter, hub, np.array(speed_factors, np.float32), float(diameter.max()))
+
+
+class LocalWind(NamedTuple):
+    """(turbines, blocks, LANES) of each; or empty, where the rose's own hold everywhere."""
+
+    weight: Array = np.zeros((0, 0, 0), np.float32)
+    ambient: Array = np.zeros((0, 0, 0), np.float32)
+
+
+class BlockSpace(NamedTuple):
+    # By turbine, or by its rank in the latest direction.
+    ranking: Array
+    keys: Array
+    east: Array
+    north: Array
+    power: Array
+    records: Array  # For blockage.
+    # By slot.
+    block: Array
+    needed: Array
+    # Rows, each for the turbines that are running now.
+    states: Array
+    running: Array
+    sources: Array
+    # By slot and rank.
+    order: Array
+    down: Array
+    across: Array
+    codes: Array  # rank * SLOTS + slot, as the bits of a float, so that lanes can carry it.
+    # A row for each rank, and a spare one.
+    deficits: Array
+    turbulence: Array
+    # By pair.
+    numbers: Array  # 0, 1, 2 and on, as the bits of floats.
+    measures: Array
+    whole_measures: Array  # The same memory, as integers.
+    geometry: Array
+    scratch: Array
+
+    @classmethod
+    def of(cls, turbines: int, source_fields: int, pair_fields: int) -> BlockSpace:
+        padded = (turbines // LANES + 2) * LANES
+        pairs = SLOTS * padded
+        down, measures, states = aligned((SLOTS, padded)), aligned((9, pairs)), aligned((STATE_FIELDS, ROW))
+        places = aligned((3, padded))
+        down[:], places[:], measures[:], states[:] = np.nan, np.nan, 1.0, 0.1
+        codes = np.arange(pairs, dtype=np.int32).view(np.float32)
+        return cls(
+            ranking=np.zeros(turbines, np.int64),
+            keys=places[0],
+            east=places[1],
+            north=places[2],
+            power=aligned((turbines * LANES,)),
+            records=aligned((turbines * (source_fields + 2) * LANES,)),
+            block=np.zeros(SLOTS, np.int64),
+            needed=np.zeros(SLOTS, np.int64),
+            states=states,
+            running=aligned((3, ROW)),
+            sources=aligned((source_fields * ROW,)),
+            order=np.zeros((SLOTS, turbines), np.int64),
+            down=down,
+            across=aligned((SLOTS, padded)),
+            codes=codes.reshape(padded, SLOTS).T.copy(),
+            deficits=aligned((turbines + 1, ROW)),
+            turbulence=aligned((turbines + 1, ROW)),
+            numbers=codes,
+            measures=measures,
+            whole_measures=measures.view(np.uint32),
+            geometry=aligned((pair_fields, pairs)),
+            scratch=aligned((4 * LANES,)),
+        )

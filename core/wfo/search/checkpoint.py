@@ -1,0 +1,49 @@
+"""A run between two generations: all that is needed to go on exactly as if it had not stopped."""
+
+from __future__ import annotations
+
+import io
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.base.arrays import Array
+from wfo.search.history import Snapshot
+
+FORMAT = 1
+
+
+@attrs.frozen(eq=False)
+class Checkpoint:
+    generation: int
+    evaluations: int
+    seconds: float
+    step_seconds: float  # A running mean.
+    rng: Mapping[str, Any]
+    state: Mapping[str, Array]
+    history: tuple[Snapshot, ...] = ()
+
+    def to_bytes(self) -> bytes:
+        """A numpy .npz archive: it has checksums, and nothing in it is pickled."""
+        plain = attrs.asdict(self, recurse=False, filter=lambda field, _: field.name != "state")
+        plain["history"] = [row.to_json() for row in self.history]
+        header = np.frombuffer(json.dumps({"format": FORMAT, **plain}).encode(), np.uint8)
+        arrays: dict[str, Any] = {f"state.{name}": array for name, array in self.state.items()}
+        buffer = io.BytesIO()
+        np.savez(buffer, allow_pickle=False, header=header, **arrays)
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Checkpoint:
+        with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+            if archive.zip.testzip() is not None:
+                raise ValueError("a checksum does not match")
+            plain = json.loads(archive["header"].tobytes())
+            state = {name.removeprefix("state."): archive[name] for name in archive.files if name != "header"}
+        if plain.pop("format") != FORMAT:
+            raise ValueError("a newer wfo wrote it")
+        plain["history"] = tuple(map(Snapshot.from_json, plain["history"]))
+        return cls(**plain, state=state)

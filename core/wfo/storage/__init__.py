@@ -1,1 +1,0 @@
-"""A run's folder and the format of its files."""

@@ -1,1 +1,0 @@
-"""Several algorithms and seeds on one case, here or on a cluster."""
