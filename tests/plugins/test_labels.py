@@ -35,6 +35,10 @@ def km2(**options):
         ),
         *(("description", cell, "turbine") for cell in ("Replaces met mast", "Feeds substation", "Old lidar site")),
         ("description", "Main substation", "substation"),
+        ("description", "Offshore substation Horns Rev", "substation"),
+        ("name", "OSS Borkum", "substation"),
+        ("name", "OSS side turbine", "turbine"),
+        ("type", "Substation Horns Rev", "substation"),
         ("name", "Met mast 2", "left out"),
         ("type", "Solar PV", "left out"),
         ("Energieträger", "Biomasse", "left out"),
@@ -73,6 +77,8 @@ def test_whatever_is_given_to_exclude_excludes_but_the_site_itself(tmp_path, fie
     [
         ({"setback": "2D"}, "", {}, 160),
         ({"SETBACK_FT": 1000}, "", {}, 304.8),
+        ({"setback": 1000, "units": "ft"}, "", {}, 304.8),
+        ({"setback": "1,000 ft"}, "", {}, 304.8),
         ({"buffer_m": 250}, "", {}, 250),
         ({"Abstand Nacht": 400}, "#setback=Abstand Nacht", {}, 400),
         ({"setback_m": 400}, "#setback=100m", {}, 100),
@@ -85,6 +91,17 @@ def test_each_features_own_distance(tmp_path, fields, pick, options, metres):
     exclude = f"{features(tmp_path, 'zones.geojson', (house, fields))}{pick}"
     case = wfo.load_case(boundary=features(tmp_path, "a.geojson", (SITE, {})), exclude=exclude, turbines=2, **options)
     assert metres <= case.site.region.distance(house) < 1.002 * metres
+
+
+def test_a_name_that_may_be_a_masts_is_told(tmp_path):
+    layout = write(tmp_path, "a.csv", "name,x,y\nWTG1,0,0\nWTG2,500,0\nMM1,0,900\n")
+    assert "'MM1' is taken as a turbine" in warnings_of(layout=layout)[1]
+
+
+def test_a_house_with_no_setback_among_others_is_refused_for_that(tmp_path):
+    houses = [(shapely.Point(500, 500), {"SETBACK_FT": 1500}), (shapely.Point(2500, 500), {"SETBACK_FT": None})]
+    with pytest.raises(wfo.InputError, match="has no setback or width, as others there have"):
+        km2(boundary=features(tmp_path, "a.geojson", (SITE, {})), exclude=features(tmp_path, "b.geojson", *houses))
 
 
 def test_a_table_of_houses_with_setbacks(tmp_path):

@@ -35,7 +35,9 @@ SPEEDS = _factors(
     ("cms cms1", 0.01),
 )
 ANGLES = _factors(
-    ("deg degree degrees degn degt degtrue degreetrue degreestrue grad adeg", 1.0), ("rad radians", 180 / math.pi)
+    ("deg degree degrees degn degt degtrue degreetrue degreestrue grad adeg", 1.0),
+    ("rad radians", 180 / math.pi),
+    ("tensofdeg tensofdegrees 10sdeg 10sdegrees 10sofdeg 10sofdegrees 10deg", 10.0),
 )
 POWERS = _factors(("kw kilowatt kilowatts", 1.0), ("w watt watts", 1e-3), ("mw megawatt megawatts", 1e3))
 SHARES = _factors(("pct percent", 0.01), ("permille", 0.001))
@@ -62,6 +64,17 @@ _SHOWN |= {"ms1": "m/s", "km3": "kg/m3", "fts": "ft/s", "cms": "cm/s", "ussurvey
 
 def shown(unit: str) -> str:
     return _SHOWN.get(unit, unit)
+
+
+def in_brackets(text: str) -> str:
+    """The unit in a heading's brackets, less any remark after it, as in "ft MLLW". "m/s x10" stays unknown."""
+    if (whole := spelled(text)) in KNOWN:
+        return whole
+    first, *remark = text.replace(",", " ").split() or [""]
+    is_remark = all(
+        re.fullmatch(r"(?i)(?!per$|times$)[a-z.]{2,}\d*", word) and spelled(word) not in KNOWN for word in remark
+    )
+    return spelled(first) if is_remark and spelled(first) in KNOWN else whole
 
 
 def squeezed(text: str) -> str:

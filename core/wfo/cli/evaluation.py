@@ -62,7 +62,7 @@ def _rows(figures: dict[str, Any], is_alone: bool) -> Iterator[tuple[str, str]]:
     yield "turbines", f"{figures['turbines']}"
     yield "mean power", f"{figures['power_mw']:.4f} MW"
     yield "annual energy", f"{figures['aep_gwh']:.3f} GWh"
-    yield "wake loss", f"{figures['wake_loss']:.2%}" + f" ({models})" * is_alone
+    yield "wake loss", f"{figures['wake_loss']:z.2%}" + f" ({models})" * is_alone
     if "neighbour_wake_loss" in figures:
         yield "  our own", f"{figures['own_wake_loss']:.2%}"
         yield "  the neighbours'", f"{figures['neighbour_wake_loss']:.2%}"

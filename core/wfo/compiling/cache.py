@@ -12,12 +12,12 @@ import gc
 import logging
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FunctionType
 from typing import Any, ClassVar
 
+from wfo.base.locks import file_lock
 from wfo.compiling import numba_support
 from wfo.compiling.reach import Reach, options_for
 
@@ -123,17 +123,9 @@ class Compiled:
 @contextlib.contextmanager
 def _turn(lock: Path | None) -> Iterator[None]:
     """So that two processes do not compile one function. Where files cannot be locked, both do."""
-    with contextlib.ExitStack() as stack:
-        if lock is not None:
-            with warnings.catch_warnings(action="ignore"):  # That the system has no locks of its own.
-                import filelock
-            try:
-                stack.enter_context(filelock.FileLock(lock, timeout=LONGEST_COMPILE_S * Compiled.waits))
-            except filelock.Timeout:
-                if not Compiled.waits:
-                    raise TakenError from None
-            except (OSError, NotImplementedError):
-                pass
+    with file_lock(lock, LONGEST_COMPILE_S * Compiled.waits) if lock else contextlib.nullcontext(True) as is_free:
+        if not (is_free or Compiled.waits):
+            raise TakenError
         yield
 
 

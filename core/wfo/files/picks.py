@@ -56,8 +56,13 @@ class Pick:
                 raise InputError(f"has nothing whose {name} is '{wanted[0]}'. {suggest(wanted[0], offered[:30])}")
         return rows
 
-    def parted(self, fields: Mapping[str, Sequence[object]], keywords: Collection[str]) -> tuple[Pick, dict[str, str]]:
-        """The part that picks rows, and the values of the `keywords`. A keyword picks rows too if any has its value."""
+    def split_off(
+        self, fields: Mapping[str, Sequence[object]], keywords: Collection[str]
+    ) -> tuple[Pick, dict[str, str]]:
+        """What picks rows, and apart from it what the user said with one of the `keywords`, as in `#unit=ft`.
+
+        If a field has a keyword's very name and value, that picks rows instead.
+        """
         picking, said = {}, {}
         for name, wanted in self.where.items():
             field = heading_like(name, fields)
@@ -69,9 +74,9 @@ class Pick:
                 picking[name] = wanted
         return attrs.evolve(self, where=picking), said
 
-    def stating(self, *keywords: str) -> dict[str, str]:
-        """The values of these keywords, for a file that has no rows to pick. Any other is refused."""
-        picking, said = self.parted({}, keywords)
+    def said(self, *keywords: str) -> dict[str, str]:
+        """What the user said with these keywords, for a file that has no rows to pick. Any other is refused."""
+        picking, said = self.split_off({}, keywords)
         if picking.where:
             takes = ", ".join(f"#{keyword}=" for keyword in keywords)
             raise InputError(f"has no '{min(picking.where)}' to pick. It takes only {takes}.")

@@ -1,8 +1,8 @@
 """Writing several files so that all of them change or none does; and the text of tables and records.
 
-Each file is first written in full under a hidden name. Then a journal lists them, and they take their places one by
-one. If one cannot, those before it are put back. If the process is killed meanwhile, the journal is still there, and
-whoever next opens the folder finishes the job.
+Each file is first written in full under a hidden name. Then a journal lists the moves, and the files take their places
+one by one. If one cannot, the journal is changed to list the moves that put the others back. If the process is killed
+at any point, the journal is still there, and whoever next opens the folder carries it out.
 """
 
 from __future__ import annotations
@@ -15,14 +15,18 @@ import os
 import re
 import shutil
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from wfo.base.locks import file_lock
 from wfo.files.text import FileError, fault
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-JOURNAL = ".saving"
+JOURNAL, LOCK = ".saving", ".saving.lock"
+NEW, OLD = "partial", "old"  # How the hidden copies' names end.
+Moves = Mapping[str, str | None]  # For each file, which hidden copy takes its place; None removes the file.
+LONGEST_SAVE_S = 30
 # A virus scanner or a sync client lets go within a second or two. A spreadsheet does not.
 RETRY_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
 
@@ -34,93 +38,132 @@ class FileInUseError(FileError):
 def replace_files(folder: Path, contents: Mapping[str, str | bytes | None]) -> None:
     """They take their places in the order given. A name may lead into a subfolder, and None removes the file."""
     finish_interrupted_save(folder)
-    paths, replaced, path = [folder / name for name in contents], list[Path](), folder
+    path = folder
     try:
-        for path, content in zip(paths, contents.values(), strict=True):
-            _prepare(path, content, keeps_old=len(paths) > 1)
-        if len(paths) > 1:
-            (folder / JOURNAL).write_text(json.dumps([name for name in contents if contents[name] is not None]))
-        for path, content in zip(paths, contents.values(), strict=True):
-            replaced.append(path)
-            if content is None:
-                _move(path, _hidden(path, "partial"))
-            else:
-                _move(_hidden(path, "partial"), path)
-    except BaseException as error:
-        for done in replaced if len(paths) > 1 else ():
-            _put_back(done)
-        if isinstance(error, PermissionError) and replaced and path.exists():
-            raise _in_use(path) from None
-        if isinstance(error, OSError):
-            raise fault(path, f"cannot be written ({error.strerror}). What was saved before is intact.") from None
-        raise
+        for name, content in contents.items():
+            _prepare(path := folder / name, content, keeps_old=len(contents) > 1)
+        moves = {name: None if content is None else NEW for name, content in contents.items()}
+        if len(moves) > 1:
+            with _locked(path := folder):
+                _move_all_or_none(folder, moves)
+        else:
+            for name, copy in moves.items():
+                _move(folder / name, copy)
+    except OSError as error:
+        raise _unwritable(path, error) from None
     finally:
-        _tidy(folder, paths)
+        if not (folder / JOURNAL).exists():
+            _tidy(folder, contents)
 
 
 def finish_interrupted_save(folder: Path) -> None:
-    try:
-        paths = [folder / name for name in json.loads((folder / JOURNAL).read_text())]
-    except (OSError, ValueError, TypeError):  # There is none, or it was cut off before any file was replaced.
+    if not (folder / JOURNAL).exists():
         return
-    paths = [path for path in paths if path.resolve().is_relative_to(folder.resolve())]
-    for path in paths:
+    with _locked(folder):  # The journal may belong to a save that is still going on.
         try:
-            _move(_hidden(path, "partial"), path)
-        except PermissionError:
-            raise _in_use(path) from None
-    _tidy(folder, paths)
+            moves = dict(json.loads((folder / JOURNAL).read_text()))
+        except (OSError, ValueError, TypeError):
+            return
+        within = folder.resolve()
+        moves = {name: copy for name, copy in moves.items() if (folder / name).resolve().is_relative_to(within)}
+        _carry_out(folder, moves)
+        _tidy(folder, moves)
 
 
-def _in_use(path: Path) -> FileInUseError:
-    return FileInUseError(f"{path}: is open in another program, or is read-only, so nothing was changed. Close it.")
+def _move_all_or_none(folder: Path, moves: Moves) -> None:
+    before = {name: OLD if (folder / name).exists() else None for name in moves}
+    _write_journal(folder, moves)
+    try:
+        for name, copy in moves.items():
+            _move(folder / name, copy)
+    except BaseException:
+        undo = {name: before[name] for name, copy in moves.items() if not _waits(folder / name, copy)}
+        _write_journal(folder, undo)
+        _carry_out(folder, undo)
+        raise
+    (folder / JOURNAL).unlink()
 
 
-def _hidden(path: Path, ending: str) -> Path:
-    return path.with_name(f".{path.name}.{ending}")
+def _carry_out(folder: Path, moves: Moves) -> None:
+    """Make those of the journal's moves that are still to be made, and remove it."""
+    for name, copy in moves.items():
+        try:
+            if _waits(folder / name, copy):
+                _move(folder / name, copy)
+        except FileError:
+            raise FileInUseError(
+                f"{folder / name}: cannot be replaced, so the folder is saved only in part. Close the file, and wfo "
+                "mends the folder when it next opens it."
+            ) from None
+    (folder / JOURNAL).unlink()
+
+
+def _waits(path: Path, copy: str | None) -> bool:
+    """Whether this move has yet to be made."""
+    return (path if copy is None else _hidden(path, copy)).exists()
+
+
+def _write_journal(folder: Path, moves: Moves) -> None:
+    _prepare(folder / JOURNAL, json.dumps(moves), keeps_old=False)
+    _move(folder / JOURNAL, NEW)
+
+
+@contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    with file_lock(folder / LOCK, LONGEST_SAVE_S) as is_free:
+        if not is_free:
+            raise fault(folder, "is being saved by another wfo. Try again when that has finished.")
+        try:
+            yield
+        finally:
+            with contextlib.suppress(OSError):  # Windows keeps a file that is open, and filelock then removes it.
+                (folder / LOCK).unlink()
+
+
+def _unwritable(path: Path, error: OSError) -> FileError:
+    return fault(path, f"cannot be written ({error.strerror}). What was saved before is intact.")
+
+
+def _hidden(path: Path, copy: str) -> Path:
+    return path.with_name(f".{path.name}.{copy}")
 
 
 def _prepare(path: Path, content: str | bytes | None, keeps_old: bool) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    _hidden(path, "old").unlink(missing_ok=True)
+    _hidden(path, OLD).unlink(missing_ok=True)
     if keeps_old and path.is_file():
         try:
-            _hidden(path, "old").hardlink_to(path)
+            _hidden(path, OLD).hardlink_to(path)
         except OSError:  # Some network drives and memory sticks have no links.
-            shutil.copyfile(path, _hidden(path, "old"))
+            shutil.copyfile(path, _hidden(path, OLD))
     if content is not None:
-        with _hidden(path, "partial").open("wb") as file:
+        with _hidden(path, NEW).open("wb") as file:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
 
 
-def _move(source: Path, target: Path) -> None:
-    """If the source is gone, it has been moved already."""
-    with contextlib.suppress(FileNotFoundError):
-        for pause in RETRY_PAUSES_S:
-            try:
-                source.replace(target)
-                return
-            except PermissionError:
-                time.sleep(pause)
-        source.replace(target)
-
-
-def _put_back(path: Path) -> None:
-    with contextlib.suppress(OSError):
-        if path.exists() and _hidden(path, "partial").exists():  # It was never replaced.
+def _move(path: Path, copy: str | None) -> None:
+    for pause in (*RETRY_PAUSES_S, None):
+        try:
+            if copy is None:
+                path.unlink(missing_ok=True)
+            else:
+                _hidden(path, copy).replace(path)
             return
-        if _hidden(path, "old").exists():
-            _move(_hidden(path, "old"), path)
-        else:
-            path.unlink()
+        except OSError as error:
+            if not (isinstance(error, PermissionError) and path.exists()):
+                raise _unwritable(path, error) from None
+            if pause is not None:
+                time.sleep(pause)
+    raise FileInUseError(f"{path}: is open in another program, or is read-only, so nothing was changed. Close it.")
 
 
-def _tidy(folder: Path, paths: Iterable[Path]) -> None:
-    for hidden in (folder / JOURNAL, *(_hidden(path, ending) for path in paths for ending in ("partial", "old"))):
-        with contextlib.suppress(OSError):
-            hidden.unlink()
+def _tidy(folder: Path, names: Iterable[str]) -> None:
+    for name in (*names, JOURNAL):
+        for copy in (NEW, OLD):
+            with contextlib.suppress(OSError):
+                _hidden(folder / name, copy).unlink()
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

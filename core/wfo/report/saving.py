@@ -29,7 +29,10 @@ def save_with_page(result: Result, members: Iterable[Result] = ()) -> None:
 
 
 def save_first_result(member: Result) -> None:
-    """A run of a sweep or a comparison can be looked at as soon as it ends. Later results wait for the whole."""
+    """So that a run within a sweep or a comparison can be looked at as soon as it ends.
+
+    If the run has an earlier result, that stays until the whole sweep is saved, so that the two agree.
+    """
     if member.folder is not None and "front" not in (record := (folder := Folder(member.folder)).record()):
         with contextlib.suppress(FileInUseError):
             save_result(member, folder, record)

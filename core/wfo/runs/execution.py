@@ -23,7 +23,7 @@ from wfo.search.checkpoint import Checkpoint
 def carry_out(
     job: Job, folder: Folder | None, threads: int | None, progress: Listener | None, with_page: bool = True
 ) -> Result:
-    """Without a page, the result is one of a sweep's, which saves it."""
+    """Search, and save the result with its report. A sweep passes `with_page=False`, and saves its runs together."""
     now = folder.checkpoint() if folder else None
     saved = clock.monotonic()
 

@@ -16,6 +16,8 @@ from wfo_plugins.reader import channels as kinds
 GAP_CODES: tuple[float, ...] = (-99999, -9999, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99, -9.99)
 GAP_CODES += (999, 999.9, 999.99, 6999, 7999, 9998, 9999, 9999.9, 99999, -32767, -32768, 32767)
 SPEED_GAP_CODES = (99, 99.9, 99.99)
+VARIABLE_DIRECTION = 990  # As weather services code it.
+STRONG_WIND_M_S = 40
 RANGES = {kinds.SPEED: (0, 99), kinds.DIRECTION: (-180, 360), kinds.EAST: (-99, 99), kinds.NORTH: (-99, 99)}
 
 
@@ -54,14 +56,29 @@ class Channel:
         most = high if self.quantity == kinds.DIRECTION else min(high, 98 * self.factor)
         odd = np.flatnonzero((values < max(low, -9 * self.factor)) | (values > most))
         codes = GAP_CODES + SPEED_GAP_CODES * (self.quantity not in (kinds.DIRECTION, kinds.PRESSURE))
+        codes += (VARIABLE_DIRECTION,) * (self.quantity == kinds.DIRECTION)
         written = (values[odd] / self.factor).round(3)
-        values[odd[np.isin(written, codes) | (np.abs(written) > 1e9)]] = np.nan
+        for code in np.unique(written[np.isin(written, codes)]):
+            is_code = written == code
+            # In tenths of m/s, 99 is an ordinary speed. A true reading has others near it, and a code stands alone.
+            near = np.count_nonzero(np.abs(values / self.factor - code) <= 0.05 * abs(code)) - is_code.sum()
+            if not (low <= code * self.factor <= min(high, STRONG_WIND_M_S) and near >= is_code.sum()):
+                values[odd[is_code]] = np.nan
+        values[odd[np.abs(written) > 1e9]] = np.nan
+        if self.quantity == kinds.DIRECTION:
+            _blank_negative_code(values)
         bad = odd[(values[odd] < low) | (values[odd] > high)]
         if len(bad) and self.quantity not in (kinds.TEMPERATURE, kinds.PRESSURE):
-            raise self.fault(
-                int(bad[0]), f"is not between {low:g} and {high:g}. Mark a gap with an empty cell, NaN or -999"
-            )
+            mend = "Mark a gap with an empty cell, NaN or -999, or name its code with FILE#nodata=CODE"
+            raise self.fault(int(bad[0]), f"is not between {low:g} and {high:g}. {mend}")
         return values
+
+
+def _blank_negative_code(degrees: Array) -> None:
+    """Among directions that run to 360, one negative number that keeps coming back is a code for a gap."""
+    negative = degrees[degrees < 0]
+    if len(negative) > 2 and np.ptp(negative) == 0 and (degrees > 180).any():
+        degrees[degrees < 0] = np.nan
 
 
 def array_channel(

@@ -72,7 +72,7 @@ def meaning_of(name: str) -> Meaning | None:
     if "|" in name:  # windPRO adds a description in the user's language, and the sensor's limits.
         return next(filter(None, map(meaning_of, name.split("|")[:2])), None)
     text, height = without_height(name)
-    brackets = [units.spelled(inner) for inner in re.findall(r"[(\[]([^)\]]*+)[)\]]", text)]
+    brackets = [units.in_brackets(inner) for inner in re.findall(r"[(\[]([^)\]]*+)[)\]]", text)]
     text = re.sub(r"(?i)(?<![a-z])ch(?:annel)?[ _]?\d+", " ", text)
     words = _words(re.sub(r"[(\[][^)\]]*[)\]]", " ", text))
     qualifiers = _words(text)
@@ -133,5 +133,6 @@ def _unit(words: str, brackets: list[str], factors: Mapping[str, float]) -> str:
     parts = words.split()[1:]
     joined = ["".join(parts[start : start + count]) for count in (3, 2, 1) for start in range(len(parts))]
     known = [unit for unit in (*brackets, *joined) if unit in factors]
-    remark = rf"avg|mean|average|true|from|to|towards|[nsew]{{1,3}}|[a-d]|\d*|{DEVIATIONS}"
+    way = "(?:going|blowing|blows|coming)?(?:from|to|towards?)"
+    remark = rf"avg|mean|average|true|{way}|[nsew]{{1,3}}|[a-d]|\d*|{DEVIATIONS}"
     return next(iter(known or [inner for inner in brackets[-1:] if factors and not re.fullmatch(remark, inner)]), "")

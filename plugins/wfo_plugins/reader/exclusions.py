@@ -13,13 +13,14 @@ import numpy as np
 
 from wfo.plugin import Draft, Shape, account, fault, listed, units, warn
 from wfo_plugins.reader.feature import Feature, fields_of, polygons_of, simple_parts, system_of
-from wfo_plugins.reader.fields import Fields, without_unit
+from wfo_plugins.reader.fields import Fields, without_unit, words_of
 from wfo_plugins.reader.kinds import AREA_KINDS, BOUNDARY, CABLES, SUBSTATION, TURBINE, Certainty, Label, labels_of
 
 SETBACK_FIELDS = r"(?:min |minimum )?(?:set ?back|stand ?off|mindestabstand)(?: dist| distance)?"
 # A polygon with one of these may have been drawn with it already.
 BUFFER_FIELDS = r"buff(?:er)?(?: dist| distance)?|radius|abstand|clearance"
 WIDTH_FIELDS = r"(?:corridor )?width|breite"
+LENGTH_UNITS = ("d", "nmi", *units.LENGTHS)
 SAME_AREA = 0.9
 MANY_CORNERS = 50_000
 REACH_M = 5000.0  # Beyond any setback, and any detour of a cable.
@@ -83,6 +84,8 @@ def zones_of(parts: Sequence[Feature], given: Draft, path: Path) -> tuple[Shape,
     groups: dict[tuple[str | None, bool, str | None, str | None], list[Feature]] = defaultdict(list)
     for part, has_area, width, setback in zip(parts, is_area, widths, setbacks, strict=True):
         if not (has_area or width or setback):
+            if any(setbacks) or any(widths):
+                raise fault(path, f"{part.place} has no setback or width, as others there have. Give it one.")
             raise fault(
                 path,
                 f"{part.place} is a {part.geometry.geom_type}, which has no area. Give the distance to keep from lines "
@@ -104,6 +107,8 @@ def _lengths(parts: Sequence[Feature], fields: Fields, what: str, said: str | No
     if said is not None and fields.like(said) is None:
         if not re.match(r"\s*+[-+.\d]", said):
             raise fault(path, f"has no field '{said}' to give a {what}. Its fields are: {', '.join(fields.cells)}.")
+        if stated := fields.matching(SETBACK_FIELDS if what == "setback" else WIDTH_FIELDS):
+            warn(f"{path}: every zone gets the {what} of {said} that you gave, and not that in its '{stated[0]}'.")
         return [said] * len(parts)
     for_any = [str(fields.like(said))] if said else fields.matching(SETBACK_FIELDS) * (what == "setback")
     for_thin = [] if said else fields.matching(BUFFER_FIELDS if what == "setback" else WIDTH_FIELDS)
@@ -115,8 +120,12 @@ def _lengths(parts: Sequence[Feature], fields: Fields, what: str, said: str | No
             if what == "setback":
                 mend = f"If they do not, write '{path}#setback={heading}'."
                 warn(f"{path}: {len(drawn):,} polygons are taken to include their '{heading}' already. {mend}")
+        stated_units = _units_beside(fields, heading) if cells else []
         for row, cell in cells.items():
-            lengths[row] = _length(cell, heading, parts[row], path)
+            has_unit = cell.strip()[-1].isalpha() or without_unit(heading)[1]
+            lengths[row] = _length(
+                cell if has_unit else f"{cell.strip()} {stated_units[row]}", heading, parts[row], path
+            )
         if used := list(dict.fromkeys(filter(None, (lengths[row] for row in cells)))):
             fields.use(heading, f"each one's {what}")
             if said is None:
@@ -124,12 +133,22 @@ def _lengths(parts: Sequence[Feature], fields: Fields, what: str, said: str | No
     return lengths
 
 
+def _units_beside(fields: Fields, heading: str) -> Sequence[str]:
+    """The cells of a field such as `setback_unit` or `units`, or empty ones."""
+    for name in fields.matching(rf"(?:(?:{words_of(heading)}|dist(?:ance)?) )?(?:units?|uom|einheit)"):
+        if any(cell.strip().lower() in LENGTH_UNITS for cell in fields.cells[name]):
+            return fields.use(name, f"the unit of '{heading}'")
+    return [""] * fields.count
+
+
 def _length(cell: str, heading: str, part: Feature, path: Path) -> str | None:
-    match = re.fullmatch(r"(\d++(?:\.\d*+|,\d\d?(?!\d))?) ?([a-z]*+)", cell.strip().lower())
-    if not match or match[2] not in ("", "d", "nmi", *units.LENGTHS):
+    match = re.fullmatch(r"(\d++(?:[.,]\d*+)?) ?([a-z]*+)", cell.strip().lower())
+    if not match or match[2] not in ("", *LENGTH_UNITS):
         raise fault(path, f"{part.place} has '{cell[:40]}' for its {heading}, which is no length such as 500m or 2D.")
-    number = float(match[1].replace(",", "."))
     unit = match[2] or without_unit(heading)[1] or ("D" if re.search(r"(?i)[ _(\[]d\W?$", heading) else "m")
+    # No one states a setback of a metre or two to the millimetre.
+    has_thousands = re.fullmatch(r"[1-9][.,]\d{3}", match[1]) and units.LENGTHS.get(unit, 1000) <= 1
+    number = float(re.sub("[.,]", "" if has_thousands else ".", match[1]))
     return f"{number:.10g}{unit}" if number else None
 
 

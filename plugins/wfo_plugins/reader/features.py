@@ -45,7 +45,7 @@ def _picked(features: Sequence[Feature], pick: Pick) -> tuple[list[Feature], Map
     layers = pick.among(dict.fromkeys(feature.layer for feature in features))
     kept = [feature for feature in features if feature.layer in layers]
     cells = cells_of(kept)
-    picking, said = pick.parted(cells, {*HEADINGS, "crs"})
+    picking, said = pick.split_off(cells, {*HEADINGS, "crs"})
     named = Fields.of(cells, len(kept), said).named
     kept = [kept[row] for row in picking.rows(cells, len(kept))]
     account().offer(*cells)

@@ -31,6 +31,8 @@ _QUALIFIER = (
     r"|proposed|planned|offshore|onshore|project|site|collector|wind|farm|floating|hv[ad]c|[ad]c|kv|platform|station"
 )
 _AREA_QUALIFIER = rf"{_QUALIFIER}|zones?|areas?|polygons?"
+# "OSS Borkum" is a substation, although "Substation Road" is not.
+_SUBSTATION_TITLE = r"oss|osp|ohvs|umspannwerk|(?:off|on)shore sub ?station"
 # After one of these, a kind is something else that the name speaks of.
 _RELATION = (
     r"\b(?:to|of|by|at|in|on|from|for|near|nearest|closest|next|beside|behind|after|before|post|pre|with|without|no|non"
@@ -71,6 +73,8 @@ def label_of(cell: str, kinds: tuple[str, ...]) -> Label | None:
         first_part = words_of(re.split(r"[(\[:,]| - ", cell)[0])
         ending = re.fullmatch(rf"((?:\w+ ){{0,3}}?){name}(?:(?:{qualifier})\b ?){{0,3}}", first_part)
         is_guess = ending and not re.search(rf"{_RELATION}|\b(?:{WORDS[TURBINE]})\b", ending[1])
+        if kind == SUBSTATION and (site := re.fullmatch(rf"(?:{_SUBSTATION_TITLE})((?: \w+){{1,4}})", first_part)):
+            is_guess = not re.search(rf"{_RELATION}|\b(?:{WORDS[TURBINE]})\b", site[1])
         return Label(kind, cell, Certainty.GUESS if is_guess else Certainty.MENTION)
     return None
 
@@ -81,29 +85,37 @@ def labels_of(fields: Fields, kinds: tuple[str, ...], layers: Sequence[str] = ()
     kind_fields, name_fields = fields.headings("kind"), fields.headings("name")
     others = [heading for heading in fields.cells if heading not in (*kind_fields, *name_fields)]
     for heading in (*kind_fields, *name_fields, *others):
-        known = {cell: _label_in(heading, cell, kinds, heading in others) for cell in set(fields.cells[heading])}
+        role = "kind" if heading in kind_fields else "name" if heading in name_fields else "other"
+        known = {cell: _label_in(role, heading, cell, kinds) for cell in set(fields.cells[heading])}
         # A field that gives every row one kind names something else, such as the substation that each turbine feeds.
         if any(known.values()) and (heading in kind_fields or len({one and one.kind for one in known.values()}) > 1):
             found = [_surer(label, known[cell]) for label, cell in zip(found, fields.cells[heading], strict=True)]
             if any(label and label.certainty > Certainty.MENTION for label in known.values()):
                 fields.use(heading, "what it is")
     if len(set(layers)) > 1:
-        found = [_surer(label, _layer_label(layer, kinds)) for label, layer in zip(found, layers, strict=True)]
+        found = [_surer(label, _label_by_first_word(layer, kinds)) for label, layer in zip(found, layers, strict=True)]
     return found
 
 
-def _label_in(heading: str, cell: str, kinds: tuple[str, ...], is_any_field: bool) -> Label | None:
-    if is_any_field and not re.fullmatch("(?i)substation|exclusion|met ?mast", cell):
-        return None
+def _label_in(role: str, heading: str, cell: str, kinds: tuple[str, ...]) -> Label | None:
+    if role == "kind":
+        return _label_by_first_word(cell, kinds) if kinds == POINT_KINDS else label_of(cell, kinds)
+    if role == "other":
+        return label_of(cell, kinds) if re.fullmatch("(?i)substation|exclusion|met ?mast", cell) else None
+    if MAST in kinds and re.fullmatch(r"(?i)mm[ _-]?\d\d?", cell):  # Usual for a mast, but it may be a farm's initials.
+        return Label(MAST, cell, Certainty.MENTION)
     label = label_of(cell, kinds)
-    is_remark = words_of(heading) == "description"
-    return None if label and is_remark and label.certainty < Certainty.WHOLE_CELL else label
+    if label and words_of(heading) == "description" and label.certainty < Certainty.WHOLE_CELL:
+        if re.match(rf"(?:{_SUBSTATION_TITLE})\b", words_of(cell)):
+            return label
+        return label._replace(certainty=Certainty.MENTION) if label.certainty is Certainty.GUESS else None
+    return label
 
 
-def _layer_label(layer: str, kinds: tuple[str, ...]) -> Label | None:
-    """Layers have names such as oss_rev3."""
-    label = label_of(layer, kinds)
-    if label and label.certainty is Certainty.MENTION and re.match(rf"(?:{WORDS[label.kind]})\b", words_of(layer)):
+def _label_by_first_word(text: str, kinds: tuple[str, ...]) -> Label | None:
+    """A layer or a field of kinds puts the kind first, as in oss_rev3."""
+    label = label_of(text, kinds)
+    if label and label.certainty is Certainty.MENTION and re.match(rf"(?:{WORDS[label.kind]})\b", words_of(text)):
         return label._replace(certainty=Certainty.GUESS)
     return label
 

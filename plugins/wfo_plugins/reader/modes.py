@@ -34,7 +34,7 @@ def between(rows: Array, cut_in: float, cut_out: float) -> Array:
 def turbine_of(listed_curves: Sequence[Curves], given: Draft, path: Path, **identity: Any) -> Turbine:
     """The mode that the user or the file names, at the site's air density."""
     modes = _by_mode(listed_curves)
-    name = _chosen(modes, given.pick.stating("mode").get("mode"), path)
+    name = _chosen(modes, given.pick.said("mode").get("mode"), path)
     by_density = {curves.density: curves.rows for curves in modes[name]}
     # Beyond the file's densities, its nearest curve is corrected as any other would be.
     density = min(max(given.air_density or AIR_DENSITY, min(by_density)), max(by_density))

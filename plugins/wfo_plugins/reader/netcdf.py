@@ -97,7 +97,7 @@ def _said(pick: Pick) -> dict[str, str]:
     if pick.layers:
         raise InputError("takes a place after its name, as in FILE#lon=3.5#lat=55.")
     where = {name[:3] if re.match("(?i)lon|lat", name) else name: values for name, values in pick.where.items()}
-    return Pick(where=where).stating("lon", "lat", "blows", "flags", "unit", *channels.KEYWORDS)
+    return Pick(where=where).said("lon", "lat", "blows", "flags", "unit", *channels.KEYWORDS)
 
 
 def _nearest_point(dataset: Any, site: tuple[float, float] | None, said: Mapping[str, str], path: Path) -> Point:

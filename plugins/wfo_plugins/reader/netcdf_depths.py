@@ -53,7 +53,7 @@ def netcdf_depths(path: Path, given: Draft) -> Soundings:
             x=x, y=y, values=values, crs=crs, source=str(path), encoding=encoding, positive=stated_sign(stated)
         )
         unit = Evidence.of_file(stated.get("units"), "its attribute"), Evidence.of_file(vertical_unit, "its system")
-        return with_statements(found, given.pick.stating(*KEYWORDS), *unit, name=variable.name)
+        return with_statements(found, given, given.pick.said(*KEYWORDS), *unit, name=variable.name)
 
 
 @attrs.frozen(eq=False)

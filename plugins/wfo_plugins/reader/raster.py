@@ -32,6 +32,7 @@ from wfo_plugins.reader.soundings import KEYWORDS, stated_sign, with_statements
 from wfo_plugins.reader.systems import parted, read_prj
 
 MANY_CELLS = 1_000_000  # Of a larger ASCII grid, only the lines at the site are read.
+UNIT_TAGS = r"(?:(?:z|vertical|depth|elevation)[ _]?)?unit(?:s|type)?"
 _HEADER_LINE = re.compile(r"\s*+([A-Za-z_]++)[ \t]++(\S++)[ \t]*+\n")
 
 
@@ -55,7 +56,7 @@ class Raster:
 
 
 def ascii_grid(path: Path, given: Draft) -> Soundings:
-    said = given.pick.stating(*KEYWORDS)
+    said = given.pick.said(*KEYWORDS)
     text, header, start = read_text(path), dict[str, float](), 0
     try:
         while (line := _HEADER_LINE.match(text, start)) and line[1].lower() != "nan":
@@ -87,7 +88,7 @@ def ascii_grid(path: Path, given: Draft) -> Soundings:
     crs, unit = read_prj(beside) if beside else (None, None)
     encoding = Encoding(nodata=(header["nodata_value"],) if "nodata_value" in header else ())
     found = Soundings(x=axes[0], y=axes[1][::-1], values=values, crs=crs, source=str(path), encoding=encoding)
-    return with_statements(found, said, Evidence.of_file(unit, "its .prj file"))
+    return with_statements(found, given, said, Evidence.of_file(unit, "its .prj file"))
 
 
 def _numbers(path: Path, text: str, start: int, end: int) -> Array:
@@ -152,7 +153,8 @@ def _geotiff(path: Path, given: Draft) -> Soundings:
         if raster.colorinterp[0].name in ("red", "palette"):
             raise fault(path, "is a picture in colours, not a grid of depths.")
         band = _band(raster, given, path)
-        tags, name, unit = raster.tags(band + 1), raster.descriptions[band] or "", raster.units[band]
+        tags = {key.lower(): value for key, value in (raster.tags() | raster.tags(band + 1)).items()}
+        name, unit = raster.descriptions[band] or "", raster.units[band]
         crs, vertical_unit = parted(raster.crs.to_string() if raster.crs else None)
         found = Soundings(
             x=corner.c + corner.a * (np.arange(raster.width) + 0.5),
@@ -163,8 +165,11 @@ def _geotiff(path: Path, given: Draft) -> Soundings:
             encoding=Encoding(scale=raster.scales[band], offset=raster.offsets[band]),
             positive=stated_sign(tags),
         )
-    stated = Evidence.of_file(unit or tags.get("units"), "its band"), Evidence.of_file(vertical_unit, "its system")
-    return with_statements(found, given.pick.stating(*KEYWORDS), *stated, name=name)
+    stated = [Evidence.of_file(unit, "its band"), Evidence.of_file(vertical_unit, "its system")]
+    stated += [
+        Evidence.of_file(value, f"its tag '{key}'") for key, value in tags.items() if re.fullmatch(UNIT_TAGS, key)
+    ]
+    return with_statements(found, given, given.pick.said(*KEYWORDS), *stated, name=name)
 
 
 def _band(raster: Any, given: Draft, path: Path) -> int:

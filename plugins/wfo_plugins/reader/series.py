@@ -23,6 +23,7 @@ FURTHEST_SHEAR = 5  # Times the height of the sensor: the profile near the groun
 CALM_M_S = 1.0
 SHORTEST_STUCK_RUN = 18
 SHORT_RECORDS = 360
+FOR_THE_SHEAR = ", for the shear"
 
 
 def series_wind(channels: Sequence[Channel], given: Draft, path: Path, calendar: Calendar | None = None) -> Wind:
@@ -67,8 +68,8 @@ def _account_for(channels: Sequence[Channel], source: str) -> None:
         if f"'{channel.name}'" not in source:
             account().pass_over(channel.name, f"{channel.quantity}{height}")
         else:
-            _, comma, unit = account().columns.get(channel.name, "").partition(",")
-            only_shear = ", for the shear" * (f"from '{channel.name}'" in source and channel.quantity == kinds.SPEED)
+            _, comma, unit = account().columns.get(channel.name, "").removesuffix(FOR_THE_SHEAR).partition(",")
+            only_shear = FOR_THE_SHEAR * (f"from '{channel.name}'" in source and channel.quantity == kinds.SPEED)
             account().columns[channel.name] = f"{channel.quantity}{height}{comma}{unit}{only_shear}"
 
 
@@ -149,7 +150,8 @@ def _whole_records(anemometer: Channel, vane: Channel, speed: Array, direction: 
         direction[calm] = np.resize(direction[~unknown], calm.sum())
     kept = ~(np.isnan(direction) | np.isnan(speed) | flagged)
     if not kept.any():
-        raise fault(path, "has no record with both a direction and a speed.")
+        every_flagged = f"has no record left: all are flagged by {' or '.join(map(repr, flags))}, which is not 0."
+        raise fault(path, every_flagged if flagged.all() else "has no record with both a direction and a speed.")
     if gaps := int((~kept & ~flagged).sum()):
         account().leave_out(gaps, "record", "a gap in the speed or the direction")
         warn(f"{path}: {gaps:,} of {len(kept):,} records have a gap, and are left out.")

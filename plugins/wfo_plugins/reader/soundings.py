@@ -8,15 +8,16 @@ from typing import Any
 
 import attrs
 
-from wfo.plugin import Encoding, Evidence, InputError, Soundings, settle, system_named, units
-from wfo_plugins.reader.systems import users_system
+from wfo.plugin import Draft, Encoding, Evidence, InputError, Soundings, account, settle, system_named, units
+from wfo_plugins.reader.systems import system_in, users_system
 
 KEYWORDS = ("crs", "unit", "positive", "nodata")
 SIGNS = ("up", "down")
+METRES_AMONG_FEET = Evidence.guess("m", "it states none, although its coordinates are in feet")
 
 
 def with_statements(
-    found: Soundings, said: Mapping[str, str], *unit: Evidence, name: str = "", has_unit: bool = False
+    found: Soundings, given: Draft, said: Mapping[str, str], *unit: Evidence, name: str = "", has_unit: bool = False
 ) -> Soundings:
     """`said` is what the user stated, and `name` what the file calls its values. With `has_unit`, they are metres."""
     crs = users_system(said.get("crs"))
@@ -30,21 +31,20 @@ def with_statements(
         raise InputError("'#nodata=' takes a number, or none.") from None
     return attrs.evolve(
         found,
-        encoding=found.encoding if has_unit else _with_unit(found, said, unit),
+        encoding=found.encoding if has_unit else _with_unit(found, given, said, unit),
         positive=Evidence.of_user(positive, "#positive=") if "positive" in said else found.positive or by_name,
         nodata=nodata,
         guesses_gaps=said.get("nodata", "").lower() != "none",
     )
 
 
-def _with_unit(found: Soundings, said: Mapping[str, str], stated: tuple[Evidence, ...]) -> Encoding:
+def _with_unit(found: Soundings, given: Draft, said: Mapping[str, str], stated: tuple[Evidence, ...]) -> Encoding:
     evidence = [Evidence.of_user(said.get("unit"), "#unit="), *(one for one in stated if one.value)]
-    if (
-        found.crs
-        and not any(one.value for one in evidence)
-        and "foot" in system_named(found.crs).axis_info[0].unit_name
-    ):
-        evidence.append(Evidence.guess("m", "it states none, although its coordinates are in feet"))
+    crs = found.crs or (given.crs and (system_in(given.crs) or given.crs))
+    if not any(one.value for one in evidence):
+        account().facts["unit of depth"] = "taken to be m, as it states none"
+        if crs and "foot" in system_named(crs).axis_info[0].unit_name:
+            evidence.append(METRES_AMONG_FEET)
     known = {factor: name for name, factor in reversed(units.LENGTHS.items())}
     names = [
         one._replace(value=known.get(units.LENGTHS.get(units.spelled(one.value), 0), one.value))

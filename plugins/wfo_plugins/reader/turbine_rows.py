@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -45,9 +46,10 @@ def _warn_of_other_fields(fields: Fields, path: Path) -> None:
 
     for heading in fields.matching(f"{FARM_FIELDS}|{HEADINGS['kind']}"):
         if heading not in fields.headings("type") and 1 < len(values := values_of(heading)) < fields.count:
+            usual = max(values, key=Counter(map(str.strip, fields.cells[heading])).__getitem__)
             warn(
                 f"{path}: its {heading} has several values ({', '.join(values[:4])}), all taken as turbines of one "
-                f"farm. To take some, write '{path}#{heading}={values[0]}'."
+                f"farm. To take some, write '{path}#{heading}={usual}'."
             )
     for heading in fields.matching(UNMODELLED_FIELDS):
         if heading not in fields.named.values() and set(values_of(heading)) - {"0"}:

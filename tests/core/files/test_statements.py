@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import wfo
 from support import ROOT, table, warnings_of, workbook, write
-from wfo.plugin import Encoding
+from wfo.plugin import Column, Encoding, read_table
 
 RNG = np.random.default_rng(1)
 SPEED, DIRECTION = (1 + 8 * RNG.weibull(2, 365)).round(2), (270 + RNG.normal(0, 25, 365)).round() % 360
@@ -40,6 +40,12 @@ def mast(folder, above="", header="time,ws,wd", speed=SPEED, direction=DIRECTION
         {"above": "Channel: 2\nType: 1\nDescription: Maximum #40\nUnits: mph\n\n", "header": "time,Ch2 Avg,wd"},
         {"header": "time,ws,wd,unit", "more": [["mph"] * 365]},
         {"header": "time,ws,wd,ws_units", "more": [["MPH"] * 365]},
+        {"above": "Wind speeds are in mph at 70 m\n"},
+        {"above": "Units: speed mph; direction deg\n"},
+        {"above": "Mean wind speed in mph\nGust speed in knots\n"},
+        {"header": "time,ws (mph AGL),wd"},
+        {"header": "time,70m风速(mph),风向", "pick": "#speed=2#direction=3"},
+        {"header": "time,F,D", "pick": "#speed=F#direction=D#unit=mph"},
         {"pick": "#unit=mph"},
         {"header": "time,ws (m/s),wd", "pick": "#speed_unit=mph"},
         {"header": "time,Скорость (mph),wd", "pick": "#speed=Скорость (mph)"},
@@ -66,6 +72,46 @@ def test_a_remark_decides_nothing_but_is_told(tmp_path):
     assert "line 1 speaks of mph" in said and "#wind_speed_unit=" in said
 
 
+@pytest.mark.parametrize(
+    "stated",
+    [
+        {"above": "# Gust speed in knots\n"},
+        {"above": "# Current speed in knots\n"},
+        {"above": "# Wind speed converted to m/s from values in knots\n"},
+        {"above": "# Speed unit: WindSensor P2546A\n# Air density: 0\n"},
+        {"header": "time,ws,wd,gust_speed_unit", "more": [["knots"] * 365]},
+        {"header": "time,ws,wd,Wave: height", "more": [[2] * 365]},
+    ],
+    ids=lambda stated: str(stated)[:50],
+)
+def test_what_is_said_of_something_else_changes_nothing(tmp_path, stated):
+    wind = mast(tmp_path, **stated)[0].wind
+    assert (wind.mean_speed_m_s, wind.height_m) == (pytest.approx(SPEED.mean()), None)
+
+
+def test_tenths_of_a_metre_a_second_and_tens_of_degrees(tmp_path):
+    tenths, tens = np.resize(np.arange(60, 130), 365), np.where(np.arange(365) % 2, 27, 20 + np.arange(365) % 15)
+    case, said = mast(tmp_path, header="time,ws (0.1 m/s),Wind Dir (10s deg)", speed=tenths, direction=tens)
+    assert (case.wind.mean_speed_m_s, said) == (pytest.approx(tenths.mean() / 10), "")
+    assert case.wind.main_direction_deg == pytest.approx(270, abs=15)
+    assert "#direction_unit=10deg" in mast(tmp_path, direction=np.where(tens == 21, 20, tens))[1]
+
+
+@pytest.mark.parametrize("code", [-1, 990])
+def test_usual_codes_for_no_direction(tmp_path, code):
+    case, _ = mast(tmp_path, direction=np.where(IS_BAD, code, DIRECTION), speed=SPEED + 1)
+    assert case.wind.mean_speed_m_s == pytest.approx(SPEED[~IS_BAD].mean() + 1)
+
+
+@pytest.mark.parametrize(
+    "header", ["time,60 m,,100 m,\n,ws,wd,ws,wd", "time,ws,wd,ws,wd\n,60 m,60 m,100 m,100 m\n,m/s,deg,m/s,deg"]
+)
+def test_heights_in_a_row_of_their_own(tmp_path, header):
+    path = write(tmp_path, "a.csv", table(header, zip(DAYS, 0.9 * SPEED, DIRECTION, SPEED, DIRECTION, strict=True)))
+    wind = wfo.load_case(wind=path, hub_height=100).wind
+    assert (wind.mean_speed_m_s, wind.height_m) == (pytest.approx(SPEED.mean()), 100)
+
+
 def test_a_file_that_contradicts_itself_says_so(tmp_path):
     assert "and not as knots, from line 1" in mast(tmp_path, "Wind speed units: knots\n", "time,ws (m/s),wd")[1]
     with pytest.raises(wfo.InputError, match="column 'unit' has several units"):
@@ -85,6 +131,7 @@ def test_a_deviation_with_no_unit_has_its_speeds(tmp_path):
         ("Anemometer height,80,m\n", "time,ws,wd", 80),
         ("Site,Mast 3,Height,80\n", "time,ws,wd", 80),
         ("Hub height 80 m\n", "time,ws,wd", 80),
+        ("Wind speeds are in m/s at 80 m\n", "time,ws,wd", 80),
         ("Hub height: 120 m\nMeasured at 80 m\n", "time,ws,wd", 80),
         ("Hub height: 120 m\n", "time,ws_80,wd", 80),
         ("Height: 60 m\n", "time,ws_80m,wd", 80),
@@ -106,6 +153,7 @@ def test_a_height(tmp_path, above, header, height):
         ({"header": "time,ws,Direction (towards)"}, 180),
         ({"above": "Direction convention: oceanographic\n"}, 180),
         ({"above": "Direction that the wind blows towards, clockwise from north\n"}, 180),
+        ({"header": "time,ws,Direction (going to)"}, 180),
         ({"pick": "#blows=to"}, 180),
         ({"header": "time,ws,wind_to_direction", "pick": "#blows=from"}, 0),
         ({"header": "time,ws,Direction relative to north"}, 0),
@@ -132,6 +180,8 @@ IS_BAD = np.arange(365) % 5 == 0
         ({"header": "time,ws,wd,qc", "more": [4 * IS_BAD], "pick": "#qc=0"}, 1),
         ({"above": "Missing value: -1\n"}, -1),
         ({"above": "NoData = 0\n"}, 0),
+        ({"above": "Missing data are flagged as 50\n"}, 50),
+        ({"above": "Missing values are 50\n"}, 50),
         ({"pick": "#nodata=55.5"}, 55.5),
     ],
     ids=lambda value: str(value)[:40],
@@ -218,6 +268,28 @@ def test_a_second_curve_is_told_and_can_be_named(tmp_path):
     assert wfo.load_case(turbine=f"{path}#power=Quiet mode (kW)").turbine.rating_kw == 1500
 
 
+def test_modes_side_by_side_are_chosen_as_the_error_advises(tmp_path):
+    header = "Two modes\nWind speed,Power Mode 0 (kW),Ct Mode 0,Power Mode 1 (kW),Ct Mode 1"
+    path = write(
+        tmp_path, "t.csv", table(header, [(3, 0, 0.8, 0, 0.7), (12, 2000, 0.8, 1500, 0.7), (25, 2000, 0.1, 1500, 0.1)])
+    )
+    with pytest.raises(wfo.InputError, match=r"#power=Power Mode 0 \(kW\)"):
+        wfo.load_case(turbine=path, diameter=80)
+    turbine = wfo.load_case(turbine=f"{path}#power=Power Mode 1 (kW)#ct=Ct Mode 1", diameter=80).turbine
+    assert (turbine.rating_kw, turbine.ct.max()) == (1500, 0.7)
+
+
+def test_densities_as_headings_under_a_title(tmp_path):
+    path = write(tmp_path, "t.csv", ",Output [kW],\nv,1.1,1.2\n3,0,0\n8,700,800\n12,2000,2000\n25,2000,2000\n")
+    turbine = wfo.load_case(turbine=f"{path}#speed=1#power=3", diameter=80).turbine
+    assert (turbine.air_density, turbine.power_kw.tolist()) == (1.2, [0, 800, 2000, 2000])
+
+
+def test_a_cut_out_speed_above_the_header(tmp_path):
+    case, said = warnings_of(turbine=write(tmp_path, "t.csv", f"Cut-out wind speed: 20 m/s\n{CURVE.read_text()}"))
+    assert case.turbine.power_at(np.array([20, 20.5])).tolist() == [3200, 0] and "cut-out speed of 20" in said
+
+
 GRID = np.array([[500_000.0, 6_000_000], [500_600, 6_000_000]])
 
 
@@ -237,6 +309,80 @@ GRID = np.array([[500_000.0, 6_000_000], [500_600, 6_000_000]])
 def test_a_coordinate_system(tmp_path, above, header, more, crs):
     case = wfo.load_case(layout=write(tmp_path, "a.csv", above + table(header, [(*xy, *more) for xy in GRID])))
     assert (case.site.crs, case.layout.tolist()) == (crs, GRID.tolist())
+
+
+@pytest.mark.parametrize(
+    ("above", "header", "more"),
+    [
+        ("# Converted from EPSG:25833\n", "x,y", ()),
+        ("# Reprojected from UTM 31N to UTM 32N\n", "x,y", ()),
+        ("# job EPSG:99999\n", "x,y", ()),
+        ("# Missing value: 0\n# Units: depth ft\n", "x,y", ()),
+        ("", "x,y,depth,unit", (90, "ft")),
+        ("", "x,y,Old: x,Old: y", (1, 2)),
+        ("", "X (Easting),Y (Northing)", ()),
+    ],
+)
+def test_what_does_not_move_a_farm(tmp_path, above, header, more):
+    path = write(tmp_path, "a.csv", above + table(header, [(*xy, *more) for xy in GRID]))
+    assert wfo.load_case(layout=path, crs="EPSG:25832").layout.tolist() == GRID.tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "points"),
+    [
+        ("X (Northing),Y (Easting)\n900,0\n900,500\n", [[0, 900], [500, 900]]),
+        ("# Missing value: 0\nx,y\n0,0\n500,0\n", [[0, 0], [500, 0]]),
+        ("x,y,unit\n0,1,km\n11,1,km\n", [[0, 1000], [11_000, 1000]]),
+    ],
+)
+def test_local_coordinates(tmp_path, text, points):
+    assert wfo.load_case(layout=write(tmp_path, "a.csv", text)).layout.tolist() == points
+
+
+@pytest.mark.parametrize("header", ["Lat,N/S,Lon,E/W", "Lat,Dir,Lon,Dir"])
+def test_hemispheres_in_columns_of_their_own(tmp_path, header):
+    case = wfo.load_case(
+        layout=write(tmp_path, "a.csv", table(header, [(30, "S", 71.2, "W"), (30.01, "S", 71.2, "W")]))
+    )
+    assert case.site.crs == "EPSG:32719"
+
+
+def test_a_first_column_that_may_count_the_rows_or_be_data_is_not_guessed(tmp_path):
+    with pytest.raises(wfo.InputError, match="no header"):
+        read_table(
+            write(tmp_path, "a.csv", "3,10,0.8\n4,20,0.7\n5,30,0.6\n"), [Column("a", "a"), Column("b", "b")], "ab"
+        )
+
+
+@pytest.mark.parametrize(
+    ("above", "header", "more", "metres"),
+    [
+        ("# Vertical accuracy in cm\n# Depth uncertainty (cm)\n", "x,y,depth", (), 100),
+        ("Depths in fathoms below LAT\n", "x,y,depth", (), 182.88),
+        ("Units: x m, y m, depth ft\n", "x,y,depth", (), 30.48),
+        ("", "x,y,Depth (ft MLLW)", (), 30.48),
+        ("", "x,y,depth,unit", ("ft",), 30.48),
+    ],
+)
+def test_a_unit_of_depth(tmp_path, above, header, more, metres):
+    rows = [(x, y, 100, *more) for x in (499_000, 502_000) for y in (5_999_000, 6_001_000)]
+    depth = write(tmp_path, "d.csv", above + table(header, rows))
+    case = wfo.load_case(layout=write(tmp_path, "a.csv", table("x,y", GRID)), depth=depth)
+    assert case.site.depth.at(GRID) == pytest.approx(metres)
+
+
+def test_a_geotiff_with_its_unit_in_a_tag_and_an_undeclared_gap(tmp_path):
+    rasterio = pytest.importorskip("rasterio")
+    stored, corner = np.full((20, 20), 1000, "int16"), rasterio.Affine(100, 0, 499_500, 0, -100, 6_001_000)
+    stored[1, 1] = -32768
+    with rasterio.open(tmp_path / "d.tif", "w", "GTiff", 20, 20, 1, "EPSG:32632", corner, "int16") as raster:
+        raster.write(stored, 1)
+        raster.scales = (0.1,)
+        raster.update_tags(units="feet")
+    boundary = write(tmp_path, "a.csv", "x,y\n499600,5999200\n501300,5999200\n501300,6000900\n499600,6000900\n")
+    case = wfo.load_case(boundary=boundary, turbines=2, depth=tmp_path / "d.tif", crs="EPSG:32632")
+    assert case.accounts[-1].facts["water depth"] == "30.5 to 30.5 m"
 
 
 def test_a_whole_site_in_state_plane_feet(tmp_path):
@@ -260,6 +406,8 @@ def test_a_whole_site_in_state_plane_feet(tmp_path):
     assert case.site.substation == pytest.approx(origin + 400, abs=1e-3)
     assert case.site.region.area == pytest.approx(2e6 - np.pi * 304.8**2, rel=1e-3)
     assert case.site.depth.at(case.layout) == pytest.approx(30.48)
+    files["depth"] = points("depth.csv", "x,y,depth", around, np.full(len(around), 100))
+    assert "although its coordinates are in feet" in warnings_of(**files, crs="EPSG:2276")[1]
 
 
 def test_columns_of_any_name_in_any_script(tmp_path):

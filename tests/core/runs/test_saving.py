@@ -1,5 +1,6 @@
 """A folder is saved whole or not at all, although Windows will not replace a file that is open."""
 
+import contextlib
 import os
 import shutil
 import subprocess
@@ -91,6 +92,72 @@ def test_a_save_that_was_killed_half_way_is_finished_by_the_next_to_open_it(fold
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 9
     assert wfo.load_result(folder).decision.column == "npv_eur"
     assert "npv_eur" in rows_of(folder / "front.csv")[0] and not list(folder.glob(".*"))
+
+
+OLD, NEW = {"a": "old", "b": "old", "c": "old"}, {"a": "new", "b": None, "d": "new", "c": "new"}
+
+
+@pytest.mark.parametrize("is_open", [False, True])
+@pytest.mark.parametrize("steps", range(12))
+def test_a_save_that_stops_at_any_step_leaves_all_old_or_all_new(tmp_path, monkeypatch, hold_open, steps, is_open):
+    writing.replace_files(folder := tmp_path / "saved", OLD)
+    hold_open("c", tries=10**6 * is_open)
+    move, left = writing._move, iter(range(steps))
+
+    def copy_what_a_kill_would_leave(path, copy):
+        if next(left, None) is None and not (tmp_path / "killed").exists():
+            shutil.copytree(folder, tmp_path / "killed")
+        move(path, copy)
+
+    with monkeypatch.context() as patch, pytest.raises(wfo.InputError) if is_open else contextlib.nullcontext():
+        patch.setattr(writing, "_move", copy_what_a_kill_would_leave)
+        writing.replace_files(folder, NEW)
+    hold_open("c", tries=0)
+    new = {name: text for name, text in NEW.items() if text}
+    assert texts(folder) == (OLD if is_open else new) and not list(folder.glob(".*"))
+    if (killed := tmp_path / "killed").exists():
+        writing.finish_interrupted_save(killed)
+        assert texts(killed) in (OLD, new)
+
+
+def texts(folder):
+    return {path.name: path.read_text() for path in folder.glob("[!.]*")}
+
+
+def test_a_folder_that_cannot_be_put_back_says_so_and_is_mended_later(tmp_path, monkeypatch, hold_open):
+    writing.replace_files(tmp_path, OLD)
+    move = writing._move
+
+    def open_a_once_it_is_replaced(path, copy):
+        move(path, copy)
+        if path.name == "a":
+            hold_open("a")
+
+    hold_open("c")
+    with monkeypatch.context() as patch, pytest.raises(wfo.InputError, match="saved only in part"):
+        patch.setattr(writing, "_move", open_a_once_it_is_replaced)
+        writing.replace_files(tmp_path, NEW)
+    hold_open("a", tries=0)
+    writing.finish_interrupted_save(tmp_path)
+    assert texts(tmp_path) == OLD
+
+
+def test_a_reader_leaves_a_save_that_is_going_on_alone(tmp_path, monkeypatch):
+    writing.replace_files(tmp_path, OLD)
+    monkeypatch.setattr(writing, "LONGEST_SAVE_S", 0)
+    move = writing._move
+
+    def read_and_interrupt(path, copy):
+        if (path.name, copy) == ("c", writing.NEW):
+            with pytest.raises(wfo.InputError, match="is being saved by another wfo"):
+                writing.finish_interrupted_save(tmp_path)
+            raise KeyboardInterrupt
+        move(path, copy)
+
+    monkeypatch.setattr(writing, "_move", read_and_interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        writing.replace_files(tmp_path, NEW)
+    assert texts(tmp_path) == OLD
 
 
 @pytest.mark.slow

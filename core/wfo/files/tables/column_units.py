@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import attrs
@@ -11,24 +12,32 @@ from wfo.base import units
 from wfo.base.errors import warn
 from wfo.files.account import account
 from wfo.files.evidence import Evidence, Rank, settle
+from wfo.files.picks import same_heading
 from wfo.files.tables.columns import Column, heading_of
 from wfo.files.tables.header import Found
+from wfo.files.tables.numerals import split_cell
 from wfo.files.tables.preamble import Preamble
 from wfo.files.text import fault
 
 NO_UNIT = {"", "1", "frac", "fraction", "dimensionless"}
-# A line about one of these gives a single figure, whose unit need not be the column's.
-SINGLE_FIGURES = {"rated", "nominal", "cut", "hub", "rotor", "annual", "threshold", "site", "station"}
+# A line is about a column if it has the column's name and these words alone. "Gust speed" is about something else.
+FILLERS = (
+    r"the|all|are|is|of|and|data|value|mean|average|avg|hourly|ten|minute|min|\d+|measured|given|reported|recorded"
+    r"|wind|horizontal|water|seabed|air|turbine|electrical|output|grid|[xyz]|easting|northing|direction"
+)
 
 
 @attrs.frozen(eq=False)
 class ColumnUnits:
-    """`said` is what the user stated after the file's name. `beside` has the cell of each column of units."""
+    """`said` is what the user stated after the file's name, as in `#unit=ft`.
+
+    `from_unit_columns` has, for a column's place, what another column such as `speed_unit` says of it.
+    """
 
     source: Path
     said: Mapping[str, str]
     preamble: Preamble
-    beside: Mapping[str, str]
+    from_unit_columns: Mapping[int, Evidence]
 
     def of(self, found: Found, in_cells: str) -> str:
         evidence = self._evidence(found, in_cells)
@@ -55,10 +64,10 @@ class ColumnUnits:
             account().columns[heading] = f"{column.key}, in {units.shown(unit)}, {evidence[0].origin}"
             return
         account().columns[heading] = column.key + f", taken to be in {own}" * bool(own)
-        if not evidence and (mention := self.preamble.mention(column.units)):
+        if not evidence and (mention := self.preamble.mention(column.units, _speaks_of(column))):
             warn(
-                f"{self.source}: '{heading}' is taken to be in {own or 'fractions'}, although "
-                f"{mention.origin.removeprefix('from ')} speaks of {mention.value}. {overrule} overrules that."
+                f"{self.source}: {mention.origin.removeprefix('from ')} speaks of {mention.value}, but that is not "
+                f"taken as the unit of '{heading}'. {overrule} states one."
             )
 
     def _evidence(self, found: Found, in_cells: str) -> list[Evidence]:
@@ -73,23 +82,65 @@ class ColumnUnits:
         ]
         evidence += [Evidence.of_file(heading.unit, place), Evidence.of_file(in_cells, "its cells")]
         if column.units:
-            for name, cell in self.beside.items():
-                lines = Preamble.of([f"{name}: {cell}"]).unit(heading.text, _speaks_of(column), column.units)
-                evidence += [Evidence.of_file(line.value, f"the column '{name}'") for line in lines[:1]]
+            evidence += filter(None, [self.from_unit_columns.get(found.place)])
             evidence += self.preamble.unit(heading.text, _speaks_of(column), column.units)
         return [one for one in evidence if one.value]
+
+
+def read_unit_columns(
+    source: Path, headings: Sequence[str], found: Sequence[Found], sample: Callable[[int], set[str]]
+) -> dict[int, Evidence]:
+    """What columns such as `unit` or `speed_units` state, by the place of the column that they are about.
+
+    `sample` gives the distinct cells at a place.
+    """
+    stated: dict[int, Evidence] = {}
+    for place, heading in enumerate(headings):
+        if not (name := re.fullmatch(r"(?i)(?:(.{1,200})[ _])?(?:units?|einheit)", heading)):
+            continue
+        if not (cells := sample(place)) or not all(units.spelled(cell) in units.KNOWN for cell in cells):
+            continue
+        unit = units.spelled(min(cells))
+        able = [one for one in found if unit in one.column.units]
+        if name[1] is None:
+            # Places and sizes are all lengths, so a length goes with the nearest column of numbers on its left.
+            left = (one for one in range(place - 1, -1, -1) if any(map(split_cell, sample(one))))
+            owners = _with_its_family(next(left, None), able) if unit in units.LENGTHS else able
+        elif any(same_heading(name[1], other) for other in headings):
+            owners = [one for one in able if same_heading(name[1], one.heading.text)]
+        else:
+            owners = [one for one in able if _speaks_of(one.column)(name[1].lower().replace("_", " "))]
+        if owners and len({units.KNOWN[units.spelled(cell)] for cell in cells}) > 1:
+            mend = f"Convert them to one, or pick rows, as with 'FILE#{heading}={min(cells)}'."
+            raise fault(source, f"its column '{heading}' has several units ({', '.join(sorted(cells))}). {mend}")
+        doubted = [one for one in able if one not in owners and not (one.heading.unit or name[1])]
+        if doubted and units.KNOWN[unit] != 1:
+            names = " and ".join(f"'{one.heading.text}'" for one in doubted)
+            mend = "".join(f"#{one.column.keyword}_unit={min(cells)}" for one in doubted)
+            warn(f"{source}: its column '{heading}' is not taken to be about {names}. FILE{mend} states that it is.")
+        if owners:
+            account().columns[heading] = "a unit"
+        stated |= {one.place: Evidence.of_file(unit, f"the column '{heading}'") for one in owners}
+    return stated
+
+
+def _with_its_family(place: int | None, found: list[Found]) -> list[Found]:
+    families = [one.column.family or one.column.key for one in found if place in (None, one.place)]
+    return [one for one in found if (one.column.family or one.column.key) in families]
 
 
 def _speaks_of(column: Column) -> Callable[[str], bool]:
     plain = attrs.evolve(column, named=None)
 
+    def names(text: str) -> bool:
+        return text in column.family.split() or bool((heading := heading_of(text, plain)) and not heading.is_vague)
+
     def is_about(subject: str) -> bool:
+        subject = re.split(r" (?:at|above|below|relative to) ", subject)[0]
         words = [word.removesuffix("s") if len(word) > 4 else word for word in subject.split()]
-        if (whole := heading_of(" ".join(words), plain)) and not whole.is_vague:
+        if "".join(words) in column.names.split():
             return True
-        parts = (heading_of(word, plain) for word in words if len(word) > 2)
-        is_named = any(part and not part.is_vague for part in parts) or bool({*words} & {*column.family.split()})
-        return is_named and not SINGLE_FIGURES & set(words)
+        return any(map(names, words)) and all(re.fullmatch(FILLERS, word) or names(word) for word in words)
 
     return is_about
 

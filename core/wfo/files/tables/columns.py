@@ -10,17 +10,21 @@ from typing import NamedTuple
 
 import attrs
 
-from wfo.base.units import KNOWN, spelled, squeezed
+from wfo.base.units import KNOWN, in_brackets, spelled, squeezed
 from wfo.files.picks import same_heading
 
 _STATISTIC = r"(?:avg|average|mean)?"
 _BARE_HEIGHT = r"(?:at)?(?P<height>\d{2,3})?(?:(?<=\d)m?[nsew]?)?"
-_PERIOD = re.compile(r"(?<![\d.])\d+[ _-]?(?:min(?:ute)?s?|sec(?:ond)?s?|h(?:ou)?rs?|hz|s(?![ _]*\d))(?![A-Za-z])")
+_PERIOD = re.compile(
+    r"(?<![\d.])\d+[ _-]?(?:min(?:ute)?s?|sec(?:ond)?s?|h(?:ou)?rs?|hz|s(?![ _]*(?:\d|(?:of )?deg)))(?![A-Za-z])"
+)
 _HEIGHT = re.compile(
     r"(?<![\d.])(?P<number>\d{2,3}[_p]\d(?!\d)|\d+(?:[.,]\d+)?)[ _]?"
     r"(?i:(?P<unit>met(?:er|re)s?|m(?!in|ax|ean|p[sh]|/s|s(?-i:\b|_)(?<=(?-i:s)))|cm|ft|feet))"
 )
-_DENSITY = re.compile(r"(?:at |@ ?)?[(\[]?[01][.,]\d{1,4} ?kg ?/ ?m\^?[3³][)\]]?")
+# What tells one of a turbine's curves from the others: an air density, or an operating mode.
+_VARIANT = re.compile(r"(?:at |@ ?)?[(\[]?(?:[01][.,]\d{1,4} ?kg ?/ ?m\^?[3³]|(?i:(?<![a-z])mode[ _]?\d++))[)\]]?")
+_GROUP = re.compile(r"(?i)^(?:position|location|[ck]oordinate[ns]?|geo\w{0,20}|standort|lage) ?:")  # "Position: Lat"
 _METRES_IN = {"cm": 0.01, "ft": 0.3048, "feet": 0.3048}
 _SYSTEM = r"(?:(?:utm|zone|wgs|etrs|epsg|nad|gda|mga|ed)\d*+[a-z]?){0,4}"
 LONGEST_HEADING = 200
@@ -95,8 +99,7 @@ def _recognised(text: str, column: Column) -> Heading | None:
         return None
     if column.recognise:
         return column.recognise(text)
-    text = re.sub(r"^[^:(\[]*+:(?!\s*+\d)", "", text)  # A register groups its columns, as in "Position: Latitude".
-    if (plain := _DENSITY.sub("", text)) != text:  # One of a turbine's curves, of which there may be several.
+    if (plain := _GROUP.sub("", _VARIANT.sub("", text))) != text:  # A plainer heading goes before it.
         heading = _recognised(plain, column)
         return heading and heading._replace(is_vague=True)
     for rest, height in dict.fromkeys([without_height(text), (text, None)]):
@@ -118,7 +121,7 @@ def _loses_letters(text: str) -> bool:
 
 def _unit_in(bracket: str) -> str:
     """What a heading has in brackets, less any coordinate system."""
-    unit = spelled(bracket)
+    unit = in_brackets(bracket)
     return unit if unit in KNOWN else re.sub(f"^{_SYSTEM}", "", unit)
 
 

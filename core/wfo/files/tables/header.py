@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wfo.base.errors import suggest, warn
-from wfo.base.units import spelled
-from wfo.files.tables.columns import Column, Heading, heading_of
+from wfo.base.units import LENGTHS, spelled
+from wfo.files.tables.columns import Column, Heading, heading_of, without_height
 from wfo.files.tables.numerals import GAPS, split_cell
 from wfo.files.tables.preamble import Preamble
 from wfo.files.text import fault
@@ -123,7 +123,9 @@ def guessed_places(path: Path, header: Header, head: list[str], keys: Sequence[s
     numeric = [name for name, cells in columns.items() if 2 * sum(map(_is_plain_number, cells)) >= len(cells)]
     if len(numeric) > len(keys) and all(cell.isdecimal() and len(cell) < 5 for cell in columns[numeric[0]]):
         counts = list(map(int, columns[numeric[0]]))
-        numeric = numeric[all(0 < later - earlier < 10 for earlier, later in itertools.pairwise(counts)) :]
+        if all(0 < later - earlier < 10 for earlier, later in itertools.pairwise(counts)):
+            is_beside_coordinates = all(re.match(r"-?\d{5}|-?\d+[.,]\d{4}", cell) for cell in columns[numeric[1]])
+            numeric = numeric[1:] if counts[0] <= 1 or is_beside_coordinates else []  # 3, 4, 5 may as well be data.
     if len(numeric) < len(keys):
         return {}
     places = dict(zip(keys, numeric, strict=False))
@@ -139,16 +141,43 @@ def _is_plain_number(cell: str) -> bool:
     return bool((parts := split_cell(cell)) and not re.search(r"\d", parts[1]) and not re.search(r"\d \d{1,2}\b", cell))
 
 
+def heights_above(header: Header, head: list[str]) -> tuple[Header, dict[int, float]]:
+    """Each place's height, from a row above the header in which "100 m" spans its sensors, as merged cells do."""
+    above = split_line(head[header.line - 2], header.separator) if header.line > 1 else []
+    if len(above) > len(header.cells) or len(heights := _heights_in(above)) < 2:
+        return header, {}
+    if any(cell and own for cell, own in zip(above[: min(heights)], header.cells, strict=False)):
+        return header, {}
+    cells = [own or cell for own, cell in itertools.zip_longest(header.cells, above, fillvalue="")]
+    spans = {place: max(start for start in heights if start <= place) for place in range(min(heights), len(cells))}
+    return header._replace(cells=cells), {place: heights[start] for place, start in spans.items()}
+
+
+def _heights_in(row: list[str]) -> dict[int, float]:
+    """Those cells that hold a height with its unit, and nothing else."""
+    parts = {place: without_height(cell) for place, cell in enumerate(row)}
+    return {place: height for place, (rest, height) in parts.items() if height and not rest.strip()}
+
+
 def find_columns(
-    path: Path, header: Header, head: list[str], columns: Sequence[Column], preamble: Preamble
+    path: Path,
+    header: Header,
+    head: list[str],
+    columns: Sequence[Column],
+    preamble: Preamble,
+    heights_m: dict[int, float],
 ) -> tuple[dict[str, Found], int]:
-    """The columns by key, and the last line of the header with any rows of units and statistics below it."""
+    """The columns by key, and the last line of the header with any rows of heights, units and statistics below it."""
     found, last = _matched(path, header, header.cells, columns, preamble, strict=False), header.line
     names, units = list(header.cells), [""] * len(header.cells)
     below = ((number, split_line(line, header.separator)) for number, line in enumerate(head[last:], last + 1))
     rows = ((number, row) for number, row in below if any(row) and not row[0].startswith("# "))
     for number, row in itertools.islice(rows, MOST_SUBHEADINGS):
         row = row + [""] * (len(names) - len(row))
+        places = [one.place for one in found.values() if not (one.column.is_text or LENGTHS.keys() & one.column.units)]
+        if len(places) > 1 and set(places) <= (heights := _heights_in(row)).keys():
+            heights_m, last = heights, number
+            continue
         if any(row[len(names) :]) or row == header.cells or not _is_subheading(row, found):
             break
         is_statistics = any(cell.lower() in {"avg", "smp", *STATISTICS} for cell in row[1:]) and (
@@ -161,7 +190,11 @@ def find_columns(
                 names[place] += f" {cell}"
         last = number
     return {
-        key: Found(place, heading._replace(unit=heading.unit or units[place]), column)
+        key: Found(
+            place,
+            heading._replace(unit=heading.unit or units[place], height_m=heading.height_m or heights_m.get(place)),
+            column,
+        )
         for key, (place, heading, column) in _matched(path, header, names, columns, preamble, strict=True).items()
     }, last
 

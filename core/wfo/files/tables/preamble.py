@@ -19,13 +19,19 @@ from wfo.files.evidence import Evidence
 
 LONGEST_LINE = 400  # Anything longer is a licence or a list of settings.
 UNIT_WORDS = {"unit", "units", "einheit", "einheiten", "unite", "unidad"}
-EVERY_COLUMN = {"", "all", "values", "all values", "data", "all data"}
+EVERY_COLUMN = {"", "all", "values", "all values", "data", "all data", "si", "metric", "imperial", "english"}
 _NUMBER = re.compile(r"[-+]?\d++(?:[.,]\d++)?")
-_IN_A_UNIT = re.compile(r"(.+?)(?: (?:are|is|given|measured)){0,2} (?:in |[(\[])([^()\[\]]{1,30}+)[)\]]?")
+_IN_A_UNIT = re.compile(
+    r"(.+?)(?: (?:are|is|given|measured)){0,2} (?:in |[(\[])([^()\[\]]{1,30}?)[)\]]?"
+    r"(?:,? (?:measured )?(?:at|above|below|relative to) .*)?"
+)
+_MODEL = re.compile(r"\d{3}")  # In "Speed unit: P2546A", the unit is the instrument.
 _CHANNEL = re.compile(r"(?i)ch(?:annel)?[ _]?(\d{1,3})(?!\d)")
 _NO_DATA = (
-    r"(?:missing|no ?data|null|fill|invalid|gap|error)(?: (?:data|values?|code|marker|flag|indicator|are|is|as))*"
+    r"(?:missing|no ?data|null|fill(?= )|invalid|gaps?|error)(?: (?:data|values?|records?|code|marker|flag|indicator"
+    r"|are|is|as|to|by|with|flagged|marked|coded|set|indicated|denoted|represented|shown|given))*"
 )
+_CALLED_A_CODE = r"no ?data|fill|code|marker|value$| (?:are|is|as|to|by|with)$"
 
 
 class Statement(NamedTuple):
@@ -51,7 +57,7 @@ class Preamble:
             for key, value in itertools.chain(_pairs(line), _under_keys(above, line)):
                 if _words(key) == "channel" and value.isdecimal():
                     channel = int(value)
-                statements.append(_statement(number, key, value, channel))
+                statements += [_statement(number, *pair, channel) for pair in _by_subject(key, value)]
         return cls(lines, statements)
 
     def text(self, key: str) -> Evidence | None:
@@ -86,7 +92,7 @@ class Preamble:
             float(match[0].replace(",", "."))
             for one in self._with(_NO_DATA, None)
             if (match := _NUMBER.fullmatch(one.value))
-            and (re.fullmatch(r"-.*|99[9.,]*", match[0]) or re.search("no ?data|fill|code|marker|value$", one.key))
+            and (re.fullmatch(r"-.*|99[9.,]*", match[0]) or re.search(_CALLED_A_CODE, one.key))
         ]
 
     def description(self, heading: str) -> str:
@@ -112,16 +118,22 @@ class Preamble:
                     candidates.append((0, one.line, units.spelled(one.value)))
             elif subject in EVERY_COLUMN:
                 candidates += [(2, one.line, unit) for unit in named[:1] if says_unit or subject]
-            elif (named or says_unit) and (subject == _words(heading) or is_about(subject)):
+            elif (named or (says_unit and not _MODEL.search(one.value))) and (
+                subject == _words(heading) or is_about(subject)
+            ):
                 candidates.append((1, one.line, named[0] if named else units.spelled(one.value)))
         closest = min(candidates, default=(0,))[0]
         return [Evidence.of_file(unit, f"line {line}") for level, line, unit in candidates if level == closest]
 
-    def mention(self, known: Mapping[str, float]) -> Evidence | None:
-        """A unit other than wfo's own that stands somewhere in a remark. It decides nothing."""
+    def mention(self, known: Mapping[str, float], is_about: Callable[[str], bool]) -> Evidence | None:
+        """A unit other than wfo's own that stands somewhere in a remark. It decides nothing.
+
+        Two letters, such as "ft", may be anything, so they count only beside a word about the column.
+        """
         for number, line in enumerate(self.lines, 1):
             for before, word in itertools.pairwise(["", *re.split(r"[\s,;:=()\[\]]+", line)]):
-                if len(unit := units.spelled(word)) > 2 and known.get(unit, 1) != 1 and not before[-1:].isdigit():
+                is_other_unit = known.get(unit := units.spelled(word), 1) != 1 and not before[-1:].isdigit()
+                if is_other_unit and (len(unit) > 2 or any(map(is_about, _words(line).split()))):
                     return Evidence.of_file(word, f"line {number}")
         return None
 
@@ -171,8 +183,23 @@ def _sentence(text: str) -> Iterator[tuple[str, str]]:
         yield marked[1], marked[2].strip()
     elif (told := _IN_A_UNIT.fullmatch(text)) and units.spelled(told[2]) in units.KNOWN:  # Speeds are in knots
         yield told[1], units.spelled(told[2])
+        if height := re.search(r" at (\d.*)", text):  # Speeds are in knots at 10 m
+            yield f"{told[1].partition(' at ')[0]} measured at", height[1]
     if plain := re.fullmatch(r"([^\d:=+-]++)([-+]?\d.*)", text):  # Hub height 100 m
         yield plain[1], plain[2]
+
+
+def _by_subject(key: str, value: str) -> Iterator[tuple[str, str]]:
+    """A list such as "Units: speed km/h; depth ft" makes a statement about each thing that it names."""
+    clauses = [clause.split() for clause in re.split("[;,]", value)] if _words(key) in UNIT_WORDS else []
+    statements = []
+    for words in filter(None, clauses):
+        starts = (start for start in range(len(words)) if units.spelled("".join(words[start:])) in units.KNOWN)
+        start = next(starts, 0)
+        if any(units.spelled(word) in units.KNOWN for word in words[:start]):
+            start = 0
+        statements.append((" ".join([key, *words[:start]]).removesuffix(" in"), " ".join(words[start:])))
+    yield from statements if any(subject != key for subject, _ in statements) else [(key, value)]
 
 
 def _under_keys(above: str, line: str) -> Iterator[tuple[str, str]]:

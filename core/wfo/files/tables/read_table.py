@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 
@@ -11,10 +10,9 @@ import attrs
 import numpy as np
 
 from wfo.base import units
-from wfo.base.arrays import Array
 from wfo.files.account import account
 from wfo.files.picks import Pick, heading_like
-from wfo.files.tables.column_units import ColumnUnits
+from wfo.files.tables.column_units import ColumnUnits, read_unit_columns
 from wfo.files.tables.columns import Column
 from wfo.files.tables.header import (
     Header,
@@ -22,6 +20,7 @@ from wfo.files.tables.header import (
     find_header,
     first_lines,
     guessed_places,
+    heights_above,
     named_header,
     numbered_header,
     split_line,
@@ -52,40 +51,49 @@ def read_table(
     `Table.said`. If it names no sheet and several would do, the one whose name holds a word of `about` is taken.
     """
     pick = pick or Pick()
-    # A column of numbers is never picked by a word, so `#x=Rechtswert` must name it, and helps to find the header.
-    by_word = _naming(columns, pick, lambda column, value: not (column.is_text or split_cell(value)))
-    source, data = _text(path, pick, _with_names(columns, by_word), about)
+    # Rows are never picked by a word in a column of numbers, so `#x=Rechtswert` must name a heading. Such names are
+    # known before the header is, and help to find it.
+    early_names = _headings_in(pick, columns, lambda column, value: not (column.is_text or split_cell(value)))
+    source, data = _text(path, pick, _with_names(columns, early_names), about)
     head = first_lines(data)
-    header, named = _header(source, head, columns, unnamed, pick, by_word)
+    header, named = _header(source, head, columns, unnamed, pick, early_names)
     columns = _with_names(columns, named)
     preamble = Preamble.of(head[: header.line - 1] if header.line else [line for line in head if line[:1] == "#"])
-    found, after = find_columns(source, header, head, columns, preamble)
+    header, heights_m = heights_above(header, head)
+    found, after = find_columns(source, header, head, columns, preamble, heights_m)
     account().offer(*filter(None, header.cells))
     account().leave_out(sum(map(bool, head[: max(header.line - 1, 0)])), "line", "above the header")
     rows = _rows(data, after, Sieve(source, header, [one.place for one in found.values() if not one.column.is_text]))
 
-    rest = {name: values for name, values in pick.where.items() if not _names_one(name, columns)}
-    unit_keywords = [name.lower() for name in rest if any(column.answers_to(_unit_of(name)) for column in columns)]
+    named_columns = [column for column in columns if column.named is not None]
+    rest = {name: values for name, values in pick.where.items() if not _is_keyword_of(name, named_columns)}
+    unit_keywords = [
+        name for name in map(str.lower, rest) if name.endswith("_unit") and _is_keyword_of(name[:-5], columns)
+    ]
     fields = _cells(rows, header, [heading for name in rest if (heading := heading_like(name, header.cells))])
-    picking, said = attrs.evolve(pick, where=rest).parted(fields, {*keywords, *unit_keywords, "unit", "nodata"})
+    picking, said = attrs.evolve(pick, where=rest).split_off(fields, {*keywords, *unit_keywords, "unit", "nodata"})
     if "unit" in said and not any(units.spelled(said["unit"]) in one.column.units for one in found.values()):
         raise fault(source, f"has no column that could be in '{said['unit']}'.")
     kept = np.array(picking.rows(dict.fromkeys(header.cells, ()) | fields, len(rows.lines))) if picking.where else None
     if kept is not None:
         account().leave_out(len(rows.lines) - len(kept), "row", f"not picked by {Pick(where=picking.where)}")
     account().facts["rows"] = f"{len(rows.lines):,}" + f", under the header on line {header.line}" * bool(header.line)
-    stated_units = ColumnUnits(source, said, preamble, _columns_of_units(source, rows, header, kept))
+    sampled = (np.arange(len(rows.lines)) if kept is None else kept)[:: 1 + len(rows.lines) // SAMPLE_ROWS]
+    unit_columns = read_unit_columns(
+        source, header.cells, list(found.values()), lambda place: set(rows.cells(place, sampled)) - {""}
+    )
+    stated_units = ColumnUnits(source, said, preamble, unit_columns)
     wanted = {column.key: column for column in columns}
     return Table(path, str(source), header, wanted, found, rows, preamble, said, stated_units, kept)
 
 
-def _naming(columns: Sequence[Column], pick: Pick, names: Callable[[Column, str], bool]) -> dict[str, str]:
-    """The heading for each column's key, from those parts of the pick that `names` takes for headings."""
+def _headings_in(pick: Pick, columns: Sequence[Column], is_heading: Callable[[Column, str], bool]) -> dict[str, str]:
+    """The heading that the user gave for each column's key, as in `#x=Rechtswert`."""
     return {
         column.key: values[-1]
         for keyword, values in pick.where.items()
         for column in columns
-        if column.answers_to(keyword) and names(column, values[-1])
+        if column.answers_to(keyword) and is_heading(column, values[-1])
     }
 
 
@@ -93,13 +101,8 @@ def _with_names(columns: Sequence[Column], named: Mapping[str, str]) -> list[Col
     return [attrs.evolve(column, named=named[column.key]) if column.key in named else column for column in columns]
 
 
-def _names_one(keyword: str, columns: Sequence[Column]) -> bool:
-    return any(column.named is not None and column.answers_to(keyword) for column in columns)
-
-
-def _unit_of(keyword: str) -> str:
-    """The column that a keyword such as `speed_unit` is about."""
-    return keyword.lower().removesuffix("_unit") if keyword.lower().endswith("_unit") else "?"
+def _is_keyword_of(keyword: str, columns: Sequence[Column]) -> bool:
+    return any(column.answers_to(keyword) for column in columns)
 
 
 def _header(
@@ -108,53 +111,41 @@ def _header(
     columns: Sequence[Column],
     unnamed: Sequence[str],
     pick: Pick,
-    by_word: dict[str, str],
+    early_names: dict[str, str],
 ) -> tuple[Header, dict[str, str]]:
     """The header, and the heading of each column that the user named, or that is guessed for lack of a header."""
-    header = named_header(head, _with_names(columns, by_word))
-    by_number = _naming(columns, pick, lambda _, value: value.isdecimal())
-    if header is None and not by_word:
+    header = named_header(head, _with_names(columns, early_names))
+    by_number = _headings_in(pick, columns, lambda _, value: value.isdecimal())
+    if header is None and not early_names:
         if (numbered := numbered_header(head)) is None:
-            header = _first_line_of_words(head) if by_number else None
+            header = _line_above_numbers(head, [int(number) - 1 for number in by_number.values()])
         elif places := by_number or (unnamed and guessed_places(source, numbered, head, unnamed)):
             return numbered, places
-    header = header or find_header(source, head, _with_names(columns, by_word))
-    cells = header.cells
-    named = _naming(columns, pick, lambda _, value: heading_like(value, cells) is not None)
+    header = header or find_header(source, head, _with_names(columns, early_names))
+    cells = list(header.cells)
+    named = _headings_in(pick, columns, lambda _, value: heading_like(value, cells) is not None)
     for keyword, values in pick.where.items():
         is_place = values[-1].isdecimal() and 0 < int(values[-1]) <= len(cells) and not heading_like(keyword, cells)
         for column in (column for column in columns if is_place and column.answers_to(keyword)):
-            named.setdefault(column.key, cells[int(values[-1]) - 1])
-    return header, by_word | named
+            place = int(values[-1]) - 1
+            if column.key not in named and (not cells[place] or header.cells.count(cells[place]) > 1):
+                cells[place] = f"{cells[place]} #{place + 1}".strip()  # Its heading alone would not tell which it is.
+            named.setdefault(column.key, cells[place])
+    return header._replace(cells=cells), early_names | named
 
 
-def _first_line_of_words(head: list[str]) -> Header | None:
-    """The line above the first row of numbers."""
-    for line in range(1, len(head)):
-        below = numbered_header(head[line : line + 1])
-        if below and len(cells := split_line(head[line - 1], below.separator)) == len(below.cells):
-            return Header(line, below.separator, cells)
+def _line_above_numbers(head: list[str], places: list[int]) -> Header | None:
+    """The line above the first row that has numbers in these places, if any are given."""
+    for line in range(1, len(head) if places else 0):
+        if below := numbered_header(head[line : line + 1]):
+            cells, row = (split_line(text, below.separator) for text in head[line - 1 : line + 1])
+            if len(cells) == len(row) and all(split_cell(row[place]) for place in places if place < len(row)):
+                return Header(line, below.separator, cells)
     return None
 
 
 def _cells(rows: Rows, header: Header, headings: Sequence[str]) -> dict[str, list[str]]:
     return {heading: rows.cells(header.cells.index(heading), np.arange(len(rows.lines))) for heading in headings}
-
-
-def _columns_of_units(source: Path, rows: Rows, header: Header, kept: Array | None) -> dict[str, str]:
-    """The one unit in each column such as `unit` or `speed_units`."""
-    found, sample = {}, np.arange(len(rows.lines)) if kept is None else kept
-    for place, heading in enumerate(header.cells):
-        if re.search(r"(?i)(?:^|[ _])(?:units?|einheit)$", heading):
-            cells = set(rows.cells(place, sample[:: 1 + len(sample) // SAMPLE_ROWS])) - {""}
-            if cells and all(units.spelled(cell) in units.KNOWN for cell in cells):
-                if len({units.KNOWN[units.spelled(cell)] for cell in cells}) > 1:
-                    mend = f"Convert them to one, or pick rows, as with 'FILE#{heading}={min(cells)}'."
-                    raise fault(
-                        source, f"its column '{heading}' has several units ({', '.join(sorted(cells))}). {mend}"
-                    )
-                found[heading], account().columns[heading] = min(cells), "a unit"
-    return found
 
 
 def _rows(data: bytes, after: int, sieve: Sieve) -> Rows:

@@ -67,6 +67,13 @@ class Table:
         """Whether the user named this column."""
         return key in self and self._found[key].column.named is not None
 
+    def next_to(self, key: str) -> tuple[str, list[str]]:
+        """The heading and the cells of the column on this one's right, which are empty if there is none."""
+        place = self._found[key].place + 1
+        if place == len(self._header.cells):
+            return "", []
+        return self._header.cells[place], self._rows.cells(place, self._in_file(np.arange(len(self))))
+
     def without(self, *keys: str) -> Table:
         return attrs.evolve(self, found={key: found for key, found in self._found.items() if key not in keys})
 
@@ -149,7 +156,8 @@ class Table:
         self._units.account_for(found, self._unit_of_cells(key))
         self.prepare([key])
         values = self._parsed[self._identity(key)][slice(None) if self._kept is None else self._kept]
-        values = Encoding(nodata=self.nodata(), unit=found.column.units.get(unit, 1.0)).decoded(values)
+        codes = tuple(code for code in self.nodata() if gaps or code)  # Where there can be no gap, 0 is a value.
+        values = Encoding(nodata=codes, unit=found.column.units.get(unit, 1.0)).decoded(values)
         self._refuse_bare_among_percent(key)
         if unit == "pct" and self._may_show_fractions_as_percent(key, values):
             guess = Evidence.guess("a fraction", "all are under 1, and its format hides how its cells are shown")
@@ -164,7 +172,9 @@ class Table:
                 raise self.fault(row, key, str(error)) from None
             raise self.fault(row, key, "is not finite")
         if not gaps and (missing := np.isnan(values)).any():
-            raise self.fault(int(missing.argmax()), key, "is not a number")
+            row = int(missing.argmax())
+            is_code = codes and split_cell(self._cell(row, key))
+            raise self.fault(row, key, "is the code for a gap" if is_code else "is not a number")
         if (least < low or most > high) and (outside := (values < low) | (values > high)).any():
             raise self.fault(int(outside.argmax()), key, f"is not between {low:g} and {high:g}")
         return np.asarray(values)

@@ -15,7 +15,7 @@ from wfo.files.encoding import Encoding
 from wfo.files.evidence import Evidence
 from wfo.loading.draft.scattered import on_a_grid
 
-GAP_CODES = (999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99)
+GAP_CODES = (999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 32767.0, 32768.0, 65535.0, 99999.0)
 DEEPEST_M = 11_000.0
 SEABED_STEP = 0.15  # A true depth has a neighbour within this share of itself.
 MOST_NODES = 1_000_000
@@ -27,8 +27,9 @@ MANY_POINTS = 200_000  # Of more than this, only those at the site are triangula
 class Soundings:
     """A file's values, (y, x), of either sign, with NaN for no data. The axes may run either way.
 
-    `values` need only take two slices, so a large grid can stay in its file until the site is known. Scattered
-    soundings have an x and a y for each value. `encoding` brings the values to metres. `positive` says whether they
+    `values` is anything that can be sliced as `values[rows, columns]`, so a large grid can stay in its file until the
+    site is known. Scattered soundings
+    have an x and a y for each value. `encoding` brings the values to metres. `positive` says whether they
     count "up" or "down". `nodata` are the user's codes for a gap, and `guesses_gaps` lets wfo look for more.
     """
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from wfo.plugin import Draft, Reader, fault, hookimpl, suffix_of
+from wfo.plugin import Draft, Reader, account, fault, hookimpl, suffix_of
 
-ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".sta", ".srw", ".xyz", "", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".sta", ".srw", ".xyz", "", *WORKBOOKS)
 
 
 class Csv:
@@ -23,6 +24,7 @@ class Csv:
 
         if suffix_of(path) == ".xyz" and role != "depth":
             raise fault(path, f"is in none of the formats that wfo reads for --{role}: .xyz holds depths.")
+        account().format = "workbook" if suffix_of(path) in WORKBOOKS else "text table"
         if role == "layout":
             return layout.read_layout(path, given)
         if role in ("boundary", "exclude"):

@@ -25,6 +25,7 @@ from wfo.plugin import (
     warn,
 )
 from wfo_plugins.reader.csv.table_systems import stated_systems
+from wfo_plugins.reader.fields import words_of
 from wfo_plugins.reader.systems import in_units_of, system_in
 
 DEGREES = dict.fromkeys(("deg", "degree", "degrees", "dd", "decimaldegrees", "grad"), 1.0)
@@ -33,6 +34,7 @@ _ANGLE = re.compile(
     rf"(?P<before>[NSEWO])?\s*+(?P<minus>-)?(?P<degrees>{_NUMBER})(?:[^\w.,]|d|º)*+"
     rf"(?:(?P<minutes>{_NUMBER})(?:[^\w.,]|m)*+(?:(?P<seconds>{_NUMBER})\W*+)?)?(?P<after>[NSEWO])?"
 )
+_HEMISPHERE = r"(?i)[nsewo]\.?|north|south|east|west|nord|süd|sud|sur|ost|est"
 AGREE_M = 25.0  # Degrees are often rounded to four places.
 
 
@@ -88,6 +90,7 @@ def read_points(table: Table, given: Draft, may_be_degrees: bool = False) -> tup
     has_degrees = "longitude" in table and "latitude" in table
     if _prefers_degrees(table):
         return _in_degrees(table, given)
+    table = _with_axes_as_named(table)
     try:
         points = np.column_stack([table.numbers("x", -1e8, 1e8), table.numbers("y", -1e8, 1e8)])
     except InputError as error:
@@ -124,6 +127,20 @@ def read_points(table: Table, given: Draft, may_be_degrees: bool = False) -> tup
             "Name their system with --crs."
         )
     return points, None
+
+
+def _with_axes_as_named(table: Table) -> Table:
+    """Surveyors call the northing X, and say so: "X (Northing)". The compass counts for more than the letter."""
+    if "x" not in table or "y" not in table:
+        return table
+    x, y = table.headings["x"], table.headings["y"]
+    if x.unit.startswith(("north", "hoch")) and y.unit.startswith(("east", "rechts")):
+        x, y = y, x
+    for column, heading, names in ((X, x, "east(?:ing)?|rechts(?:wert)?"), (Y, y, "north(?:ing)?|hoch(?:wert)?")):
+        if axis := re.match(f"{names}|[xy]$", heading.unit):
+            named = attrs.evolve(column, named=heading.text if table.is_named(column.key) else None)
+            table = table.with_column(column.key, named, heading._replace(unit=heading.unit[axis.end() :]))
+    return table
 
 
 def coordinate_keys(table: Table) -> tuple[str, str]:
@@ -168,15 +185,20 @@ def _degrees(table: Table, gaps: bool = False) -> Array:
 def _angles(table: Table, key: str, low: float, high: float, gaps: bool) -> Array:
     """With any minutes, seconds and hemisphere that stand in columns of their own."""
     angles = table.numbers(key, low, high, gaps)
+    sides = "NS" if key == "latitude" else "EWO"
+    hemispheres = [table.next_to(key)]
     for heading in table.others:
-        if match := re.fullmatch(rf"(?i){key[:3]}[a-z]*?\W*_?(min|sec|hem|dir|ns|ew)[a-z]*\W*", heading[:99]):
-            if match[1].lower() in ("min", "sec"):
-                part = table.with_column("part", attrs.evolve(X, units={}), heading).numbers("part", 0, 60, gaps)
-                angles = angles + np.copysign(part / (60 if match[1].lower() == "min" else 3600), angles)
-            else:
-                angles = np.where(
-                    [cell[:1].upper() in ("S", "W") for cell in table.fields()[heading]], -np.abs(angles), angles
-                )
+        name = re.fullmatch(rf"(?i){key[:3]}[a-z]*?\W*_?(min|sec|hem|dir|ns|ew)[a-z]*\W*", heading[:99])
+        if name and name[1].lower() in ("min", "sec"):
+            part = table.with_column("part", attrs.evolve(X, units={}), heading).numbers("part", 0, 60, gaps)
+            angles = angles + np.copysign(part / (60 if name[1].lower() == "min" else 3600), angles)
+            account().columns[heading] = f"a part of the {key}"
+        elif name or re.fullmatch(r"n ?s|s ?n|e ?w|w ?e|hem\w*", words_of(heading)):
+            hemispheres.append((heading, table.fields()[heading]))
+    for heading, cells in hemispheres:
+        given = set(cells) - {""}
+        if given and all(cell[0].upper() in sides and re.fullmatch(_HEMISPHERE, cell) for cell in given):
+            angles = np.where([cell[:1].upper() in ("S", "W") for cell in cells], -np.abs(angles), angles)
             account().columns[heading] = f"a part of the {key}"
     return angles
 

@@ -8,7 +8,7 @@ import re
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Column, Table, fault
+from wfo.plugin import Array, Column, Table, fault, warn
 
 COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
 # A rose of 12 sectors borrows the names of 16, less the four diagonals.
@@ -43,6 +43,11 @@ def checked_directions(table: Table, key: str, degrees: Array) -> Array:
             table.path,
             f"the column '{heading}' only reaches {seen[-1]:g}, like sector numbers or radians. Give "
             f"degrees, or state the unit: '{heading} (rad)' or '{heading} (deg)'.",
+        )
+    if len(degrees) >= 100 and len(seen) > 3 and np.abs(seen).max() <= 36:
+        warn(
+            f"{table.source}: '{table.headings[key].text}' only reaches {seen[-1]:g} degrees. If it counts tens of "
+            "degrees, add '#direction_unit=10deg'."
         )
     if len(seen) >= 9 and np.isin(seen % 360, TWELVE).all():
         return np.where(np.isin(degrees, TWELVE), np.round(degrees / 30) * 30, degrees)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -143,7 +144,7 @@ def _warn_of_unused_flags(table: Table) -> None:
         return
     rows, unused = sample_of(np.arange(len(table))), account().unused
     flags = {
-        heading: sorted(set(table.cells(heading, rows)))
+        heading: Counter(table.cells(heading, rows))
         for heading in table.others
         if heading in unused
         and re.fullmatch(FLAG_FIELDS, words_of(heading))
@@ -151,10 +152,11 @@ def _warn_of_unused_flags(table: Table) -> None:
     }
     if varying := [heading for heading, values in flags.items() if len(values) > 1]:
         first = varying[0]
+        usual = flags[first].most_common(1)[0][0]
+        by_zero = f", and '#flags={first}' leaves out those where it is not 0" * (usual == "0")
         warn(
-            f"{table.source}: {listed(map(repr, varying))} may flag records ({listed(flags[first])}), but all are "
-            f"used. '#flags={first}' leaves out those where it is not 0, and '#{first}=VALUE' keeps only those with "
-            "that value."
+            f"{table.source}: {listed(map(repr, varying))} may flag records ({listed(sorted(flags[first]))}), but all "
+            f"are used. '#{first}={usual}' keeps only those with that value{by_zero}."
         )
 
 

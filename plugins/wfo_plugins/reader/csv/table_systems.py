@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 
 import numpy as np
 
-from wfo.plugin import Array, Draft, Evidence, Table, account, fault, settle, system_named, units, warn
+from wfo.plugin import Array, Draft, Evidence, InputError, Table, account, fault, settle, system_named, units, warn
+from wfo_plugins.reader.fields import words_of
 from wfo_plugins.reader.systems import EPSG_CODE, system_in, users_system
 
 SYSTEM_WORDS = (
     r"crs|srs|srid|epsg(?: ?code)?|projection|coordinates?|coord(?:inate)? ?(?:reference )?sys(?:tem)?"
     r"|spatial ?reference|koordinatensystem|utm ?zone|zone ?utm|utm"
 )
+# A line of these words alone, such as "Coordinates in UTM zone 32N (WGS84)", is a statement.
+PLAIN_WORDS = (
+    r"[a-z]|epsg|utm|mga|zone|north|south|wgs|etrs|nad|ed|gda|datum|crs|projection|system|code"
+    r"|all|the|coordinates?|positions?|and|are|is|given|in|met(?:er|re)s"
+)
+HISTORY_WORDS = r"(?i)\b(?:from|original(?:ly)?|former(?:ly)?|was|were|not|instead)\b"
 
 
 def stated_systems(table: Table, points: Array, given: Draft) -> list[str] | None:
@@ -24,8 +32,8 @@ def stated_systems(table: Table, points: Array, given: Draft) -> list[str] | Non
     agree = len({system_in(text, northing) for text in headings}) == 1
     texts = [Evidence.of_file(text, "its heading") for text in headings if agree or re.search(EPSG_CODE, text)]
     texts += [keyed] if (keyed := table.preamble.text(SYSTEM_WORDS)) else []
-    texts += [line._replace(value=f"EPSG:{line.value}") for line in table.preamble.search(EPSG_CODE)]
-    texts += table.preamble.search(r"(?i)^(.{0,60}\butm.{0,60})")
+    lines = table.preamble.search(r"(?i)^(?=.*(?:epsg|\butm))(.*)")
+    texts += [line for line in lines if _is_just_a_system(line.value)]
     evidence = [Evidence.of_file(by_row[0], f"the column '{column}'")] if by_row else []
     for text in texts:
         if (crs := system_in(text.value, northing)) and not (
@@ -35,12 +43,38 @@ def stated_systems(table: Table, points: Array, given: Draft) -> list[str] | Non
     # A table may state the system of its degrees beside its metres, or that of its heights.
     fitting = [one for one in evidence if _kind_fits(one.value, is_degrees)]
     users = users_system(table.said.get("crs"))
+    if not (users or fitting):
+        fitting = _from_remarks(table, lines, northing, is_degrees, given)
     crs = settle(table.source, "coordinate system", users, *fitting, overrule="FILE#crs=EPSG:N")
     if crs is None:
         if keyed and not is_degrees and given.crs is None:
             _warn_of_unknown(table, keyed.value, keyed.origin.removeprefix("from "))
         return None
     return by_row if by_row and crs == by_row[0] and users is None else [crs]
+
+
+def _is_just_a_system(line: str) -> bool:
+    return all(re.fullmatch(PLAIN_WORDS, word) for word in words_of(line).split())
+
+
+def _from_remarks(
+    table: Table, lines: list[Evidence], northing: float, is_degrees: bool, given: Draft
+) -> list[Evidence]:
+    """A system that a remark names is only a guess: it yields to --crs, and is dropped if the table came "from" it."""
+    named: dict[str, Evidence] = {}
+    for line in lines:
+        codes = [f"EPSG:{code}" for code in re.findall(EPSG_CODE, line.value)]
+        for crs in filter(None, codes or [system_in(line.value, northing) or ""]):
+            with contextlib.suppress(InputError):  # A code that there is not.
+                if _kind_fits(crs, is_degrees):
+                    named.setdefault(crs, line)
+    for crs, line in named.items():
+        place = line.origin.removeprefix("from ")
+        if len(named) == 1 and given.crs is None and not re.search(HISTORY_WORDS, line.value):
+            return [Evidence.guess(crs, f"{place} speaks of it")]
+        if not (_is_users_zone(crs, given) or crs == system_in(given.crs or "")):
+            warn(f"{table.source}: {place} speaks of {crs}, which is not used. FILE#crs={crs} states it.")
+    return []
 
 
 def _warn_of_unknown(table: Table, text: str, place: str) -> None:

@@ -16,6 +16,7 @@ from wfo.plugin import (
     Evidence,
     Table,
     Turbine,
+    account,
     fault,
     listed,
     read_table,
@@ -25,6 +26,7 @@ from wfo.plugin import (
 )
 from wfo_plugins.reader.csv.columns import DENSITY_WORDS, DIAMETER, HUB_HEIGHT, constant
 from wfo_plugins.reader.curves import generic_ct, without_standby
+from wfo_plugins.reader.modes import between
 from wfo_plugins.reader.turbine_rows import SEVERAL_TYPES
 
 SPEED = Column(
@@ -42,7 +44,7 @@ DENSITY = Column("air density", "airdensity density rho", units=units.DENSITIES,
 # Ratings run from 50 kW to 50 MW, so the largest number tells the unit where the heading does not.
 MOST_MW, MOST_KW = 50, 50_000
 WITH_DENSITY_UNIT = r"(?<![\d.,])([01][.,]\d{1,4})[ ,;\t]?kg ?(?:/ ?m|m-)"
-OTHER_CURVES = r"(?i)mode|noise|quiet|derat|curtail|kg ?/ ?m|^(?!.*coeff)(?:power|leistung)"
+OTHER_CURVES = r"(?i)mode(?!l)\W*\w|\w\W+mode|noise|quiet|derat|curtail|kg ?/ ?m|^(?!.*coeff)(?:power|leistung)"
 
 
 def read_turbine(path: Path, given: Draft) -> Turbine:
@@ -63,6 +65,7 @@ def read_turbine(path: Path, given: Draft) -> Turbine:
         row = int(rows[repeats[0] : repeats[0] + 2].max())
         mend = "Give one curve, or pick it with FILE#COLUMN=VALUE; for a step, use two close speeds"
         raise table.fault(row, "wind speed", f"is there twice, with different values. {mend}")
+    curve = _up_to_cut_out(table, curve)
     return Turbine(
         name=path.name,
         speed_m_s=curve[:, 0],
@@ -72,6 +75,17 @@ def read_turbine(path: Path, given: Draft) -> Turbine:
         hub_height_m=_size(table, "hub height", "hub ?height|nabenhöhe", "--hub-height"),
         air_density=density,
     )
+
+
+def _up_to_cut_out(table: Table, curve: Array) -> Array:
+    """A table may run on past the speed at which the lines above it say that the turbine stops."""
+    stated = table.preamble.quantity(r"cut ?out(?: wind)?(?: ?speed)?|abschalt\w*", units.SPEEDS)
+    speed, power = curve.T[:2]
+    if stated is None or not power[speed < stated.value].any() or not power[speed > stated.value].any():
+        return curve
+    account().leave_out(int((speed > stated.value).sum()), "row", f"over the cut-out speed {stated.origin}")
+    warn(f"{table.source}: its curves end at the cut-out speed of {stated.value:g} m/s, {stated.origin}.")
+    return between(curve, speed[0], stated.value)
 
 
 def _size(table: Table, key: str, words: str, option: str) -> float | None:
@@ -84,7 +98,8 @@ def _size(table: Table, key: str, words: str, option: str) -> float | None:
 def _density(table: Table) -> float:
     """That for which the curves are, from a column, the power's heading or the lines above it."""
     column = constant(table, "air density", "several curves; pick one, as with FILE#density=1.225")
-    in_heading = re.search(WITH_DENSITY_UNIT, table.headings["power"].text)
+    heading = table.headings["power"].text
+    in_heading = re.search(WITH_DENSITY_UNIT, heading) or re.fullmatch(r"(0[.,][6-9]\d*|1[.,][0-5]\d*)", heading)
     as_text = [Evidence.of_file(in_heading and in_heading[1], "the power's heading")]
     if stated := table.preamble.quantity(DENSITY_WORDS, units.DENSITIES):
         as_text.append(stated)
@@ -106,7 +121,11 @@ def _density(table: Table) -> float:
 
 
 def _warn_of_other_curves(table: Table) -> None:
-    if others := [heading for heading in table.others if re.search(OTHER_CURVES, heading)]:
+    if others := [
+        heading
+        for heading in table.others
+        if re.search(OTHER_CURVES, heading) and not re.search(r"(?i)\bct\b|thrust", heading)
+    ]:
         used = table.headings["power"].text
         warn(
             f"{table.source}: '{used}' is used, and not {listed(map(repr, others))}, which may be other modes or "

@@ -11,7 +11,7 @@ from wfo_plugins.reader.csv.columns import DENSITY_WORDS
 
 MEASURED_AT = (
     r"(?:(?:measurement|measuring|anemometer|sensor|instrument|reference|wind|wind speed|data) )?(?:height|level)"
-    r"(?: agl| a g l| above ground(?: level)?)?|(?:wind |wind speeds? |data )?measured at|(?:mess)?höhe"
+    r"(?: agl| a g l| above ground(?: level)?)?|(?:wind |(?:mean )?(?:wind )?speeds? |data )?measured at|(?:mess)?höhe"
 )
 HIGHEST_MAST_M = 350  # A greater "height" is the site's altitude.
 
@@ -40,6 +40,9 @@ def stated_height(table: Table, by_hub: bool = True) -> float | None:
 
 def stated_density(table: Table) -> float | None:
     stated = table.preamble.quantity(f"(?:site |mean )?(?:{DENSITY_WORDS})", units.DENSITIES)
+    if stated and not 0.6 <= stated.value <= 1.6:
+        warn(f"{table.source}: an air density of {stated.value:g} kg/m3, {stated.origin}, cannot be, and is not used.")
+        return None
     return settle(table.source, "air density", stated, unit="kg/m3", overrule="--air-density")
 
 

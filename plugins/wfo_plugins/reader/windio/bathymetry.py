@@ -15,7 +15,7 @@ def read_bathymetry(site: Node, given: Draft) -> Soundings | None:
     included = getattr(site.value[key], "path", site.path) if key else site.path
     if included.suffix in (".nc", ".nc4") and included.is_file():  # Before it is followed, which would load it whole.
         return netcdf_depths(included, given)
-    node, said = site if key is None else site[key], given.pick.stating(*KEYWORDS)
+    node, said = site if key is None else site[key], given.pick.said(*KEYWORDS)
     if "depth" not in node:
         return None
     depth, place = node["depth"], node.get("coordinates") or node
@@ -25,7 +25,7 @@ def read_bathymetry(site: Node, given: Draft) -> Soundings | None:
         if len(values) != len(shape.points):
             raise depth.fault(f"has {len(values)} values for {len(shape.points)} places")
         x, y = shape.points.T
-        return with_statements(Soundings(x=x, y=y, values=values, crs=shape.crs, source=str(node.path)), said)
+        return with_statements(Soundings(x=x, y=y, values=values, crs=shape.crs, source=str(node.path)), given, said)
     x, y, dims = place["x"].array(), place["y"].array(), depth["dims"].value if "dims" in depth else None
     if dims is None and len(x) == len(y):
         raise depth.fault("is a square grid with no 'dims', so its axes cannot be told apart")
@@ -33,4 +33,4 @@ def read_bathymetry(site: Node, given: Draft) -> Soundings | None:
     if values.shape != (len(y), len(x)):
         raise depth.fault(f"has the shape {np.shape(values)}, but there are {len(x)} of x and {len(y)} of y")
     crs = str(place["crs"].value) if "crs" in place else None
-    return with_statements(Soundings(x=x, y=y, values=values, crs=crs, source=str(node.path)), said)
+    return with_statements(Soundings(x=x, y=y, values=values, crs=crs, source=str(node.path)), given, said)
