@@ -13,8 +13,8 @@ from networks import assert_can_be_laid
 from support import SMALL_SITE, assert_sound, problem_of, table, turbine_file, write
 from wfo.case.site.pattern import Pattern
 from wfo.plugin import compiled
-from wfo_plugins.search.anneal.plant import fitting, model, steps, wakes
-from wfo_plugins.search.anneal.plant.table import Deficits, Fit
+from wfo_plugins.search.anneal_plant import fitting, model, steps, wakes
+from wfo_plugins.search.anneal_plant.table import Deficits, Fit
 
 pytestmark = pytest.mark.slow
 LEASE = shapely.Polygon([(0, 0), (3600, 200), (3300, 2600), (1800, 1900), (200, 2800)])
@@ -63,7 +63,7 @@ def is_on_one_lattice(layout, spacing_m):
 @pytest.mark.parametrize("wake", ["jensen", "gaussian", "turbopark"])
 def test_the_table_follows_the_true_loss(lease, wake):
     problem = problem_of(wfo.load_case(boundary=lease, turbines=25, directions=360), wake=wake)
-    quick = model.Model(problem, steps.start(problem))
+    quick = model.Model(problem, steps.start(problem).calibration)
     layout = problem.feasible_layout + np.random.default_rng(0).uniform(-150, 150, (25, 2))
     true_kw = (problem.case.lone_power_kw(layout[None]) - problem.power_kw(layout[None], "full"))[0]
     assert quick.losses_kw(layout) == pytest.approx(true_kw, rel=0.15, abs=0.1 * true_kw.mean())

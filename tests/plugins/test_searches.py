@@ -11,7 +11,7 @@ import wfo
 from support import GENETIC, assert_sound, problem_of
 from wfo.loading.baseline.grid import regular_grid
 from wfo.plugin import Site
-from wfo_plugins.search.anneal.surrogate import Surrogate
+from wfo_plugins.search.anneal_shape.surrogate import Surrogate
 
 
 def quick(case, algorithm, **options):

@@ -96,7 +96,7 @@ PLUGIN_FILES: Group = {"plugin": _option(list[Path], "FILE", "Load plugins from 
 THREADS: Group = {"threads": _option(int, "N", "How many cores to use (default: all).")}
 SCHEDULER: Group = {"scheduler": _option(str, "ADDRESS", "Send a comparison's runs to this dask scheduler.")}
 SEARCH: Group = {
-    "population": _option(int, "N", "Layouts in a generation (default 300), or first layouts for anneal."),
+    "population": _option(int, "N", "Layouts in a generation (default 300), or anneal-shape's first layouts."),
     "generations": _option(int, "N", "Stop after this many generations, or steps of anneal. Repeats exactly."),
     "time": _option(str, "30s", "Stop after this much searching (default 30s): 90s, 10m, 2h."),
     "seed": _option(int, "N", "The random seed (default 1)."),

@@ -34,10 +34,9 @@ def show_result(result: Result, as_json: bool) -> None:
     if result.alternatives:
         print(f"\n{_alternatives_table(result, summary['alternatives'])}")
     print(f"\n{_layouts_table(result)}\n", *summary["notes"], sep="\n")
-    print(
-        f"{result.recipe.name}: {_effort(result)}{len(result.front)} on the front. Report: "
-        f"{result.folder and result.folder / PAGE}"
-    )
+    picked = f", by {result.picked_search}" * bool(result.picked_search)
+    page = result.folder and result.folder / PAGE
+    print(f"{result.recipe.name}: {_effort(result)}{len(result.front)} on the front{picked}. Report: {page}")
 
 
 def _effort(result: Result) -> str:
@@ -53,6 +52,7 @@ def _summary(result: Result) -> dict[str, Any]:
     summary: dict[str, Any] = {
         "folder": str(result.folder),
         "algorithm": result.recipe.name,
+        **({"picked_search": result.picked_search} if result.picked_search else {}),
         "finished": result.finished,
         "solutions": len(front),
         "best_power_mw": float(front.power_mw.max()),

@@ -19,7 +19,7 @@ from typing import Any, ClassVar
 
 from wfo.base.locks import file_lock
 from wfo.compiling import numba_support
-from wfo.compiling.reach import Reach, options_for
+from wfo.compiling.reach import Reach, is_built_in, options_for
 
 log = logging.getLogger("wfo")
 compiler_lock = threading.RLock()
@@ -84,14 +84,14 @@ class Compiled:
             folder = Path(dispatcher.stats.cache_path or "")
             is_missing = cache and not any(folder.glob(f"*{renamed.__qualname__}*.nbc"))
             with _turn(folder / f"{reach.digest}.lock" if is_missing else None), _no_collecting():
-                if self._is_ready(dispatcher, signature, cache):
+                if self._is_ready(dispatcher, signature, cache, reach):
                     break
             for entry in folder.glob(f"*{renamed.__qualname__}*"):
                 with contextlib.suppress(OSError):
                     entry.unlink()
         return dispatcher
 
-    def _is_ready(self, dispatcher: Any, signature: tuple[Any, ...], cache: bool) -> bool:
+    def _is_ready(self, dispatcher: Any, signature: tuple[Any, ...], cache: bool, reach: Reach) -> bool:
         """Fetch or compile. False if the cache's entry cannot be read."""
         from numba.core import event
 
@@ -114,7 +114,8 @@ class Compiled:
                     return True
                 if cache and not compiling:
                     return False
-                if numba_support.is_tested():
+                # With a third party's code in it, that is the likelier cause, and the caller names the plugin.
+                if numba_support.is_tested() or not all(map(is_built_in, reach.functions)):
                     raise
                 raise numba_support.unusable(error) from error
         return True

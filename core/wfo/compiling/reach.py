@@ -74,13 +74,17 @@ class Reach:
 
 
 def options_for(function: FunctionType, is_helper: bool) -> dict[str, object]:
-    """No shortcuts for a third party's: it may print, which needs what they leave out."""
+    """Only wfo's own functions take the shortcuts of `inlining`, which would break one that prints."""
     options = {"error_model": "numpy", "_nrt": False}
-    if not (is_tested() and str(function.__module__).startswith(("wfo.", "wfo_plugins."))):
+    if not (is_tested() and is_built_in(function)):
         return options
     from wfo.compiling.inlining import InlinedCompiler, LoopCompiler
 
     return options | {"pipeline_class": InlinedCompiler if is_helper else LoopCompiler}
+
+
+def is_built_in(function: FunctionType) -> bool:
+    return str(function.__module__).startswith(("wfo.", "wfo_plugins."))
 
 
 def _names(code: CodeType) -> Iterator[str]:

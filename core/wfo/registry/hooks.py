@@ -140,7 +140,8 @@ class Search(Named, Protocol):
 
     An optional attribute `keeps` lists the special limits that it holds beside those of `problem.ground`:
     "ellipse", "zones", "pattern" and "move". A case with any other is refused. An optional method
-    `warm_ups(problem, objective)` lists calls that compile its loops, for a second process to make.
+    `warm_ups(problem, objective)` lists calls that compile its loops, for a second process to make. A search that
+    hands its work to another has a method `picked(state)`, which gives that one's name for the summary.
     """
 
     @property

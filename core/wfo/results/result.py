@@ -32,7 +32,8 @@ class Result:
 
     `finished` is false if the search was stopped early. A run has a `history`; a comparison has
     `standings`, and its front is the merged one. An evaluation has neither. Of several counts, turbines or
-    layouts, this is the chosen one, and `alternatives` has them all by name.
+    layouts, this is the chosen one, and `alternatives` has them all by name. `picked_search` names the search to
+    which `anneal` handed the case.
     """
 
     front: Scores
@@ -45,6 +46,7 @@ class Result:
     folder: Path | None = None
     alternatives: Mapping[str, Result] = attrs.field(factory=dict, repr=False)
     blockage: bool = attrs.field(default=False, repr=False)
+    picked_search: str = attrs.field(default="", repr=False)
 
     @property
     def case(self) -> Case:

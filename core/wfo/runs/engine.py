@@ -150,6 +150,9 @@ class Engine:
             raise next(outcome for outcome in outcomes if isinstance(outcome, InputError))
         return self.evaluator.score(layouts[[isinstance(outcome, Network) for outcome in outcomes]], networks=laid)
 
+    def picked_search(self, now: Checkpoint) -> str:
+        return str(guard.call("search", self._search, "picked", now.state)) if hasattr(self._search, "picked") else ""
+
     def history(self, now: Checkpoint, front: Scores) -> tuple[Snapshot, ...]:
         """The snapshots so far, ending with the final front."""
         earlier = [row for row in now.history if row.generation < now.generation]

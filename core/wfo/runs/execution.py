@@ -61,6 +61,7 @@ def conclude(engine: Engine, now: Checkpoint, folder: Folder | None) -> Result:
         finished=engine.is_finished(now),
         history=engine.history(now, front),
         folder=folder.path if folder else None,
+        picked_search=engine.picked_search(now),
     )
 
 

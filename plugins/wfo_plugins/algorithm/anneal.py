@@ -1,4 +1,4 @@
-"""The default algorithm."""
+"""The default algorithm, and the two that it picks from."""
 
 from __future__ import annotations
 
@@ -6,6 +6,11 @@ from wfo.plugin import Algorithm, hookimpl
 
 
 @hookimpl
-def wfo_algorithm() -> Algorithm:
-    parts = {"search": "anneal", "initializer": "shapes", "repair": "varishape"}
-    return Algorithm("anneal", "Simulated annealing from families of shapes (the default)", parts)
+def wfo_algorithm() -> list[Algorithm]:
+    summaries = {
+        "anneal": "Simulated annealing: whichever of the next two suits the case (the default)",
+        "anneal-shape": "Simulated annealing from families of shapes",
+        "anneal-plant": "Simulated annealing of a plant's turbines together with their cables",
+    }
+    operators = {"initializer": "shapes", "repair": "varishape"}
+    return [Algorithm(name, summary, {"search": name, **operators}) for name, summary in summaries.items()]

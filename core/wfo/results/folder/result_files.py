@@ -54,6 +54,7 @@ def files_of(result: Result, record: Mapping[str, Any]) -> dict[str, str]:
         "history": [row.to_json() for row in result.history],
         "standings": standings and standings.to_json(),
         "blockage": result.blockage,
+        "picked_search": result.picked_search,
     }
     if result.alternatives:
         outcome |= {"alternatives": list(result.alternatives), "case": case_to_json(result.case)}
@@ -172,6 +173,7 @@ def load_result(folder: Place) -> Result:
             folder=stored.path,
             alternatives={label: load_result(stored.member(label).path) for label in record.get("alternatives", ())},
             blockage=record.get("blockage", False),
+            picked_search=record.get("picked_search", ""),
         )
 
 

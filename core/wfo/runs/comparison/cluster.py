@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import contextlib
+import functools
+import hashlib
 import json
 import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from importlib import metadata
+from importlib import metadata, resources
+from pathlib import Path
 from typing import Any
 
 from wfo.base.errors import InputError, needs_extra
@@ -49,12 +52,7 @@ def on_cluster(address: str) -> Iterator[Advance]:
 
     def advance(job: Job, now: Checkpoint | None, stop: threading.Event) -> Checkpoint | None:
         # The scheduler itself reruns the slice of a worker that dies.
-        arguments = (
-            json.dumps(job.to_json()),
-            json.dumps(registry().files),
-            now and now.to_bytes(),
-            metadata.version("wfo"),
-        )
+        arguments = json.dumps(job.to_json()), json.dumps(registry().files), now and now.to_bytes(), code_version()
         try:
             future = client.submit(advance_slice, *arguments, pure=False)
             while not future.done() and client.status == "running":
@@ -104,10 +102,21 @@ def _saying_when_idle(client: Any, address: str) -> Iterator[None]:
         over.set()
 
 
+@functools.cache
+def code_version() -> str:
+    """The version and a digest of the source, since two commits can have the same version."""
+    digest = hashlib.sha256()
+    for package in ("wfo", "wfo_plugins"):
+        folder = Path(str(resources.files(package)))
+        for name in sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.py")):
+            digest.update(name.encode() + (folder / name).read_bytes().replace(b"\r\n", b"\n"))
+    return f"{metadata.version('wfo')}+{digest.hexdigest()[:12]}"
+
+
 def advance_slice(job: str, plugin_files: str, state: bytes | None, version: str) -> bytes:
     """What a worker runs."""
-    if (installed := metadata.version("wfo")) != version:
-        raise InputError(f"A worker has wfo {installed}, not {version}. Install the same version everywhere.")
+    if code_version() != version:
+        raise InputError(f"A worker has wfo {code_version()}, not {version}. Install the same code everywhere.")
     for path, source in json.loads(plugin_files).items():
         registry().load_source(path, source)
     engine = Engine(Job.from_json(json.loads(job)), threads=1)

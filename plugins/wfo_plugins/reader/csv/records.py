@@ -219,7 +219,7 @@ def _counting_calendar(table: Table, heading: str) -> Calendar | None:
         return np.array([cell.replace(",", ".") or "nan" for cell in table.cells(heading, rows)], float)
 
     with contextlib.suppress(ValueError):
-        seen = counts(np.arange(len(table)) if len(table) < 10**6 else sample_of(np.arange(len(table))))
+        seen = counts(np.unique(np.linspace(0, len(table) - 1, 1000, dtype=int)))
         for low, high, origin, in_a_day in ((1e8, 5e9, "1970-01-01", 86_400), (20_000, 80_000, "1899-12-30", 1)):
             if ((low < seen) & (seen < high)).all():
                 return Calendar(lambda rows: counted_from(origin, counts(rows) / in_a_day))  # noqa: B023

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from wfo.plugin import Array, Rng
-from wfo_plugins.search.anneal.plant.model import Farms, Model
+from wfo_plugins.search.anneal_plant.model import Farms, Model
 
 SPARE_NODES = 0.15  # Of the turbines. With many more left out, a grid would not look like one.
 LATTICE_HEAT = 35  # Times a chain's own, since a change of lattice moves every turbine, and some across an edge.
-LATTICE_US = 400
-MOST_STEPS = 120
+LATTICE_US = 400  # To lay out one lattice and clip it to the site.
+MOST_STEPS = 120  # From the origin along each axis, so that a fine lattice on a large site stays small.
 _NEAR_STEPS = np.array([(along, across) for along in range(-3, 4) for across in range(4) if across or along > 0])
 
 
@@ -33,18 +33,22 @@ def improved(
     farms, turbines = farms.take(np.arange(len(chains))), farms.layouts.shape[1]
     tries = math.ceil(microseconds / (LATTICE_US + 2 * model.try_us * turbines))
     for index, chain in enumerate(chains):
-        judge, frame = _Judge(model, float(chain["weight"]), float(chain["place_share"])), farms.frames[index]
-        own = _Lattice(judge.energy(farms.layouts[index]) if frame.any() else math.inf, farms.layouts[index], frame)
+        search, frame = _LatticeSearch(model, float(chain["weight"]), float(chain["place_share"])), farms.frames[index]
+        own = _Lattice(search.energy(farms.layouts[index]) if frame.any() else math.inf, farms.layouts[index], frame)
         heat = warmth * LATTICE_HEAT * chain["heat"]
         for _ in range(tries):
-            found = judge.filled(*(judge.drawn(rng) if is_drawing or not own.frame.any() else judge.changed(own, rng)))
+            found = search.filled(
+                *(search.drawn(rng) if is_drawing or not own.frame.any() else search.changed(own, rng))
+            )
             if found is not None and found.energy < own.energy + heat * rng.exponential():
                 own, farms.to[index] = found, 0
         farms.layouts[index], farms.frames[index] = own.layout, own.frame
     return farms
 
 
-class _Judge:
+class _LatticeSearch:
+    """Draws, changes and scores lattices for one chain. A *frame* is a node, a step along a row, and one across."""
+
     def __init__(self, model: Model, weight: float, place_share: float) -> None:
         self._model, self._weight, self._place_share = model, weight, place_share
         problem = model.problem
@@ -62,7 +66,7 @@ class _Judge:
         self._feeder_share = tariff.price[-1] * tariff.demand.mean() / tariff.capacity
 
     def drawn(self, rng: Rng) -> tuple[Array, float]:
-        """A frame, and how many times as long as wide the patch of its nodes is, in steps."""
+        """A random frame, and a *stretch*: how many times as long as wide the patch of its nodes is to be, in steps."""
         site, feasible, turbines = self._site, self._model.problem.feasible_layout, self._wanted.sum()
         tight = self._ground.spacing**2 / abs(np.linalg.det(site.squeeze))
         room = min(
@@ -80,6 +84,7 @@ class _Judge:
         return np.array([origin, step, across]), math.exp(rng.uniform(-1, 3) * rng.random())
 
     def changed(self, lattice: _Lattice, rng: Rng) -> tuple[Array, float]:
+        """The frame and the stretch after a small random change."""
         (origin, step, across) = lattice.frame
         steps = self._steps(lattice.layout[len(self._site.fixed) :], lattice.frame)
         shift, slide, turn, longer, wider, skew, stretch = rng.normal(0, 0.06 * 0.01 ** rng.random(), 7) * (
@@ -131,7 +136,7 @@ class _Judge:
         return _Lattice(self.energy(layout), layout, frame)
 
     def energy(self, layout: Array) -> float:
-        """With a guess at the cables: the distance to the nearest turbine, and a share of a feeder."""
+        """A chain's energy, with a guess at each turbine's cables: the way to its nearest, and a share of a feeder."""
         from scipy.spatial import KDTree
 
         links = KDTree(layout).query(layout, k=2)[0][:, 1].sum() if self._weight and len(layout) > 1 else 0.0
@@ -148,6 +153,7 @@ class _Judge:
         )
 
     def _thinned(self, zones: list[Array]) -> Array:
+        """Drop the costliest nodes, half of the excess at a time, until each zone has its count."""
         fixed = self._site.fixed
         while (excess := np.array([len(own) for own in zones]) - self._wanted).any():
             # A turbine costs the others about as much as they cost it.
@@ -161,7 +167,7 @@ class _Judge:
         return np.vstack([fixed, *zones])
 
     def _nodes(self, frame: Array, stretch: float) -> Array:
-        """From the origin outwards."""
+        """The lattice's nodes, from its origin outwards."""
         shape = np.array([math.sqrt(stretch), 1 / math.sqrt(stretch)])
         reach = np.ceil(shape * math.sqrt(self._wanted.sum()) + 2)
         low, high = -reach, reach

@@ -12,19 +12,21 @@ import numpy as np
 
 from wfo.lanes import fill, load, store, total
 from wfo.plugin import Array, aligned, choose, compiled
-from wfo_plugins.search.anneal.plant.table import DISTANCES, LANES, RELAY, TERMS, WindowTable
+from wfo_plugins.search.anneal_plant.table import DISTANCES, RELAY, TERMS, WindowTable
+from wfo_plugins.search.annealing.look_up import interpolated, locate
+from wfo_plugins.search.annealing.probes import LANES
 
 OWN, OPPOSITE = 0, 1
 
 
 class Wakes(NamedTuple):
     table: WindowTable
-    east: Array  # Each turbine's place, from the origin. One that is out stands beyond the table's reach.
+    east: Array  # Each turbine's place, from the origin.
     north: Array
-    row: Array  # Where each falls in the table, seen from a trial place.
-    turn: Array
+    row: Array  # Each turbine's distance from the place being tried, in rows of the table.
+    turn: Array  # Its direction from there, in steps of the table.
     roots: Array  # (turbines, directions): the root of the sum of the wakes on each turbine.
-    cast: Array  # The wakes that a trial place casts, summed. It feels the same in the opposite wind.
+    cast: Array  # The tried place's wakes, summed by direction. They equal the wakes on it in the opposite wind.
     origin: Array
 
 
@@ -36,20 +38,20 @@ def wakes_for(turbines: int, table: WindowTable) -> Wakes:
 
 @compiled("the plant's wake losses")
 def set_up(layout: Array, wakes: Wakes) -> None:
-    """Place each turbine among those before it. Doing so again clears the rounding that moves gather."""
+    """Place each turbine among those before it. Doing so again clears the rounding errors of many moves."""
     wakes.origin[0], wakes.origin[1] = layout[0, 0], layout[0, 1]
     for turbine in range(len(layout)):
         cast(turbine, layout[turbine, 0], layout[turbine, 1], turbine, 1.0, wakes)
 
 
 def roots_in(layout: Array, table: WindowTable) -> Array:
-    """(turbines, directions). Not for compiled code."""
+    """The root of the summed wakes on each turbine, in each direction. Not for compiled code."""
     set_up(np.ascontiguousarray(layout), wakes := wakes_for(len(layout), table))
     return np.minimum(wakes.roots[:, : table.directions], table.deepest, dtype=float)
 
 
 def losses_kw(layout: Array, table: WindowTable) -> Array:
-    """Each turbine's, with what its own deficit makes its wakes cost the others. Not for compiled code."""
+    """Each turbine's loss, with its share of the relay. Not for compiled code."""
     roots, response = roots_in(layout, table), table.response[OWN, :, : table.directions]
     lost = response[RELAY] / 2 * np.roll(roots, table.directions // 2, axis=1)
     lost += np.polynomial.polynomial.polyval(roots, response[:TERMS], tensor=False)
@@ -64,7 +66,7 @@ def cast(turbine: int, x: float, y: float, count: int, sign: float, wakes: Wakes
         corner, direction, runs, out, around = _window(other, wakes)
         row = np.int64(other) * stride
         for _ in range(runs):
-            term = _term(corner, out, around, table)
+            term = interpolated(table.values, corner, out, around)
             store(wakes.cast, direction, load(wakes.cast, direction, LANES) + term)
             sums = load(wakes.roots, row + direction, LANES) ** 2 + sign * term
             store(wakes.roots, row + direction, math.sqrt(max(sums, 0.0)))
@@ -81,7 +83,7 @@ def cast(turbine: int, x: float, y: float, count: int, sign: float, wakes: Wakes
 
 
 def loss_with(turbine: int, x: float, y: float, count: int, wakes: Wakes) -> float:
-    """What a turbine whose wakes are off would add to the loss at this place."""
+    """What a turbine would add to the farm's loss at this place. Its wakes must have been taken off first."""
     table, stride, losses = wakes.table, wakes.roots.shape[1], fill(0.0, LANES)
     half = table.directions // 2
     _look_from(turbine, x, y, count, wakes)
@@ -89,7 +91,7 @@ def loss_with(turbine: int, x: float, y: float, count: int, wakes: Wakes) -> flo
         corner, direction, runs, out, around = _window(other, wakes)
         row = np.int64(other) * stride
         for _ in range(runs):
-            term, before = _term(corner, out, around, table), load(wakes.roots, row + direction, LANES)
+            term, before = interpolated(table.values, corner, out, around), load(wakes.roots, row + direction, LANES)
             store(wakes.cast, direction, load(wakes.cast, direction, LANES) + term)
             behind = load(wakes.roots, row + _on(direction, half, table), LANES)
             losses += _response(math.sqrt(before**2 + term), behind, OWN, direction, table)
@@ -105,12 +107,7 @@ def loss_with(turbine: int, x: float, y: float, count: int, wakes: Wakes) -> flo
 def _look_from(turbine: int, x: float, y: float, count: int, wakes: Wakes) -> None:
     table = wakes.table
     for start in range(0, count, LANES):
-        east = load(wakes.east, start, LANES) - (x - wakes.origin[0])
-        north = load(wakes.north, start, LANES) - (y - wakes.origin[1])
-        row = (0.5 * math.log(east**2 + north**2 + 1e-6) - table.log_nearest) * table.rows_per_log
-        store(wakes.row, start, min(max(row, 0.0), DISTANCES - 1.0))
-        # The wind direction that carries this place's wake straight onto the other turbine.
-        turn = (math.atan2(east, north) + (math.pi - table.first_direction)) * (table.directions / (2 * math.pi))
+        turn = locate(start, x, y, DISTANCES, table.directions, table, wakes)
         turn = choose(turn < 0.0, turn + table.directions, turn)
         store(wakes.turn, start, min(max(turn, 0.0), table.directions - 1e-4))
     wakes.row[turbine] = DISTANCES - 1.0  # No wake on itself.
@@ -119,7 +116,11 @@ def _look_from(turbine: int, x: float, y: float, count: int, wakes: Wakes) -> No
 
 
 def _window(other: Any, wakes: Wakes) -> tuple[int, int, int, Any, Any]:
-    """Where its values begin, its first direction, its sets of lanes, and the shares of the next row and phase."""
+    """The window of directions in which the tried place's wake reaches another turbine.
+
+    Returns where its values begin in the table, its first direction, its width in runs of LANES, and how far the
+    turbine is towards the table's next row and next phase.
+    """
     table = wakes.table
     phases, width = table.values.shape[1] - 1, table.values.shape[2]
     row, step = np.int32(wakes.row[other]), np.int32(wakes.turn[other])
@@ -132,16 +133,8 @@ def _window(other: Any, wakes: Wakes) -> tuple[int, int, int, Any, Any]:
 
 
 def _on(direction: int, steps: int, table: WindowTable) -> int:
+    """The direction so many steps further round."""
     return direction + steps - table.directions * (direction + steps >= table.directions)
-
-
-def _term(corner: int, out: Any, around: Any, table: WindowTable) -> Any:
-    next_phase = table.values.shape[2]
-    next_row = table.values.shape[1] * next_phase
-    near, far = load(table.values, corner, LANES), load(table.values, corner + next_row, LANES)
-    near += around * (load(table.values, corner + next_phase, LANES) - near)
-    far += around * (load(table.values, corner + next_row + next_phase, LANES) - far)
-    return near + out * (far - near)
 
 
 def _take_roots(wakes: Wakes) -> None:
@@ -154,7 +147,10 @@ def _take_roots(wakes: Wakes) -> None:
 
 
 def _response(root: Any, behind: Any, way: int, direction: int, table: WindowTable) -> Any:
-    """`behind` is the same turbine's root in the opposite wind, and so tells how much its wake hits in this one."""
+    """The power that a turbine loses to wakes of this `root`, with the relay.
+
+    `behind` is its root in the opposite wind, which tells how squarely its own wake hits others in this one.
+    """
     root, stride = min(root, table.deepest), table.response.shape[2]
     first = way * (TERMS + 1) * stride + direction
     loss = load(table.response, first + (TERMS - 1) * stride, LANES)

@@ -10,32 +10,28 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wfo.plugin import Array, Population, Problem, Rng
-from wfo_plugins.search.anneal import chain, tables
-from wfo_plugins.search.anneal.wiring import CableFit
+from wfo_plugins.search.anneal_shape import chain, tables
+from wfo_plugins.search.anneal_shape.wiring import CableFit
+from wfo_plugins.search.annealing.probes import LANES
+from wfo_plugins.search.annealing.rounds import true_us
 
-EXPONENTS = (1.0, 1.25, 1.5, 2.0, 3.0)
-EXACT_ENOUGH = 0.005
-# Rough microseconds, so that a step is a like amount of work on any farm. They are constants, not
-# measurements, because a seed must give the same result on a busy machine.
-TRY_US, PAIR_US, LANE_RUN_US, TRUE_PAIR_STATE_US = 0.25, 0.008, 0.009, 1.6e-4
-LOCAL_WIND_TURBINES = 100  # Working out a turbine's own wind costs as much as so many more turbines.
+EXPONENTS = (1.0, 1.25, 1.5, 2.0, 3.0)  # Wakes add up linearly at 1, as squares at 2, and nearly as the deepest at 3.
+EXACT_ENOUGH = 0.005  # A directional table that errs by less than this share of the loss is always worth its time.
+TRY_US, PAIR_US, LANE_RUN_US = (
+    0.25,
+    0.008,
+    0.009,
+)  # For trying a place; for each other turbine; for each run of its table.
 
 _measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyDictionary()
 
 
-def true_us(problem: Problem) -> float:
-    """Scoring one layout on the full rose."""
-    case, turbines = problem.case, problem.turbines_computed
-    local = LOCAL_WIND_TURBINES * (case.wind.resource is not None)
-    return 20 + TRUE_PAIR_STATE_US * turbines * (turbines + 30 + local) * len(case.rose())
-
-
 class Fit(NamedTuple):
-    """Checkpoints keep this order."""
+    """What makes the stand-ins agree with the true models. Checkpoints store the fields in this order."""
 
     exponent: float = 1.0  # To which the directional table raises deficits.
-    tree: float = 1.0  # The cable's factors.
-    star: float = 0.0
+    tree: float = 1.0  # Cable is this times the spanning tree,
+    star: float = 0.0  # plus this times the turbines' distances from the substation.
     error: float = 1.0  # The directional table's, as a share of the loss.
 
 
@@ -81,7 +77,7 @@ class Surrogate:
         chain.anneal(layouts, chains, visits, self._table(directional), self._cable, self.problem, rng)
 
     def visit_us(self, directional: bool) -> float:
-        runs = self._table(True).response.shape[1] // tables.LANES if directional else 0
+        runs = self._table(True).response.shape[1] // LANES if directional else 0
         return (chain.TRIES_A_VISIT + 1) * (TRY_US + self.problem.case.turbines * (PAIR_US + LANE_RUN_US * runs))
 
     @property

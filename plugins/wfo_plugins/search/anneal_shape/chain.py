@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wfo.plugin import Array, Ground, PowerMap, Problem, Rng, compiled, convex_hull, power_on, random_streams, uniform
-from wfo_plugins.search.anneal import losses, moves, wiring
-from wfo_plugins.search.anneal.tables import LossTable
+from wfo_plugins.search.anneal_shape import losses, tables, wiring
+from wfo_plugins.search.anneal_shape.tables import LossTable
+from wfo_plugins.search.annealing import moves
+from wfo_plugins.search.annealing.probes import LANES
 
-TRIES_A_VISIT = 6  # Places tried for one turbine before the next has its turn.
-SWEEPS_A_BLOCK = 4
-JUMP_SHARE = 0.2
-WANTED_ACCEPTANCE = 0.3
+TRIES_A_VISIT = 6  # Taking a turbine's wakes off and on costs two tries, so several tries share that cost.
+SWEEPS_A_BLOCK = 4  # Between two changes of temperature, and two bouts of moves of the whole farm.
+JUMP_SHARE = 0.2  # Of the tries. Only a jump takes a turbine to another row, but few are accepted.
+WANTED_ACCEPTANCE = 0.3  # The stride adapts until this share of the small steps is accepted.
 # Cable up to `free_cable` costs nothing; beyond it, `weight` kW a metre. Checkpoints keep this order.
 CHAIN = np.dtype(
     [
@@ -42,23 +44,14 @@ class Walk(NamedTuple):
     trial: Array
 
 
-def chains_of(rows: Array) -> Array:
-    """A view of a checkpoint's plain rows as CHAIN records."""
-    return rows.view(CHAIN)[:, 0]
-
-
-def rows_of(chains: Array) -> Array:
-    return chains.view(float).reshape(len(chains), CHAIN.itemsize // 8)
-
-
 def anneal(
     layouts: Array, chains: Array, visits: int, table: LossTable, fit: wiring.CableFit, problem: Problem, rng: Rng
 ) -> None:
-    """Move each layout on in place, and fill in its chain's loss and cable. With no visits, only that."""
+    """Anneal each layout in place, and fill in its chain's loss and cable. With no visits, it only fills those in."""
     streams, turbines, lone = random_streams(len(layouts), rng), layouts.shape[1], problem.lone_power
 
     def work(part: slice) -> None:
-        # Rounding must not depend on which chains shared a thread, so each starts clean.
+        # Each chain gets new scratch space, so that its rounding cannot depend on which chains shared a thread.
         for index in range(len(layouts))[part]:
             walk = Walk(
                 layout=layouts[index].copy(),  # Threads must not share cache lines.
@@ -77,6 +70,17 @@ def anneal(
             layouts[index], chains[index] = walk.layout, own[0]
 
     problem.in_parallel(work, len(layouts))
+
+
+def compile_only(problem: Problem) -> None:
+    """A call whose arguments have the right types, and no meaning."""
+    values, response = (
+        np.zeros((tables.DISTANCES + 1, tables.BEARINGS + 2, 1)),
+        np.zeros((tables.RESPONSE_TERMS, LANES)),
+    )
+    blank = LossTable(values.astype(np.float32), 0.0, 1.0, 0, 0.0, response.astype(np.float32), 0.0)
+    fit, rng = wiring.CableFit(1.0, 0.0, 0.0, 0.0), np.random.default_rng(0)
+    anneal(problem.feasible_layout[None].copy(), np.ones(1, CHAIN), 0, blank, fit, problem, rng)
 
 
 @compiled("the annealing search")
@@ -100,13 +104,11 @@ def _price(chain: Any, cable: float) -> float:
     return float(chain.weight * max(cable - chain.free_cable, 0.0))
 
 
-def _tolerated(temperature: float, stream: Array) -> float:
-    """The largest rise in energy that the next move may cost."""
-    return -temperature * math.log(1 - uniform(stream))
-
-
 def _reshape(chain: Any, tries: int, temperature: float, walk: Walk) -> None:
-    """Try moves of the whole farm. The first and last pass score the layout as it is, which also clears rounding."""
+    """Try moves of the whole farm.
+
+    The first pass scores the layout as it is. So does the last, which readies the scratch space for single moves again.
+    """
     layout, envelope, energy = walk.layout, walk.envelope, 0.0
     for attempt in range(0 if tries else 1, tries + 2):
         is_trial = 0 < attempt <= tries
@@ -117,7 +119,7 @@ def _reshape(chain: Any, tries: int, temperature: float, walk: Walk) -> None:
         for turbine in range(len(layout)):
             loss += walk.lone.best_kw - power_on(walk.lone, candidate[turbine, 0], candidate[turbine, 1])
         cable = wiring.farm_cable(candidate, walk.fit, walk.wiring)
-        if not is_trial or loss + _price(chain, cable) < energy + _tolerated(temperature, walk.stream):
+        if not is_trial or loss + _price(chain, cable) < energy + moves.tolerated_rise(temperature, walk.stream):
             energy, chain.loss, chain.cable = loss + _price(chain, cable), loss, cable
             moves.copy(candidate, layout, len(layout))
     envelope.corners[0] = convex_hull(layout, envelope.order, envelope.hull)
@@ -134,7 +136,7 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
         if attempt:
             x, y = moves.jump(layout, ground, stream) if jumps else moves.nudge(layout, turbine, chain.stride, stream)
             x, y = moves.settle(layout, turbine, x, y, ground)
-            chain.stride *= 1.0 if jumps else 1 - 0.01 * WANTED_ACCEPTANCE
+            chain.stride *= 1.0 if jumps else 1 - moves.STRIDE_GAIN * WANTED_ACCEPTANCE
             if math.isnan(x):
                 continue
             if chain.weight > 0:
@@ -143,11 +145,11 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
         rise = new_loss - loss + _price(chain, chain.cable + longer) - _price(chain, chain.cable)
         if attempt == 0:
             loss = new_loss
-        elif rise < _tolerated(temperature, stream) and moves.move_within_limits(
+        elif rise < moves.tolerated_rise(temperature, stream) and moves.move_within_limits(
             layout, turbine, x, y, ground, walk.envelope
         ):
             loss, is_rewired = new_loss, jumps and chain.weight > 0
             chain.cable = wiring.farm_cable(layout, walk.fit, walk.wiring) if is_rewired else chain.cable + longer
-            chain.stride *= 1.0 if jumps else 1.01
-    chain.stride = min(max(chain.stride, 1e-3 * ground.spacing), 4 * ground.spacing)
+            chain.stride *= 1.0 if jumps else 1 + moves.STRIDE_GAIN
+    chain.stride = moves.bounded_stride(chain.stride, ground)
     losses.place(turbine, layout[turbine, 0], layout[turbine, 1], count, walk.table, walk.wakes)

@@ -1,4 +1,4 @@
-"""Proposals that keep the limits: for one turbine, and for the whole farm. For compiled code."""
+"""Moves of one turbine or of the whole farm that keep the limits, and the rule that accepts them. For compiled code."""
 
 from __future__ import annotations
 
@@ -20,19 +20,18 @@ from wfo.plugin import (
     onto_edge,
     uniform,
 )
-from wfo_plugins.search.anneal.wiring import distance, nearest_to
 
-CLEARANCE = 1 + 1e-7
-TURN, STRETCH, LENGTHEN, WIDEN, SHEAR, BEND, TAPER, SHIFT, LENGTHEN_SIDE, SPLAY_SIDE, BEND_SIDE, DEFORMATIONS = range(
-    12
-)
+CLEARANCE = 1 + 1e-7  # A place that is pushed onto a limit must still keep it after rounding.
+STRIDE_GAIN = 0.01  # A chain's stride grows by this share with each step that is accepted.
+TURN, STRETCH, LENGTHEN, WIDEN, SHEAR, BEND, TAPER, SHIFT, LENGTHEN_SIDE, SPLAY_SIDE, BEND_SIDE = range(11)
+DEFORMATIONS = BEND_SIDE + 1
 
 
 class Envelope(NamedTuple):
-    """A convex outline that holds the farm and keeps the area and length limits."""
+    """A convex outline that holds the farm and keeps the area and length limits. A move inside it needs no new hull."""
 
     hull: Array
-    corners: Array  # One number.
+    corners: Array  # The number of the hull's corners, in an array so that compiled code can change it.
     trial: Array
     order: Array
 
@@ -43,11 +42,34 @@ def envelope_for(turbines: int) -> Envelope:
     )
 
 
+def tolerated_rise(temperature: float, stream: Array) -> float:
+    """Metropolis's rule: a move is accepted if it raises the energy by less than this random amount."""
+    return -temperature * math.log(1 - uniform(stream))
+
+
+def bounded_stride(stride: float, ground: Ground) -> float:
+    return min(max(stride, 1e-3 * ground.spacing), 4 * ground.spacing)
+
+
+def distance(layout: Array, turbine: int, x: float, y: float) -> float:
+    return math.sqrt((layout[turbine, 0] - x) ** 2 + (layout[turbine, 1] - y) ** 2)
+
+
+def nearest_to(layout: Array, skip: int, x: float, y: float) -> int:
+    nearest, least = skip, math.inf
+    for other in range(len(layout)):
+        squared = (layout[other, 0] - x) ** 2 + (layout[other, 1] - y) ** 2
+        if squared < least and other != skip:
+            nearest, least = other, squared
+    return nearest
+
+
 def signed(stream: Array) -> float:
     return 2 * uniform(stream) - 1
 
 
 def nudge(layout: Array, turbine: int, stride: float, stream: Array) -> tuple[float, float]:
+    """A place near by: mostly well within the stride, and now and then three strides away."""
     size = stride * (0.15 + 3 * uniform(stream) ** 3)
     return layout[turbine, 0] + size * signed(stream), layout[turbine, 1] + size * signed(stream)
 
@@ -171,7 +193,7 @@ def _axes(layout: Array) -> tuple[float, float, float, float, float]:
 
 
 def _scales(trial: Array, ground: Ground, envelope: Envelope) -> tuple[float, float]:
-    """Factors along and across that restore spacing, length and area, so that a farm can slide along its limits."""
+    """How to scale a deformed farm, along and across, so that it keeps its spacing, length and area again."""
     corners = convex_hull(trial, envelope.order, envelope.trial)
     closest = math.inf
     for turbine in range(max(ground.fixed, 1), len(trial)):

@@ -11,24 +11,28 @@ from typing import NamedTuple
 import numpy as np
 
 from wfo.plugin import Array, Population, Problem, Rng
-from wfo_plugins.search.anneal import chain
-from wfo_plugins.search.anneal.surrogate import Surrogate
+from wfo_plugins.search.anneal_shape import chain
+from wfo_plugins.search.anneal_shape.surrogate import Surrogate
+from wfo_plugins.search.annealing.rounds import CABLE_SHARE_OF_ENERGY, Period, log_uniform
 
-SCREEN_TEMPERATURE = (0.012, 0.012)
-KEEP_TEMPERATURE = (0.012, 0.06)
-MELT_TEMPERATURE = (0.05, 0.4)
-REFINE_TEMPERATURE = (0.006, 0.08)
-FILL_TEMPERATURE = (0.0005, 0.004)
-WEIGHT_RANGE = (0.04, 60.0)  # Times the baseline's loss per metre of cable.
+# The ranges from which chains draw their first temperatures.
+SCREEN_TEMPERATURE = (0.012, 0.012)  # The same for all, so that the shapes are compared fairly.
+KEEP_TEMPERATURE = (0.012, 0.06)  # Turbines shift, but rows and outlines survive.
+MELT_TEMPERATURE = (0.05, 0.4)  # The shape dissolves, so a chain can find one that no initializer draws.
+REFINE_TEMPERATURE = (0.006, 0.08)  # From mending a good farm's details to rebuilding a part of it.
+FILL_TEMPERATURE = (0.0005, 0.004)  # The farm only stretches or shrinks towards its new length of cable.
+WEIGHT_RANGE = (0.04, 60.0)  # Times the loss per metre of cable: from the front's power end to its cable end.
 SCREENED_A_CHAIN = 6
-CABLE_SHARE_OF_ENERGY = 0.3
+# A farm takes shape while it is warm, so most of a round cools it only to SLOW_COOLING. The rest freezes it.
 SLOW_COOLING, QUENCH, QUENCH_FROM = 0.04, 0.003, 0.85
 
 
 class Round(NamedTuple):
     layouts: Array
     chains: Array  # Records of `chain.CHAIN`.
-    temperature: Array  # Each chain's first, in kW.
+    temperature: Array  # Each chain's first, in kW. Empty once the round is over.
+    directional: bool  # Whether its chains use the directional table, and not the pair table.
+    period: Period = Period()
 
 
 def cooling(share: float) -> float:
@@ -75,24 +79,6 @@ def _best_for(weights: Array, scored: Population) -> Array:
     return scored.layouts[taken]
 
 
-def turned_like(shapes: Array, front: Population, rng: Rng) -> Array:
-    """Most of the shapes, turned to about the bearing that some layout of the front has found."""
-
-    def centred(layouts: Array) -> tuple[Array, Array]:
-        points = (layouts - layouts.mean(axis=1, keepdims=True)) @ [1, 1j]
-        return points, np.angle((points**2).sum(axis=1)) / 2
-
-    (points, bearings), (_, found) = centred(shapes), centred(front.layouts)
-    turns = (
-        rng.choice(found, len(shapes))
-        - bearings
-        + rng.normal(0, 0.07, len(shapes))
-        + np.pi * rng.integers(2, size=len(shapes))
-    )
-    points = points * np.exp(1j * turns * (rng.random(len(shapes)) < 0.6))[:, None]
-    return shapes.mean(axis=1, keepdims=True) + np.stack([points.real, points.imag], axis=-1)
-
-
 def refine(pool: Population, count: int, front: Population, surrogate: Surrogate, directional: bool, rng: Rng) -> Round:
     """Each chain reheats one of the best layouts for its weight, whichever chain found it."""
     weights = _weights(count, front, surrogate.problem, rng)
@@ -109,6 +95,7 @@ def fill(count: int, front: Population, surrogate: Surrogate, directional: bool,
     rise, run = np.diff(front.power_mw)[gaps], np.diff(front.cable_km)[gaps]
     starts = gaps + rng.integers(2, size=count)
     wanted_km = front.cable_km[gaps] + run * rng.uniform(0.1, 0.9, count)
+    # Cable up to the wanted length is free, and beyond it too dear to pay.
     weights = 4 * np.maximum(rise / run, np.ptp(front.power_mw) / np.ptp(front.cable_km))
     begun = _round(front.layouts[starts], np.zeros(count), FILL_TEMPERATURE, surrogate, directional, rng)
     begun.chains["weight"] = weights
@@ -117,13 +104,17 @@ def fill(count: int, front: Population, surrogate: Surrogate, directional: bool,
 
 
 def lower_ends_of_gaps(front: Population, count: int, rng: Rng, preference: float = 2.0) -> Array:
-    """Random gaps of a front, with odds of their width to the power of `preference`."""
+    """The rows below gaps of the front, drawn at random. A gap's odds are its width to the power of `preference`."""
     widths = np.hypot(*(np.diff(front.costs, axis=0) / np.ptp(front.costs, axis=0)).T) ** preference
     return np.asarray(rng.choice(len(widths), count, p=widths / widths.sum()))
 
 
 def _weights(count: int, front: Population, problem: Problem, rng: Rng) -> Array:
-    """kW that a metre of cable is worth: none, the front's own slopes, and a broad range."""
+    """For each chain, the kW that a metre of cable is worth.
+
+    A sixth get none, to push the front's power end. Most others get about the front's slope at some gap, and the rest
+    are drawn from a broad range, to reach where the front has no layouts yet.
+    """
     if problem.power_only:
         return np.zeros(count)
     loss_mw = max(problem.case.ideal_power_mw() - front.power_mw[-1], 1e-9)
@@ -137,11 +128,6 @@ def _weights(count: int, front: Population, problem: Problem, rng: Rng) -> Array
     return np.asarray(broad)
 
 
-def log_uniform(bounds: tuple[float, float], count: int, rng: Rng) -> Array:
-    """One draw from each of `count` equal parts of the range, shuffled."""
-    return np.asarray(bounds[0] * (bounds[1] / bounds[0]) ** ((rng.permutation(count) + rng.random(count)) / count))
-
-
 def _round(
     layouts: Array, weights: Array, temperatures: tuple[float, float], surrogate: Surrogate, directional: bool, rng: Rng
 ) -> Round:
@@ -149,4 +135,4 @@ def _round(
     chains["loss"], chains["cable"] = surrogate.assess(layouts, directional, rng)
     chains["weight"], chains["stride"] = weights, surrogate.problem.ground.spacing / 4
     energy = np.abs(chains["loss"]) + CABLE_SHARE_OF_ENERGY * weights * chains["cable"] + 1e-6
-    return Round(layouts, chains, energy / layouts.shape[1] * log_uniform(temperatures, len(layouts), rng))
+    return Round(layouts, chains, energy / layouts.shape[1] * log_uniform(temperatures, len(layouts), rng), directional)

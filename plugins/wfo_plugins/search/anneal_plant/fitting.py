@@ -8,19 +8,19 @@ from __future__ import annotations
 import numpy as np
 
 from wfo.plugin import Array, Population, Problem
-from wfo_plugins.search.anneal.plant import wakes
-from wfo_plugins.search.anneal.plant.table import KNOTS, USUAL_DEFICIT, Deficits, Fit
-from wfo_plugins.search.anneal.surrogate import true_us
+from wfo_plugins.search.anneal_plant import wakes
+from wfo_plugins.search.anneal_plant.table import KNOTS, USUAL_DEFICIT, Deficits, Fit
+from wfo_plugins.search.annealing.rounds import true_us
 
 EXPONENTS = (1.0, 1.25, 1.5, 1.75, 2.0, 2.3, 2.6, 3.0)
-PROBE_US, LEAST_PROBES = 100_000, 40  # For each layout.
-# How firmly the relay is held to 0, and each factor to 1, where the farms say little of them.
+PROBE_US, LEAST_PROBES = 100_000, 40  # For each layout, as many wind directions are probed as this time allows.
+# Ridge weights: they pull the relay to 0 and each factor to 1, where the sample says little about them.
 FIRMNESS = np.array([0.03, *np.full(len(KNOTS), 0.3)])
 LIMITS = np.array([[-4.0, *np.full(len(KNOTS), 0.6)], [4.0, *np.full(len(KNOTS), 1.5)]])
 
 
 def fitted(problem: Problem, deficits: Deficits, sample: Population) -> Fit:
-    """Its shape, from each farm's loss in each wind direction; then its scale, from the loss in the run's own case."""
+    """The fit's shape comes from each farm's loss in each wind direction, and its scale from the loss over the rose."""
     count = len(deficits.directions_deg)
     probes = int(np.clip(PROBE_US / true_us(problem) * len(problem.case.rose().directions), LEAST_PROBES, count))
     probed = np.arange(probes) * count // probes
@@ -39,7 +39,7 @@ def true_loss_kw(problem: Problem, layouts: Array, turbine_power_kw: Array) -> f
 
 
 def _losses_kw(problem: Problem, deficits: Deficits, layout: Array, probed: Array) -> Array:
-    """The farm's, if all the wind came from each of these directions."""
+    """The farm's loss if all the wind came from one direction, for each of those that are `probed`."""
     turned = (layout - layout[0]) @ [1, 1j] * np.exp(1j * np.radians(deficits.directions_deg[probed]))[:, None]
     power = problem.turbine_power_kw(np.stack([turned.real, turned.imag], axis=2), deficits.from_north)
     return np.asarray((deficits.from_north.lone_power_kw(problem.case.turbine) - power).sum(axis=1))

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wfo.plugin import Array, spanning_tree
+from wfo_plugins.search.annealing.moves import distance, nearest_to
 
 MOST_LINKS = 8  # A minimum spanning tree in the plane has at most six at a point.
 
@@ -63,12 +64,8 @@ def farm_cable(layout: Array, fit: CableFit, wiring: Wiring) -> float:
     return fit.tree * tree + fit.star * star
 
 
-def distance(layout: Array, turbine: int, x: float, y: float) -> float:
-    return math.sqrt((layout[turbine, 0] - x) ** 2 + (layout[turbine, 1] - y) ** 2)
-
-
 def cable_change(layout: Array, turbine: int, x: float, y: float, rewire: bool, fit: CableFit, wiring: Wiring) -> float:
-    """An upper bound on the change: the turbine keeps its links, or with `rewire` takes new ones."""
+    """At most this much more cable is needed if the turbine keeps its links, or with `rewire` may take new ones."""
     old_x, old_y = layout[turbine, 0], layout[turbine, 1]
     kept = dropped = 0.0
     for slot in range(wiring.degree[turbine]):
@@ -102,12 +99,3 @@ def _joining(layout: Array, turbine: int, x: float, y: float, wiring: Wiring) ->
             link = distance(layout, other, layout[nearest, 0], layout[nearest, 1])
             length = min(length, reach + distance(layout, other, x, y) - link)
     return length
-
-
-def nearest_to(layout: Array, skip: int, x: float, y: float) -> int:
-    nearest, least = skip, math.inf
-    for other in range(len(layout)):
-        squared = (layout[other, 0] - x) ** 2 + (layout[other, 1] - y) ** 2
-        if squared < least and other != skip:
-            nearest, least = other, squared
-    return nearest

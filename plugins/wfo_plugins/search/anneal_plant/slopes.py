@@ -7,13 +7,13 @@ import numpy as np
 
 from wfo.plugin import Array, PowerMap, Problem, Scores
 
-STEP = 0.002
+STEP = 0.002  # The share by which a figure is changed, to see how the utility responds.
 PROBE_NODES, MAP_NODES = 33, 641  # Along each side. Sand waves are far finer than anything else that a utility sees.
-STEEPEST = 300.0  # Times the farm's power for each metre of its cable.
+STEEPEST = 300.0  # The most that a metre is worth, in kW for each MW that the farm gives per metre of its cable.
 
 
 def cable_weight(problem: Problem, one: Scores) -> float:
-    """For a metre of the cheapest cable, at one layout."""
+    """The kW that a metre of the cheapest cable is worth, at `one` layout."""
     extras = {name: one.extras[name] * (1 + STEP) for name in ("cable_eur", "electrical_loss") if name in one.extras}
     longer = attrs.evolve(one, cable_km=one.cable_km * (1 + STEP), extras={**one.extras, **extras})
     metres = max(float(cable_metres(problem, one)[0]), 1.0)
@@ -22,14 +22,14 @@ def cable_weight(problem: Problem, one: Scores) -> float:
 
 
 def cable_metres(problem: Problem, scores: Scores) -> Array:
-    """The networks' costs as a chain counts them."""
+    """The networks' costs, in metres of the cheapest cable."""
     if "cable_eur" not in scores.extras:
         return 1000 * scores.cable_km
     return np.asarray(scores.extras["cable_eur"] / min(kind.cost_eur_m or 1.0 for kind in problem.router.types))
 
 
 def foundation_slope(problem: Problem, one: Scores) -> float:
-    """For a euro."""
+    """The kW that a euro of foundations is worth."""
     if "foundations_eur" not in one.extras:
         return 0.0
     more_eur = STEP * float(one.extras["foundations_eur"][0]) + 1
@@ -38,7 +38,10 @@ def foundation_slope(problem: Problem, one: Scores) -> float:
 
 
 def place_probe(problem: Problem, one: Scores) -> Array:
-    """The cost of each place, all figures staying as they are. Empty for a utility that does not look at positions."""
+    """A coarse map of what the utility minds about a place itself, such as its distance from a village, in kW.
+
+    One turbine is moved around while power and cable are held as they are. Empty if the utility does not respond.
+    """
     nodes = _window(problem).nodes(PROBE_NODES)
     middle = np.square(one.layouts[0] - one.layouts[0].mean(axis=0)).sum(axis=1).argmin()
 
@@ -54,6 +57,7 @@ def place_probe(problem: Problem, one: Scores) -> Array:
 
 
 def place_cost(problem: Problem, slope: float, probe: Array) -> PowerMap:
+    """In kW: the foundation at each place, and what the `probe` found."""
     site, window = problem.case.site, _window(problem)
     if not slope or site.depth is None or site.foundations is None:
         return window._replace(kw=probe)
@@ -64,7 +68,7 @@ def place_cost(problem: Problem, slope: float, probe: Array) -> PowerMap:
 
 
 def _worth_of_kw(problem: Problem, one: Scores) -> float:
-    """Never quite zero, so that other slopes can be divided by it."""
+    """The utility's gain from a kW more. It is never quite zero, so that other slopes can be divided by it."""
     worth = problem.worth(one)
     gain = float((problem.worth(attrs.evolve(one, power_mw=one.power_mw * (1 + STEP))) - worth)[0])
     return max(gain, 1e-9 * (abs(float(worth[0])) or 1.0)) / (1000 * STEP * max(float(one.power_mw[0]), 1e-9))

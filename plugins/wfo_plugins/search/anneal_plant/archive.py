@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from wfo.plugin import Array, Population, Problem, evenly_spread, non_dominated
-from wfo_plugins.search.anneal.plant import slopes
-from wfo_plugins.search.anneal.plant.model import Farms
+from wfo_plugins.search.anneal_plant import slopes
+from wfo_plugins.search.anneal_plant.model import Farms
 
-KEPT, BEST_KEPT = 200, 16
-NEAR_SHARE = 0.75  # Of a front's layouts: those that matter, such as near the one that the utility will choose.
-NEAR_CABLE = 0.12  # That is, within this share of its cable.
+KEPT, BEST_KEPT = 200, 16  # Layouts of the front, and those of most worth.
+FRONT_SIZE, FINALISTS = 60, 6  # Of a front, or for one objective. Each is routed in full at the end, which is slow.
+NEAR_SHARE = 0.75  # Of a front's layouts come from the part that matters to the user.
+NEAR_CABLE = 0.12  # That part has those whose cable is within this share of the chosen layout's.
 
 
 class Archive(NamedTuple):
-    """`metres` is each network's cost as a chain counts it, and `worth` the utility's verdict.
-
-    `weight` is that of the chain that found it, and `baseline` the costs of the first farm.
+    """For each farm, `metres` is its network's cost in metres of the cheapest cable, `worth` the utility's score, and
+    `weight` the cable weight of the chain that found it. `baseline` has the first farm's two objectives.
     """
 
     population: Population
@@ -44,12 +44,12 @@ class Archive(NamedTuple):
         )
 
     @classmethod
-    def from_state(cls, state: Mapping[str, Array]) -> Archive:
+    def from_arrays(cls, state: Mapping[str, Array]) -> Archive:
         population = Population.from_state(state, "archive")
         farms = Farms(population.layouts, state["archive.to"], state["archive.frames"])
         return cls(population, farms, *(state[f"archive.{name}"] for name in cls._fields[2:]))
 
-    def to_state(self) -> dict[str, Array]:
+    def to_arrays(self) -> dict[str, Array]:
         own = {"to": self.farms.to, "frames": self.farms.frames, **dict(zip(self._fields[2:], self[2:], strict=True))}
         return self.population.to_state("archive") | {f"archive.{name}": values for name, values in own.items()}
 
@@ -64,15 +64,19 @@ class Archive(NamedTuple):
         both = Archive(population, farms, metres, worth, weight, self.baseline)
         return both.take(np.union1d(both.front(KEPT), both.best(BEST_KEPT)))
 
+    def finalists(self, most: int) -> Population:
+        return self.population.take(self.front(min(most, FRONT_SIZE)) if self.has_front else self.best(FINALISTS))
+
     @property
     def has_front(self) -> bool:
+        """With a single objective, both costs are the same."""
         return bool((self.population.costs[:, 0] != self.population.costs[:, 1]).any())
 
     def best(self, count: int) -> Array:
         return np.asarray(np.unique(-self.worth, return_index=True)[1][:count])
 
     def matters(self, rows: Array) -> Array:
-        """Of a front's rows: those near the best, and those that beat the baseline on both counts."""
+        """Which of a front's rows are near the utility's choice, or beat the baseline in both power and cable."""
         costs = self.population.costs[rows]
         is_near = np.abs(costs[:, 1] / costs[self.worth[rows].argmax(), 1] - 1) <= NEAR_CABLE
         return np.asarray(is_near | (costs < self.baseline).all(axis=1))

@@ -9,16 +9,18 @@ import numpy as np
 
 from wfo.lanes import fill, load, store, total
 from wfo.plugin import Array, aligned, choose
-from wfo_plugins.search.anneal.tables import BEARINGS, DISTANCES, LANES, RESPONSE_TERMS, LossTable
+from wfo_plugins.search.anneal_shape.tables import BEARINGS, DISTANCES, RESPONSE_TERMS, LossTable
+from wfo_plugins.search.annealing.look_up import interpolated, locate
+from wfo_plugins.search.annealing.probes import LANES
 
 
 class Wakes(NamedTuple):
     east: Array  # Each turbine's place, from the origin.
     north: Array
-    row: Array  # Where each falls in the table, seen from a trial place.
-    turn: Array
+    row: Array  # Each turbine's distance from the place being tried, in rows of the table.
+    turn: Array  # Its direction from there, in steps of the table.
     sums: Array  # (turbines, directions): the wakes on each turbine.
-    own: Array  # The wakes that a trial place casts, summed; twice over, so that it can be turned.
+    own: Array  # The tried place's wakes, summed by direction. It runs on past north, to be read from any start.
     corner: Array  # Where each turbine's four table entries begin.
     origin: Array
 
@@ -73,7 +75,7 @@ def place(turbine: int, x: float, y: float, count: int, table: LossTable, wakes:
 
 
 def loss_with(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> float:
-    """The loss with a removed turbine at this place, give or take a constant."""
+    """The loss if the removed turbine stood at this place, but for a constant that is the same for every place."""
     _look_from(turbine, x, y, count, table, wakes)
     loss = 0.0
     if table.directions == 0:
@@ -105,12 +107,7 @@ def _look_from(turbine: int, x: float, y: float, count: int, table: LossTable, w
     """Where in the table each other turbine falls, seen from a place."""
     turns = table.directions if table.directions else 2 * BEARINGS
     for start in range(0, count, LANES):
-        east = load(wakes.east, start, LANES) - (x - wakes.origin[0])
-        north = load(wakes.north, start, LANES) - (y - wakes.origin[1])
-        row = (0.5 * math.log(east**2 + north**2 + 1e-6) - table.log_nearest) * table.rows_per_log
-        store(wakes.row, start, min(max(row, 0.0), DISTANCES - 1.0))
-        # The wind direction that carries this place's wake straight onto the other turbine.
-        turn = (math.atan2(east, north) + (math.pi - table.first_direction)) * (turns / (2 * math.pi))
+        turn = locate(start, x, y, DISTANCES, turns, table, wakes)
         period = turns if table.directions else BEARINGS
         turn = choose(turn < 0.0, turn + period, choose(turn >= period, turn - period, turn))
         store(wakes.turn, start, min(max(turn, 0.0), period - 1e-4))
@@ -126,15 +123,11 @@ def _look_from(turbine: int, x: float, y: float, count: int, table: LossTable, w
 
 def _term(other: int, start: int, table: LossTable, wakes: Wakes) -> Any:
     """The wake on another turbine, for one run of directions."""
-    corner, next_phase = wakes.corner[other] + start, table.values.shape[2]
-    next_row = table.values.shape[1] * next_phase
-    near, far = load(table.values, corner, LANES), load(table.values, corner + next_row, LANES)
-    near += wakes.turn[other] * (load(table.values, corner + next_phase, LANES) - near)
-    far += wakes.turn[other] * (load(table.values, corner + next_row + next_phase, LANES) - far)
-    return near + wakes.row[other] * (far - near)
+    return interpolated(table.values, wakes.corner[other] + start, wakes.row[other], wakes.turn[other])
 
 
 def _response(sums: Any, start: int, table: LossTable) -> Any:
+    """The power that a turbine loses to these sums of wakes, for one run of directions."""
     root = min(math.sqrt(max(sums, 0.0)), table.deepest)
     loss = load(table.response, (RESPONSE_TERMS - 1) * table.response.shape[1] + start, LANES) * root
     for term in range(RESPONSE_TERMS - 2, -1, -1):
@@ -161,5 +154,5 @@ def _repeat_own(table: LossTable, wakes: Wakes) -> None:
 
 
 def _felt(start: int, table: LossTable, wakes: Wakes) -> Any:
-    """The wakes that a turbine feels are those that it casts in the opposite wind."""
+    """The wakes on the tried place. Turbines are alike, so these equal the wakes that it casts in the opposite wind."""
     return load(wakes.own, start + table.directions // 2, LANES)

@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from wfo.plugin import Array, Ground, Problem, is_allowed, onto_edge
+from wfo_plugins.search.annealing.moves import CLEARANCE
 
-CLEARANCE = 1 + 1e-7
-MARGIN_M = 1e-3
+MARGIN_M = 1e-3  # Layouts are written to the millimetre.
+MOST_PUSHES = 3  # Enough to slide into a corner between two limits.
 FREE, ROWS, GRID = range(3)
 ZONE, DOMAIN, GROUP = range(3)
 
 
 class Cells(NamedTuple):
-    """The site cut by its zones and its parts. Empty if there is only one of each."""
+    """The pieces into which zones and exclusions cut the site, as polygons. Empty if it is all one piece."""
 
     edges: Array
     first_edge: Array
@@ -28,7 +29,7 @@ class Limits(NamedTuple):
     squeeze: Array  # See `Site.squeeze`.
     cells: Cells
     counts_zones: bool
-    anchors: Array
+    anchors: Array  # The places from which `max_move` counts.
     max_move: float
     pattern: int
     substation_room: float
@@ -65,7 +66,7 @@ def _cells(problem: Problem) -> Cells:
 
 
 def cell_at(cells: Cells, x: float, y: float) -> int:
-    """-1 if it is in none."""
+    """The cell that holds a place, or -1 if none does."""
     for cell in range(len(cells.first_edge) - 1):
         inside = False
         for edge in range(cells.first_edge[cell], cells.first_edge[cell + 1]):
@@ -85,7 +86,7 @@ def settled(
     A pattern's `frame` is a node of its lattice, a step along a row, and a step to the next row.
     """
     ground, squeeze = limits.ground, limits.squeeze
-    for _ in range(3):
+    for _ in range(MOST_PUSHES):
         if limits.pattern != FREE:
             x, y = _snapped(x, y, frame, limits.pattern == GRID)
         if len(limits.anchors):
@@ -115,6 +116,7 @@ def settled(
 
 
 def _snapped(x: float, y: float, frame: Array, along_too: bool) -> tuple[float, float]:
+    """The place moved onto the nearest row, and with `along_too` onto the nearest node of that."""
     east, north = x - frame[0, 0], y - frame[0, 1]
     area = frame[1, 0] * frame[2, 1] - frame[1, 1] * frame[2, 0]
     rows = (frame[1, 0] * north - frame[1, 1] * east) / area

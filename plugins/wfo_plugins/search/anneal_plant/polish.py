@@ -1,34 +1,36 @@
 """The last gains, on the true model.
 
-The table is off by a little, and annealing finds where. So the true model is asked for its slope at
-each turbine of the best farm, and cold chains go on with the table corrected by that, each held to
-its own distance. The true model then picks among them.
+Annealing exploits the table's small errors. So the true model's gradient is measured at the best farm, and cold chains
+go on with the table corrected by it, each kept within a different distance. The true model then picks among them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from wfo.plugin import Array, Rng
-from wfo_plugins.search.anneal import polish as free_polish
-from wfo_plugins.search.anneal.plant import rounds
-from wfo_plugins.search.anneal.plant.archive import KEPT, Archive
-from wfo_plugins.search.anneal.plant.chain import CHAIN
-from wfo_plugins.search.anneal.plant.model import Farms, Model
+from wfo_plugins.search.anneal_plant import rounds
+from wfo_plugins.search.anneal_plant.archive import KEPT, Archive
+from wfo_plugins.search.anneal_plant.chain import CHAIN, Correction
+from wfo_plugins.search.anneal_plant.model import Farms, Model
+from wfo_plugins.search.annealing import variants
 
-SLOPE_STEP = 0.035  # In spacings.
-REACHES = np.array([0.02, 0.05, 0.12, 0.3])  # Likewise.
-HEAT = (3e-4, 3e-5)
+SLOPE_STEP = 0.035  # Of the finite differences, in spacings: well above float32's noise, and well below a wake's width.
+REACHES = np.array([0.02, 0.05, 0.12, 0.3])  # How far each chain's turbines may go, in spacings.
+HEAT = (3e-4, 3e-5)  # Shares of a turbine's loss: so cold that a chain only goes downhill.
 SWEEPS = 25
 
-IDLE = {
-    "polish.layouts": np.zeros((0, 0, 2)),
-    "polish.to": np.zeros(0),
-    "polish.frames": np.zeros(0),
-    "polish.misfits": np.zeros(0),
-}
+
+class Gradient(NamedTuple):
+    """A gradient being measured, which on a large farm takes several steps.
+
+    `misfits` are the table's errors so far: at the farm itself, then with each coordinate shifted in turn.
+    """
+
+    farm: Farms = Farms(np.zeros((0, 0, 2)), np.zeros(0), np.zeros(0))
+    misfits: Array = np.zeros(0)
 
 
 def cost_us(model: Model) -> float:
@@ -36,10 +38,10 @@ def cost_us(model: Model) -> float:
 
 
 def step(
-    state: Mapping[str, Array], archive: Archive, microseconds: float, model: Model, rng: Rng
-) -> tuple[dict[str, Array], Farms | None]:
-    """Measure more of the slopes; once they are whole, also return the farms that follow from them."""
-    farm, misfits = Farms(*(state[f"polish.{name}"] for name in Farms._fields)), state["polish.misfits"]
+    gradient: Gradient, archive: Archive, microseconds: float, model: Model, rng: Rng
+) -> tuple[Gradient, Farms | None]:
+    """Measure more of the gradient; once it is whole, also return the farms that follow from it."""
+    farm, misfits = gradient
     if not len(misfits):
         farm = archive.farms.take(archive.best(1))
     layout, spacing = farm.layouts[0], model.problem.ground.spacing
@@ -47,28 +49,28 @@ def step(
     trials = layout.ravel() + SLOPE_STEP * spacing * (shifts[:, None] == np.arange(1, layout.size + 1))
     misfits = np.append(misfits, model.misfit_kw(trials.reshape(len(shifts), -1, 2)))
     if len(misfits) <= layout.size:
-        return {f"polish.{name}": column for name, column in (*farm._asdict().items(), ("misfits", misfits))}, None
+        return Gradient(farm, misfits), None
     slope = (misfits[1:] - misfits[0]).reshape(-1, 2) / (SLOPE_STEP * spacing)
     springs = np.sqrt(np.square(slope).sum(axis=1).mean()) / (2 * spacing * REACHES)
-    corrections = np.array([np.column_stack([layout, slope, np.full(len(layout), spring)]) for spring in springs])
+    corrections = [Correction(layout.copy(), slope, float(spring)) for spring in springs]
     chains = np.zeros(len(REACHES), CHAIN)
     chains["weight"], chains["stride"] = rounds.own_weight(archive, model), spacing / 20
     chains["place_share"] = not model.problem.power_only
     heat = np.outer(np.full(len(chains), model.loss_kw(layout) / len(layout) + 1e-6), HEAT)
-    return IDLE, model.anneal(
+    return Gradient(), model.anneal(
         farm.take(np.zeros(len(chains), int)), chains, heat, SWEEPS * model.sweep_us, rng, corrections
     )
 
 
-def blind_moves(archive: Archive, count: int, model: Model, rng: Rng) -> Farms | None:
-    """Those that no chain makes: of a whole farm with no boundary, and swaps of unlike turbines."""
+def unchained_moves(archive: Archive, count: int, model: Model, rng: Rng) -> Farms | None:
+    """Moves that no chain makes: deforming a whole farm that has no boundary, and swapping unlike turbines."""
     problem, site, found = model.problem, model.problem.case.site, []
     if site.boundary is None and not site.special_limits:
         farms = archive.farms.take(rng.choice(np.append(archive.front(KEPT), archive.best(1).repeat(8)), count))
-        found.append(farms._replace(layouts=free_polish.varied(farms.layouts, True, problem, rng)))
+        found.append(farms._replace(layouts=variants.varied(farms.layouts, True, problem, rng)))
     if problem.case.is_mixed and site.max_move_m is None:
         farms = archive.farms.take(archive.best(1).repeat(count))
-        layouts = free_polish.swapped(farms.layouts, problem, rng)
+        layouts = variants.swapped(farms.layouts, problem, rng)
         for layout, before, to in zip(layouts, farms.layouts, farms.to, strict=True):
             if len(pair := np.flatnonzero((layout != before).any(axis=1))) and to.any():
                 to[pair] = to[pair[::-1]]

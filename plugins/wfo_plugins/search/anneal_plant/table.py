@@ -1,9 +1,10 @@
 """One wake's deficit at each of the rose's own directions, measured through the run's wake model.
 
-A wake touches a turbine in few of 360 directions, so only a window around its axis is kept. As in
-the directional table, powers of the deficits add up, and a fitted curve turns each sum into a loss.
-A turbine in a wake also casts another wake than a free one: above rated power a deeper one, and with
-added turbulence a shorter one. The *relay* is what that costs the turbines behind it.
+A wake touches a turbine in few of 360 directions, so only a window around its axis is kept. The deficits on a turbine
+are raised to a power and added up, and a fitted curve turns each sum into a loss.
+
+A turbine that stands in a wake casts a different wake from a free one: deeper if the wind is above rated, and shorter
+if turbulence is added. What that difference costs the turbines behind it is called the *relay*.
 """
 
 from __future__ import annotations
@@ -14,18 +15,18 @@ from typing import NamedTuple
 import numpy as np
 
 from wfo.plugin import Array, Problem, aligned
-from wfo_plugins.search.anneal import tables
+from wfo_plugins.search.annealing import probes
+from wfo_plugins.search.annealing.probes import DEEPEST_DEFICIT, LANES
 
-LANES = 16
 DISTANCES = 112
-LEAST_DIRECTIONS, MOST_DIRECTIONS = 48, 360
-ANGLE_STEP_DEG = 0.125
-TERMS = 4
+LEAST_DIRECTIONS, MOST_DIRECTIONS = 48, 360  # A window is read LANES at a time, and must not wrap onto itself.
+ANGLE_STEP_DEG = 0.125  # Between phases. Fine enough to place the edge of a distant wake within a rotor.
+TERMS = 4  # Of the polynomial that turns summed wakes into a loss.
 RELAY = TERMS  # The row of a response that follows its terms.
 FAINT = 3e-4  # A deficit that counts as none.
-USUAL_DEFICIT, DEEPEST_DEFICIT = 0.15, 0.55
+USUAL_DEFICIT = 0.15  # The relay is measured at this depth of wake.
 DEPTHS = DEEPEST_DEFICIT * np.linspace(0, 1, 200)[1:] ** 2
-KNOTS = (0.0, 0.1, 0.2, 0.35, DEEPEST_DEFICIT)
+KNOTS = (0.0, 0.1, 0.2, 0.35, DEEPEST_DEFICIT)  # The depths at which a fit may correct the loss.
 
 
 class Fit(NamedTuple):
@@ -39,35 +40,35 @@ class Fit(NamedTuple):
 
     @classmethod
     def from_array(cls, stored: Array) -> Fit:
-        """A checkpoint may hold the exponent and the scale alone."""
+        """An older checkpoint holds the exponent and the scale alone."""
         values = [*stored.tolist(), *cls().to_array()[len(stored) :].tolist()]
         return cls(values[0], values[1], values[2], tuple(values[3:]))
 
 
 class WindowTable(NamedTuple):
-    values: Array  # (DISTANCES + 1, phases + 1, width), by log distance and by the part of a step off a direction.
-    runs: Array  # By distance: how many sets of lanes the window needs.
+    values: Array  # By log distance, phase (the part of a step between two directions) and place in the window.
+    runs: Array  # By distance: the window's width, in runs of LANES directions.
     log_nearest: float
     rows_per_log: float
     directions: int
     first_direction: float  # In radians.
-    # (2, TERMS + 1, padded): loss in kW as a polynomial in a sum's root, and the relay; also in the opposite wind.
+    # For the wind and its opposite, by direction: the loss in kW as a polynomial in a sum's root, then the relay.
     response: Array
-    deepest: float  # That root goes no higher.
+    deepest: float  # The greatest root for which the polynomial holds.
 
 
 class Deficits:
     def __init__(self, problem: Problem) -> None:
         turbine, rose = problem.case.turbine, problem.case.rose()
-        self._radii = tables.distances(problem, DISTANCES)
-        self._first, self._count, shares = tables.even_directions(rose, LEAST_DIRECTIONS, MOST_DIRECTIONS)
+        self._radii = probes.distances(problem, DISTANCES)
+        self._first, self._count, shares = probes.even_directions(rose, LEAST_DIRECTIONS, MOST_DIRECTIONS)
         self.directions_deg = self._first + np.arange(self._count) * 360 / self._count
-        self.from_north = tables.from_north(rose, turbine)
-        self._losses = tables.losses_by_state(turbine, rose, DEPTHS) @ shares
-        self._losses_from_north = tables.losses_by_state(turbine, self.from_north, DEPTHS).sum(axis=1)
+        self.from_north = probes.from_north(rose, turbine)
+        self._losses = probes.losses_by_state(turbine, rose, DEPTHS) @ shares
+        self._losses_from_north = probes.losses_by_state(turbine, self.from_north, DEPTHS).sum(axis=1)
         self._phases = math.ceil(360 / self._count / ANGLE_STEP_DEG)
         angles = np.arange(self._count * self._phases // 4 + 1) * 360 / self._count / self._phases
-        self._beside = tables.deficits_behind(problem, self._radii, angles)
+        self._beside = probes.deficits_behind(problem, self._radii, angles)
         self._beside[self._beside < FAINT] = 0
         self._beside[-1] = 0
 
@@ -87,7 +88,7 @@ class Deficits:
         terms = np.linalg.lstsq(roots[:, None] ** np.arange(1, TERMS + 1) * trust, losses * trust, rcond=None)[0]
         usual = np.searchsorted(DEPTHS, USUAL_DEFICIT)
         relay = fit.relay * self._losses[usual] / DEPTHS[usual]
-        # A turbine's roots in opposite winds make one product, which counts for both.
+        # The relay is the product of a turbine's roots in two opposite winds, so both winds' factors apply to it.
         fitted = fit.scale * np.vstack([terms, relay + np.roll(relay, count // 2)])
         response = aligned((2, TERMS + 1, (count // LANES + 3) * LANES))
         response[0] = fitted[:, np.arange(response.shape[2]) % count]

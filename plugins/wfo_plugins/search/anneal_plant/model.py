@@ -4,28 +4,28 @@ from __future__ import annotations
 
 import math
 import weakref
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wfo.plugin import Array, Population, Problem, Rng, random_streams
-from wfo_plugins.search.anneal import moves
-from wfo_plugins.search.anneal.plant import chain, fitting, slopes, table, wakes
-from wfo_plugins.search.anneal.plant.limits import limits_of
-from wfo_plugins.search.anneal.surrogate import true_us
+from wfo_plugins.search.anneal_plant import chain, fitting, slopes, table, wakes
+from wfo_plugins.search.anneal_plant.limits import limits_of
+from wfo_plugins.search.annealing.rounds import true_us
 
-# Rough microseconds. They are constants, because a seed must give the same result on a busy machine.
+# Rough microseconds: for trying a place; for each other turbine; for each direction; and for a round of the router.
 TRY_US, PAIR_US, DIRECTION_US, ROUND_US = 0.3, 0.016, 0.0006, 3.5
+# Turbines move for a block of sweeps, and then the router catches up. A block is long beside the Python around it.
 SWEEPS_A_BLOCK, LEAST_BLOCK_US, ROUTER_SHARE = 4, 6000, 0.15
-FIRST_ROUNDS_A_TURBINE = 12
-ROUTER_HEAT = (0.02, 0.3)  # In distances from a turbine to its nearest.
+FIRST_ROUNDS_A_TURBINE = 12  # Of the router, for a farm that has no network yet.
+ROUTER_HEAT = (0.02, 0.3)  # The bounds of the router's temperature, in distances from a turbine to its nearest.
 
 _measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyDictionary()
 
 
 class Farms(NamedTuple):
-    """Layouts, each with its network's `to` and its pattern's frame. A `to` of zeros is no network yet."""
+    """Layouts, each with its network as `Network.to` has it, and its pattern's lattice. Zeros stand for none yet."""
 
     layouts: Array
     to: Array
@@ -43,26 +43,40 @@ class Farms(NamedTuple):
         return Farms(*map(np.concatenate, zip(self, other, strict=True)))
 
 
-class Model:
-    """`state` has the table's `Fit`, and what the utility makes of each place."""
+class Calibration(NamedTuple):
+    """What the true model and the utility were found to say."""
 
-    def __init__(self, problem: Problem, state: Mapping[str, Array]) -> None:
+    wake_fit: Array  # A `table.Fit`.
+    foundation_slope: Array  # kW for a euro of foundations.
+    place_probe: Array  # See `slopes.place_probe`.
+
+
+class Model:
+    """The energy that chains minimise, and the time that they take."""
+
+    def __init__(self, problem: Problem, calibration: Calibration) -> None:
         self.problem, known = problem, _known(problem)
-        if known.get("fit") != (fit := table.Fit.from_array(state["wake_fit"])):
+        if known.get("fit") != (fit := table.Fit.from_array(calibration.wake_fit)):
             known["fit"], known["table"] = fit, known["deficits"].table(fit)
         if "limits" not in known:
             known["limits"], feasible = limits_of(problem), problem.feasible_layout
-            known["place_cost"] = slopes.place_cost(problem, float(state["foundation_slope"]), state["place_probe"])
+            known["place_cost"] = slopes.place_cost(
+                problem, float(calibration.foundation_slope), calibration.place_probe
+            )
             known["spread"] = sum(np.std(some.kw) for some in (problem.lone_power, known["place_cost"]) if some.kw.size)
             loss = fitting.true_loss_kw(problem, feasible[None], problem.power_kw(feasible[None], "full"))
             known["weight"] = max(loss + known["spread"] * len(feasible), 1.0) / max(self.rough_metres(feasible), 1.0)
-        # How much places differ, for the whole farm; and the baseline's loss for each metre of its cable.
+        # The scales of temperatures and of weights: how much places differ, and the baseline's loss per metre of cable.
         self.place_spread_kw, self.usual_weight = known["spread"] * problem.case.turbines, known["weight"]
         self.table, self.limits, self.place_cost = known["table"], known["limits"], known["place_cost"]
         self.true_us = true_us(problem)
         turbines = problem.case.turbines
         self.try_us = TRY_US + PAIR_US * turbines + DIRECTION_US * self.table.directions
         self.sweep_us = (chain.TRIES_A_VISIT + 4) * self.try_us * turbines / (1 - ROUTER_SHARE)
+
+    def has_frame(self, farms: Farms) -> Array:
+        """With a pattern, a farm cannot be annealed until it has a lattice."""
+        return np.asarray(farms.frames.any(axis=(1, 2)) | (self.problem.case.site.pattern is None))
 
     def losses_kw(self, layout: Array) -> Array:
         return wakes.losses_kw(layout, self.table)
@@ -71,12 +85,12 @@ class Model:
         return float(self.losses_kw(layout).sum())
 
     def lone_kw(self, layouts: Array) -> Array:
-        """With no wakes of ours, give or take a constant."""
+        """Each layout's power with none of its own wakes, but for a constant."""
         lone = self.problem.lone_power
         return lone.at(layouts).sum(axis=1) if lone.kw.size else np.zeros(len(layouts))
 
     def misfit_kw(self, layouts: Array) -> Array:
-        """The true loss of each layout less this model's, give or take a constant."""
+        """The true loss of each layout less this model's, but for a constant."""
         quick_kw = self.lone_kw(layouts) - [self.loss_kw(layout) for layout in layouts]
         return np.asarray(quick_kw - self.problem.power_kw(layouts, "full").sum(axis=1))
 
@@ -91,7 +105,7 @@ class Model:
         temperatures: Array,
         microseconds: float,
         rng: Rng,
-        corrections: Array | None = None,
+        corrections: Sequence[chain.Correction] = (),
     ) -> Farms:
         """Each chain cools from the first of its two temperatures to the second. Its stride is changed in place."""
         farms, streams = farms.take(np.arange(len(chains))), random_streams(len(chains), rng)
@@ -104,7 +118,7 @@ class Model:
             for index in range(len(chains))[part]:
                 own = chains[index : index + 1].copy()
                 heats = np.geomspace(temperatures[index, 0], temperatures[index, 1], 2 * blocks + 1)[1::2]
-                correction = np.zeros((0, 5)) if corrections is None else corrections[index]
+                correction = corrections[index] if corrections else chain.Correction()
                 self._run(farms.take(index), own, heats, (visits, rounds), correction, streams[index])
                 chains[index] = own[0]
 
@@ -112,7 +126,13 @@ class Model:
         return farms
 
     def _run(
-        self, farm: Farms, own: Array, temperatures: Array, block: tuple[int, int], correction: Array, stream: Array
+        self,
+        farm: Farms,
+        own: Array,
+        temperatures: Array,
+        block: tuple[int, int],
+        correction: chain.Correction,
+        stream: Array,
     ) -> None:
         problem, turbines, weight = self.problem, len(farm.layouts), float(own["weight"][0])
         (visits, rounds), has_network = block, bool(farm.to.any())
@@ -120,19 +140,8 @@ class Model:
         low, high = np.multiply(ROUTER_HEAT, routing.link_m)
         if weight > 0 and not has_network:
             problem.router.join(routing, FIRST_ROUNDS_A_TURBINE * turbines, high / 2, stream)
-        walk = chain.Walk(
-            layout=routing.layout,
-            substations=routing.substations,
-            frame=farm.frames,
-            routing=routing,
-            wakes=wakes.wakes_for(turbines, self.table),
-            lone=problem.lone_power,
-            place_cost=self.place_cost,
-            correction=correction,
-            limits=self.limits,
-            envelope=moves.envelope_for(turbines),
-            stream=stream,
-        )
+        walk = chain.walk_for(problem, routing, farm.frames, self.table, self.place_cost, self.limits, stream)
+        walk = walk._replace(correction=correction)
         for temperature in temperatures.tolist():
             wakes.set_up(walk.layout, walk.wakes)
             chain.visit_all(own, visits, temperature, walk)
@@ -146,7 +155,7 @@ def wake_fit(problem: Problem, sample: Population) -> Array:
 
 
 def _known(problem: Problem) -> dict[Any, Any]:
-    """What follows from the problem and the first state alone is kept beside the problem, and not in checkpoints."""
+    """A cache of the tables and maps. They follow from the problem and the calibration, so no checkpoint holds them."""
     if problem not in _measured:
         _measured[problem] = {"deficits": table.Deficits(problem)}
     return _measured[problem]

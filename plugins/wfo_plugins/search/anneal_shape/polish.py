@@ -1,0 +1,31 @@
+"""Small moves judged by the true model, which the tables only approximate."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wfo.plugin import Array, Operators, Population, Problem, Rng
+from wfo_plugins.search.annealing.variants import swapped, varied
+
+
+def climb(layout: Array, power_mw: float, count: int, problem: Problem, operators: Operators, rng: Rng) -> Population:
+    """Try `count` moves of one layout, then the best of them together."""
+    copies = layout[None].repeat(count, axis=0)
+    singles = problem.evaluate(varied(copies, False, problem, rng), "full")
+    swaps = problem.evaluate(swapped(copies[: 1 + count // 4], problem, rng), "full") if problem.case.is_mixed else None
+    gainers = np.argsort(-singles.power_mw, kind="stable")[: (singles.power_mw > power_mw).sum()]
+    together, stages = layout.copy(), []
+    for gainer in gainers:
+        moved = (singles.layouts[gainer] != layout).any(axis=1) & (together == layout).all(axis=1)
+        together[moved] = singles.layouts[gainer][moved]
+        stages.append(together.copy())
+    # Moves that each gain may spoil one another, so every third stage of adding them up is tried.
+    mixed = np.concatenate(
+        [np.reshape(stages[:0:-3], (-1, *layout.shape)), varied(copies[: 1 + count // 8], True, problem, rng)]
+    )
+    singles = singles if swaps is None else singles.join(swaps)
+    return singles.join(problem.evaluate(operators.repair(mixed, layout[None].repeat(len(mixed), axis=0), rng), "full"))
+
+
+def compile_only(problem: Problem) -> None:
+    varied(problem.feasible_layout[None].copy(), True, problem, np.random.default_rng(0))
