@@ -17,7 +17,7 @@ INPUT_FAULT, INTERRUPTED = 2, 130
 
 class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr)  # Looked up each time: a progress bar redirects it.
+        print(record.getMessage(), file=sys.stderr)  # Look up stderr each time: a progress bar replaces it.
 
 
 def _dispatch(arguments: list[str]) -> None:

@@ -1,4 +1,4 @@
-"""The commands."""
+"""The commands of `wfo`. Their docstrings are the help text, and each imports what it needs only when it runs."""
 
 from __future__ import annotations
 
@@ -200,7 +200,7 @@ def list_plugins(as_json: AsJson = False) -> None:
 
 
 def _loaded(case: str | None, options: dict[str, Any]) -> wfo.Case:
-    """The case, from the options that describe it; they are taken out of `options`."""
+    """Load the case and print its summary. The options that describe the case are removed from `options`."""
     loaded = wfo.load_case(case, **{name: options.pop(name) for name in shared.SITE if name in options})
     _say(loaded)
     return loaded
@@ -224,6 +224,6 @@ def _show(result: wfo.Result, as_json: bool) -> None:
 
 @contextlib.contextmanager
 def _only_results_on_stdout() -> Iterator[None]:
-    """Whatever a plugin prints must not spoil --json."""
+    """Send all printing to standard error meanwhile, so that a plugin's prints cannot corrupt the output of --json."""
     with contextlib.redirect_stdout(sys.stderr):
         yield

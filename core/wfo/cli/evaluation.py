@@ -12,7 +12,11 @@ from wfo.results.result import Result
 
 
 def show_appraisal(result: Result, as_json: bool, main: int) -> None:
-    """Of several layouts, JSON has all in a list, and the `main` one at its top level."""
+    """Print an evaluation as a table with a column for each layout, or as JSON.
+
+    The JSON has the figures of layout number `main` at its top level. If there are several layouts, it also lists them
+    all under "layouts".
+    """
     each = {label: _figures(one) for label, one in result.alternatives.items()} or {"": _figures(result)}
     first = next(iter(each.values()))
     if as_json:
@@ -56,7 +60,10 @@ def _figures(result: Result) -> dict[str, Any]:
 
 
 def _rows(figures: dict[str, Any], is_alone: bool) -> Iterator[tuple[str, str]]:
-    """A name that stands twice ends in a mark the second time."""
+    """The label and text of each row for one layout. With `is_alone`, the rows also name the models used.
+
+    Labels serve as keys, so those of cost parts end in "#" to keep them apart from other rows. The "#" is not printed.
+    """
     spacing, energy = figures["min_spacing_m"], figures["energy_gwh"]
     models = f"{figures['wake']} wake, {figures['superposition']} superposition{', blockage' * figures['blockage']}"
     yield "turbines", f"{figures['turbines']}"

@@ -20,7 +20,7 @@ GROUPS = {
     "Plugins": "settings plugin",
 }
 LAST_GROUP = "Running and output"
-FEW_OPTIONS = 12
+FEW_OPTIONS = 12  # A command with no more parameters than this lists its options in one group.
 
 
 class GroupedCommand(TyperCommand):
@@ -43,7 +43,10 @@ class GroupedCommand(TyperCommand):
 
 
 def _choices(hook: str | None) -> str:
-    """Those that are installed, so they are looked up only when help is shown."""
+    """The help's sentence on a hook's installed plugins and its default; empty if the option is not a hook.
+
+    The plugins are looked up here, and not where the option is declared, so that only showing help pays for it.
+    """
     if hook not in PLUGIN_HELP:
         return ""
     from wfo.registry.catalogue import registry

@@ -1,4 +1,4 @@
-"""`wfo list-plugins`."""
+"""The output of `wfo list-plugins`."""
 
 from __future__ import annotations
 

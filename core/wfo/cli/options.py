@@ -135,7 +135,10 @@ FIGURES: Group = {"format": _option(str, "png|svg|pdf", "The figures' format (de
 
 
 def taking(*groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command these options and --plugin. Those that the user gave arrive as keywords."""
+    """A decorator that adds these groups of options, and --plugin, to a command.
+
+    The command receives as keywords only the options that the user gave.
+    """
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         def run(**given: Any) -> None:

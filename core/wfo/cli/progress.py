@@ -1,4 +1,4 @@
-"""Live progress on standard error: a bar on a terminal, a line now and then in a log."""
+"""Live progress on standard error: a bar if that is a terminal, and otherwise a line now and then."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A run's or a comparison's result, for people or as JSON."""
+"""Printing the result of a run or a comparison, as tables or as JSON."""
 
 from __future__ import annotations
 

@@ -18,8 +18,10 @@ from wfo.results.standings import MEASURES, Standings
 from wfo.scoring.evaluator import Evaluator
 from wfo.search.pareto import non_dominated
 
-LEAST_CHANGE = 0.002
-DEARER_SHOWN = 0.03  # Than the cheapest. The rest of a front would flatten the part that matters.
+LEAST_CHANGE = 0.002  # A measure gets a convergence chart only if it changed by more than this fraction.
+# The cost chart shows the layouts whose cost of energy is within this fraction of the lowest. Showing the whole front
+# would flatten the part that matters.
+DEARER_SHOWN = 0.03
 MEASURE_LABELS = dict(zip(MEASURES, ("Hypervolume", "Best power (MW)", "Shortest cable (km)"), strict=True))
 LONE_LABELS = dict(zip(MEASURES[1:], ("The best layout's power (MW)", "Its cable (km)"), strict=True))
 ROSE_SECTORS = 36
@@ -45,7 +47,7 @@ def wind_rose(result: Result) -> Any:
 
     case = result.case
     count = len(case.rose().directions)
-    wind = attrs.evolve(case.wind, orientation=Orientation())  # As it was given.
+    wind = attrs.evolve(case.wind, orientation=Orientation())  # Directions as given, not turned to the map's grid.
     rose = wind.full_rose(case.mean_turbine, case.turbulence, ROSE_SECTORS if count > ROSE_SECTORS else case.directions)
     directions, sector = np.unique(rose.direction_deg, return_inverse=True)
     width = np.diff(directions, append=directions[0] + 360).min(initial=30)
@@ -73,7 +75,7 @@ def wind_rose(result: Result) -> Any:
 
 
 def telling_measures(result: Result) -> list[str]:
-    """Those that the search moved by enough to be worth a chart."""
+    """The names of the measures that changed enough during the search to be worth a convergence chart."""
     histories = [run.history for run in result.standings.entrants] if result.standings else [result.history]
     rows = [row for history in histories for row in history]
     measures = MEASURES if len(result.front) > 1 else MEASURES[1:]

@@ -1,4 +1,4 @@
-"""What the report's script shows: every layout with its turbines, cables and costs, and the site beneath them."""
+"""The data for the report's interactive map and chart: every layout with its cables and costs, and the site."""
 
 from __future__ import annotations
 
@@ -16,11 +16,17 @@ from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.scores import HOURS_A_YEAR, Scores
 
-NEAR_CABLE, LEAST_IN_VIEW = 0.25, 8  # The chart opens on layouts within this share of the chosen one's cable.
+# The front's chart first shows only the layouts whose cable length is within this fraction of the chosen layout's, but
+# no fewer than this many.
+NEAR_CABLE, LEAST_IN_VIEW = 0.25, 8
 
 
 def explorer_data(result: Result) -> dict[str, Any]:
-    """`farms` are the front's, then the baseline, then the alternatives. Places are in km from the `origin`."""
+    """The object that the scripts in templates/ know as `data`. Positions are in km from its `origin`.
+
+    `farms` lists the layouts of the front, then the baseline, then the chosen layout of each alternative. For an
+    evaluation, it lists just the evaluated layouts.
+    """
     case, site, front = result.case, result.case.site, result.front
     if result.is_evaluation:
         shown = result.alternatives or {"Layout": result}
@@ -61,6 +67,7 @@ def explorer_data(result: Result) -> dict[str, Any]:
 
 
 def _farms(result: Result, scores: Scores, mapped: Case) -> list[dict[str, Any]]:
+    """An entry of `farms` for each layout. All entries share one map, whose origin is that of the case `mapped`."""
     case, evaluator = scores.case, Evaluator(scores.case, result.recipe, blockage=result.blockage)
     power_kw, gross_kw = evaluator.turbine_power_kw(scores.layouts), case.lone_power_kw(scores.layouts)
     types = [case.types[kind].name for kind in case.own_types(scores.layouts.shape[1])] * case.is_mixed

@@ -14,10 +14,11 @@ from wfo.scoring.evaluator import Evaluator
 from wfo.search.pareto import evenly_spread
 
 GALLERY_LAYOUTS = 5
-MAP_POINTS = 160_000
+MAP_POINTS = 160_000  # Pixels of the wake map. Beyond 100 turbines, it gets fewer in proportion.
 
 
 def gallery(result: Result, evaluator: Evaluator) -> Any:
+    """Small maps of the baseline and of a few layouts spread along the front, including the chosen one."""
     from matplotlib.collections import LineCollection
 
     case, front, baseline = result.case, result.front, result.baseline
@@ -63,6 +64,10 @@ def gallery(result: Result, evaluator: Evaluator) -> Any:
 
 
 def wake_map(result: Result, evaluator: Evaluator) -> Any:
+    """The wind speed around the chosen layout, in the main wind direction.
+
+    The free wind has the speed at which a lone turbine gives its mean power.
+    """
     case, rose = result.case, result.case.rose("search")
     direction = case.wind.orientation.on_grid(case.wind.main_direction_deg)
     nearest = np.abs((rose.direction_deg - direction + 180) % 360 - 180).argmin()

@@ -1,4 +1,4 @@
-"""The report: one page that needs no network, and its figures as files."""
+"""Rendering report.html, and writing its figures as separate files."""
 
 from __future__ import annotations
 
@@ -23,9 +23,8 @@ from wfo.search.history import Yardstick
 
 PAGE = "report.html"
 FIGURE_FORMATS = ("png", "svg", "pdf")
-FOLDERS = re.compile(
-    r"(?<![^\s'(])(?:/|[A-Za-z]:\\)(?:[^\s/\\]{1,255}+[/\\])++"
-)  # The author's, which a client need not see.
+# Matches the folders of an absolute path. They are cut from warnings, since a report's readers need not see them.
+FOLDERS = re.compile(r"(?<![^\s'(])(?:/|[A-Za-z]:\\)(?:[^\s/\\]{1,255}+[/\\])++")
 
 
 def write_report(folder: Place | Result, format: str = "png") -> list[Path]:

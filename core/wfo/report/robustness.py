@@ -17,7 +17,8 @@ from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
 
 FINE_DIRECTIONS = 360
-MOST_FOR_BLOCKAGE = 400  # Turbines: it computes every pair several times.
+# Larger farms than this many turbines skip the blockage check, which computes every pair several times.
+MOST_FOR_BLOCKAGE = 400
 
 
 class Check(NamedTuple):
@@ -36,7 +37,7 @@ def at_fine_directions(result: Result) -> Check:
 
 
 def models(case: Case, recipe: Recipe) -> list[tuple[Case, Recipe, bool]]:
-    """Each with whether it has blockage. The run's own is first."""
+    """The models to check with, each as (case, recipe, whether to add blockage). The run's own model is first."""
     found = [(case, recipe, False)]
     if len(case.rose().directions) != FINE_DIRECTIONS:
         found.append((attrs.evolve(case, directions=FINE_DIRECTIONS), recipe, False))

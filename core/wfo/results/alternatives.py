@@ -1,4 +1,4 @@
-"""Results side by side: of several counts, turbines or layouts."""
+"""Alternatives: results for several numbers of turbines, turbine types or given layouts, set side by side."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from wfo.results.result import Result
 
 
 def labels_of(cases: Sequence[Case]) -> list[str]:
-    """What tells them apart."""
+    """A unique label for each case: its number of turbines, and the turbine's name if the cases differ in that."""
     has_one_turbine = len({case.turbine.name for case in cases}) == 1
     return distinct(
         [f"{case.turbines} {'turbines' if has_one_turbine else f'of {case.turbine.name}'}" for case in cases]
@@ -22,6 +22,7 @@ def labels_of(cases: Sequence[Case]) -> list[str]:
 
 
 def distinct(labels: Sequence[str]) -> list[str]:
+    """The labels made unique, by adding " (2)", " (3)" and so on to repeats."""
     return [
         f"{label} ({labels[:place].count(label) + 1})" if label in labels[:place] else label
         for place, label in enumerate(labels)
@@ -29,7 +30,7 @@ def distinct(labels: Sequence[str]) -> list[str]:
 
 
 def best_of(results: Mapping[str, Result]) -> Result:
-    """The one whose chosen layout the utility likes most, with them all as its alternatives."""
+    """The result whose chosen layout the utility scores best, with all the results attached as its alternatives."""
     first = next(iter(results.values()))
     values = [
         Decision.of(first.recipe, result.front.take([result.chosen]), first.baseline, Caps()).values[0]

@@ -1,4 +1,4 @@
-"""The cost of energy and its parts, whichever utility made the choice."""
+"""The cost of energy and its parts. Every result reports them, even if its utility does not choose by cost."""
 
 from __future__ import annotations
 
@@ -18,7 +18,10 @@ PRICE_FACTORS = (0.5, 2.0)
 
 
 class PriceCase(NamedTuple):
-    """The best layout of a front, and its cost of energy, with one part of the costs scaled."""
+    """One sensitivity test: the layout that would be best if one `part` of the costs were multiplied by `factor`.
+
+    `solution` is that layout's row of the front, and `cost_eur_kwh` is its cost of energy at the changed price.
+    """
 
     part: str
     factor: float
@@ -28,11 +31,13 @@ class PriceCase(NamedTuple):
 
 @attrs.frozen
 class Costing:
+    """Cost figures for layouts, worked out by a utility plugin that has a cost model."""
+
     utility: Any
 
     @classmethod
     def of(cls, recipe: Recipe, case: Case) -> Costing:
-        """By the run's utility if that knows costs; else by the case's; else by the default."""
+        """Use the first utility that has a cost model: the run's, then the case's, then the default one."""
         for utility in (recipe.build("utility"), model_recipe(case.plugins, case.settings, {}).build("utility")):
             if knows_costs(utility):
                 return cls(utility)
@@ -48,7 +53,10 @@ class Costing:
         return guard.numbers("utility", self.utility, "score", (len(scores),), scores, baseline)
 
     def breakdowns(self, scores: Scores, baseline: Scores) -> list[dict[str, Any]]:
-        """For each layout, fit for JSON. Costs are present values; parts of zero are left out."""
+        """Each layout's cost of energy, its costs by part, and its energy from gross to net, as plain values for JSON.
+
+        Costs are present values. A cost, or a loss after the wakes, is left out if it is zero for every layout.
+        """
         costs, values, rows = self._parts("costs_eur", scores), self._asked("value_eur", scores), []
         energy = {"gross": scores.aep_gwh / (1 - scores.wake_loss)}
         energy["wakes"] = energy["gross"] * scores.extras.get("own_wake_loss", scores.wake_loss)
@@ -67,6 +75,7 @@ class Costing:
         return rows
 
     def price_cases(self, front: Scores, baseline: Scores, admitted: Array) -> list[PriceCase]:
+        """Halve and double each part of the costs in turn, and find the best of the `admitted` layouts each time."""
         costs, found = self._parts("costs_eur", front), []
         total, cost = sum(costs.values()), self.cost_eur_kwh(front, baseline)
         value = self._asked("value_eur", front) if self.utility.maximise else None
@@ -80,6 +89,7 @@ class Costing:
         return found
 
     def _asked(self, method: str, scores: Scores) -> Any:
+        """Call one of the utility's optional methods. Returns None if the utility lacks it."""
         return guard.call("utility", self.utility, method, scores) if hasattr(self.utility, method) else None
 
     def _parts(self, method: str, scores: Scores) -> dict[str, Array]:

@@ -17,7 +17,11 @@ from wfo.scoring.scores import Scores
 
 
 def utility_recipe(recipe: Recipe, case: Case, name: str | None) -> Recipe:
-    """The run's own utility with its parameters; or another, with any that the case sets for it."""
+    """A recipe that holds only the utility called `name`, or the run's own utility if `name` is None.
+
+    A utility that is the run's own, or related to it as `npv` is to `project`, keeps the run's parameters. Any other
+    takes the parameters that the case sets for it.
+    """
     if name is not None and recipe.is_akin("utility", registry().find("utility", name)):
         recipe = recipe.choosing("utility", name)
     elif name is not None:
@@ -27,6 +31,8 @@ def utility_recipe(recipe: Recipe, case: Case, name: str | None) -> Recipe:
 
 @attrs.frozen
 class Caps:
+    """Upper limits on the farm's length and on its cable. They narrow the choice from a front, not the search."""
+
     max_length_km: float | None = None
     max_cable_km: float | None = None
 
@@ -34,6 +40,7 @@ class Caps:
         return self.admit_among([front])
 
     def admit_among(self, fronts: Sequence[Scores]) -> Array:
+        """A mask of the layouts that are within the caps, over all the fronts in order. It is an error if none is."""
         admitted = np.ones(sum(map(len, fronts)), bool)
         for label, cap in (("length", self.max_length_km), ("cable", self.max_cable_km)):
             if cap is not None:

@@ -28,12 +28,13 @@ from wfo.search.history import Snapshot
 
 @attrs.frozen(eq=False, kw_only=True)
 class Result:
-    """A front by rising cable, the baseline, and the chosen layout, all on the full rose.
+    """A front sorted by rising cable length, the baseline, and the chosen layout, all scored on the full wind rose.
 
-    `finished` is false if the search was stopped early. A run has a `history`; a comparison has
-    `standings`, and its front is the merged one. An evaluation has neither. Of several counts, turbines or
-    layouts, this is the chosen one, and `alternatives` has them all by name. `picked_search` names the search to
-    which `anneal` handed the case.
+    `finished` is false if the search was stopped early. A single run has a `history`. A comparison has `standings`, and
+    its front is merged from all its runs. An evaluation has neither.
+
+    If several numbers of turbines, turbine types or layouts were tried, this result is the chosen one, and
+    `alternatives` holds all of them by label. `picked_search` names the search to which `anneal` handed the case.
     """
 
     front: Scores
@@ -64,7 +65,7 @@ class Result:
 
     @property
     def network(self) -> Network | None:
-        """The chosen layout's, if the cable plugin makes them."""
+        """The chosen layout's cable network, or None if the cable plugin does not design networks."""
         return self.front.networks[self.chosen] if self.front.networks else None
 
     @property

@@ -1,4 +1,8 @@
-"""How the algorithms of a comparison did against each other."""
+"""How the algorithms of a comparison did against each other.
+
+An algorithm's *share* is the fraction of the merged front of all runs that its runs found, measured by length along the
+front.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,7 @@ from wfo.search.budget import Budget
 from wfo.search.history import Snapshot
 from wfo.search.pareto import front_shares
 
-MOMENTS = 40
+MOMENTS = 40  # The number of intervals at which shares are computed over the course of a comparison.
 MEASURES = ("hypervolume", "best_power_mw", "shortest_cable_km")
 
 
@@ -31,7 +35,7 @@ class Entrant:
 
 @attrs.frozen(eq=False)
 class Standings:
-    """`owners` has, for each layout of the merged front, the entrant that found it."""
+    """The runs of a comparison. For each layout of the merged front, `owners` is the index of the run that found it."""
 
     entrants: tuple[Entrant, ...]
     owners: tuple[int, ...]
@@ -49,9 +53,10 @@ class Standings:
         return [entrant for entrant in self.entrants if entrant.algorithm == algorithm and entrant.history]
 
     def table(self) -> list[dict[str, Any]]:
-        """A row an algorithm: its share of the front of all runs, then median, least and most over its seeds.
+        """A row for each algorithm: its share, and the median, minimum and maximum of each measure over its seeds.
 
-        `p_value` is that of a rank test of its hypervolumes against the leader's.
+        `seed_share` is its share when only the runs with the same seed are merged. `p_value` comes from a rank test of
+        its hypervolumes against those of the `leader`, with Holm's correction.
         """
         scored = [entrant for entrant in self.entrants if entrant.history]
         by_seed = {
@@ -103,11 +108,11 @@ class Standings:
 
     @property
     def clock(self) -> str:
-        """The field of a snapshot in which the budget is counted."""
+        """The `Snapshot` field that serves as the time axis: "generation" or "seconds", to match the budget."""
         return "seconds" if self.budget.generations is None else "generation"
 
     def shares_over_time(self) -> tuple[Array, Array]:
-        """Moments on the `clock`, and each algorithm's share at each: (moments, algorithms)."""
+        """Evenly spaced times in the unit of `clock`, and the shares at those times, of shape (times, algorithms)."""
         scored = [entrant for entrant in self.entrants if entrant.history]
         moments = np.linspace(0, max(getattr(run.history[-1], self.clock) for run in scored), MOMENTS + 1)
         return moments, np.array([self._shares(scored, moment) for moment in moments])

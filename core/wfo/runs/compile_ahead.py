@@ -1,7 +1,7 @@
-"""Compiling a run's loops in a second process, while the first compiles those that it needs at once.
+"""A helper process that compiles the kernels that a run needs later, while the main process compiles the first ones.
 
-They meet in the disk cache. The second starts only when the cache lacks something, and whatever goes
-wrong in it, the first then does for itself.
+The main process picks up the helper's work from the disk cache. The helper starts only if a kernel is missing from that
+cache. Its failures are ignored, because the main process compiles whatever is still missing.
 """
 
 from __future__ import annotations
@@ -53,11 +53,15 @@ def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> I
 
 
 def _tasks(job: Job, has_report: bool) -> Iterator[Callable[[], object]]:
-    """What the first process comes to last; then, if a core is idle, the report's."""
+    """Calls whose only purpose is to trigger compilation.
+
+    First come the kernels that the main process is slow to reach. Then come the report's, at the lowest priority, so
+    that they use only an idle core.
+    """
     evaluator = Evaluator(job.case, job.recipe, threads=1)
     problem, pair = Problem(evaluator, job.objective == "power"), job.case.layout[None]
     search = job.recipe.build("search")
-    if evaluator.router is not None:  # The first process is busy with the router for long.
+    if evaluator.router is not None:  # Compiling the router keeps the main process busy for a long time.
         yield lambda: evaluator.turbine_power_kw(pair)
         yield lambda: job.recipe.build("repair").repair(pair, pair, problem, np.random.default_rng(0))
     if hasattr(search, "warm_ups"):

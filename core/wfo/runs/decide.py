@@ -1,4 +1,4 @@
-"""Choosing again from a folder's front."""
+"""Choosing another layout from a stored front, with a new utility, prices or caps, and without searching again."""
 
 from __future__ import annotations
 
@@ -24,9 +24,10 @@ def decide(
     max_length: float | str | None = None,
     max_cable: float | str | None = None,
 ) -> Result:
-    """Choose again from a folder's front, and keep the choice there.
+    """Choose a layout again from a folder's front, and save the new choice in the folder.
 
-    Caps are in km. Earlier prices and caps stay unless they are replaced; "none" lifts a cap.
+    `max_length` and `max_cable` are caps in km: only layouts within them can be chosen. Earlier prices and caps stay
+    unless they are replaced; "none" lifts a cap.
     """
     stored, result = Folder(folder), load_result(folder)
     record, caps = stored.record(), result.decision.caps

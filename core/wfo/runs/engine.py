@@ -1,4 +1,8 @@
-"""The loop that drives any search plugin."""
+"""The loop that drives any search plugin.
+
+One call of the plugin's `step` is a *generation*. Now and then the engine takes a *snapshot* of the front, for the
+run's history.
+"""
 
 from __future__ import annotations
 
@@ -25,15 +29,19 @@ from wfo.search.pareto import evenly_spread, non_dominated
 from wfo.search.population import Population
 from wfo.search.problem import Problem
 
+# A snapshot is taken after each 1/SNAPSHOTS of the budget, and whenever the number of generations has grown by the
+# factor SNAPSHOT_GROWTH, which covers the start of a run more closely.
 SNAPSHOTS = 40
 SNAPSHOT_GROWTH = 1.5
-# A front from the search rose is thinned before it is rescored, and not rescored too often.
+# If a search uses the quicker search rose, each snapshot must be scored again on the full rose. To keep that cheap, it
+# is thinned to this many layouts, and snapshots are at least this many evaluations apart.
 SNAPSHOT_LAYOUTS = 32
 SNAPSHOT_EVALUATIONS = 4000
 SCORE_DECIMALS = 6
 
 
 def _clock() -> float:
+    """A time in seconds that leaves out compilation, which does not count against the budget."""
     return time.perf_counter() - Compiled.seconds_spent
 
 
@@ -50,10 +58,14 @@ class Engine:
         self.yardstick = Yardstick.of(self.baseline)
 
     def is_finished(self, now: Checkpoint | None) -> bool:
+        """Whether the budget is spent. A time budget counts as spent once less than half a generation is left."""
         return now is not None and self.job.budget.share(now.generation, now.seconds + now.step_seconds / 2) >= 1
 
     def advance(self, now: Checkpoint | None, pause: Callable[[Checkpoint], bool]) -> Checkpoint:
-        """Go on, or start, until the budget is spent or `pause` says so after a generation."""
+        """Search from the checkpoint `now`, or from the start if that is None, and return the latest checkpoint.
+
+        The search ends when the budget is spent, or when `pause`, which is called after each generation, returns true.
+        """
         now = self._start() if now is None else now
         rng = np.random.default_rng()
         rng.bit_generator.state = dict(now.rng)
@@ -135,7 +147,7 @@ class Engine:
         return scores.take(non_dominated(np.column_stack([-scores.power_mw, scores.cable_km])))
 
     def _routed(self, layouts: Array) -> Scores:
-        """Without any layout whose cables cannot be laid, as long as some can."""
+        """Score the layouts with their cables. Layouts that cannot be cabled are dropped; it is an error if all are."""
         if not self.evaluator.has_networks:
             return self.evaluator.score(layouts)
 

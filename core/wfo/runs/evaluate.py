@@ -38,11 +38,11 @@ def evaluate(
     utility: str | None = None,
     out: Place | None = None,
 ) -> Scores:
-    """Score layouts, (n, turbines, 2) or (turbines, 2) in metres; by default the case's own.
+    """Score layouts of shape (n, turbines, 2) or (turbines, 2), in metres; by default the case's own layout.
 
-    `settings` maps "hook.parameter" to a value. A layout that breaks a limit is scored all the same.
-    `blockage` adds the slowing of the wind ahead of each rotor, and takes about a hundred times as long.
-    With `out`, a folder gets a report of them side by side, and the costs by `utility`.
+    `settings` maps "hook.parameter" to a value. A layout that breaks a limit is scored all the same. `blockage` adds
+    the slowing of the wind ahead of each rotor, and takes about a hundred times as long. If `out` names a folder, a
+    report is written there that shows the layouts side by side, with costs from `utility`.
     """
     models = {"wake": wake, "superposition": superposition, "cable": cable, "utility": utility}
     recipe = model_recipe(checked_case(case).plugins, case.settings, models).setting(settings)
@@ -65,7 +65,10 @@ def appraise(
     out: Place | None = None,
     **models: str | None,
 ) -> Result:
-    """The first case's own layout as a result, with all of them as its alternatives if there are several."""
+    """Score and cost each case's own layout, and return the first case's result.
+
+    If there are several cases, all their results are attached to it as its alternatives.
+    """
     folder, results = None if out is None else Folder(out), {}
     if folder:
         require_empty(folder.path)

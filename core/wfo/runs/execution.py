@@ -66,7 +66,7 @@ def conclude(engine: Engine, now: Checkpoint, folder: Folder | None) -> Result:
 
 
 def kept_caps(record: Mapping[str, Any], front: Scores) -> Caps:
-    """The caps of an earlier decision, if the new front has a layout within them."""
+    """The caps on length and cable from an earlier `wfo decide`. They are dropped if no layout of `front` fits them."""
     caps = Caps(**record.get("caps", {}))
     try:
         caps.admit(front)

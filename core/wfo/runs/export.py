@@ -20,8 +20,9 @@ def export(
 ) -> list[Path]:
     """Write a solution (by default the chosen one) in the user's coordinates, and return the files' paths.
 
-    They go into the run's folder, unless `out` names the main file; that one must not exist yet.
-    With no `format`, it follows from the ending of `out`, or else is CSV.
+    The files go into the run's folder, unless `out` gives the path of the main file. With `out`, an existing file with
+    other content is never overwritten. If `format` is not given, it follows from the extension of `out`, or else is
+    CSV.
     """
     exporter = registry().find("exporter", format or _format_of(out))()
     (stored, result) = stored_result(folder)

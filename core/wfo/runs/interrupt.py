@@ -1,4 +1,4 @@
-"""Ctrl-C as a request to stop after the generation under way."""
+"""Turning Ctrl-C into a request to stop once the current generation ends."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What is to be run, and for how long."""
+"""The full description of one run: its case, plugins, budget, seed and objective."""
 
 from __future__ import annotations
 

@@ -33,10 +33,11 @@ def optimize(
     """Search for the front of power against cable, and choose from it.
 
     The options are those of `wfo run`; `settings` maps "hook.parameter" to a value, and `time` is
-    seconds or text such as "10m". Nothing is written unless `out` gives a folder, or a function
-    from a suggested name to one. Ctrl-C ends early with the front so far.
+    seconds or text such as "10m". Nothing is written unless `out` is given: either a folder, or a
+    function that takes a suggested name and returns a folder. Ctrl-C ends early with the front so far.
 
-    A case with `alternatives` gets a search for each, which share the time, and the best is returned.
+    If the case has `alternatives` (several numbers or types of turbine), each is searched with an equal part of the
+    time, and the best result is returned.
     """
     operators = {
         "breeding": breeding,

@@ -34,7 +34,10 @@ class RunOptions(TypedDict, total=False):
 
 
 def taking_run_options(function: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
-    """Spell out a function's `**options`: help() shows each, each has its default, and no other is taken."""
+    """Replace `**options` in a function's signature by the keywords of `RunOptions`.
+
+    So help() lists them, each one arrives with its default, and an unknown keyword is refused.
+    """
     signature = inspect.signature(function)
     shared = (
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=DEFAULTS.get(name))

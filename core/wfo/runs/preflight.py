@@ -21,7 +21,7 @@ SPECIAL_LIMITS = {
 
 
 def check_pairing(case: Case, recipe: Recipe, objective: str = "both") -> None:
-    """Refuse a search that would not keep one of the case's limits, and models that are no good for one."""
+    """Refuse a search that cannot keep one of the case's limits, or a utility or cable plugin unfit for searching."""
     for limit in case.site.special_limits:
         if limit not in getattr(recipe.build("search"), "keeps", ()):
             raise InputError(
@@ -64,7 +64,11 @@ def check_searchable(case: Case) -> None:
 def new_folder(
     out: Place | Callable[[str], Place] | None, name: str, kind: str, plan: Mapping[str, Any]
 ) -> Iterator[Folder | None]:
-    """If the run fails before anything is found, the folder goes again, so that the same command can be repeated."""
+    """Make the run's folder, or yield None if there is no `out`.
+
+    If faulty input ends the run before it has saved anything, the folder is removed, so that the command can be
+    repeated with the same `out`.
+    """
     if out is None:
         yield None
         return

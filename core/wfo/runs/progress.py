@@ -1,4 +1,4 @@
-"""How far a run or a comparison is, for whoever listens."""
+"""The progress report that a run or a comparison passes to its `progress` callback."""
 
 from __future__ import annotations
 
@@ -9,7 +9,10 @@ from wfo.search.history import Snapshot
 
 
 class Progress(NamedTuple):
-    """`latest` is a run's last snapshot, on the full rose."""
+    """`share` is the fraction of the budget that is spent.
+
+    `latest` is the last snapshot of the front, scored on the full rose. A comparison has none.
+    """
 
     share: float
     seconds_left: float

@@ -1,4 +1,4 @@
-"""Searching on from a folder."""
+"""Continuing a search from the checkpoints in its folder."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def resume(
     scheduler: str | None = None,
     progress: Listener | None = None,
 ) -> Result:
-    """Finish a run or a comparison that was stopped; or give it this many more generations, or this much more time."""
+    """Finish a run or a comparison that was stopped, or extend it by this many `generations` or this much `time`."""
     stored = Folder(folder)
     record = stored.record()
     if record["kind"] == "evaluation":
@@ -48,7 +48,7 @@ def resume(
 
 
 def _plan(stored: Folder, generations: int | None, time: float | str | None) -> Job | Study:
-    """What the folder is to do, with any more that it is given."""
+    """The job or study that the folder records. If more generations or time are given, its new budget is saved."""
     record = stored.record()
     with stored.reading(RECORD):
         plan = Job.from_json(record) if record["kind"] == "run" else Study.from_json(record)
@@ -63,7 +63,10 @@ def _plan(stored: Folder, generations: int | None, time: float | str | None) -> 
 
 
 def _spent(stored: Folder, plan: Job | Study) -> tuple[int, float]:
-    """How far the furthest run has come. The others of a comparison catch up, so budgets stay equal."""
+    """The generations and seconds that the most advanced run has used.
+
+    An extension counts from there for every run of a comparison, so the others catch up and all budgets stay equal.
+    """
     folders = [stored] if isinstance(plan, Job) else map(Folder, (stored.path / MEMBERS).glob("*/"))
     marks = [(now.generation, now.seconds) for folder in folders if (now := folder.checkpoint())] or [(0, 0.0)]
     return max(generation for generation, _ in marks), max(seconds for _, seconds in marks)

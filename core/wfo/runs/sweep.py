@@ -1,4 +1,4 @@
-"""A run for each number of turbines or each candidate turbine, and the choice among them."""
+"""A *sweep*: one run for each number of turbines or each candidate turbine, and the choice among their results."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ from wfo.search.budget import Budget
 
 
 def member_jobs(job: Job) -> dict[str, Job]:
-    """They share the time; a number of generations is for each. Each seeks its best layout, not a front."""
+    """A job for each of the case's alternatives, by label. Each seeks its single best layout, not a front.
+
+    A budget in seconds is divided equally among the jobs. A budget in generations applies to each in full.
+    """
     cases, objective = job.case.alternatives, "utility" if job.objective == "both" else job.objective
     budget = Budget(job.budget.generations, job.budget.seconds and job.budget.seconds / len(cases))
     members = (attrs.evolve(job, case=case, budget=budget, objective=objective) for case in cases)

@@ -1,4 +1,4 @@
-"""The default algorithm, and the two that it picks from."""
+"""The default algorithm, `anneal`, and the two annealing algorithms between which it chooses for each case."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The 13 genetic algorithms and two breedings of Kirchner-Bossi & Porté-Agel (2021, table 1)."""
+"""The 13 genetic algorithms of Kirchner-Bossi & Porté-Agel (2021, table 1).
+
+They mix the operators of two algorithms, NSGA-II and V-CEGA. A *breeding* is a crossover together with a mutation.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The yardstick for the genetic algorithms."""
+"""Random search, as a control: it shows what the genetic algorithms gain over merely drawing first layouts."""
 
 from __future__ import annotations
 

@@ -11,7 +11,8 @@ from wfo.plugin import Array, Operators, Population, Problem, Rng, Search, hooki
 from wfo_plugins.search.anneal_plant import AnnealPlant
 from wfo_plugins.search.anneal_shape import FIRST_LAYOUTS, AnnealShape
 
-# Inside a boundary, anneal-shape's coarser tables and its moves of the whole farm pay only up to this size of problem.
+# A site with a boundary goes to anneal-plant if it has more turbines or wind directions than these. Only up to this
+# size do anneal-shape's coarser tables and its moves of the whole farm pay off there.
 MOST_SHAPE_TURBINES, MOST_SHAPE_DIRECTIONS = 250, 180
 
 

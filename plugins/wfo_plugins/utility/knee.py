@@ -1,4 +1,4 @@
-"""The front's knee."""
+"""Choosing the knee of the front, beyond which more cable buys little more power."""
 
 from __future__ import annotations
 

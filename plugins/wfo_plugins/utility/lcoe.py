@@ -43,7 +43,7 @@ class Lcoe:
         return self._cost_eur_kwh(front, baseline if self.upkeep == "baseline" else front)
 
     def costs_eur(self, scores: Scores) -> dict[str, Array]:
-        """Each part's present value. As in the paper, what is built is paid for after a year."""
+        """The present value of each part of the costs. As in the paper, the investment is discounted by one year."""
         turbines = (
             TURBINE_EUR_MW * scores.rating_mw
             if self.turbine_eur is None
@@ -75,9 +75,11 @@ class Lcoe:
 
     @property
     def _annuity(self) -> float:
+        """The present value of one euro a year over the farm's life."""
         return sum((1 + self.discount_rate) ** -year for year in range(1, self.years + 1))
 
     def _cost_eur_kwh(self, scores: Scores, kept_up: Scores) -> Array:
+        """The cost of energy of `scores`, with upkeep charged on the energy of `kept_up`."""
         upkeep = self.upkeep_eur_kwh * self._delivered_kwh(kept_up) * self._annuity
         return np.asarray(
             sum((self.costs_eur(scores) | {"upkeep": upkeep}).values()) / (self._delivered_kwh(scores) * self._annuity)

@@ -1,4 +1,4 @@
-"""The front's power end."""
+"""Choosing the layout with the most power."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The front's cable end."""
+"""Choosing the layout with the least cable."""
 
 from __future__ import annotations
 

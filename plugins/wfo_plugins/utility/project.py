@@ -50,14 +50,14 @@ class Project:
         return np.asarray(sum(self.costs_eur(scores).values()) / (self._annuity * self._net_mwh(scores) * 1000))
 
     def value_eur(self, scores: Scores) -> Array | None:
-        """The net present value, if there is a price."""
+        """The net present value, or None if no price for power is set."""
         return None if self.price_eur_mwh is None else self._value_at(self.price_eur_mwh, scores)
 
     def _value_at(self, price_eur_mwh: float, scores: Scores) -> Array:
         return np.asarray(price_eur_mwh * self._net_mwh(scores) * self._annuity - sum(self.costs_eur(scores).values()))
 
     def costs_eur(self, scores: Scores) -> dict[str, Array]:
-        """Each part's present value."""
+        """The present value of each part of the costs."""
         turbines, rating_mw = scores.layouts.shape[1], scores.rating_mw
         substations = max(len(scores.networks[0].substations if scores.networks else scores.case.site.substations), 1)
         upkeep = self.upkeep_eur_mw_year * rating_mw + self.upkeep_eur_mwh * self._net_mwh(scores)
@@ -73,7 +73,7 @@ class Project:
         return {name: value + np.zeros(len(scores)) for name, value in parts.items()}
 
     def losses(self, scores: Scores) -> dict[str, Array]:
-        """Shares of the energy that are lost after the wakes, one after another."""
+        """The losses other than wakes, in order. Each is a fraction of the energy that the earlier ones leave."""
         shares = {
             "availability": 1 - self.availability,
             "array cables": scores.extras.get("electrical_loss", 0),
@@ -88,6 +88,7 @@ class Project:
 
     @property
     def _annuity(self) -> float:
+        """The present value of one euro a year over the farm's life."""
         rate = self.discount_rate
         return (1 - (1 + rate) ** -self.years) / rate if rate > 1e-9 else float(self.years)
 

@@ -1,10 +1,11 @@
-// The front's chart. It opens on the layouts around the chosen one.
+// The chart of the front: annual energy against cable length. At first it shows only the layouts near the chosen one.
 const chart = (() => {
   const svg = byId("front"), WIDTH = 380, HEIGHT = 400, LEFT = 56, BOTTOM = HEIGHT - 42;
   if (!svg) return { mark() {} };
   const whole = byId("whole-front"), solutions = [...Array(data.solutions).keys()];
   let xOf, yOf, ring, marked = data.chosen;
 
+  // Returns a function from a value to its pixel, which also has the axis's `ticks` and a test `holds(value)`.
   function axis(values, from, to, count) {
     let [low, high] = extent(values);
     const pad = 0.08 * (high - low) || 0.5;
@@ -49,6 +50,7 @@ const chart = (() => {
     place();
   }
 
+  // Move the ring to the layout that is on the map.
   function place() {
     const farm = data.farms[marked];
     ring.style.display = marked <= data.baseline && isInView(marked) ? "" : "none";

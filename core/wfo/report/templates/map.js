@@ -1,4 +1,6 @@
-// The map. Its world is in km with north up; what is drawn keeps its size on the screen as the view zooms.
+// The map of one layout. "World" coordinates are km with y up, and "screen" coordinates are pixels. Symbols and lines
+// are sized in pixels, so that zooming does not blow them up. "Ghosts" are the baseline's turbines, and "furniture" is
+// the substations, the scale bar and the north arrow.
 const map = (() => {
   const svg = byId("layout"), tip = byId("tip"), world = add(svg, "g"), labels = add(svg, "g", { class: "names" }), furniture = add(svg, "g");
   const MOST_ZOOM = 300, LABEL_ROOM = 46, MOST_LABELS = 400;
@@ -24,6 +26,7 @@ const map = (() => {
     return [x, y];
   }
 
+  // Fit the `home` view to the layout and the boundary, and go to it unless the user has zoomed in.
   function frame() {
     const kept = isZoomed() && view;
     [width, height] = [svg.clientWidth || 700, svg.clientHeight || 560];

@@ -1,4 +1,4 @@
-// The tables of the layout on view, and its download.
+// The tables and the CSV download for the layout on view. `pick` puts a layout on view throughout the page.
 let picked = data.chosen;
 
 function fillTable(id, header, rows) {
@@ -74,7 +74,7 @@ function fillTurbines(farm) {
 
 function download() {
   const farm = data.farms[picked];
-  // A name from a user's file must not act as a formula.
+  // A name from a user's file must not run as a formula when a spreadsheet opens the CSV.
   const cell = value => typeof value === "number" ? value : /^\w*$/.test(value) ? value : `"${value.replace(/^[-=+@\t\r]/, "'$&").replaceAll('"', '""')}"`;
   const link = document.createElement("a"), text = turbineRows(farm).map(row => row.map(cell).join(",") + "\n").join("");
   link.href = `data:text/csv;charset=utf-8,${encodeURIComponent(text)}`;

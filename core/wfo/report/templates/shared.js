@@ -1,3 +1,5 @@
+// Data and helpers for the report's other scripts, which follow this one in the same scope: map.js, front.js, page.js.
+// `data` is made by explorer.py. A "farm" is an entry of `data.farms`: one layout with its cables and figures.
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = id => document.getElementById(id);
@@ -10,6 +12,7 @@ function add(parent, tag, attributes = {}, text = "") {
   return parent.appendChild(element);
 }
 
+// The least step of 1, 2 or 5 times a power of ten that is at least `rough`.
 function roundStep(rough) {
   const power = 10 ** Math.floor(Math.log10(rough));
   return power * [1, 2, 5, 10].find(multiple => multiple * power >= rough);
@@ -21,6 +24,7 @@ function extent(values) {
 
 const fixed = (value, digits) => value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
 const nameOf = (farm, turbine) => farm.names[turbine] ?? `T${turbine}`;
+// A cable ends at a node: 0, 1, ... are turbines, and -1, -2, ... are substations.
 const nodeOf = (farm, node) => node < 0 ? farm.substations[-1 - node] : farm.turbines[node];
 const pathOf = (farm, turbine) => [farm.turbines[turbine], ...farm.bends[turbine] ?? [], nodeOf(farm, farm.to[turbine])];
 const inMetres = place => place.map((km, axis) => +(1000 * km + data.origin[axis]).toFixed(4));

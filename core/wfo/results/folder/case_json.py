@@ -1,7 +1,7 @@
 """A case as JSON, whole and exact, so that a run's folder needs no input file.
 
-It follows the records' own fields. A new field with a default is stored, and reads as that default
-from an older folder, with no change here; only a change of meaning needs a migration.
+The JSON mirrors the fields of the case's attrs classes. So a new field that has a default needs no change here: it is
+stored, and takes its default when an older folder is read. Only a field whose meaning changes needs a migration.
 """
 
 from __future__ import annotations
@@ -38,7 +38,7 @@ def _plain(value: Any) -> Any:
 
 
 def _rebuilt(kind: Any, value: Any) -> Any:
-    """`kind` is a field's annotation."""
+    """Turn a value from JSON back into the type `kind`, which is the annotation of the field that held it."""
     from shapely.geometry import shape
 
     if value is None:
@@ -57,7 +57,7 @@ def _rebuilt(kind: Any, value: Any) -> Any:
 
 
 def _wind_of_format_1(stored: Mapping[str, Any]) -> dict[str, Any]:
-    """With the rules spelled out by which format 1 made its roses."""
+    """The wind of a format 1 folder, with its missing fields set so that it still gives the same rose."""
     width, centres = stored["sector_deg"], np.unique(stored["direction_deg"])
     if width is None and len(centres) > 1:
         gaps = np.diff(centres, append=centres[0] + 360)

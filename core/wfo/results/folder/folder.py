@@ -1,4 +1,4 @@
-"""A run's folder: its record, its checkpoint, and a place that no earlier run holds."""
+"""Making and opening a run's folder, and saving its record and checkpoint. No run overwrites another's folder."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ RECORD = "run.json"
 CHECKPOINT = "checkpoint.npz"
 EARLIER_CHECKPOINT = "checkpoint-earlier.npz"
 CHECKPOINT_SECONDS = 2.0
-MEMBERS = "runs"  # The folder of a comparison's runs, or of the alternatives.
+MEMBERS = "runs"  # The subfolder that holds a folder for each run of a comparison, or for each alternative.
 DEFAULT_PARENT = Path("wfo-runs")
 Place = str | os.PathLike[str]
 
@@ -59,6 +59,7 @@ class Folder:
         self.path = Path(path)
 
     def member(self, label: str) -> Folder:
+        """The subfolder of one alternative. Its name gains a checksum if another label could give the same name."""
         plain = safe_name(label)
         is_told_apart = re.fullmatch(r"[\w.+-]+( [\w.+]+)*", label, re.ASCII) and len(label) < 80 and "-" not in label
         return Folder(self.path / MEMBERS / (plain if is_told_apart else f"{plain}-{zlib.crc32(label.encode()):08x}"))
@@ -76,7 +77,7 @@ class Folder:
         self.save({**header, **plan})
 
     def remove_if_unstarted(self) -> None:
-        """Remove a folder that holds nothing but plans."""
+        """Remove the folder if the only files in it are records, which means that no search has saved anything."""
         entries = sorted(self.path.rglob("*"), reverse=True)
         if all(entry.name == RECORD or entry.is_dir() for entry in entries):
             with contextlib.suppress(OSError):
@@ -87,7 +88,7 @@ class Folder:
         self.replace({RECORD: json_text(record)})
 
     def replace(self, files: Mapping[str, str | None]) -> None:
-        """All of them or none."""
+        """Write these files, either all of them or none. A file whose content is None is removed."""
         try:
             replace_files(self.path, files)
         except FileInUseError as error:
@@ -122,7 +123,10 @@ class Folder:
 
     @contextlib.contextmanager
     def needing_plugins(self, record: Mapping[str, Any]) -> Iterator[None]:
-        """A folder is data: opening one never runs code that it names. So say what to load."""
+        """If a plugin is not found, add to the error which of the run's plugin files to load with --plugin.
+
+        They are not loaded automatically, because opening a folder must never run code that the folder names.
+        """
         try:
             yield
         except InputError as error:
@@ -134,7 +138,10 @@ class Folder:
             raise
 
     def save_checkpoint(self, data: bytes) -> None:
-        """A backup program that holds the last checkpoint open is no reason to end a search."""
+        """Save a checkpoint, and keep the previous one in case the new one is damaged.
+
+        If another program, such as a backup, holds the file open, this only warns, so that the search goes on.
+        """
         latest = self.path / CHECKPOINT
         try:
             earlier = {EARLIER_CHECKPOINT: latest.read_bytes()} if latest.exists() else {}
@@ -149,7 +156,7 @@ class Folder:
         data = read_bytes(paths[0], 2**40)
         try:
             return Checkpoint.from_bytes(data)
-        except Exception as error:  # zipfile and numpy raise a dozen kinds on damaged bytes.
+        except Exception as error:  # zipfile and numpy raise many kinds of error on damaged bytes.
             then = f"goes on from {paths[1].name}" if len(paths) > 1 else "starts again from the same seed"
             raise fault(
                 paths[0],

@@ -1,4 +1,4 @@
-"""A result as the files of its folder, and back."""
+"""Writing a result as the files of its folder, and reading it back."""
 
 from __future__ import annotations
 
@@ -31,7 +31,10 @@ def save_result(result: Result, folder: Folder, record: Mapping[str, Any]) -> No
 
 
 def files_of(result: Result, record: Mapping[str, Any]) -> dict[str, str]:
-    """The tables are for people and their tools; wfo itself reads back only the record, which comes last."""
+    """The text of each of a result's files, by name, with the record last.
+
+    The CSV tables are for people and their tools. wfo itself reads back only the record.
+    """
     front, decision, standings = result.front, result.decision, result.standings
     outcome: dict[str, Any] = {
         "status": "finished" if result.finished else "stopped",
@@ -178,7 +181,7 @@ def load_result(folder: Place) -> Result:
 
 
 def stored_result(source: Place | Result) -> tuple[Folder, Result]:
-    """A folder and its result, from either."""
+    """A run's folder and its result, given either the folder's path or the result."""
     if not isinstance(source, Result):
         return Folder(source), load_result(source)
     if source.folder is None:

@@ -1,4 +1,4 @@
-"""A front of power against cable."""
+"""Drawing a front as a chart of power against cable length."""
 
 from __future__ import annotations
 

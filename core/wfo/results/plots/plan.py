@@ -1,4 +1,4 @@
-"""A layout in its site, to scale, in kilometres from the baseline's centre."""
+"""Drawing a layout in its site, to scale, in kilometres from the baseline's centre."""
 
 from __future__ import annotations
 
@@ -13,11 +13,15 @@ from wfo.case.site.site import Site
 from wfo.results.plots.style import CABLE_COLOURS, INK, MUTED, ORANGE, SEA
 from wfo.scoring.routing.network import Network
 
-UNDERLAY_PIXELS = 420  # Along the longer side.
+UNDERLAY_PIXELS = 420  # The resolution of a map's background image, along its longer side.
 
 
 class Underlay(NamedTuple):
-    """What lies beneath a map, (north to south, west to east), between two corners in the site's metres."""
+    """A background image for a map, such as water depth.
+
+    The rows of `values` run from north to south, and its columns from west to east. `low` and `high` are the south-west
+    and north-east corners, in the site's metres.
+    """
 
     label: str
     colours: Any
@@ -42,7 +46,7 @@ def outlines(geometry: Any, case: Case) -> list[Array]:
 
 @functools.lru_cache(maxsize=4)
 def no_turbines(site: Site) -> Any:
-    """The exclusions, and the water whose depth is beyond the limits, or None."""
+    """The area where no turbine may stand: exclusions, and water that is too deep or too shallow. None if empty."""
     if site.depth is None or site.boundary is None or not (site.min_depth_m or site.max_depth_m):
         return site.excluded
     pixel_m = np.ptp(np.reshape(site.boundary.bounds, (2, 2)), axis=0).max() / UNDERLAY_PIXELS
@@ -56,6 +60,7 @@ def axis_names(case: Case) -> tuple[str, str]:
 
 
 def window(layouts: Array, case: Case, margin: float) -> tuple[Array, Array]:
+    """The south-west and north-east corners of a view that holds the layouts, substations and boundary, in km."""
     points = np.vstack([layouts.reshape(-1, 2), case.site.substations])
     points = np.vstack([local_km(points, case), *outlines(case.site.boundary, case)])
     low, high = points.min(axis=0), points.max(axis=0)
@@ -135,7 +140,7 @@ def draw_network(axes: Any, network: Network, case: Case, width: float) -> None:
 
 
 def draw_plan(axes: Any, case: Case, layout: Array, cables: Network | Array) -> None:
-    """`cables` is a network, or straight segments."""
+    """Draw the site, a layout and its cables. `cables` is either a network or an array of straight segments."""
     from matplotlib.collections import LineCollection
 
     draw_site(axes, case, filled=True)

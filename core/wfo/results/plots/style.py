@@ -1,4 +1,4 @@
-"""What the figures have in common."""
+"""The colours, fonts and helpers that all figures share."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ MARKERS = "os^Dv"
 STYLE: dict[Any, Any] = {
     "font.size": 9.5,
     "text.color": INK,
-    "text.parse_math": False,  # A name from a user's file is text, dollar signs and all.
+    "text.parse_math": False,  # Dollar signs in a name from a user's file must not start a formula.
     "axes.labelcolor": INK,
     "axes.edgecolor": MUTED,
     "axes.spines.top": False,
@@ -38,7 +38,7 @@ STYLE: dict[Any, Any] = {
 POWER, CABLE = "Mean power (MW)", "Cable length (km)"
 
 
-_drawing = threading.RLock()  # matplotlib's style is global.
+_drawing = threading.RLock()  # matplotlib's style is global, so only one thread may draw at a time.
 
 
 @contextlib.contextmanager
@@ -46,7 +46,7 @@ def styled() -> Iterator[None]:
     import matplotlib
 
     with _drawing, matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # Such as a name's letter that the font lacks.
+        warnings.simplefilter("ignore", UserWarning)  # matplotlib warns if, say, the font lacks a letter of a name.
         yield
 
 

@@ -1,4 +1,7 @@
-"""Advancing runs on a dask.distributed cluster. State travels in messages, so no disk is shared."""
+"""Carrying out runs on a dask.distributed cluster, in *slices* of a few seconds.
+
+Each slice takes a checkpoint to a worker and brings a newer one back, so the machines need no shared disk.
+"""
 
 from __future__ import annotations
 
@@ -34,12 +37,12 @@ log = logging.getLogger("wfo")
 
 
 class ClusterLostError(Exception):
-    """The cluster, not the run, is at fault, so the run is only unfinished."""
+    """The scheduler or its workers went away. The run has not failed, and can be resumed."""
 
 
 @contextlib.contextmanager
 def on_cluster(address: str) -> Iterator[Advance]:
-    """A function that moves a job on by a few seconds, on whichever worker is free."""
+    """Connect to a scheduler, and yield a function that runs one slice of a job on whichever worker is free."""
     try:
         from distributed import Client, KilledWorker
         from distributed.comm.core import CommClosedError
@@ -114,7 +117,7 @@ def code_version() -> str:
 
 
 def advance_slice(job: str, plugin_files: str, state: bytes | None, version: str) -> bytes:
-    """What a worker runs."""
+    """Run one slice of a job, and return the new checkpoint. This is the function that a worker executes."""
     if code_version() != version:
         raise InputError(f"A worker has wfo {code_version()}, not {version}. Install the same code everywhere.")
     for path, source in json.loads(plugin_files).items():

@@ -38,6 +38,11 @@ MOST_RUNS_IN_FLIGHT = 512
 
 @attrs.frozen(eq=False)
 class Study:
+    """The plan of a comparison: each of `recipes`, one for each algorithm, is run with each of `seeds`.
+
+    `models` has the wake, superposition, cable and utility plugins that all the runs share.
+    """
+
     case: Case
     models: Recipe
     recipes: tuple[Recipe, ...]
@@ -46,7 +51,7 @@ class Study:
 
     @property
     def jobs(self) -> list[Job]:
-        """Seed by seed, so that a study stopped early has compared every algorithm."""
+        """The runs, ordered by seed, so that every algorithm has its first run before any has its second."""
         return [Job(self.case, recipe, self.budget, seed) for seed in self.seeds for recipe in self.recipes]
 
     def to_json(self) -> dict[str, Any]:
@@ -68,7 +73,7 @@ class Study:
 
 @contextlib.contextmanager
 def workers(scheduler: str | None, threads: int | None) -> Iterator[tuple[Advance | None, int]]:
-    """The cluster's means to advance a run, if there is one, and how many runs to keep going."""
+    """Yield the function that advances a run on the cluster (None without one), and how many runs to have at once."""
     if scheduler is None:
         yield None, thread_count(threads)
     else:
@@ -85,7 +90,7 @@ class _Member:
         self.now = self.folder.checkpoint() if self.folder else None
         self.result: Result | None = None
         self.error: str | None = None
-        self.lost: str | None = None  # What became of the cluster.
+        self.lost: str | None = None  # The error message, if the cluster was lost during this run.
 
     @property
     def share(self) -> float:
@@ -133,7 +138,8 @@ def carry_out_study(
 ) -> Result:
     members = [_Member(job, folder) for job in study.jobs]
     began, share_before = clock.monotonic(), float(np.mean([member.share for member in members]))
-    # Threads serve because the kernels release the GIL, and they see plugins registered from a notebook.
+    # Threads do as well as processes, because the compiled kernels release the GIL. Unlike processes, they also see
+    # plugins that were registered in a notebook.
     with stop_request() as stop, ThreadPoolExecutor(width) as pool:
         try:
             futures = [pool.submit(member.run, advance, stop) for member in members]

@@ -1,8 +1,11 @@
-"""Simulated annealing for a real plant: places and the cable network together, under every limit, for any utility.
+"""Simulated annealing of turbine positions and the cable network together, under every limit and for any utility.
 
 Start reading at `steps.py`. `schedule.py` shares out the budget, `rounds.py` says what each round's chains start from,
-and `chain.py` is one chain. Chains judge moves by the quick `model.py`, whose wakes are in `table.py`, `wakes.py` and
-`fitting.py`. Those modules need numba, so they are imported on first use.
+and `chain.py` is one chain. Chains judge moves by the quick approximation in `model.py`, whose wakes are in `table.py`,
+`wakes.py` and `fitting.py`. Those modules need numba, so they are imported on first use.
+
+The terms are defined in `annealing/__init__.py`. In addition, a *farm* is a layout with its network and any lattice,
+and its *worth* is its score by the utility, signed so that more is better.
 """
 
 from __future__ import annotations
@@ -45,7 +48,7 @@ class AnnealPlant:
     def warm_ups(self, problem: Problem, objective: str) -> list[Callable[[], object]]:
         from wfo_plugins.search.anneal_plant import chain
 
-        # With networks, the first process compiles the router, and with it most of what the chain calls.
+        # With networks, the main process compiles the router, which covers most of what the chain calls.
         return [] if problem.has_networks else [lambda: chain.compile_only(problem)]
 
 

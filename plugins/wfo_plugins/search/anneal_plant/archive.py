@@ -11,15 +11,20 @@ from wfo.plugin import Array, Population, Problem, evenly_spread, non_dominated
 from wfo_plugins.search.anneal_plant import slopes
 from wfo_plugins.search.anneal_plant.model import Farms
 
-KEPT, BEST_KEPT = 200, 16  # Layouts of the front, and those of most worth.
-FRONT_SIZE, FINALISTS = 60, 6  # Of a front, or for one objective. Each is routed in full at the end, which is slow.
-NEAR_SHARE = 0.75  # Of a front's layouts come from the part that matters to the user.
-NEAR_CABLE = 0.12  # That part has those whose cable is within this share of the chosen layout's.
+KEPT, BEST_KEPT = 200, 16  # The archive keeps this many farms of the front, and this many of the highest worth.
+# The most layouts that the search returns: for a front, and for a single objective. They are few because each is routed
+# in full at the end, which is slow.
+FRONT_SIZE, FINALISTS = 60, 6
+NEAR_SHARE = 0.75  # This share of a thinned front comes from the part that matters to the user: see `Archive.matters`.
+NEAR_CABLE = 0.12  # A layout is near the utility's choice if their cables differ by no more than this fraction.
 
 
 class Archive(NamedTuple):
-    """For each farm, `metres` is its network's cost in metres of the cheapest cable, `worth` the utility's score, and
-    `weight` the cable weight of the chain that found it. `baseline` has the first farm's two objectives.
+    """Scored farms, with a row for each in every field but `baseline`.
+
+    `metres` is a network's cost in metres of the cheapest cable, `worth` is the utility's score, and `weight` is the
+    cable weight of the chain that found the farm. `baseline` has the two objectives of the farm that the search began
+    with.
     """
 
     population: Population
@@ -58,7 +63,7 @@ class Archive(NamedTuple):
         return Archive(self.population.take(rows), self.farms.take(rows), *columns, self.baseline)
 
     def with_more(self, found: Archive) -> Archive:
-        """The front, and the best by worth whether or not they are on it."""
+        """The archive merged with `found`. It keeps the front, and also the farms of highest worth."""
         population, farms = self.population.join(found.population), self.farms.join(found.farms)
         metres, worth, weight = (np.append(ours, theirs) for ours, theirs in zip(self[2:5], found[2:5], strict=True))
         both = Archive(population, farms, metres, worth, weight, self.baseline)
@@ -69,7 +74,7 @@ class Archive(NamedTuple):
 
     @property
     def has_front(self) -> bool:
-        """With a single objective, both costs are the same."""
+        """Whether the search has two objectives. With a single one, the two columns of `costs` are equal."""
         return bool((self.population.costs[:, 0] != self.population.costs[:, 1]).any())
 
     def best(self, count: int) -> Array:
@@ -82,7 +87,7 @@ class Archive(NamedTuple):
         return np.asarray(is_near | (costs < self.baseline).all(axis=1))
 
     def front(self, count: int) -> Array:
-        """Rows by rising cable: evenly spread over the whole front, and more closely where it matters."""
+        """At most `count` rows of the front, by rising cable: spread over all of it, and denser where it `matters`."""
         costs = self.population.costs
         rows = non_dominated(costs)
         if len(rows) <= count:

@@ -1,6 +1,7 @@
-"""One annealing chain on a plant: its turbines move with their cables, and in between the router improves those.
+"""One annealing chain: turbines move with their cables attached, and between calls the router improves the network.
 
-Its energy, in kW, is the wake loss, less what each place is worth, plus a weight times the network's cost.
+The energy, in kW, is the wake loss, less each turbine's wake-free power at its place, plus the cost of each place (such
+as its foundation), plus the weight times the network's cost.
 """
 
 from __future__ import annotations
@@ -32,7 +33,8 @@ from wfo_plugins.search.anneal_plant.table import WindowTable
 from wfo_plugins.search.annealing import moves
 
 TRIES_A_VISIT = 10  # Taking a turbine's wakes off and on costs as much as a few tries, so many tries share that cost.
-JUMP_SHARE = 0.15  # Of the visits. Only a jump takes a turbine to another row, but it is slow and seldom accepted.
+# The share of visits that try jumps. Only a jump takes a turbine to another row, but it is slow and seldom accepted.
+JUMP_SHARE = 0.15
 WANTED_ACCEPTANCE = 0.2  # The stride adapts until this share of the small steps is accepted.
 # `weight` is kW for a metre of the cheapest cable, and `place_share` scales the map of what places cost.
 # `heat` and `cold` are the first and last temperature. Checkpoints store the fields in this order.
@@ -52,7 +54,7 @@ class Correction(NamedTuple):
 
 
 class Walk(NamedTuple):
-    """A chain's farm, what it is judged by, and its scratch space."""
+    """Everything that one chain works on: its farm, the terms of its energy, its limits, and scratch space."""
 
     layout: Array  # A view into `routing`, so the cables see every move.
     substations: Array
@@ -77,7 +79,7 @@ def walk_for(
 
 
 def compile_only(problem: Problem) -> None:
-    """A call whose arguments have the right types, and no meaning."""
+    """Trigger the compilation of `visit_all`, by calling it with dummy arguments of the right types."""
     routing, values = problem.router.blank(problem.feasible_layout), np.zeros((1, 1, 1), np.float32)
     table = WindowTable(values, np.zeros(1, np.int64), 0.0, 1.0, 1, 0.0, values, 0.0)
     (stream,) = random_streams(1, np.random.default_rng(0))
@@ -111,20 +113,23 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
 
 
 def _draws_a_jump(limits: Limits, correction: Correction, stream: Array) -> bool:
-    """On a grid, only jumps lead anywhere. A turbine that must stay near some place never jumps."""
+    """Whether this visit tries jumps. On a grid it always does, since a small step would snap back to the same node.
+
+    A turbine never jumps if it must stay near one place, because of --max-move or in the final polish.
+    """
     jumps = limits.pattern == GRID or uniform(stream) < JUMP_SHARE
     return jumps and math.isinf(limits.max_move) and len(correction.layout) == 0
 
 
 def _try_small_steps(turbine: int, energy: float, chain: Any, temperature: float, walk: Walk) -> None:
-    """One after another, each accepted or not by Metropolis's rule. The turbine keeps its cables."""
+    """Try several small steps in a row, each judged by Metropolis's rule. The turbine keeps its connections."""
     layout, has_moved = walk.layout, False
     home = cell_at(walk.limits.cells, layout[turbine, 0], layout[turbine, 1])
     for _ in range(TRIES_A_VISIT):
         x, y = moves.nudge(layout, turbine, chain.stride, walk.stream)
         x, y, cell = _admitted(turbine, x, y, home, walk)
         chain.stride *= 1 - moves.STRIDE_GAIN * WANTED_ACCEPTANCE
-        if cell < 0 or (home >= 0 and cell != home):  # In another cell it would need other cables.
+        if cell < 0 or (home >= 0 and cell != home):  # In another piece of the site it would need other cables.
             continue
         new_energy = _loss_at(turbine, x, y, chain, walk) + _cable_at(turbine, x, y, chain.weight, walk.routing)
         step_m = abs(x - layout[turbine, 0]) + abs(y - layout[turbine, 1])
@@ -132,14 +137,14 @@ def _try_small_steps(turbine: int, energy: float, chain: Any, temperature: float
             layout, turbine, x, y, walk.limits.ground, walk.envelope
         ):
             energy, has_moved = new_energy, has_moved or step_m > 0
-            if step_m > 0.1 * chain.stride:  # A step that a limit pushed back says nothing for a longer stride.
+            if step_m > 0.1 * chain.stride:  # A step that a limit cut short is no reason to lengthen the stride.
                 chain.stride *= 1 + moves.STRIDE_GAIN
     if has_moved and chain.weight > 0:
         move_with_cables(walk.routing, turbine)
 
 
 def _try_far_places(turbine: int, loss: float, cable: float, chain: Any, temperature: float, walk: Walk) -> None:
-    """New cables are slow to find. So places are ranked with a guess at theirs, and only the best is joined."""
+    """Try several jumps. Routing is slow, so a guess at their cable ranks them, and only the best is routed."""
     layout, least, saving, best = walk.layout, math.inf, 0.0, (0.0, 0.0, 0)
     home = cell_at(walk.limits.cells, layout[turbine, 0], layout[turbine, 1])
     for _ in range(TRIES_A_VISIT):
@@ -160,10 +165,14 @@ def _try_far_places(turbine: int, loss: float, cable: float, chain: Any, tempera
 
 
 def _admitted(turbine: int, x: float, y: float, home: int, walk: Walk) -> tuple[float, float, int]:
-    """The place once it is pushed within the limits, and its cell; which is -1 if the turbine may not go there."""
+    """Push a proposed place within the limits, and return it with its cell, or with -1 if the turbine may not go there.
+
+    `home` is the cell in which the turbine now stands. See `limits.Cells`.
+    """
     limits, labels = walk.limits, walk.limits.cells.labels
     x, y = settled(walk.layout, turbine, x, y, limits, walk.frame, walk.substations)
-    # A farm that spread thinly over a fine lattice would be a grid in name only.
+    # On a grid, turbines stay inside the farm's outline. Spread thinly over a fine lattice, they would not look like a
+    # grid.
     if math.isnan(x) or (limits.pattern == GRID and not in_hull(walk.envelope.hull, walk.envelope.corners[0], x, y)):
         return x, y, -1
     cell = cell_at(limits.cells, x, y)
@@ -172,7 +181,7 @@ def _admitted(turbine: int, x: float, y: float, home: int, walk: Walk) -> tuple[
 
 
 def _loss_at(turbine: int, x: float, y: float, chain: Any, walk: Walk) -> float:
-    """The part of the energy that depends on where this turbine stands, but for its cables."""
+    """The part of the energy that depends on where this turbine stands, apart from its cables."""
     loss = wakes.loss_with(turbine, x, y, len(walk.layout), walk.wakes) - power_on(walk.lone, x, y)
     loss += chain.place_share * power_on(walk.place_cost, x, y)
     layout, gradient, stiffness = walk.correction
@@ -187,7 +196,11 @@ def _cable_at(turbine: int, x: float, y: float, weight: float, routing: Routing)
 
 
 def _guessed_cable(turbine: int, x: float, y: float, layout: Array, substations: Array, forest: Any) -> float:
-    """Half the way to the nearest turbine, and this turbine's share of a full feeder to the nearest substation."""
+    """A guess at the cable that a turbine needs at this place.
+
+    It is half the way to the nearest turbine or substation, plus the turbine's share of a fully loaded feeder to the
+    nearest substation.
+    """
     nearest = hub = math.inf
     for other in range(np.uint64(len(layout))):
         squared = (layout[other, 0] - x) ** 2 + (layout[other, 1] - y) ** 2
@@ -212,5 +225,5 @@ def _jump_to(turbine: int, place: tuple[float, float, int], allowed: float, weig
     if weight * rejoin(walk.routing, turbine, walk.stream) >= allowed:
         layout[turbine, 0], layout[turbine, 1], chart.domain[turbine], chart.group[turbine] = before
         if math.isfinite(min(walk.limits.ground.max_area, walk.limits.ground.max_length)):
-            walk.envelope.corners[0] = 0  # The outline may have shrunk away from its old place.
+            walk.envelope.corners[0] = 0  # Discard the outline, which may no longer hold the turbine's old place.
         undo_rejoin(walk.routing, turbine)

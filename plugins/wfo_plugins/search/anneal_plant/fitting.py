@@ -1,6 +1,7 @@
 """Fitting the table to the true model, on whole farms.
 
-A lone wake is right by construction. How wakes add up is not, least of all in the rows that annealing favours.
+The table is measured on a single wake, so it gets that right. It needs fitting for how several wakes add up, above all
+along the rows of turbines that annealing favours.
 """
 
 from __future__ import annotations
@@ -14,13 +15,18 @@ from wfo_plugins.search.annealing.rounds import true_us
 
 EXPONENTS = (1.0, 1.25, 1.5, 1.75, 2.0, 2.3, 2.6, 3.0)
 PROBE_US, LEAST_PROBES = 100_000, 40  # For each layout, as many wind directions are probed as this time allows.
-# Ridge weights: they pull the relay to 0 and each factor to 1, where the sample says little about them.
+# Ridge regression weights. Where the sample says little, they pull the relay (see `table.py`) to 0 and each factor to
+# 1. LIMITS has the lower and upper bounds of the same coefficients.
 FIRMNESS = np.array([0.03, *np.full(len(KNOTS), 0.3)])
 LIMITS = np.array([[-4.0, *np.full(len(KNOTS), 0.6)], [4.0, *np.full(len(KNOTS), 1.5)]])
 
 
 def fitted(problem: Problem, deficits: Deficits, sample: Population) -> Fit:
-    """The fit's shape comes from each farm's loss in each wind direction, and its scale from the loss over the rose."""
+    """Fit the table to a sample of farms.
+
+    The exponent, relay and factors are fitted to each farm's loss in single wind directions. The overall scale is then
+    fitted to the loss over the whole rose.
+    """
     count = len(deficits.directions_deg)
     probes = int(np.clip(PROBE_US / true_us(problem) * len(problem.case.rose().directions), LEAST_PROBES, count))
     probed = np.arange(probes) * count // probes
@@ -46,7 +52,7 @@ def _losses_kw(problem: Problem, deficits: Deficits, layout: Array, probed: Arra
 
 
 def _shape(exponent: float, true: Array, deficits: Deficits, layouts: Array, probed: Array) -> tuple[float, Fit]:
-    """The misfit, and the best relay and factors for this exponent."""
+    """For one exponent: the squared error against the `true` losses, and the fit with the best relay and factors."""
     plain, parts = deficits.table(Fit(exponent)), []
     for layout in layouts:
         around = wakes.roots_in(layout, plain)

@@ -1,4 +1,7 @@
-"""Searching among lattices, for a pattern: their spacing, skew, bearing and offset, and which nodes to leave out."""
+"""Searching for the best lattice under --pattern: its spacing, skew, bearing and offset, and which nodes stay empty.
+
+A lattice is given by its *frame* of three vectors: one node, the step along a row, and the step to the next row.
+"""
 
 from __future__ import annotations
 
@@ -10,10 +13,14 @@ import numpy as np
 from wfo.plugin import Array, Rng
 from wfo_plugins.search.anneal_plant.model import Farms, Model
 
-SPARE_NODES = 0.15  # Of the turbines. With many more left out, a grid would not look like one.
-LATTICE_HEAT = 35  # Times a chain's own, since a change of lattice moves every turbine, and some across an edge.
+# The nodes that may stay empty, as a fraction of the turbines. With many more, a grid would not look like one.
+SPARE_NODES = 0.15
+# Lattices are annealed at this multiple of the chain's temperature, because a change of lattice moves every turbine,
+# and takes some across the site's edge.
+LATTICE_HEAT = 35
 LATTICE_US = 400  # To lay out one lattice and clip it to the site.
-MOST_STEPS = 120  # From the origin along each axis, so that a fine lattice on a large site stays small.
+# Nodes are laid out at most this many steps from the origin, so that a fine lattice on a large site stays small.
+MOST_STEPS = 120
 _NEAR_STEPS = np.array([(along, across) for along in range(-3, 4) for across in range(4) if across or along > 0])
 
 
@@ -26,9 +33,9 @@ class _Lattice(NamedTuple):
 def improved(
     farms: Farms, chains: Array, is_drawing: bool, warmth: float, microseconds: float, model: Model, rng: Rng
 ) -> Farms:
-    """Each chain's lattice after trying new ones: drawn afresh, or small changes from its own.
+    """Each chain's farm after trying new lattices: random ones if `is_drawing`, and otherwise small changes to its own.
 
-    `warmth`, from 1 down to 0, says how readily a worse one is taken.
+    `warmth`, from 1 down to 0, scales the temperature at which a worse lattice is accepted.
     """
     farms, turbines = farms.take(np.arange(len(chains))), farms.layouts.shape[1]
     tries = math.ceil(microseconds / (LATTICE_US + 2 * model.try_us * turbines))
@@ -47,7 +54,7 @@ def improved(
 
 
 class _LatticeSearch:
-    """Draws, changes and scores lattices for one chain. A *frame* is a node, a step along a row, and one across."""
+    """Draws, changes and scores lattices for one chain."""
 
     def __init__(self, model: Model, weight: float, place_share: float) -> None:
         self._model, self._weight, self._place_share = model, weight, place_share
@@ -66,7 +73,7 @@ class _LatticeSearch:
         self._feeder_share = tariff.price[-1] * tariff.demand.mean() / tariff.capacity
 
     def drawn(self, rng: Rng) -> tuple[Array, float]:
-        """A random frame, and a *stretch*: how many times as long as wide the patch of its nodes is to be, in steps."""
+        """A random frame and a *stretch*: the ratio of length to width, in nodes, of the patch to be filled."""
         site, feasible, turbines = self._site, self._model.problem.feasible_layout, self._wanted.sum()
         tight = self._ground.spacing**2 / abs(np.linalg.det(site.squeeze))
         room = min(
@@ -98,7 +105,10 @@ class _LatticeSearch:
         return np.vstack([origin, cell]), float(spread[0] / spread[1] * math.exp(5 * stretch))
 
     def filled(self, frame: Array, stretch: float) -> _Lattice | None:
-        """The nodes nearest the frame's origin, less the worst of the spare ones; None if they break a limit."""
+        """Put turbines on the allowed nodes nearest the frame's origin. Returns None if they cannot keep the limits.
+
+        A few more nodes than needed are taken, and the costliest of them are left empty.
+        """
         import shapely
 
         site, cell = self._site, frame[1:]
@@ -136,7 +146,7 @@ class _LatticeSearch:
         return _Lattice(self.energy(layout), layout, frame)
 
     def energy(self, layout: Array) -> float:
-        """A chain's energy, with a guess at each turbine's cables: the way to its nearest, and a share of a feeder."""
+        """The layout's energy. Each turbine's cable is guessed from its nearest neighbour and its share of a feeder."""
         from scipy.spatial import KDTree
 
         links = KDTree(layout).query(layout, k=2)[0][:, 1].sum() if self._weight and len(layout) > 1 else 0.0
@@ -156,7 +166,7 @@ class _LatticeSearch:
         """Drop the costliest nodes, half of the excess at a time, until each zone has its count."""
         fixed = self._site.fixed
         while (excess := np.array([len(own) for own in zones]) - self._wanted).any():
-            # A turbine costs the others about as much as they cost it.
+            # Wake losses count twice, since a turbine costs the others about as much as they cost it.
             costs = np.split(
                 self._costs(np.vstack([fixed, *zones]), 2.0)[len(fixed) :], np.cumsum([len(own) for own in zones])
             )

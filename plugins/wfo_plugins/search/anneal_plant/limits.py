@@ -1,4 +1,7 @@
-"""Places that keep every limit of a site, special ones included. `settled` and `cell_at` are for compiled code."""
+"""Keeping a moved turbine within all of a site's limits. `settled` and `cell_at` are for compiled code.
+
+Unlike `annealing/moves.py`, this also keeps an elliptical spacing, counts by zone, a pattern and --max-move.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ ZONE, DOMAIN, GROUP = range(3)
 
 
 class Cells(NamedTuple):
-    """The pieces into which zones and exclusions cut the site, as polygons. Empty if it is all one piece."""
+    """The polygons into which zones and exclusions cut the site. Empty if the site is all one piece."""
 
     edges: Array
     first_edge: Array
@@ -29,7 +32,7 @@ class Limits(NamedTuple):
     squeeze: Array  # See `Site.squeeze`.
     cells: Cells
     counts_zones: bool
-    anchors: Array  # The places from which `max_move` counts.
+    anchors: Array  # Each turbine's original place, from which `max_move` is measured.
     max_move: float
     pattern: int
     substation_room: float
@@ -81,7 +84,7 @@ def cell_at(cells: Cells, x: float, y: float) -> int:
 def settled(
     layout: Array, turbine: int, x: float, y: float, limits: Limits, frame: Array, substations: Array
 ) -> tuple[float, float]:
-    """The place, pushed onto the limit that it breaks; NaN if that does not mend it.
+    """Push a proposed place back within the limits that it breaks. Returns NaN if a few pushes do not do it.
 
     A pattern's `frame` is a node of its lattice, a step along a row, and a step to the next row.
     """
@@ -116,7 +119,7 @@ def settled(
 
 
 def _snapped(x: float, y: float, frame: Array, along_too: bool) -> tuple[float, float]:
-    """The place moved onto the nearest row, and with `along_too` onto the nearest node of that."""
+    """The place moved onto the nearest row, and with `along_too` onto the nearest node of that row."""
     east, north = x - frame[0, 0], y - frame[0, 1]
     area = frame[1, 0] * frame[2, 1] - frame[1, 1] * frame[2, 0]
     rows = (frame[1, 0] * north - frame[1, 1] * east) / area

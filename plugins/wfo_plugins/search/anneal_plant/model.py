@@ -1,4 +1,4 @@
-"""The quick model of a plant, fitted to the true one, and chains at work on it."""
+"""The quick model of a plant, fitted to the true one, and the running of chains on it."""
 
 from __future__ import annotations
 
@@ -14,18 +14,24 @@ from wfo_plugins.search.anneal_plant import chain, fitting, slopes, table, wakes
 from wfo_plugins.search.anneal_plant.limits import limits_of
 from wfo_plugins.search.annealing.rounds import true_us
 
-# Rough microseconds: for trying a place; for each other turbine; for each direction; and for a round of the router.
+# Rough times in microseconds. Trying a place takes TRY_US, plus PAIR_US for each turbine and DIRECTION_US for each wind
+# direction. One iteration ("round") of the router takes ROUND_US.
 TRY_US, PAIR_US, DIRECTION_US, ROUND_US = 0.3, 0.016, 0.0006, 3.5
-# Turbines move for a block of sweeps, and then the router catches up. A block is long beside the Python around it.
+# Turbines move for a block of sweeps, and then the router improves the network, for ROUTER_SHARE of the time. A block
+# is long compared with the overhead of calling it from Python.
 SWEEPS_A_BLOCK, LEAST_BLOCK_US, ROUTER_SHARE = 4, 6000, 0.15
-FIRST_ROUNDS_A_TURBINE = 12  # Of the router, for a farm that has no network yet.
-ROUTER_HEAT = (0.02, 0.3)  # The bounds of the router's temperature, in distances from a turbine to its nearest.
+FIRST_ROUNDS_A_TURBINE = 12  # The router's iterations for each turbine, when a farm has no network yet.
+# The bounds of the router's temperature, as multiples of the distance between neighbouring turbines.
+ROUTER_HEAT = (0.02, 0.3)
 
 _measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyDictionary()
 
 
 class Farms(NamedTuple):
-    """Layouts, each with its network as `Network.to` has it, and its pattern's lattice. Zeros stand for none yet."""
+    """Layouts, each with its network (in the form of `Network.to`) and the frame of its pattern's lattice.
+
+    A network or a frame that is all zeros has not been found yet.
+    """
 
     layouts: Array
     to: Array
@@ -44,7 +50,7 @@ class Farms(NamedTuple):
 
 
 class Calibration(NamedTuple):
-    """What the true model and the utility were found to say."""
+    """The quick model's parameters, which are measured from the true model and the utility and kept in checkpoints."""
 
     wake_fit: Array  # A `table.Fit`.
     foundation_slope: Array  # kW for a euro of foundations.
@@ -66,7 +72,8 @@ class Model:
             known["spread"] = sum(np.std(some.kw) for some in (problem.lone_power, known["place_cost"]) if some.kw.size)
             loss = fitting.true_loss_kw(problem, feasible[None], problem.power_kw(feasible[None], "full"))
             known["weight"] = max(loss + known["spread"] * len(feasible), 1.0) / max(self.rough_metres(feasible), 1.0)
-        # The scales of temperatures and of weights: how much places differ, and the baseline's loss per metre of cable.
+        # `place_spread_kw` says how much places differ in wind and cost, and adds to the scale of temperatures.
+        # `usual_weight`, the scale of weights, is that plus the baseline's wake loss, for each metre of its cable.
         self.place_spread_kw, self.usual_weight = known["spread"] * problem.case.turbines, known["weight"]
         self.table, self.limits, self.place_cost = known["table"], known["limits"], known["place_cost"]
         self.true_us = true_us(problem)
@@ -75,7 +82,7 @@ class Model:
         self.sweep_us = (chain.TRIES_A_VISIT + 4) * self.try_us * turbines / (1 - ROUTER_SHARE)
 
     def has_frame(self, farms: Farms) -> Array:
-        """With a pattern, a farm cannot be annealed until it has a lattice."""
+        """Whether each farm is ready to anneal. With a pattern, a farm first needs a lattice."""
         return np.asarray(farms.frames.any(axis=(1, 2)) | (self.problem.case.site.pattern is None))
 
     def losses_kw(self, layout: Array) -> Array:
@@ -85,12 +92,12 @@ class Model:
         return float(self.losses_kw(layout).sum())
 
     def lone_kw(self, layouts: Array) -> Array:
-        """Each layout's power with none of its own wakes, but for a constant."""
+        """Each layout's power without its own wakes, up to a constant that is the same for all layouts."""
         lone = self.problem.lone_power
         return lone.at(layouts).sum(axis=1) if lone.kw.size else np.zeros(len(layouts))
 
     def misfit_kw(self, layouts: Array) -> Array:
-        """The true loss of each layout less this model's, but for a constant."""
+        """The true loss of each layout less this model's, up to a constant that is the same for all layouts."""
         quick_kw = self.lone_kw(layouts) - [self.loss_kw(layout) for layout in layouts]
         return np.asarray(quick_kw - self.problem.power_kw(layouts, "full").sum(axis=1))
 
@@ -107,7 +114,10 @@ class Model:
         rng: Rng,
         corrections: Sequence[chain.Correction] = (),
     ) -> Farms:
-        """Each chain cools from the first of its two temperatures to the second. Its stride is changed in place."""
+        """Anneal each farm for about `microseconds`, from its chain's first temperature to its second.
+
+        Returns the new farms. The strides in `chains` are updated in place.
+        """
         farms, streams = farms.take(np.arange(len(chains))), random_streams(len(chains), rng)
         block_us = max(SWEEPS_A_BLOCK * self.sweep_us, LEAST_BLOCK_US)
         blocks = math.ceil(microseconds / block_us)

@@ -1,7 +1,8 @@
-"""The last gains, on the true model.
+"""Polishing: the last small gains, made with the help of the true model.
 
-Annealing exploits the table's small errors. So the true model's gradient is measured at the best farm, and cold chains
-go on with the table corrected by it, each kept within a different distance. The true model then picks among them.
+Annealing exploits the table's small errors. So the gradient of that error is measured at the best farm, and cold chains
+go on from there with the table corrected by it. Each chain is held near that farm by a penalty of a different strength.
+The true model then picks among their results.
 """
 
 from __future__ import annotations
@@ -17,9 +18,12 @@ from wfo_plugins.search.anneal_plant.chain import CHAIN, Correction
 from wfo_plugins.search.anneal_plant.model import Farms, Model
 from wfo_plugins.search.annealing import variants
 
-SLOPE_STEP = 0.035  # Of the finite differences, in spacings: well above float32's noise, and well below a wake's width.
-REACHES = np.array([0.02, 0.05, 0.12, 0.3])  # How far each chain's turbines may go, in spacings.
-HEAT = (3e-4, 3e-5)  # Shares of a turbine's loss: so cold that a chain only goes downhill.
+# The step of the finite differences, in minimum spacings: well above float32's noise, and well below a wake's width.
+SLOPE_STEP = 0.035
+# For each chain, how far the penalty lets a typical turbine move, in minimum spacings.
+REACHES = np.array([0.02, 0.05, 0.12, 0.3])
+# The first and last temperature, as fractions of the loss per turbine: so cold that a chain only goes downhill.
+HEAT = (3e-4, 3e-5)
 SWEEPS = 25
 
 
@@ -40,7 +44,7 @@ def cost_us(model: Model) -> float:
 def step(
     gradient: Gradient, archive: Archive, microseconds: float, model: Model, rng: Rng
 ) -> tuple[Gradient, Farms | None]:
-    """Measure more of the gradient; once it is whole, also return the farms that follow from it."""
+    """Measure more of the gradient. Once it is complete, also run the corrected chains and return their farms."""
     farm, misfits = gradient
     if not len(misfits):
         farm = archive.farms.take(archive.best(1))

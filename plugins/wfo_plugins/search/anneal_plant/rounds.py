@@ -1,4 +1,7 @@
-"""What the chains of a round start from and aim at. Most aim near the layout that the utility will choose."""
+"""The farms, weights and temperatures with which a round's chains start.
+
+Most chains aim near the layout that the utility will choose.
+"""
 
 from __future__ import annotations
 
@@ -15,19 +18,19 @@ from wfo_plugins.search.anneal_plant.model import Farms, Model
 from wfo_plugins.search.anneal_plant.schedule import Plan
 from wfo_plugins.search.annealing.rounds import CABLE_SHARE_OF_ENERGY, log_uniform, turned_like
 
-# The ranges of first temperatures, as shares of a turbine's part of the energy.
+# The ranges of first temperatures, as fractions of the energy per turbine.
 EXPLORE_HEAT = (0.02, 0.12)  # Rows dissolve and form anew.
 REFINE_HEAT = (0.008, 0.05)  # Parts of a good farm are rebuilt.
 FILL_HEAT = (0.001, 0.006)  # Turbines only shift under their new weight.
-SWEEPS_FOR_FULL_HEAT, SWEEPS_FOR_FILL_HEAT = (
-    300,
-    15,
-)  # A chain with fewer could not cool from that, so it starts colder.
-# Weights of cable, as multiples of the baseline's loss for each metre of its cable. The least still keeps a network.
+# A chain with fewer sweeps than these has no time to cool from the temperatures above, so it starts colder.
+SWEEPS_FOR_FULL_HEAT, SWEEPS_FOR_FILL_HEAT = 300, 15
+# Cable weights, as multiples of `Model.usual_weight`. The least is above zero so that a chain still keeps a network.
 LEAST_WEIGHT, WEIGHT_RANGE = 0.01, (0.1, 30.0)
-NEAR_WEIGHTS = (0.5, 2.0)  # As multiples of the utility's own weight, which is only a slope at one farm.
-NEAR_FILLS = 0.8  # The share of fills that aim at the part of the front that matters.
-END_ROWS = 3  # If the best layout is among so many with the least cable, a better one may lie beyond the front's end.
+# Weights near the utility's own, as multiples of it. They vary because that weight is only the slope at one farm.
+NEAR_WEIGHTS = (0.5, 2.0)
+NEAR_FILLS = 0.8  # The share of fills that aim at the part of the front that matters: see `Archive.matters`.
+# If the best layout is among this many with the least cable, a better one may lie beyond that end of the front.
+END_ROWS = 3
 
 
 class Round(NamedTuple):
@@ -37,7 +40,10 @@ class Round(NamedTuple):
 
 
 def explore(plan: Plan, archive: Archive, model: Model, operators: Operators, rng: Rng) -> Round:
-    """Each chain melts the best new shape for its weight; or the baseline, under limits that shapes cannot keep."""
+    """Start each chain hot, from the newly drawn layout that is best for its weight.
+
+    If the site has special limits, which drawn layouts cannot keep, all chains start from the baseline.
+    """
     problem, count = model.problem, plan.chains
     chains = _aimed(count, archive, model, rng)
     farms = Farms.of(problem.feasible_layout[None].repeat(count, axis=0))
@@ -53,7 +59,7 @@ def explore(plan: Plan, archive: Archive, model: Model, operators: Operators, rn
 
 
 def refine(plan: Plan, archive: Archive, model: Model, rng: Rng) -> Round:
-    """Each chain reheats one of the best farms for its aim, whichever chain found it."""
+    """Start each chain from one of the best farms so far for its weight, whichever chain found that farm."""
     count, can_start = plan.chains, model.has_frame(archive.farms)
     chains = _aimed(count, archive, model, rng)
     merit = 1000 * archive.population.power_mw - chains["weight"][:, None] * archive.metres
@@ -66,7 +72,10 @@ def refine(plan: Plan, archive: Archive, model: Model, rng: Rng) -> Round:
 
 
 def fill(plan: Plan, archive: Archive, model: Model, rng: Rng) -> Round:
-    """Each chain starts beside a gap in the front, with a weight that draws it into the gap, or past the cable end."""
+    """Start each chain beside a gap in the front, with a weight that draws it into the gap.
+
+    A few chains instead push beyond the end of the front that has the least cable.
+    """
     count, front = plan.chains, archive.take(archive.front(KEPT))
     chains = _aimed(count, archive, model, rng)
     if len(front.metres) < 3 or not model.has_frame(front.farms).all():
@@ -75,7 +84,7 @@ def fill(plan: Plan, archive: Archive, model: Model, rng: Rng) -> Round:
     is_beyond = ((gaps == 0) | (front.worth.argmax() < END_ROWS)) & (rng.random(count) < 0.2)
     starts, slope = np.where(is_beyond, 0, gaps + ~is_upwards), _slopes_around(front, gaps)
     is_upwards &= (starts == gaps) & (starts > 0)
-    # A farm has settled under its own weight, so only a greater or a smaller one moves it.
+    # A farm is at rest under the cable weight that it was annealed with, so it needs a different weight to move.
     own, factor = np.where(front.weight[starts] > 0, front.weight[starts], slope), log_uniform((1.15, 2.2), count, rng)
     weights = np.where(is_upwards, np.minimum(own, slope) / factor, np.maximum(own, slope) * factor)
     chains["weight"] = np.maximum(weights, LEAST_WEIGHT * model.usual_weight)
@@ -84,7 +93,7 @@ def fill(plan: Plan, archive: Archive, model: Model, rng: Rng) -> Round:
 
 
 def _gaps_of(front: Archive, count: int, rng: Rng) -> Array:
-    """The rows below gaps, drawn at random: wide gaps more often, and mostly in the part that matters."""
+    """Draw gaps of the front, each as the row just before it, favouring wide gaps and the part that matters."""
     costs = front.population.costs
     is_near = front.matters(np.arange(len(costs)))[1:]
     odds = np.square(np.diff(costs, axis=0) / np.ptp(costs, axis=0)).sum(axis=1)
@@ -101,7 +110,7 @@ def _slopes_around(front: Archive, gaps: Array) -> Array:
 
 
 def own_weight(archive: Archive, model: Model) -> float:
-    """What the utility would give for a metre of cable, at the best farm so far."""
+    """The cable weight that matches the utility: the kW that it would trade for a metre, at the best farm so far."""
     problem, best = model.problem, archive.farms.take(archive.best(1))
     if problem.power_only:
         return 0.0
@@ -114,7 +123,10 @@ def own_weight(archive: Archive, model: Model) -> float:
 
 
 def _aimed(count: int, archive: Archive, model: Model, rng: Rng) -> Array:
-    """Chains with their weights. Most are near the utility's. For a front, two in five span it, and one seeks power."""
+    """New chains with their cable weights, mostly near the utility's own.
+
+    When a front is sought, two in five get weights from a broad range, and usually one seeks power alone.
+    """
     problem, chains, own = model.problem, np.zeros(count, CHAIN), own_weight(archive, model)
     chains["stride"], chains["place_share"] = problem.ground.spacing / 4, not problem.power_only
     if problem.power_only:
@@ -136,7 +148,7 @@ def _heat(between: tuple[float, float], plan: Plan, rng: Rng) -> Array:
 
 
 def _heated(begun: Round, heat: Array, archive: Archive, model: Model) -> Round:
-    """With each chain's first and last temperature in kW. `heat` has the first as a share."""
+    """Set each chain's first and last temperature in kW. `heat` is the first, over the energy per turbine."""
     farms, chains = begun.farms, begun.chains
     loss = np.array([model.loss_kw(layout) for layout in farms.layouts])
     energy = loss + CABLE_SHARE_OF_ENERGY * chains["weight"] * np.median(archive.metres) + model.place_spread_kw + 1e-6

@@ -1,4 +1,4 @@
-"""How the budget is shared out: it explores, refines, fills the front, and polishes, in that order."""
+"""How the budget is shared among the search's phases: exploring, refining, filling the front, and polishing."""
 
 from __future__ import annotations
 
@@ -11,18 +11,27 @@ from wfo_plugins.search.anneal_plant.model import Model
 from wfo_plugins.search.annealing.rounds import STEP_US, Period, Span, share_of_a_step
 
 EXPLORE, REFINE, FILL = "explore", "refine", "fill"
-# Of the time before filling. Exploring starts hot, so it needs long rounds. Refining gains from starting again often.
+# Exploring gets this share of the time before filling, and refining the rest. Exploring starts hot, so it needs a few
+# long rounds. Refining gains from starting again often.
 EXPLORE_SHARE, EXPLORE_ROUNDS, REFINE_ROUNDS = 0.4, 2, 8
 POLISH_SHARE = 0.1
-LEAST_FILL_SHARE, MOST_FILL_SHARE = 0.14, 0.6  # A short run of a large farm needs the most, to get a front at all.
-LEAST_FILLS, USUAL_FILLS = 2.5, 4  # Many fills miss their gap, so each layout of the front takes several.
+# The bounds of filling's share of the budget. A short run of a large farm needs the most, to get a front at all.
+LEAST_FILL_SHARE, MOST_FILL_SHARE = 0.14, 0.6
+# A *fill* is one short chain aimed at a gap in the front. Many miss, so this many are planned for each of its layouts.
+LEAST_FILLS, USUAL_FILLS = 2.5, 4
 LEAST_FILL_SWEEPS, MOST_FILL_SWEEPS = 0.5, 25  # A fill only shifts a finished farm a little.
-LEAST_SWEEPS = 120  # A chain with fewer freezes before it has taken shape, so a round then has fewer chains.
-SHAPES_SHARE, LONGEST_SHAPES_US = 0.1, 8 * STEP_US  # Of a round that explores: for drawing first layouts.
+# A chain with fewer sweeps freezes before it has taken shape, so a round that is short of time has fewer chains.
+LEAST_SWEEPS = 120
+# An exploring round spends this share of its time on drawing first layouts, but no longer than this.
+SHAPES_SHARE, LONGEST_SHAPES_US = 0.1, 8 * STEP_US
 
 
 class Plan(NamedTuple):
-    """A round's kind and size. Each chain gets `each_us` in a step, and `sweeps` in all."""
+    """A round's kind and size.
+
+    Each chain gets `each_us` of work in a step, and `sweeps` in the whole round. An exploring round draws `shapes`
+    first layouts.
+    """
 
     kind: str = ""
     period: Period = Period()
@@ -33,7 +42,7 @@ class Plan(NamedTuple):
 
 
 class Schedule:
-    """`now`, `fill_from` and `polish_from` are shares of the budget, which comes to `whole_us`."""
+    """Plans the next round. `now`, `fill_from` and `polish_from` are shares of the budget, `whole_us`."""
 
     def __init__(self, model: Model, span: Span, polish_us: float) -> None:
         self._model, self.now, self.whole_us = model, span[0], STEP_US / share_of_a_step(span)
@@ -48,7 +57,7 @@ class Schedule:
         self.has_time_to_polish = polish_us < (1 - self.now) * self.whole_us
 
     def fill(self, most_chains: int) -> Plan:
-        """A round of a single step."""
+        """Plan a round of fills, which lasts a single step."""
         model, usual_us = self._model, LEAST_FILL_SHARE * self.whole_us / USUAL_FILLS / FRONT_SIZE
         fill_us = float(np.clip(usual_us, self._least_fill_us, MOST_FILL_SWEEPS * model.sweep_us))
         each_us = max(fill_us, STEP_US / most_chains) - model.true_us * (fill_us > STEP_US)
@@ -60,7 +69,7 @@ class Schedule:
         explores = self._is_before(EXPLORE_SHARE * self.fill_from)
         length = self._round_length(explores)
         chains = _even(length * self.whole_us / (LEAST_SWEEPS * model.sweep_us), most_chains)
-        shape_us = 2000 + 0.1 * model.problem.case.turbines**2  # To draw, repair and rank one.
+        shape_us = 2000 + 0.1 * model.problem.case.turbines**2  # To draw, repair and rank one first layout.
         return Plan(
             kind=EXPLORE if explores else REFINE,
             period=Period(self.now, self.now + length),
@@ -74,7 +83,7 @@ class Schedule:
         return self.now + STEP_US / self.whole_us / 2 < share
 
     def _round_length(self, explores: bool) -> float:
-        """Rounds are stretched to fill what is left of their phase evenly."""
+        """The next round's share of the budget, adjusted so that equal rounds fill the rest of the phase."""
         fill_from = self.fill_from
         end = EXPLORE_SHARE * fill_from if explores else fill_from if self._is_before(fill_from) else 1.0
         length = fill_from * (EXPLORE_SHARE / EXPLORE_ROUNDS if explores else (1 - EXPLORE_SHARE) / REFINE_ROUNDS)
@@ -85,5 +94,5 @@ class Schedule:
 
 
 def _even(chains: float, most: int) -> int:
-    """An even number keeps two cores equally busy."""
+    """Round a number of chains down to an even one, which keeps two cores equally busy."""
     return int(np.clip(chains // 2 * 2, 2, most))

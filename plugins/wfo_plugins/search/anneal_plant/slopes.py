@@ -1,4 +1,7 @@
-"""What a utility would give, in kW of mean power, for less cable and for each place. Found by asking it."""
+"""What less cable, or a better place, is worth to the utility, in kW of mean power.
+
+These exchange rates let a chain serve any utility. They are found by finite differences of the utility's score.
+"""
 
 from __future__ import annotations
 
@@ -8,12 +11,15 @@ import numpy as np
 from wfo.plugin import Array, PowerMap, Problem, Scores
 
 STEP = 0.002  # The share by which a figure is changed, to see how the utility responds.
-PROBE_NODES, MAP_NODES = 33, 641  # Along each side. Sand waves are far finer than anything else that a utility sees.
-STEEPEST = 300.0  # The most that a metre is worth, in kW for each MW that the farm gives per metre of its cable.
+# Grid nodes along each side of the utility's map of places, and of the map of foundation costs. The second is finer
+# because sand waves on the seabed are far smaller than anything else that a utility responds to.
+PROBE_NODES, MAP_NODES = 33, 641
+# The cap on a cable weight in kW/m, as a multiple of the farm's MW per metre of cable.
+STEEPEST = 300.0
 
 
 def cable_weight(problem: Problem, one: Scores) -> float:
-    """The kW that a metre of the cheapest cable is worth, at `one` layout."""
+    """The kW that a metre of the cheapest cable is worth to the utility, at the single layout in `one`."""
     extras = {name: one.extras[name] * (1 + STEP) for name in ("cable_eur", "electrical_loss") if name in one.extras}
     longer = attrs.evolve(one, cable_km=one.cable_km * (1 + STEP), extras={**one.extras, **extras})
     metres = max(float(cable_metres(problem, one)[0]), 1.0)
@@ -38,9 +44,10 @@ def foundation_slope(problem: Problem, one: Scores) -> float:
 
 
 def place_probe(problem: Problem, one: Scores) -> Array:
-    """A coarse map of what the utility minds about a place itself, such as its distance from a village, in kW.
+    """A coarse map, in kW, of the utility's penalty on a place itself, such as for being near a village.
 
-    One turbine is moved around while power and cable are held as they are. Empty if the utility does not respond.
+    One turbine is moved around while power and cable are held as they are. The map is empty if the utility does not
+    respond.
     """
     nodes = _window(problem).nodes(PROBE_NODES)
     middle = np.square(one.layouts[0] - one.layouts[0].mean(axis=0)).sum(axis=1).argmin()
@@ -57,7 +64,7 @@ def place_probe(problem: Problem, one: Scores) -> Array:
 
 
 def place_cost(problem: Problem, slope: float, probe: Array) -> PowerMap:
-    """In kW: the foundation at each place, and what the `probe` found."""
+    """A map of what each place costs in kW: its foundation at `slope` kW a euro, plus the map from `place_probe`."""
     site, window = problem.case.site, _window(problem)
     if not slope or site.depth is None or site.foundations is None:
         return window._replace(kw=probe)

@@ -16,9 +16,11 @@ from wfo_plugins.search.anneal_plant.rounds import Round
 from wfo_plugins.search.anneal_plant.schedule import EXPLORE, FILL, REFINE, Plan, Schedule
 from wfo_plugins.search.annealing.rounds import STEP_US, Period, Span, as_rows
 
-# Annealed farms show the table's errors best, so it is fitted again to a few. A shorter round cannot spare the time.
+# Annealed farms show the table's errors best, so after an exploring round it is fitted again to this many of them. Only
+# a round of more than this many steps can spare the time.
 REFIT_FARMS, STEPS_FOR_REFIT = 4, 10
-# The first part of a round, in which it chooses a lattice. That is nearly all of a grid's freedom, but not of rows'.
+# With a pattern, a round spends this share of its time on choosing a lattice. A grid needs more, because the lattice
+# fixes nearly everything, whereas in rows the turbines can still slide along.
 LATTICE_SHARE = {"grid": 0.85, "rows": 0.3}
 
 
@@ -84,7 +86,7 @@ def step(state: State, chains: int, problem: Problem, operators: Operators, rng:
 
 
 def _polished(state: State, schedule: Schedule, model: Model, rng: Rng) -> State | None:
-    """The state after a step on the true model; or None, if it is not the time for one."""
+    """The state after a step of polishing, or None if this step should not polish."""
     found, gradient = None, state.gradient
     if schedule.now >= schedule.fill_from and state.tasks_begun % 3 == 0:
         affordable = min(max(int(STEP_US / (model.true_us + 1000)), 2), 100)
@@ -108,7 +110,7 @@ def _new_round(
 
 
 def _advanced(current: Round, model: Model, rng: Rng, span: Span) -> Round:
-    """One step further: with a pattern, its chains first choose their lattices; then they cool."""
+    """The round after one more step. With a pattern, its chains choose their lattices before they cool."""
     pattern, kind, progress = model.problem.case.site.pattern, current.plan.kind, current.plan.period.progress(span)
     keeps_lattices = pattern is None or kind == FILL or (pattern.kind == "rows" and kind == REFINE)
     lattice_share = 0.0 if pattern is None or keeps_lattices else LATTICE_SHARE[pattern.kind]

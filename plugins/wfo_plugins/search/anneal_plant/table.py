@@ -1,7 +1,8 @@
 """One wake's deficit at each of the rose's own directions, measured through the run's wake model.
 
-A wake touches a turbine in few of 360 directions, so only a window around its axis is kept. The deficits on a turbine
-are raised to a power and added up, and a fitted curve turns each sum into a loss.
+One turbine's wake reaches another in only a few wind directions, so only a *window* of directions around its axis is
+kept. The deficits on a turbine are raised to a power and added up. A fitted polynomial in the *root*, the square root
+of that sum, gives the turbine's loss. Rows and phases are explained in `annealing/look_up.py`.
 
 A turbine that stands in a wake casts a different wake from a free one: deeper if the wind is above rated, and shorter
 if turbulence is added. What that difference costs the turbines behind it is called the *relay*.
@@ -20,20 +21,20 @@ from wfo_plugins.search.annealing.probes import DEEPEST_DEFICIT, LANES
 
 DISTANCES = 112
 LEAST_DIRECTIONS, MOST_DIRECTIONS = 48, 360  # A window is read LANES at a time, and must not wrap onto itself.
-ANGLE_STEP_DEG = 0.125  # Between phases. Fine enough to place the edge of a distant wake within a rotor.
-TERMS = 4  # Of the polynomial that turns summed wakes into a loss.
-RELAY = TERMS  # The row of a response that follows its terms.
-FAINT = 3e-4  # A deficit that counts as none.
+ANGLE_STEP_DEG = 0.125  # The angle between phases: fine enough to place a distant wake's edge within a rotor.
+TERMS = 4  # The number of terms in the polynomial that turns summed wakes into a loss.
+RELAY = TERMS  # The index of the relay's row in `WindowTable.response`, after the polynomial's terms.
+FAINT = 3e-4  # Smaller deficits count as zero.
 USUAL_DEFICIT = 0.15  # The relay is measured at this depth of wake.
 DEPTHS = DEEPEST_DEFICIT * np.linspace(0, 1, 200)[1:] ** 2
 KNOTS = (0.0, 0.1, 0.2, 0.35, DEEPEST_DEFICIT)  # The depths at which a fit may correct the loss.
 
 
 class Fit(NamedTuple):
-    exponent: float = 2.0  # To which deficits are raised before they add up.
+    exponent: float = 2.0  # The power to which deficits are raised before they are added up.
     scale: float = 1.0
     relay: float = 0.0
-    factors: tuple[float, ...] = (1.0,) * len(KNOTS)  # On the loss, by depth.
+    factors: tuple[float, ...] = (1.0,) * len(KNOTS)  # Multipliers of the loss, one for each depth in KNOTS.
 
     def to_array(self) -> Array:
         return np.round([*self[:-1], *self.factors], 4)
@@ -52,7 +53,8 @@ class WindowTable(NamedTuple):
     rows_per_log: float
     directions: int
     first_direction: float  # In radians.
-    # For the wind and its opposite, by direction: the loss in kW as a polynomial in a sum's root, then the relay.
+    # Of shape (2, TERMS + 1, directions): the polynomial's coefficients in kW, then the relay's. The first half is for
+    # the wind from each direction, and the second for the opposite wind.
     response: Array
     deepest: float  # The greatest root for which the polynomial holds.
 
@@ -83,7 +85,8 @@ class Deficits:
         off_axis = np.abs((np.arange(width) - width // 2 + 1) * phases - np.arange(phases + 1)[:, None])
         values = aligned((DISTANCES + 1, phases + 1, width))
         values[:-1] = np.pad(self._beside, ((0, 0), (0, off_axis.max())))[:, off_axis] ** fit.exponent
-        roots, trust = DEPTHS ** (fit.exponent / 2), 1 / (DEPTHS + 0.02)[:, None] ** 1.5  # Most wakes are shallow.
+        # Most wakes are shallow, so the fit gives those more weight.
+        roots, trust = DEPTHS ** (fit.exponent / 2), 1 / (DEPTHS + 0.02)[:, None] ** 1.5
         losses = self._losses * np.interp(DEPTHS, KNOTS, fit.factors)[:, None]
         terms = np.linalg.lstsq(roots[:, None] ** np.arange(1, TERMS + 1) * trust, losses * trust, rcond=None)[0]
         usual = np.searchsorted(DEPTHS, USUAL_DEFICIT)

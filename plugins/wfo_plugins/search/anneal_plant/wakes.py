@@ -1,6 +1,7 @@
 """A farm's wake loss from a `WindowTable`, and how it changes when one turbine moves. For compiled code.
 
-Each row of directions ends with a copy of its first lanes, so that a window can run past north.
+`table.py` defines window, root and relay. Each array by direction ends with a copy of its first LANES entries, so that
+a window can be read past 360 degrees without wrapping.
 """
 
 from __future__ import annotations
@@ -38,7 +39,7 @@ def wakes_for(turbines: int, table: WindowTable) -> Wakes:
 
 @compiled("the plant's wake losses")
 def set_up(layout: Array, wakes: Wakes) -> None:
-    """Place each turbine among those before it. Doing so again clears the rounding errors of many moves."""
+    """Compute the wakes on every turbine from scratch. This also clears the rounding errors of many moves."""
     wakes.origin[0], wakes.origin[1] = layout[0, 0], layout[0, 1]
     for turbine in range(len(layout)):
         cast(turbine, layout[turbine, 0], layout[turbine, 1], turbine, 1.0, wakes)
@@ -59,7 +60,7 @@ def losses_kw(layout: Array, table: WindowTable) -> Array:
 
 
 def cast(turbine: int, x: float, y: float, count: int, sign: float, wakes: Wakes) -> None:
-    """Put a turbine among the first `count`; or, with a negative sign, take its wakes off them."""
+    """Add a turbine at (x, y), with its wakes on the first `count` turbines. A negative `sign` removes the wakes."""
     table, stride = wakes.table, wakes.roots.shape[1]
     _look_from(turbine, x, y, count, wakes)
     for other in range(np.uint64(count)):
@@ -138,7 +139,7 @@ def _on(direction: int, steps: int, table: WindowTable) -> int:
 
 
 def _take_roots(wakes: Wakes) -> None:
-    """Turn `cast` from sums into a row of roots."""
+    """Turn the sums in `wakes.cast` into roots, after folding in the part that ran past 360 degrees."""
     directions = wakes.table.directions
     store(wakes.cast, 0, load(wakes.cast, 0, LANES) + load(wakes.cast, directions, LANES))
     for start in range(0, directions, LANES):

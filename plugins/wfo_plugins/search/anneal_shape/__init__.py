@@ -1,4 +1,7 @@
-"""Simulated annealing for the paper's problem: a farm free to take any shape, with a spanning tree for its cable.
+"""Simulated annealing of a farm that is free to take any shape, with a spanning tree for its cable.
+
+This is the problem of the paper in `algorithm/paper.py`. The terms are defined in `annealing/__init__.py`. In
+addition, a *shape* is a first layout from the initializer.
 
 Start reading at `steps.py`, which spends the budget in rounds. `rounds.py` says what a round's chains start from, and
 `chain.py` is one chain. Chains judge moves by the quick stand-ins of `surrogate.py`: wake loss from `tables.py` and

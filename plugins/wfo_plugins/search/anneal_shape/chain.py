@@ -1,6 +1,7 @@
 """One annealing chain: Metropolis moves on tabulated loss plus a weight times cable.
 
-The loss is that to our own wakes, and each turbine's shortfall from the best place on the map of lone power.
+The loss is the farm's loss to its own wakes, plus what each turbine's wake-free power falls short of that at the site's
+best place.
 """
 
 from __future__ import annotations
@@ -17,10 +18,12 @@ from wfo_plugins.search.annealing import moves
 from wfo_plugins.search.annealing.probes import LANES
 
 TRIES_A_VISIT = 6  # Taking a turbine's wakes off and on costs two tries, so several tries share that cost.
-SWEEPS_A_BLOCK = 4  # Between two changes of temperature, and two bouts of moves of the whole farm.
-JUMP_SHARE = 0.2  # Of the tries. Only a jump takes a turbine to another row, but few are accepted.
+# After each block of this many sweeps, the temperature falls and moves of the whole farm are tried.
+SWEEPS_A_BLOCK = 4
+# The share of tries that are jumps. Only a jump takes a turbine to another row, but few are accepted.
+JUMP_SHARE = 0.2
 WANTED_ACCEPTANCE = 0.3  # The stride adapts until this share of the small steps is accepted.
-# Cable up to `free_cable` costs nothing; beyond it, `weight` kW a metre. Checkpoints keep this order.
+# Cable up to `free_cable` costs nothing; beyond it, `weight` kW a metre. Checkpoints store the fields in this order.
 CHAIN = np.dtype(
     [
         (name, float)
@@ -30,7 +33,7 @@ CHAIN = np.dtype(
 
 
 class Walk(NamedTuple):
-    """A chain's layout, what it is judged by, and its scratch space."""
+    """Everything that one chain works on: its layout, the terms of its energy, its limits, and scratch space."""
 
     layout: Array
     table: LossTable
@@ -73,7 +76,7 @@ def anneal(
 
 
 def compile_only(problem: Problem) -> None:
-    """A call whose arguments have the right types, and no meaning."""
+    """Trigger the compilation of the chain, by calling it with dummy arguments of the right types."""
     values, response = (
         np.zeros((tables.DISTANCES + 1, tables.BEARINGS + 2, 1)),
         np.zeros((tables.RESPONSE_TERMS, LANES)),
@@ -105,9 +108,10 @@ def _price(chain: Any, cable: float) -> float:
 
 
 def _reshape(chain: Any, tries: int, temperature: float, walk: Walk) -> None:
-    """Try moves of the whole farm.
+    """Try `tries` moves of the whole farm.
 
-    The first pass scores the layout as it is. So does the last, which readies the scratch space for single moves again.
+    The loop also scores the current layout before them, to compare with, and after them, to restore the scratch space
+    that moves of single turbines rely on.
     """
     layout, envelope, energy = walk.layout, walk.envelope, 0.0
     for attempt in range(0 if tries else 1, tries + 2):
@@ -131,7 +135,7 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
     count, x, y = len(layout), layout[turbine, 0], layout[turbine, 1]
     losses.remove(turbine, x, y, count, walk.table, walk.wakes)
     loss = 0.0
-    for attempt in range(TRIES_A_VISIT + 1):  # The first "try" is where it stands.
+    for attempt in range(TRIES_A_VISIT + 1):  # Attempt 0 only scores the turbine's present place.
         jumps, longer = attempt > 0 and uniform(stream) < JUMP_SHARE, 0.0
         if attempt:
             x, y = moves.jump(layout, ground, stream) if jumps else moves.nudge(layout, turbine, chain.stride, stream)

@@ -1,4 +1,7 @@
-"""A farm's wake loss from a table, and how it changes when one turbine moves. For compiled code."""
+"""A farm's wake loss from a table, and how it changes when one turbine moves. For compiled code.
+
+`tables.py` describes the two kinds of table. One with `directions == 0` is the pair table.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +24,7 @@ class Wakes(NamedTuple):
     turn: Array  # Its direction from there, in steps of the table.
     sums: Array  # (turbines, directions): the wakes on each turbine.
     own: Array  # The tried place's wakes, summed by direction. It runs on past north, to be read from any start.
-    corner: Array  # Where each turbine's four table entries begin.
+    corner: Array  # For each turbine, the flat index of the first of the four table entries to interpolate.
     origin: Array
 
 
@@ -75,7 +78,7 @@ def place(turbine: int, x: float, y: float, count: int, table: LossTable, wakes:
 
 
 def loss_with(turbine: int, x: float, y: float, count: int, table: LossTable, wakes: Wakes) -> float:
-    """The loss if the removed turbine stood at this place, but for a constant that is the same for every place."""
+    """The loss if the removed turbine stood at this place, up to a constant that is the same for every place."""
     _look_from(turbine, x, y, count, table, wakes)
     loss = 0.0
     if table.directions == 0:

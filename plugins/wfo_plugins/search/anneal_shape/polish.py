@@ -9,7 +9,7 @@ from wfo_plugins.search.annealing.variants import swapped, varied
 
 
 def climb(layout: Array, power_mw: float, count: int, problem: Problem, operators: Operators, rng: Rng) -> Population:
-    """Try `count` moves of one layout, then the best of them together."""
+    """Try `count` single moves of one layout, then combinations of those that gained. Returns every layout tried."""
     copies = layout[None].repeat(count, axis=0)
     singles = problem.evaluate(varied(copies, False, problem, rng), "full")
     swaps = problem.evaluate(swapped(copies[: 1 + count // 4], problem, rng), "full") if problem.case.is_mixed else None
@@ -19,7 +19,7 @@ def climb(layout: Array, power_mw: float, count: int, problem: Problem, operator
         moved = (singles.layouts[gainer] != layout).any(axis=1) & (together == layout).all(axis=1)
         together[moved] = singles.layouts[gainer][moved]
         stages.append(together.copy())
-    # Moves that each gain may spoil one another, so every third stage of adding them up is tried.
+    # Moves that gain alone may spoil one another. So they are added up, best first, and every third stage is tried.
     mixed = np.concatenate(
         [np.reshape(stages[:0:-3], (-1, *layout.shape)), varied(copies[: 1 + count // 8], True, problem, rng)]
     )

@@ -1,6 +1,6 @@
-"""What the chains of a round start from and aim at.
+"""The layouts, weights and temperatures with which a round's chains start.
 
-Temperatures are shares of a turbine's part of the energy, so that they suit any site.
+Temperatures are fractions of the energy per turbine, so that they suit any site.
 """
 
 from __future__ import annotations
@@ -21,33 +21,35 @@ KEEP_TEMPERATURE = (0.012, 0.06)  # Turbines shift, but rows and outlines surviv
 MELT_TEMPERATURE = (0.05, 0.4)  # The shape dissolves, so a chain can find one that no initializer draws.
 REFINE_TEMPERATURE = (0.006, 0.08)  # From mending a good farm's details to rebuilding a part of it.
 FILL_TEMPERATURE = (0.0005, 0.004)  # The farm only stretches or shrinks towards its new length of cable.
-WEIGHT_RANGE = (0.04, 60.0)  # Times the loss per metre of cable: from the front's power end to its cable end.
+# Cable weights, as multiples of the loss per metre of cable. They span the front, from most power to least cable.
+WEIGHT_RANGE = (0.04, 60.0)
 SCREENED_A_CHAIN = 6
-# A farm takes shape while it is warm, so most of a round cools it only to SLOW_COOLING. The rest freezes it.
+# A farm takes shape while it is warm. So until the share QUENCH_FROM of a round, it cools only to SLOW_COOLING times
+# its first temperature. The rest of the round freezes it, by the further factor QUENCH.
 SLOW_COOLING, QUENCH, QUENCH_FROM = 0.04, 0.003, 0.85
 
 
 class Round(NamedTuple):
     layouts: Array
     chains: Array  # Records of `chain.CHAIN`.
-    temperature: Array  # Each chain's first, in kW. Empty once the round is over.
+    temperature: Array  # Each chain's first temperature, in kW. Empty once the round is over.
     directional: bool  # Whether its chains use the directional table, and not the pair table.
     period: Period = Period()
 
 
 def cooling(share: float) -> float:
-    """The temperature, as a part of the first, once this share of a round has passed."""
+    """The temperature, as a fraction of the first one, once this share of a round has passed."""
     return math.exp(np.interp(share, [0, QUENCH_FROM, 1], np.log([1, SLOW_COOLING, SLOW_COOLING * QUENCH])))
 
 
 def explore(
     shapes: Array, count: int, front: Population, surrogate: Surrogate, directional: bool, rng: Rng, screening_us: float
 ) -> Round:
-    """Each chain takes the best shape for its weight that no other has taken, and melts it.
+    """Start each chain from the best shape for its weight that no other chain has taken.
 
-    Given time for screening, it keeps the shape instead: several are annealed briefly, which tells
-    their worth far better than their first score does. The true model ranks them, because the
-    tables are unfair to some families of shapes.
+    With no `screening_us`, chains start hot enough to melt their shapes. Otherwise they start cool enough to keep them,
+    and the shapes are first *screened*: several are annealed briefly, which tells their worth far better than their
+    first score does. The true model ranks those, because the tables are unfair to some families of shapes.
     """
     problem = surrogate.problem
     weights, scored = _weights(count, front, problem, rng), problem.evaluate(shapes)
@@ -104,7 +106,7 @@ def fill(count: int, front: Population, surrogate: Surrogate, directional: bool,
 
 
 def lower_ends_of_gaps(front: Population, count: int, rng: Rng, preference: float = 2.0) -> Array:
-    """The rows below gaps of the front, drawn at random. A gap's odds are its width to the power of `preference`."""
+    """Draw gaps of the front, each as the row just before it. A gap's odds are its width to the power `preference`."""
     widths = np.hypot(*(np.diff(front.costs, axis=0) / np.ptp(front.costs, axis=0)).T) ** preference
     return np.asarray(rng.choice(len(widths), count, p=widths / widths.sum()))
 

@@ -19,20 +19,22 @@ from wfo_plugins.search.anneal_shape.surrogate import Fit, Surrogate
 from wfo_plugins.search.annealing.rounds import STEP_US, Period, Span, as_rows, share_of_a_step, turned_like
 from wfo_plugins.search.annealing.variants import varied
 
-# Shares of the budget. The family of a shape matters more than its detail, so exploring gets most.
+# The shares of the budget at which exploring and refining end. The family of a shape matters more than its detail, so
+# exploring gets most.
 EXPLORE_UNTIL, REFINE_UNTIL = 0.55, 0.85
-FIRST_ROUND_SHARE = 0.3  # Of a usual round's length, so that there is a front early on.
-PREPARATION_SHARE, LONGEST_PREPARATION_STEPS = 0.3, 16  # Of a round that explores: for drawing and screening shapes.
-LEAST_DIRECTIONAL_SWEEPS = 30  # With fewer, a chain cannot cool, and the quicker pair table does better.
+FIRST_ROUND_SHARE = 0.3  # The first round is cut to this share of the usual length, to give a front early on.
+# An exploring round gets this share of its length, but at most this many steps, for drawing and screening shapes.
+PREPARATION_SHARE, LONGEST_PREPARATION_STEPS = 0.3, 16
+LEAST_DIRECTIONAL_SWEEPS = 30  # With fewer sweeps a chain cannot cool, and the quicker pair table does better.
 ARCHIVE, FINISHERS, FIT_SAMPLE = 400, 48, 24
-CABLE_GRAIN_SPACINGS = 0.05  # Layouts whose cables differ by less than this count as equally long.
+CABLE_GRAIN_SPACINGS = 0.05  # Cable lengths are compared after rounding to this fraction of the minimum spacing.
 
 
 class State(NamedTuple):
     fit: Fit
     shapes: Array  # The most promising of the first layouts, until the first round has taken them.
     archive: Population  # The front so far.
-    finishers: Population  # The best that chains have ended with, on the front or not. Refining starts from them.
+    finishers: Population  # Chains' best final layouts, on the front or not. Refining starts from them.
     round: Round
     rounds_begun: int
 
@@ -90,14 +92,15 @@ def step(state: State, chains: int, problem: Problem, operators: Operators, rng:
 
 
 def _affordable(wanted: int, microseconds: float, each: float) -> int:
-    """Fewer than wanted if the farm is so large that they would take too long."""
+    """How many of the `wanted` items there is time for, at `each` microseconds apiece; two are always allowed."""
     return min(wanted, max(int(microseconds / each), 2))
 
 
 def _new_round(state: State, chains: int, surrogate: Surrogate, operators: Operators, rng: Rng, span: Span) -> Round:
     now, step_share, number = span[0], share_of_a_step(span), state.rounds_begun
     explores = now + step_share / 2 < EXPLORE_UNTIL
-    # The root gives a longer budget both more rounds and longer ones. They are stretched to fill their phase evenly.
+    # The square root gives a longer budget both more rounds and longer ones. The length is then adjusted so that equal
+    # rounds fill the rest of the phase.
     length = math.sqrt(step_share) * (FIRST_ROUND_SHARE if number == 0 else 1)
     left = (EXPLORE_UNTIL if explores else REFINE_UNTIL) - now
     length = left / max(round(left / length), 1) if now < REFINE_UNTIL else step_share
@@ -121,7 +124,7 @@ def _new_round(state: State, chains: int, surrogate: Surrogate, operators: Opera
 def _exploring_round(
     state: State, chains: int, steps: float, directional: bool, surrogate: Surrogate, operators: Operators, rng: Rng
 ) -> Round:
-    """Every third one melts its shapes, so it needs few and does not screen them."""
+    """Draw shapes and start a round from them. Every third round melts its shapes, so it draws few and screens none."""
     preparation_us, melts = (
         min(PREPARATION_SHARE * steps, LONGEST_PREPARATION_STEPS) * STEP_US,
         state.rounds_begun % 3 == 2,
@@ -145,7 +148,8 @@ def _cooled(current: Round, surrogate: Surrogate, rng: Rng, span: Span) -> Round
 def _with_round_ended(state: State, problem: Problem) -> State:
     found = problem.evaluate(state.round.layouts, "full")
     finishers = state.finishers.join(found)
-    likeness = (finishers.power_mw / problem.case.ideal_power_mw()).round(5)  # Chains often find the same farm.
+    # Chains often find the same farm, so layouts of equal power are taken for duplicates.
+    likeness = (finishers.power_mw / problem.case.ideal_power_mw()).round(5)
     distinct = finishers.take(np.unique(likeness, return_index=True)[1])
     return state._replace(
         round=state.round._replace(temperature=np.zeros(0)),

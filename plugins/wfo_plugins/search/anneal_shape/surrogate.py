@@ -17,11 +17,8 @@ from wfo_plugins.search.annealing.rounds import true_us
 
 EXPONENTS = (1.0, 1.25, 1.5, 2.0, 3.0)  # Wakes add up linearly at 1, as squares at 2, and nearly as the deepest at 3.
 EXACT_ENOUGH = 0.005  # A directional table that errs by less than this share of the loss is always worth its time.
-TRY_US, PAIR_US, LANE_RUN_US = (
-    0.25,
-    0.008,
-    0.009,
-)  # For trying a place; for each other turbine; for each run of its table.
+# Trying a place takes TRY_US, plus, for each turbine, PAIR_US and a LANE_RUN_US for every LANES directions.
+TRY_US, PAIR_US, LANE_RUN_US = 0.25, 0.008, 0.009
 
 _measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyDictionary()
 
@@ -29,10 +26,10 @@ _measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyD
 class Fit(NamedTuple):
     """What makes the stand-ins agree with the true models. Checkpoints store the fields in this order."""
 
-    exponent: float = 1.0  # To which the directional table raises deficits.
+    exponent: float = 1.0  # The power to which the directional table raises deficits.
     tree: float = 1.0  # Cable is this times the spanning tree,
     star: float = 0.0  # plus this times the turbines' distances from the substation.
-    error: float = 1.0  # The directional table's, as a share of the loss.
+    error: float = 1.0  # The directional table's median error, as a fraction of the true loss.
 
 
 class Surrogate:
@@ -82,7 +79,7 @@ class Surrogate:
 
     @property
     def shape_us(self) -> float:
-        """Drawing, repairing and scoring one first layout."""
+        """The time to draw, repair and score one first layout."""
         return 500 + 0.06 * self.problem.case.turbines**2
 
     @property
@@ -90,7 +87,7 @@ class Surrogate:
         return true_us(self.problem)
 
     def _table(self, directional: bool) -> tables.LossTable:
-        """Tables follow from the problem alone, so they are kept beside it and not in checkpoints."""
+        """The directional or the pair table. Both can be rebuilt, so they are cached and not put in checkpoints."""
         known = _measured.setdefault(self.problem, {})
         if not known:
             known |= {"pair": tables.pair_table(self.problem), "deficits": tables.Deficits(self.problem)}

@@ -1,9 +1,9 @@
 """Tables of wake loss, measured on two turbines through whichever wake model the run uses.
 
-The *pair* table holds the loss between two lone turbines over the whole rose, by distance and
-bearing; a farm's loss is the sum over its pairs. The *directional* table holds one wake's deficit.
-Its powers add up for each turbine and direction, and a fitted curve turns each sum into a loss.
-That is slower, but it knows that a second wake on a turbine costs less than the first.
+The *pair* table holds the loss between two lone turbines over the whole rose, by distance and bearing; a farm's loss is
+the sum over its pairs. The *directional* table holds one wake's deficit. For each turbine and wind direction, the
+deficits are raised to a power and added up, and a fitted curve turns that sum into a loss. The directional table is
+slower, but it knows that a second wake on a turbine costs less than the first.
 """
 
 from __future__ import annotations
@@ -26,7 +26,11 @@ RESPONSE_TERMS = 6
 
 
 class LossTable(NamedTuple):
-    """`values` has a row for each step in the log of distance, and ends in zeros. A pair table has no `directions`."""
+    """Either kind of table. `directions` is 0 for a pair table.
+
+    `values` has a row for each distance, evenly spaced in the logarithm. Its last rows are zeros, for turbines too far
+    apart to matter.
+    """
 
     values: Array
     log_nearest: float
@@ -60,7 +64,7 @@ class Deficits:
         self._around = np.pad(downwind, ((0, 0), (0, half_turn)))[:, np.minimum(steps, 2 * half_turn - steps)]
 
     def table(self, exponent: float) -> LossTable:
-        """With deficits raised to `exponent` before they add up."""
+        """The directional table in which deficits are raised to `exponent` before they are added up."""
         padded = -(-self._count // LANES) * LANES
         steps = np.arange(self._count + padded + 1) * self._phases - np.arange(self._phases + 2)[:, None]
         values = self._around[:, steps % self._around.shape[1]] ** exponent

@@ -1,6 +1,7 @@
 """A quick stand-in for any cable model, and how it changes when one turbine moves. For compiled code.
 
-It is `tree` times the spanning tree's length plus `star` times the turbines' distances from the hub.
+The cable's length is `tree` times that of the minimum spanning tree, plus `star` times the sum of the turbines'
+distances from the *hub*: the substation, or else the farm's centre.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ import numpy as np
 from wfo.plugin import Array, spanning_tree
 from wfo_plugins.search.annealing.moves import distance, nearest_to
 
-MOST_LINKS = 8  # A minimum spanning tree in the plane has at most six at a point.
+MOST_LINKS = 8  # A minimum spanning tree in the plane has at most six links at a point.
 
 
 class CableFit(NamedTuple):
@@ -65,7 +66,7 @@ def farm_cable(layout: Array, fit: CableFit, wiring: Wiring) -> float:
 
 
 def cable_change(layout: Array, turbine: int, x: float, y: float, rewire: bool, fit: CableFit, wiring: Wiring) -> float:
-    """At most this much more cable is needed if the turbine keeps its links, or with `rewire` may take new ones."""
+    """An upper bound on the extra cable if the turbine moves to (x, y). It keeps its links, unless it may `rewire`."""
     old_x, old_y = layout[turbine, 0], layout[turbine, 1]
     kept = dropped = 0.0
     for slot in range(wiring.degree[turbine]):
@@ -79,7 +80,7 @@ def cable_change(layout: Array, turbine: int, x: float, y: float, rewire: bool, 
 
 
 def _bridges(layout: Array, turbine: int, wiring: Wiring) -> float:
-    """What it takes to join a turbine's neighbours without it."""
+    """The cable needed to reconnect the turbines that are linked to this one, once it is taken out."""
     length = 0.0
     for slot in range(1, wiring.degree[turbine]):
         one, shortest = wiring.links[turbine, slot], math.inf
@@ -90,7 +91,7 @@ def _bridges(layout: Array, turbine: int, wiring: Wiring) -> float:
 
 
 def _joining(layout: Array, turbine: int, x: float, y: float, wiring: Wiring) -> float:
-    """What it takes to hang a place on its nearest turbine, or to splice it into one of that turbine's links."""
+    """The extra cable to connect a place: linked to its nearest turbine, or spliced into a link of that turbine."""
     nearest = nearest_to(layout, turbine, x, y)
     length = reach = distance(layout, nearest, x, y)
     for slot in range(wiring.degree[nearest]):

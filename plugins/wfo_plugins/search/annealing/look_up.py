@@ -1,4 +1,8 @@
-"""Where one turbine stands in a table of wakes, as seen from another. For compiled code."""
+"""Looking up one turbine's wake on another in a table. For compiled code.
+
+A table has a *row* for each distance, and evenly spaced wind directions. The line between two turbines seldom lies on
+one of those directions. Its offset, as a fraction of their spacing, is the *phase*, which the table has an axis for.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +14,10 @@ from wfo_plugins.search.annealing.probes import LANES
 
 
 def locate(start: int, x: float, y: float, rows: int, turns: int, table: Any, wakes: Any) -> Any:
-    """For the turbines from `start` on, seen from a place: store their distances in `wakes.row`, as rows of the table.
+    """Find the distance and direction from the place (x, y) to each of the LANES turbines from `start` on.
 
-    Returns the wind direction that carries the place's wake straight onto each, in steps of which a circle has `turns`.
+    The distances are stored in `wakes.row`, as fractional rows of the table. Returns the wind direction that carries
+    the place's wake straight onto each turbine, in units of which a full circle has `turns`.
     """
     east = load(wakes.east, start, LANES) - (x - wakes.origin[0])
     north = load(wakes.north, start, LANES) - (y - wakes.origin[1])
@@ -22,7 +27,7 @@ def locate(start: int, x: float, y: float, rows: int, turns: int, table: Any, wa
 
 
 def interpolated(values: Any, corner: int, to_next_row: Any, to_next_phase: Any) -> Any:
-    """A run of directions, between two distances and two *phases*: the parts of a step by which a wake is off them."""
+    """The table's values for LANES directions from the flat index `corner`, interpolated in distance and in phase."""
     next_phase = values.shape[2]
     next_row = values.shape[1] * next_phase
     near, far = load(values, corner, LANES), load(values, corner + next_row, LANES)

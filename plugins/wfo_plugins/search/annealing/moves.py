@@ -21,14 +21,18 @@ from wfo.plugin import (
     uniform,
 )
 
-CLEARANCE = 1 + 1e-7  # A place that is pushed onto a limit must still keep it after rounding.
-STRIDE_GAIN = 0.01  # A chain's stride grows by this share with each step that is accepted.
+CLEARANCE = 1 + 1e-7  # A safety factor, so that a place pushed onto a limit still keeps it after rounding.
+STRIDE_GAIN = 0.01  # A chain's stride grows by this fraction with each small move that is accepted.
 TURN, STRETCH, LENGTHEN, WIDEN, SHEAR, BEND, TAPER, SHIFT, LENGTHEN_SIDE, SPLAY_SIDE, BEND_SIDE = range(11)
 DEFORMATIONS = BEND_SIDE + 1
 
 
 class Envelope(NamedTuple):
-    """A convex outline that holds the farm and keeps the area and length limits. A move inside it needs no new hull."""
+    """A convex outline that holds the farm and keeps the area and length limits.
+
+    A turbine that moves inside it cannot break those limits, so the hull need not be computed again. `trial` and
+    `order` are scratch space.
+    """
 
     hull: Array
     corners: Array  # The number of the hull's corners, in an array so that compiled code can change it.
@@ -69,13 +73,13 @@ def signed(stream: Array) -> float:
 
 
 def nudge(layout: Array, turbine: int, stride: float, stream: Array) -> tuple[float, float]:
-    """A place near by: mostly well within the stride, and now and then three strides away."""
+    """A random place near the turbine: mostly well within the stride, and now and then three strides away."""
     size = stride * (0.15 + 3 * uniform(stream) ** 3)
     return layout[turbine, 0] + size * signed(stream), layout[turbine, 1] + size * signed(stream)
 
 
 def jump(layout: Array, ground: Ground, stream: Array) -> tuple[float, float]:
-    """A place anywhere in the site, between two turbines, or beside one."""
+    """A random place for a long move: anywhere in the site, between two turbines, or beside one."""
     kind, one = uniform(stream), int(uniform(stream) * len(layout))
     x, y = layout[one, 0], layout[one, 1]
     if kind < 0.4 and len(ground.edges):
@@ -89,9 +93,9 @@ def jump(layout: Array, ground: Ground, stream: Array) -> tuple[float, float]:
 
 
 def settle(layout: Array, turbine: int, x: float, y: float, ground: Ground) -> tuple[float, float]:
-    """The place, pushed onto the edge or the spacing that it breaks; NaN if that does not mend it.
+    """Push a proposed place back inside the site and out to the minimum spacing. Returns NaN if it still breaks either.
 
-    The best farms press against their limits, where a plain rejection would seldom land.
+    The best farms press against their limits, and moves that were merely rejected would seldom land exactly on one.
     """
     if not is_allowed(ground, x, y):
         x, y = onto_edge(ground, x, y)
@@ -154,7 +158,7 @@ def reshape(layout: Array, trial: Array, ground: Ground, envelope: Envelope, str
 
 
 def _deformed(along: float, across: float, kind: int, amount: float, pivot: float, side: float) -> tuple[float, float]:
-    """In the farm's own axes, with its radius as the unit."""
+    """One turbine's place after a deformation, along and across the farm's long axis, in units of the farm's radius."""
     on_side = across * side > 0
     if kind == TURN:
         return along * math.sqrt(1 - amount**2) - across * amount, along * amount + across * math.sqrt(1 - amount**2)

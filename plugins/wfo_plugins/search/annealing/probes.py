@@ -8,14 +8,16 @@ import numpy as np
 
 from wfo.plugin import Array, Problem, Rose, Turbine
 
-LANES = 16  # Tables are read this many directions at a time.
-DEEPEST_DEFICIT = (
-    0.55  # Wakes that add up to more count as this deep: good farms have none, so the fit can ignore them.
-)
+LANES = 16  # Vector instructions read this many directions of a table at once. Such a group is called a *run*.
+# The tables cap a turbine's combined speed deficit at this fraction. Good farms stay below it, so fits can stop there.
+DEEPEST_DEFICIT = 0.55
 
 
 def distances(problem: Problem, count: int) -> Array:
-    """From the least spacing to as far as two turbines can be apart, closer together where wakes change quickly."""
+    """The distances for a table's rows, from the minimum spacing to as far as two turbines can be apart.
+
+    They are spaced geometrically, because a wake changes fastest near its turbine.
+    """
     ground = problem.ground
     span = ground.max_length
     if problem.case.site.boundary is not None:
@@ -25,7 +27,11 @@ def distances(problem: Problem, count: int) -> Array:
 
 
 def deficits_behind(problem: Problem, radii: Array, angles_deg: Array) -> Array:
-    """A wake's deficit by distance and by angle off its axis: the even loss of speed that costs a rotor as much."""
+    """A wake's deficit at each distance and at each angle off its axis.
+
+    The deficit is the fraction by which the wind over a whole rotor would have to slow to cost as much power as the
+    wake.
+    """
     turbine, depths = problem.case.turbine, np.linspace(0, 1, 2001)
     mixed = from_north(problem.case.rose(), turbine)
     loss = mixed.lone_power_kw(turbine) - pair_power_kw(problem, mixed, radii, 180 + angles_deg)[..., 1]
@@ -33,7 +39,7 @@ def deficits_behind(problem: Problem, radii: Array, angles_deg: Array) -> Array:
 
 
 def losses_by_state(turbine: Turbine, rose: Rose, depths: Array) -> Array:
-    """Each state's weighted loss of power at each depth of deficit."""
+    """The power lost at each deficit in `depths` and in each wind state, times that state's probability."""
     power = turbine.power_at(np.outer(1 - depths, rose.speed_m_s))
     return np.asarray((turbine.power_at(rose.speed_m_s) - power) * rose.weight)
 
@@ -48,9 +54,10 @@ def pair_power_kw(problem: Problem, rose: Rose, radii: Array, bearings_deg: Arra
 
 
 def even_directions(rose: Rose, least: int, most: int) -> tuple[float, int, Array]:
-    """A table's first direction, its number of directions, and each wind state's share in each of those.
+    """Evenly spaced directions for a table: the first, their number, and how each wind state is split among them.
 
-    They are the rose's own if those are evenly spaced. The number is even, so that each has an opposite.
+    They include the rose's own directions if a number from `least` to `most` allows that. The number is even, so that
+    each direction has an opposite.
     """
     directions = rose.directions
     count = most
@@ -65,7 +72,10 @@ def even_directions(rose: Rose, least: int, most: int) -> tuple[float, int, Arra
 
 
 def from_north(rose: Rose, turbine: Turbine) -> Rose:
-    """All the rose's speeds from one direction. A little wind below rated is added, so that any deficit costs power."""
+    """A rose with this rose's wind speeds, all blowing from the north.
+
+    A little wind below rated speed is added, so that every deficit costs some power.
+    """
     cell = np.unique(np.round(rose.speed_m_s), return_inverse=True)[1]
     weight = np.bincount(cell, rose.weight)
     speeds = np.append(

@@ -1,7 +1,7 @@
 """The timing of rounds, and the random draws with which they begin.
 
-Work is counted in rough microseconds of one core. The figures are constants and not measurements, because a seed must
-give the same result on a busy machine.
+Work is counted in rough microseconds of one core (names that end in `_us`). These come from fixed formulas and not from
+a clock, because a seed must give the same result on a busy machine.
 """
 
 from __future__ import annotations
@@ -12,10 +12,12 @@ import numpy as np
 
 from wfo.plugin import Array, Population, Problem, Rng
 
-STEP_US = 300_000  # One generation: short enough for progress and Ctrl-C, and long beside the cost of starting threads.
-TRUE_PAIR_STATE_US = 1.6e-4
-LOCAL_WIND_TURBINES = 100  # Working out a turbine's own wind costs as much as so many more turbines.
-# Temperatures are shares of a turbine's part of the energy. Most cable stays wherever turbines go, so only this counts.
+# The work in one step. It is short enough for progress and Ctrl-C, and long compared with starting threads.
+STEP_US = 300_000
+TRUE_PAIR_STATE_US = 1.6e-4  # The true model's time for one pair of turbines in one wind state.
+LOCAL_WIND_TURBINES = 100  # With a wind resource map, each turbine takes as long as this many more pairs.
+# Temperatures are set as fractions of the energy per turbine. Only this share of the cable counts towards that energy,
+# because most of the cable is needed wherever the turbines go.
 CABLE_SHARE_OF_ENERGY = 0.3
 Span = tuple[float, float]  # The shares of the budget spent before a step and after it.
 
@@ -27,7 +29,7 @@ class Period(NamedTuple):
     end: float = 0.0
 
     def ends_in(self, span: Span) -> bool:
-        """Whether this step's end is the nearest to the round's."""
+        """Whether the round ends with this step, because no later step would end nearer to the round's planned end."""
         return span[1] + (span[1] - span[0]) / 2 >= self.end
 
     def progress(self, span: Span) -> Array:
@@ -50,17 +52,17 @@ def true_us(problem: Problem) -> float:
 
 
 def as_rows(chains: Array) -> Array:
-    """Records of floats as a plain table, for a checkpoint."""
+    """The chains' records as a plain array of floats with a row for each chain, which a checkpoint can store."""
     return chains.view(float).reshape(len(chains), chains.itemsize // 8)
 
 
 def log_uniform(bounds: tuple[float, float], count: int, rng: Rng) -> Array:
-    """One draw from each of `count` equal parts of the range, shuffled."""
+    """One random value from each of `count` parts of the range, equal on a log scale, in random order."""
     return np.asarray(bounds[0] * (bounds[1] / bounds[0]) ** ((rng.permutation(count) + rng.random(count)) / count))
 
 
 def turned_like(shapes: Array, front: Population, rng: Rng) -> Array:
-    """Most of the shapes, turned to about the bearing that some layout of the front has found."""
+    """The layouts in `shapes`, about 60% of them rotated to roughly the bearing of some layout of the front."""
 
     def centred(layouts: Array) -> tuple[Array, Array]:
         points = (layouts - layouts.mean(axis=1, keepdims=True)) @ [1, 1j]

@@ -11,14 +11,17 @@ from wfo_plugins.search.annealing import moves
 
 
 def varied(layouts: Array, whole: bool, problem: Problem, rng: Rng) -> Array:
-    """Each layout after one feasible move, of the `whole` farm or of one turbine; or unchanged, if none was found."""
+    """Each layout after one random feasible move: of all turbines if `whole` is true, and otherwise of one turbine.
+
+    A layout stays as it is if no feasible move is found.
+    """
     changed = layouts.copy()
     _vary(layouts, changed, whole, problem.ground, random_streams(1, rng)[0], moves.envelope_for(layouts.shape[1]))
     return changed
 
 
 def swapped(layouts: Array, problem: Problem, rng: Rng) -> Array:
-    """Two turbines of different types change places. Chains never try that, since their tables know one type."""
+    """Each layout with two turbines of different types swapped. Chains never try this: their tables know one type."""
     fixed, changed = problem.ground.fixed, layouts.copy()
     types = problem.case.own_types(layouts.shape[1])[fixed:]
     if len(unlike := fixed + np.argwhere(types[:, None] < types)):
