@@ -8,7 +8,7 @@ from wfo.plugin import Design, Exporter, csv_text, hookimpl
 
 
 class Csv:
-    """A row a turbine: metres, longitude and latitude where known, and mean power. A second file has any network."""
+    """One row per turbine: x, y, any longitude and latitude, and mean power. A second file has any cable network."""
 
     name = "csv"
     suffix = ".csv"

@@ -10,7 +10,7 @@ Features = dict[str, list[tuple[Any, dict[str, Any]]]]
 
 
 def features_of(design: Design, in_degrees: bool) -> Features:
-    """For each kind that the design has, its shapely geometries with their properties."""
+    """The design's shapely geometries with their properties, by kind: turbine, cables, substation and so on."""
     import shapely
 
     site, types = design.case.site, design.type_columns

@@ -10,7 +10,7 @@ from wfo_plugins.exporter.features import features_of
 
 
 class GeoJson:
-    """Turbines, cables, boundary and exclusions; in longitude and latitude if the site came that way."""
+    """Turbines, cables, boundary and exclusions; in longitude and latitude if the site was given in them."""
 
     name = "geojson"
     suffix = ".geojson"

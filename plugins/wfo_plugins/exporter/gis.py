@@ -1,4 +1,4 @@
-"""A design as a GeoPackage or as shapefiles, through GDAL. Both are in the case's metres."""
+"""A design as a GeoPackage or as shapefiles, through GDAL. Both use the case's own coordinates, in metres."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class GeoPackage:
 
 
 class Shapefile:
-    """The turbines, with a shapefile beside them for each other kind; zipped if so named. Needs the extra "gis"."""
+    """One shapefile each for turbines, cables and so on; zipped if the name ends in .zip. Needs the extra "gis"."""
 
     name = "shapefile"
     aliases = ("shp",)
@@ -55,7 +55,8 @@ def _written(design: Design, driver: str, file_for: Callable[[str], str]) -> dic
     except ImportError:
         raise InputError(needs_extra("A shapefile or GeoPackage", "gis")) from None
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(), contextlib.ExitStack() as stack:
-        set_gdal_config_options({"OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"})  # So that a design has one file.
+        # A fixed date makes the same design always give the same bytes.
+        set_gdal_config_options({"OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"})
         stack.callback(set_gdal_config_options, {"OGR_CURRENT_DATE": None})
         warnings.filterwarnings("ignore", "'crs' was not provided")
         for kind, members in features_of(design, in_degrees=False).items():

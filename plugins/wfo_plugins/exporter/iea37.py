@@ -12,7 +12,7 @@ from wfo_plugins.exporter.yaml_parts import rated_speeds, warn_of_neighbours, wi
 
 
 class Iea37:
-    """The benchmark's layout, turbine and wind rose files: as its calculators and PyWake read them."""
+    """IEA Task 37 layout, turbine and wind rose files, as the benchmark's calculators and PyWake read them."""
 
     name = "iea37"
     suffix = ".iea37.yaml"
@@ -63,7 +63,7 @@ def _layout(design: Design, directions: Array, turbine_name: str, rose_name: str
 
 
 def _inflow(design: Design) -> dict[str, Any]:
-    """With the keys of case study 1; and, for more than one speed, those of 3 and 4 too."""
+    """The wind rose under the keys of case study 1 and, if it has several speeds, those of studies 3 and 4 too."""
     directions, speeds, weight, turbulence = wind_grid(design)
     frequency, level = weight.sum(axis=1), {"default": float(np.average(turbulence, weights=weight))}
     inflow: dict[str, Any] = {
@@ -86,7 +86,7 @@ def _inflow(design: Design) -> dict[str, Any]:
 
 
 def _turbine(turbine: Turbine) -> dict[str, Any]:
-    """Case study 1 has its values under `properties`, and 3 and 4 beside that."""
+    """The turbine, with each value written twice: under `properties` for case study 1, and directly for 3 and 4."""
     speeds = zip(("cut_in", "rated", "cut_out"), rated_speeds(turbine), strict=True)
     parts: dict[str, Any] = {
         "rotor": {"radius": {"default": turbine.diameter_m / 2}, "diameter": {"default": turbine.diameter_m}},

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from wfo.plugin import Design, Exporter, InputError, hookimpl
 from wfo_plugins.exporter.features import features_of
 
-# Line and fill, as alpha, blue, green and red.
+# The line colour and fill colour of each kind, in KML's hexadecimal order: alpha, blue, green, red.
 COLOURS = {
     "cables": ("ff00d7ff", "00000000"),
     "boundary": ("ffffffff", "22ffffff"),

@@ -10,7 +10,8 @@ import numpy as np
 from wfo.plugin import Array, Design, Exporter, Network, Site, Turbine, hookimpl, warn
 from wfo_plugins.exporter.yaml_parts import rated_speeds, warn_of_neighbours, wind_grid, yaml_text
 
-MOST_DEPTHS = 40_000  # windIO's own parser takes some seconds for these.
+# A larger depth grid is thinned to about this many nodes, which windIO's own parser takes some seconds to read.
+MOST_DEPTHS = 40_000
 
 
 class WindIo:
@@ -30,7 +31,8 @@ class WindIo:
         def outlines(polygons: Any) -> dict[str, Any]:
             return {"polygons": [coordinates(shapely.get_coordinates(polygon.exterior)[:-1]) for polygon in polygons]}
 
-        # windIO needs a boundary, and has no holes: they become exclusions.
+        # windIO needs a boundary, so a site without one gets the layout's hull. Its polygons cannot have holes, so
+        # holes become exclusions.
         hull = shapely.convex_hull(shapely.multipoints(design.layout)).buffer(case.turbine.diameter_m / 2, quad_segs=2)
         parts = shapely.get_parts(hull if site.boundary is None else site.boundary)
         holes = [shapely.Polygon(ring).difference(site.boundary) for part in parts for ring in part.interiors]
@@ -68,7 +70,7 @@ def _bathymetry(site: Site) -> dict[str, Any]:
         warn(f"The bathymetry is large, so one depth in {stride} along each axis is written.")
     columns, rows = (np.append(np.arange(0, len(axis) - 1, stride), len(axis) - 1) for axis in (depth.x, depth.y))
     (x, y), values = np.meshgrid(depth.x[columns], depth.y[rows]), depth.depth_m[np.ix_(rows, columns)]
-    # Land is below zero, and -1 is no data. Of the land, only the nodes that place the shore are written.
+    # Land has a negative depth, and -1 means no data. Land nodes are written only near water, to locate the shore.
     is_known = (values != -1) & binary_dilation(values > 0, np.ones((5, 5), bool))
     return {
         "coordinates": {"x": x[is_known], "y": y[is_known]} | ({"crs": crs} if crs else {}),
@@ -77,7 +79,7 @@ def _bathymetry(site: Site) -> dict[str, Any]:
 
 
 def _collection_array(network: Network, design: Design) -> dict[str, Any]:
-    """Capacities are in turbines, as in the IEA's reference plants."""
+    """The cable network and its cable types. Capacities are numbers of turbines, as in the IEA's reference plants."""
     if network.bends:
         warn(f"windIO has no place for a cable's bends, so {len(network.bends)} cables are written as straight lines.")
     rating_mw = design.case.ratings_mw(len(design.layout)).min()
@@ -122,7 +124,7 @@ def _turbine(turbine: Turbine) -> dict[str, Any]:
 
 
 def _resource(design: Design) -> dict[str, Any]:
-    """The very states on which the layout was scored, so that another tool gets the same energy."""
+    """The wind as the same states on which the layout was scored, so that another tool gets the same energy."""
     directions, speeds, weight, turbulence = wind_grid(design)
     dims = ["wind_direction", "wind_speed"]
     return {
@@ -136,7 +138,7 @@ def _resource(design: Design) -> dict[str, Any]:
 
 
 def _local_resource(design: Design) -> dict[str, Any]:
-    """Those states too, with their odds at each turbine."""
+    """A wind that varies over the site: the states that were scored, with their probabilities at each turbine."""
     climate = design.case.local_climate
     assert climate is not None
     speeds, dims = np.unique(climate.rose.speed_m_s), ["wind_turbine", "wind_direction", "wind_speed"]

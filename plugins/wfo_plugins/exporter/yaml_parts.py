@@ -1,4 +1,4 @@
-"""What the YAML formats share."""
+"""Helpers that the IEA Task 37 and windIO exporters share."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from wfo.plugin import Array, Design, Turbine, warn
 
+# A rose with more distinct speeds than this is written on a regular grid of speeds.
 MOST_SPEEDS = 100
 _NUMBER_IN_YAML_1_2 = re.compile(r"^[-+]?(?:[\d_]++\.?[\d_]*+|\.[\d_]++)(?:[eE][-+]?\d++)?$|^[-+]?0o[0-7_]++$")
 
@@ -17,7 +18,7 @@ def yaml_text(document: dict[str, Any]) -> str:
     import yaml
 
     class Dumper(yaml.SafeDumper):
-        """It quotes text that YAML 1.1 or 1.2 would take for something else."""
+        """A dumper that quotes any text which YAML 1.1 or 1.2 would read as another type, such as a number."""
 
     Dumper.add_implicit_resolver("tag:yaml.org,2002:float", _NUMBER_IN_YAML_1_2, list("-+0123456789."))
     options: dict[str, Any] = {"sort_keys": False, "default_flow_style": None, "allow_unicode": True, "width": 110}
@@ -25,7 +26,7 @@ def yaml_text(document: dict[str, Any]) -> str:
 
 
 def _plain(value: Any) -> Any:
-    """Fresh lists and dicts, so that none is written as an alias of another."""
+    """Copy a value into new, plain lists and dicts, so that YAML writes none of them as an alias of another."""
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, (list, tuple)):
@@ -34,7 +35,7 @@ def _plain(value: Any) -> Any:
 
 
 def rated_speeds(turbine: Turbine) -> tuple[float, float, float]:
-    """Cut-in, rated and cut-out."""
+    """The turbine's cut-in, rated and cut-out wind speeds."""
     at_rating = turbine.speed_m_s[turbine.power_kw >= turbine.rating_kw * (1 - 1e-12)]
     return float(turbine.speed_m_s[0]), float(at_rating[0]), float(turbine.speed_m_s[-1])
 

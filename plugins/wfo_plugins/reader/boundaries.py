@@ -13,12 +13,14 @@ from wfo_plugins.reader.feature import Feature, cells_of, fields_of
 from wfo_plugins.reader.fields import words_of
 from wfo_plugins.reader.kinds import AREA_KINDS, EXCLUSION, Certainty, Label, labels_of
 
-OVERLAP = 0.01  # Of its area. Parcels of one site touch, but overlap by no more than a slip of the pen.
+# The share of an area that must lie on other areas to count as overlapping them. The parcels of one site touch, but
+# overlap only by small drawing errors.
+OVERLAP = 0.01
 OVERRULE = "A field 'kind' that says boundary or exclusion overrules that."
 
 
 def sort_areas(areas: Sequence[Feature], named: Mapping[str, str], path: Path) -> tuple[list[Feature], list[Feature]]:
-    """Those that are part of the site, and those that are excluded from it."""
+    """Split the areas into two lists: the parts of the site, and the exclusions."""
     labels = labels_of(fields_of(areas, named), AREA_KINDS, [area.layer for area in areas])
     marked = {row: label for row, label in enumerate(labels) if label and label.kind == EXCLUSION}
     others = [area for row, area in enumerate(areas) if row not in marked]
@@ -31,7 +33,10 @@ def sort_areas(areas: Sequence[Feature], named: Mapping[str, str], path: Path) -
 
 
 def _is_exclusion(area: Feature, label: Label, others: Sequence[Feature]) -> bool:
-    """A name that only mentions exclusions leaves it to the map: an exclusion lies on the rest of the site."""
+    """Whether an area whose label speaks of exclusions really is one.
+
+    If its name only mentions the word, the geometry decides: an exclusion overlaps the rest of the site.
+    """
     import shapely
 
     if label.certainty is Certainty.WHOLE_CELL or (label.certainty is Certainty.GUESS and others):
@@ -41,7 +46,10 @@ def _is_exclusion(area: Feature, label: Label, others: Sequence[Feature]) -> boo
 
 
 def say_if_several(areas: Sequence[Feature], pick: Pick, path: Path) -> None:
-    """By the field that best tells them apart, with a pick for the largest."""
+    """Warn that several areas are taken as one site, and show how to pick only the largest.
+
+    The warning lists the areas by the field that best tells them apart.
+    """
     import shapely
 
     fields = {name: cells for name, cells in cells_of(areas).items() if len(set(cells)) > 1}
@@ -52,7 +60,7 @@ def say_if_several(areas: Sequence[Feature], pick: Pick, path: Path) -> None:
         cells = fields[name]
         is_words = all(re.search(r"[^\W\d]", cell) and not re.search(r"[/\\]|\.\w{2,4}$", cell) for cell in cells)
         is_kind = re.search(r"\b(?:type|kind|class|category|use)\b", words_of(name)) is not None
-        # Once a lease is picked, what is left to tell apart is the kinds of its parts.
+        # If the user has already picked by a field, say one lease, the remaining areas are best told apart by kind.
         return is_words, is_kind and bool(pick.where), "name" in name.lower(), is_kind
 
     name = max(fields, key=usefulness)

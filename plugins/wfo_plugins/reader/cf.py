@@ -14,12 +14,12 @@ BAD_FLAGS = r"(?i)bad|invalid|fail|missing|suspect|questionable|erroneous|error|
 
 
 def numbers(variable: Any, index: Any = ...) -> Array:
-    """netCDF4 has masked and scaled them."""
+    """A variable's values as floats, with NaN for gaps. netCDF4 has already applied the mask, scale and offset."""
     return Encoding().decoded(variable[index])
 
 
 def in_order(variable: Any, values: Array, dimensions: Sequence[str]) -> Array:
-    """A variable's values, with those of these dimensions that it has first, and in this order."""
+    """Reorder the axes of a variable's values so that `dimensions` come first, skipping any that it lacks."""
     places = [variable.dimensions.index(name) for name in dimensions if name in variable.dimensions]
     return np.moveaxis(values, places, range(len(places)))
 
@@ -44,11 +44,11 @@ def system_of(dataset: Any, variable: Any) -> str | None:
 
 
 def bearing_of_y_axis(crs: str, longitude: float, latitude: float) -> float:
-    """In degrees from true north."""
+    """The direction of the coordinate system's y axis at this place, in degrees clockwise from true north."""
     import pyproj
 
     system = system_named(crs)
-    # A model's Earth is a sphere of its own, on which its longitudes and latitudes lie.
+    # A weather model gives longitudes and latitudes on its own spherical Earth, so that is used instead of WGS 84.
     earth = system.source_crs or system
     to_grid = pyproj.Transformer.from_crs(earth, system, always_xy=True)
     x, y = to_grid.transform(longitude, latitude)

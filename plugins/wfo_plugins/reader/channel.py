@@ -16,13 +16,15 @@ from wfo_plugins.reader import channels as kinds
 GAP_CODES: tuple[float, ...] = (-99999, -9999, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99, -9.99)
 GAP_CODES += (999, 999.9, 999.99, 6999, 7999, 9998, 9999, 9999.9, 99999, -32767, -32768, 32767)
 SPEED_GAP_CODES = (99, 99.9, 99.99)
-VARIABLE_DIRECTION = 990  # As weather services code it.
+# Weather services' code for a wind of variable direction.
+VARIABLE_DIRECTION = 990
+# A gap code that would mean a speed above this is never taken as a true reading.
 STRONG_WIND_M_S = 40
 RANGES = {kinds.SPEED: (0, 99), kinds.DIRECTION: (-180, 360), kinds.EAST: (-99, 99), kinds.NORTH: (-99, 99)}
 
 
 class Flag(NamedTuple):
-    """`marks` gives the records that are not to be used."""
+    """A quality flag of a channel. `marks()` returns a mask of the records that must not be used."""
 
     name: str
     marks: Callable[[], Array]
@@ -30,10 +32,11 @@ class Flag(NamedTuple):
 
 @attrs.frozen(eq=False)
 class Channel:
-    """`read` gives its values, with NaN for a gap; `factor` brought them to the standard unit.
+    """One sensor's time series, read on demand.
 
-    `place` says where a record stands, and `fault` makes an error about one. A direction's `turn_deg` gives what
-    brings it to where the wind comes from, clockwise from true north.
+    `read()` returns the values in wfo's unit, with NaN for a gap; `factor` is the conversion that it has applied.
+    `place(row)` says where a record is in the file, and `fault(row, cause)` makes an error about that record. For a
+    direction, `turn_deg()` is the angle to add so that it is where the wind comes from, clockwise from true north.
     """
 
     quantity: str
@@ -48,7 +51,7 @@ class Channel:
     turn_deg: Callable[[], float] = float
 
     def values(self) -> Array:
-        """With NaN for a record that is flagged, or that holds one of the usual codes for a gap."""
+        """The checked values, with NaN for a record that is flagged or holds one of the usual codes for a gap."""
         values = self.read()
         for flag in self.flags:
             values[flag.marks()] = np.nan
@@ -75,7 +78,7 @@ class Channel:
 
 
 def _blank_negative_code(degrees: Array) -> None:
-    """Among directions that run to 360, one negative number that keeps coming back is a code for a gap."""
+    """If directions run from 0 to 360, a single negative value that recurs is a code for a gap: set it to NaN."""
     negative = degrees[degrees < 0]
     if len(negative) > 2 and np.ptp(negative) == 0 and (degrees > 180).any():
         degrees[degrees < 0] = np.nan

@@ -24,9 +24,11 @@ UNITS: Mapping[str, Mapping[str, float]] = {
 }
 KEYWORDS = {"speed": SPEED, "direction": DIRECTION, "turbulence": TURBULENCE, "deviation": DEVIATION}
 KEYWORDS |= {"u": EAST, "v": NORTH, "density": DENSITY, "frequency": "frequency"}
-# The first is not taken by its name if the user named the second.
+# Each quantity with its alternative. If the user names a column for the alternative (say u), the quantity itself
+# (speed) is not looked for among the headings.
 RIVALS = {SPEED: EAST, DIRECTION: EAST, EAST: SPEED, NORTH: SPEED, TURBULENCE: DEVIATION, DEVIATION: TURBULENCE}
-# Tried in this order. The second pattern counts only where nothing has a clearer name.
+# For each quantity, a pattern of clear names and one of vague names, which count only if no clear name is found. The
+# quantities are tried in this order.
 NAMES = {
     TURBULENCE: ("ti|turb|turbintuid|turbulence|turbulenceintensity", ""),
     DENSITY: ("density|rho|airdensity", "de|dens"),
@@ -46,7 +48,7 @@ NAMES = {
     PRESSURE: ("pressure|pres|press|baro", "p|sp|ps|pre"),
 }
 DEVIATIONS = "(?:ws|spd|speed)?(?:std|sd|stdev|stddev|stdv|sigma|deviation|dispersion)"
-# Words that make it another thing than the mean of the horizontal wind.
+# Words which show that a channel is something other than the mean horizontal wind.
 NO_MEAN_WIND = "max|maximum|min|minimum|gusts?|vertical|upward|flags?|wave|swell|current|water|friction|neutral|stress"
 UNWANTED = (
     f"{NO_MEAN_WIND}|peak|median|vert|z|up|quality|qc|status|valid|count|samples"
@@ -55,12 +57,15 @@ UNWANTED = (
     "|sound|radial|los|var|variance|cov|chill|dew|index|number|no|nr|date|time|units?"
     "|datastatus|samplestatus"
 )
+# A number after one of these words, as in "mast 12", is an identifier and not a height.
 OWNERS = "mast|met|mm|tower|wtg|wt|wea|turbine|station|stn|site|logger|lidar|sn|id"
 _NUMBER = r"\b0?([1-9]\d{1,2})\b"
 FILLERS = r"\b(?:avg|average|mean|at|in|hub|horizontal|wind(?= \S))\b"
 
 
 class Meaning(NamedTuple):
+    """What a channel's name says about it. `is_vague` marks a name such as "d", which could mean something else."""
+
     quantity: str
     height_m: float | None = None
     unit: str = ""
@@ -91,7 +96,7 @@ def meaning_of(name: str) -> Meaning | None:
                 return None
             if is_deviation and quantity != SPEED and named:
                 return None
-            is_vague = not named or words == "dd"  # That may be the day.
+            is_vague = not named or words == "dd"  # "DD" may be the day of the month.
             return Meaning(DEVIATION if is_deviation else quantity, height, unit, is_vague)
     if is_deviation and re.fullmatch(rf"(?:{DEVIATIONS}|standard|dev|avg|ms|m s|\d| )+", words):
         return Meaning(DEVIATION, height, _unit(words, brackets, SPEEDS), "ws" not in words and "sp" not in words)
@@ -99,11 +104,14 @@ def meaning_of(name: str) -> Meaning | None:
 
 
 def _bare_height(words: str) -> float | None:
-    """A number that does not count the mast or the turbine; one after the quantity's name goes first."""
+    """The height that a number without a unit gives, as in "ws 80".
+
+    The number of a mast or a turbine is ignored, and a number after the quantity's name is preferred to one before it.
+    """
     words = re.sub(rf"\b(?:{OWNERS}) \d+\b", "", words)
     quantity = re.search(rf"\b(?:{'|'.join(clear for clear, _ in NAMES.values())})\b", words)
     before, after = (words[: quantity.start()], words[quantity.start() :]) if quantity else ("", words)
-    # Before the quantity, M45 and T12 are names too.
+    # Before the quantity's name, a letter with a number, such as M45 or T12, is also an identifier.
     bare = re.search(_NUMBER, after) or re.search(_NUMBER, re.sub(r"\b[a-gi-y] \d+\b", "", before))
     return float(bare[1]) if bare else None
 
@@ -129,7 +137,11 @@ def _words(text: str) -> str:
 
 
 def _unit(words: str, brackets: list[str], factors: Mapping[str, float]) -> str:
-    """One that is known, wherever it stands; else what the last brackets hold, unless that is a remark."""
+    """The unit in a channel's name, or "".
+
+    A known unit counts wherever it stands. Otherwise it is the text in the last brackets, unless that is a remark such
+    as "(avg)".
+    """
     parts = words.split()[1:]
     joined = ["".join(parts[start : start + count]) for count in (3, 2, 1) for start in range(len(parts))]
     known = [unit for unit in (*brackets, *joined) if unit in factors]

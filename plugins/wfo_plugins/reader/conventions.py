@@ -1,4 +1,4 @@
-"""What a heading or a line says about directions: whether they are where the wind comes from, and from which north."""
+"""Works out whether a file's directions are where the wind comes from (as in wfo) or where it blows to."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _FROM = r"\bfrom\b(?! (?:true |grid |magnetic |the )?north)|meteorological"
 
 
 def way_in(text: str) -> str | None:
-    """The way that the words state, "to" or "from"."""
+    """The direction convention that a heading or a line states: "to" or "from", or None if neither or both."""
     words = " ".join(re.findall(r"[a-z]+|\d+|[()]", re.sub("(?<=[a-z])(?=[A-Z])", " ", text[:400]).lower()))
     ways = [way for way, pattern in (("to", _TO), ("from", _FROM)) if re.search(pattern, words)]
     return ways[0] if len(ways) == 1 else None

@@ -1,4 +1,4 @@
-"""What the readers of turbines do with curves that were measured, or that lack a part."""
+"""Repairs a turbine's curves: removes the standby consumption from measured power, and supplies a missing Ct."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ GENERIC_CT = 0.8
 
 
 def without_standby(speed: Array, power: Array, path: Path) -> Array:
-    """Slightly negative power as zero. Anything larger is left for the checks to refuse."""
+    """Set slightly negative power, a turbine's standby consumption, to zero. Later checks refuse anything lower."""
     standby = (power < 0) & (power >= -0.1 * power.max())
     if standby.any():
         warn(
@@ -23,7 +23,11 @@ def without_standby(speed: Array, power: Array, path: Path) -> Array:
 
 
 def generic_ct(speed: Array, power: Array) -> Array:
-    """A usual Ct up to the rotor's best efficiency; from there on, what momentum theory gives for the power."""
+    """Estimate a thrust curve from the power curve.
+
+    Ct is `GENERIC_CT` up to the speed of the rotor's best efficiency. Above that, momentum theory gives it from the
+    power.
+    """
     efficiency = power / np.maximum(speed, 3.0) ** 3
     induction = np.linspace(0, (1 - np.sqrt(1 - GENERIC_CT)) / 2, 200)
     extracted = induction * (1 - induction) ** 2

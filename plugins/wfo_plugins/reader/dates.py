@@ -26,14 +26,21 @@ UNKNOWN = np.datetime64("NaT", "D")
 
 
 class Calendar(NamedTuple):
-    """`days` gives the days of some records, with NaT where one has none. `doubt` is what was guessed to read them."""
+    """The dates of a time series.
+
+    `days(rows)` returns the day of each of those records, or NaT for one without a date. `doubt` tells the user what
+    had to be guessed to read the dates, and is empty if nothing was.
+    """
 
     days: Callable[[Array], Array]
     doubt: str = ""
 
 
 def calendar_of(stamps: Callable[[Array], Sequence[str]], sample: Array, order: str | None = None) -> Calendar | None:
-    """None if the stamps of the `sample` rows are no dates. `order` is that of day, month and year, if it is stated."""
+    """Find the date format from the `sample` rows, and return their file's calendar; None if they hold no dates.
+
+    `stamps(rows)` returns the time stamps as text. `order` is "dmy", "mdy" or "ymd", if the user or the file states it.
+    """
     dates = _dates_in(stamps(sample))
     distinct = list(dict.fromkeys(dates))
     if dates.count("") > len(dates) / 2:
@@ -47,7 +54,8 @@ def calendar_of(stamps: Callable[[Array], Sequence[str]], sample: Array, order: 
                     fitting[np.ptp(read), name] = form
     if not fitting:
         return None
-    # Up to the 12th, day and month can change places. Records follow one another, so the shorter period is taken.
+    # Up to the 12th of a month, day and month can be mistaken for each other. Records are consecutive, so the format
+    # that gives the shorter period is taken.
     (_, name), form = min(fitting.items())
 
     def days(rows: Array) -> Array:
@@ -70,6 +78,6 @@ def _day(date: str, form: str) -> np.datetime64:
 
 
 def counted_from(origin: str, days: Array) -> Array:
-    """The days that are so many after an origin."""
+    """Convert counts of days since the date `origin` to dates, with NaT for a missing or absurd count."""
     is_known = np.abs(days) < 1e6
     return np.where(is_known, np.datetime64(origin, "D") + np.floor(np.where(is_known, days, 0)).astype(int), UNKNOWN)

@@ -1,4 +1,7 @@
-"""Zones to keep out of, each with any setback or width that its fields state."""
+"""Turns features into exclusion zones, each with any setback or width that its fields state.
+
+A setback is the distance that turbines must keep from a zone. A width gives a line or a point an area.
+"""
 
 from __future__ import annotations
 
@@ -17,21 +20,24 @@ from wfo_plugins.reader.fields import Fields, without_unit, words_of
 from wfo_plugins.reader.kinds import AREA_KINDS, BOUNDARY, CABLES, SUBSTATION, TURBINE, Certainty, Label, labels_of
 
 SETBACK_FIELDS = r"(?:min |minimum )?(?:set ?back|stand ?off|mindestabstand)(?: dist| distance)?"
-# A polygon with one of these may have been drawn with it already.
+# These fields give a setback only to lines and points, because a polygon may have been drawn with its buffer included.
 BUFFER_FIELDS = r"buff(?:er)?(?: dist| distance)?|radius|abstand|clearance"
 WIDTH_FIELDS = r"(?:corridor )?width|breite"
 LENGTH_UNITS = ("d", "nmi", *units.LENGTHS)
+# An area is taken to be the site, or one of its parcels, if it overlaps more than this fraction of it.
 SAME_AREA = 0.9
+# A map with more vertices than this is cut down to the site's surroundings.
 MANY_CORNERS = 50_000
-REACH_M = 5000.0  # Beyond any setback, and any detour of a cable.
+# How far those surroundings extend from the site: further than any setback or any detour of a cable.
+REACH_M = 5000.0
 
 
 def without_own_site(parts: Sequence[Feature], given: Draft, named: Mapping[str, str], path: Path) -> list[Feature]:
-    """All that is given excludes, but for the site itself, if the file holds that too."""
+    """Drop the site's own boundary, turbines, substations and cables, if a file of exclusions holds them too."""
     fields = fields_of(parts, named)
     labels = labels_of(fields, (*AREA_KINDS, SUBSTATION, TURBINE), [part.layer for part in parts])
     whole = [label.kind if label and label.certainty is Certainty.WHOLE_CELL else None for label in labels]
-    # As wfo exports it: a field or a layer says just what each feature is.
+    # In a file that wfo exported, a field or a layer labels the features with exactly these words.
     is_export = {TURBINE, BOUNDARY} <= {label.cell.lower() for label in labels if label}
     is_outline = [
         part.has_area and label is not None and label.kind == BOUNDARY and _is_the_site(part, label, given, is_export)
@@ -52,7 +58,7 @@ def without_own_site(parts: Sequence[Feature], given: Draft, named: Mapping[str,
 
 
 def _is_the_site(part: Feature, label: Label, given: Draft, is_export: bool) -> bool:
-    """Whether it covers the whole site, or is one of its parcels."""
+    """Whether an area that is labelled as a boundary covers the whole site, or is one of the site's parcels."""
     import shapely
 
     if is_export and label.cell.lower() == BOUNDARY:
@@ -69,7 +75,7 @@ def _is_the_site(part: Feature, label: Label, given: Draft, is_export: bool) -> 
 
 
 def zones_of(parts: Sequence[Feature], given: Draft, path: Path) -> tuple[Shape, ...]:
-    """A shape for each coordinate system, setback and width."""
+    """Group the features into zones: one shape for each combination of coordinate system, setback and width."""
     import shapely
 
     fields = fields_of(parts := _near_the_site(parts, given), {})
@@ -103,7 +109,10 @@ def zones_of(parts: Sequence[Feature], given: Draft, path: Path) -> tuple[Shape,
 
 
 def _lengths(parts: Sequence[Feature], fields: Fields, what: str, said: str | None, path: Path) -> list[str | None]:
-    """Each feature's setback or width, as text with its unit. What the user `said` is a length, or names a field."""
+    """Each feature's setback or width, as text with its unit.
+
+    `what` is "setback" or "width". `said` is the user's value for it: either a length or the name of a field.
+    """
     if said is not None and fields.like(said) is None:
         if not re.match(r"\s*+[-+.\d]", said):
             raise fault(path, f"has no field '{said}' to give a {what}. Its fields are: {', '.join(fields.cells)}.")
@@ -134,7 +143,7 @@ def _lengths(parts: Sequence[Feature], fields: Fields, what: str, said: str | No
 
 
 def _units_beside(fields: Fields, heading: str) -> Sequence[str]:
-    """The cells of a field such as `setback_unit` or `units`, or empty ones."""
+    """Each row's unit from a field such as `setback_unit` or `units`; empty strings if there is no such field."""
     for name in fields.matching(rf"(?:(?:{words_of(heading)}|dist(?:ance)?) )?(?:units?|uom|einheit)"):
         if any(cell.strip().lower() in LENGTH_UNITS for cell in fields.cells[name]):
             return fields.use(name, f"the unit of '{heading}'")
@@ -146,14 +155,14 @@ def _length(cell: str, heading: str, part: Feature, path: Path) -> str | None:
     if not match or match[2] not in ("", *LENGTH_UNITS):
         raise fault(path, f"{part.place} has '{cell[:40]}' for its {heading}, which is no length such as 500m or 2D.")
     unit = match[2] or without_unit(heading)[1] or ("D" if re.search(r"(?i)[ _(\[]d\W?$", heading) else "m")
-    # No one states a setback of a metre or two to the millimetre.
+    # "1,500" or "1.500" metres means 1500, as no one states a setback of a metre or two to the millimetre.
     has_thousands = re.fullmatch(r"[1-9][.,]\d{3}", match[1]) and units.LENGTHS.get(unit, 1000) <= 1
     number = float(re.sub("[.,]", "" if has_thousands else ".", match[1]))
     return f"{number:.10g}{unit}" if number else None
 
 
 def _near_the_site(parts: Sequence[Feature], given: Draft) -> Sequence[Feature]:
-    """A national map is cut to the site's surroundings."""
+    """Cut a very large map, such as a national one, down to the site's surroundings."""
     import shapely
 
     geometries = np.array([part.geometry for part in parts], object)

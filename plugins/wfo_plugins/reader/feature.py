@@ -1,4 +1,4 @@
-"""A feature of a map, or a polygon of a table, and the shapes that several of them make."""
+"""The record for one feature of a map or polygon of a table, and helpers that combine several of them."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ from wfo_plugins.reader.fields import Fields
 
 
 class Feature(NamedTuple):
-    """`geometry` is shapely's, or None. `place` says where in the file it stands."""
+    """One point, line or area, with the attribute values (`fields`) that its file gives it.
+
+    `geometry` is a shapely geometry, or None. `place` locates the feature in its file, in words for messages.
+    """
 
     geometry: Any
     place: str
@@ -27,6 +30,7 @@ class Feature(NamedTuple):
 
 
 def cells_of(features: Sequence[Feature]) -> dict[str, list[str]]:
+    """The features' attributes as a table: for each field, one cell of text per feature."""
     names = dict.fromkeys(name for feature in features for name in feature.fields)
     values = {name: [feature.fields.get(name) for feature in features] for name in names}
     # GDAL gives NaN for a number that is left out.
@@ -74,7 +78,11 @@ def polygons_of(areas: Sequence[Feature], path: Path) -> Shape | None:
 
 
 def system_of(features: Sequence[Feature], among: Sequence[Feature]) -> str | None:
-    """The system that they state; else longitude and latitude, if the numbers can be nothing else."""
+    """The coordinate system that the features state, or None if it is not known.
+
+    If they state none, it is longitude and latitude when the coordinates of the features in `among` can only be
+    degrees.
+    """
     import shapely
 
     if len(systems := {feature.crs for feature in features}) > 1:

@@ -1,4 +1,7 @@
-"""What every GIS format comes to: features in layers, from which a layout, a boundary or exclusions are taken."""
+"""Turns the features of a map into a layout, a boundary or exclusions. Every GIS reader ends by calling `draft_of`.
+
+`named` maps a keyword to the field that the user chose for it, as in FILE#name=Bezeichnung.
+"""
 
 from __future__ import annotations
 
@@ -35,7 +38,8 @@ def draft_of(features: Sequence[Feature], role: str, given: Draft, path: Path) -
     if role == "layout":
         return _layout(wanted, given.pick, named, path)
     outline, zones = boundary_among(wanted, given, named, path)
-    if not given.zone_counts:  # Whoever counts them knows that there are several.
+    # A user who gave a turbine count for each area already knows that there are several.
+    if not given.zone_counts:
         say_if_several(outline, given.pick, path)
     return Draft(boundary=polygons_of(outline, path), exclude=zones)
 
@@ -57,6 +61,7 @@ def _picked(features: Sequence[Feature], pick: Pick) -> tuple[list[Feature], Map
 
 
 def _of_one_layer(features: list[Feature], kind: str, pick: Pick, path: Path) -> list[Feature]:
+    """If there are several layers and the user picked none, keep only the layer whose name mentions `kind`."""
     layers = list(dict.fromkeys(feature.layer for feature in features))
     if pick.layers or len(layers) < 2:
         return features
@@ -125,7 +130,7 @@ def exclusions_among(parts: Sequence[Feature], given: Draft, named: Mapping[str,
 
 
 def _enclosed_by(lines: list[Feature], path: Path) -> list[Feature]:
-    """An outline that was drawn a side at a time."""
+    """The area that the lines enclose, for an outline whose sides were drawn as separate lines."""
     import shapely
 
     enclosed, *left_over = shapely.polygonize_full([line.geometry for line in lines])
@@ -135,7 +140,10 @@ def _enclosed_by(lines: list[Feature], path: Path) -> list[Feature]:
 
 
 def in_degrees_unless_stated(features: list[Feature]) -> list[Feature]:
-    """For formats whose rule is longitude and latitude, but which people fill with metres too."""
+    """Mark features that state no coordinate system as longitude and latitude, if all coordinates are in range.
+
+    This is for formats that prescribe degrees, but which people also fill with metres.
+    """
     import shapely
 
     if (np.abs(shapely.get_coordinates([feature.geometry for feature in features])) <= [180, 90]).all():

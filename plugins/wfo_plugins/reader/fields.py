@@ -10,7 +10,7 @@ import attrs
 
 from wfo.plugin import Pick, account, units
 
-# By the keyword with which a user names another field, as in FILE#name=Bezeichnung.
+# For each keyword, the pattern of its usual headings. The user can name another field, as in FILE#name=Bezeichnung.
 HEADINGS = {
     "kind": r"kind|type|class|category|role|power|layer|use|typ|art"
     r"|(?:feature|structure|object|asset|point) ?(?:type)?",
@@ -23,6 +23,7 @@ HEADINGS = {
 
 
 def words_of(text: str) -> str:
+    """The text as lower-case words without accents, digits or punctuation: "hubHeight_2" gives "hub height"."""
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text[:200]))
     return " ".join(re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower()))
 
@@ -35,7 +36,10 @@ def without_unit(heading: str) -> tuple[str, str]:
 
 @attrs.frozen(eq=False)
 class Fields:
-    """Each field's cells as text, by heading. `named` has the heading that the user gave for a keyword."""
+    """A table of `count` rows, with each field's cells as text under its heading.
+
+    `named` maps a keyword of `HEADINGS` to the heading that the user chose for it.
+    """
 
     cells: Mapping[str, Sequence[str]]
     count: int
@@ -47,11 +51,14 @@ class Fields:
         for keyword, value in said.items():
             if keyword in HEADINGS:
                 if (heading := cls(cells, count).like(value)) is None:
-                    Pick(where={keyword: (value,)}).rows(cells, count)  # It was meant to pick rows; this says why not.
+                    # No field has that name, so the user meant to pick rows. This raises the error that says why none
+                    # match.
+                    Pick(where={keyword: (value,)}).rows(cells, count)
                 named[keyword] = str(heading)
         return cls(cells, count, named)
 
     def like(self, name: str | None) -> str | None:
+        """The heading that equals `name`, ignoring case, or None."""
         return next((heading for heading in self.cells if heading.casefold() == (name or "").casefold()), None)
 
     def take(self, rows: Sequence[int]) -> Fields:
@@ -66,7 +73,7 @@ class Fields:
         return [heading for heading in self.cells if re.fullmatch(pattern, without_unit(heading)[0])]
 
     def use(self, heading: str, what: str) -> Sequence[str]:
-        """The cells, with a word in the file's account."""
+        """Return a field's cells, and record in the file's account that the field was used as `what`."""
         earlier = account().columns.get(heading, "") if heading not in account().unused else ""
         account().columns[heading] = earlier if what in earlier else "; ".join(filter(None, (earlier, what)))
         return self.cells[heading]

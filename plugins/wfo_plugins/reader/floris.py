@@ -8,7 +8,7 @@ import numpy as np
 
 from wfo.plugin import AIR_DENSITY, Array, Draft, Node, Reader, Turbine, hookimpl, read_yaml, warn, yaml_keys
 
-# Facing the wind and with no set point, these follow the table.
+# FLORIS's operation models that simply follow the power and thrust table, given no yaw and no power set point.
 PLAIN_MODELS = ("simple", "cosine-loss", "simple-derating", "mixed", "awc")
 TILT_STEP_M_S = 0.1
 
@@ -61,7 +61,7 @@ class Floris:
 
 
 def _tilted(root: Node, speeds: Array, power_kw: Array, ct: Array) -> tuple[Array, Array, Array]:
-    """A floating turbine leans with the wind, and meets less of it."""
+    """Correct the speeds, power and Ct for the tilt of a floating turbine, whose leaning rotor meets less wind."""
     table, last = root["power_thrust_table"], speeds[power_kw > 0].max(initial=0)
     fine = np.union1d(speeds, np.arange(speeds[0], last, TILT_STEP_M_S).round(6))
     tilt = np.interp(fine, *root["floating_tilt_table"].columns("wind_speed", "tilt").T)

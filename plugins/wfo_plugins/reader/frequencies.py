@@ -1,4 +1,7 @@
-"""What every reader of wind does with frequencies and with turbulence."""
+"""Normalises the frequencies and turbulence intensities of wind data, for every reader of wind.
+
+A "whole" is the total that stands for all of the time: 1 for fractions, 100 for percent or 1000 for per mille.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +13,7 @@ from wfo.plugin import Array, fault, warn
 
 WHOLES = (1.0, 100.0, 1000.0)
 ROUNDING = 0.02
+# A table of wind states that omits calms and storms is taken to cover at least this share of the time.
 LEAST_WORKING_SHARE = 0.5
 
 
@@ -30,7 +34,11 @@ def sector_shares(frequency: Array, path: Path) -> Array:
 
 
 def state_shares(frequency: Array, path: Path, wholes: tuple[float, ...] = WHOLES) -> Array:
-    """Like `sector_shares`, but a table that lists only some winds stays short of the first whole that fits."""
+    """The frequencies of wind states as fractions of the time, which may sum to less than 1.
+
+    A table may omit winds that give no power, so it is divided by the first of `wholes` that fits its total. If none
+    fits, it is scaled to sum to 1.
+    """
     total = _total(frequency, path)
     whole = next((whole for whole in wholes if LEAST_WORKING_SHARE <= total / whole <= 1 + ROUNDING), None)
     if whole is None:
@@ -44,7 +52,7 @@ def state_shares(frequency: Array, path: Path, wholes: tuple[float, ...] = WHOLE
 
 
 def as_fractions(turbulence: Array) -> Array:
-    """Turbulence is in percent if most of it is above 1."""
+    """Turbulence intensities as fractions. They are taken to be in percent if most of them are above 1."""
     return turbulence / 100 if 2 * np.count_nonzero(turbulence > 1) > np.count_nonzero(turbulence >= 0) else turbulence
 
 

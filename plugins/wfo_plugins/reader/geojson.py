@@ -10,7 +10,7 @@ from wfo_plugins.reader.feature import Feature
 from wfo_plugins.reader.features import draft_of, in_degrees_unless_stated
 from wfo_plugins.reader.json_files import is_power_curve, read_json
 
-# How many lists deep the lists of positions lie.
+# For each type of geometry, how many levels of lists surround a list of positions. A point is one bare position.
 DEPTHS = {"Point": -1, "MultiPoint": 0, "LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
 
 
@@ -58,7 +58,7 @@ def _geometry(node: Node) -> Any:
 
 
 def _flat(node: Node, depth: int) -> Any:
-    """Without heights."""
+    """The nested lists of coordinates, with only x and y of each position."""
     return [_flat(part, depth - 1) for part in node] if depth > 0 else node.array()[..., :2].tolist()
 
 

@@ -12,6 +12,7 @@ from wfo_plugins.reader.exclusions import REACH_M
 from wfo_plugins.reader.feature import Feature
 from wfo_plugins.reader.features import draft_of
 
+# In a layer of exclusions with more features than this, only those near the site are read.
 MANY_FEATURES = 20_000
 
 
@@ -31,7 +32,7 @@ class Gis:
             raise fault(path, needs_extra("a shapefile or GeoPackage", "gis")) from None
         try:
             with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # GDAL's remarks on measures and winding order change nothing.
+                warnings.simplefilter("ignore")  # GDAL's warnings about M values and winding order are harmless.
                 features = list(_features(path, role, given))
         except (errors.DataSourceError, errors.DataLayerError, zipfile.BadZipFile, UnicodeError) as error:
             mend = " A shapefile needs its .shx and .dbf beside it." * (suffix_of(path) == ".shp")
@@ -62,7 +63,10 @@ def _features(path: Path, role: str, given: Draft) -> Iterator[Feature]:
 
 
 def _box(source: str, layer: str, given: Draft) -> tuple[float, ...] | None:
-    """The site's surroundings, if the layer is so large that only they should be read, and has features there."""
+    """The bounding box around the site to which a very large layer is limited, or None to read the whole layer.
+
+    A layer that has no feature in the box is read whole.
+    """
     import pyogrio
 
     about = pyogrio.read_info(source, layer=layer)

@@ -1,4 +1,4 @@
-"""The files of the IEA Wind Task 37 case studies: 1 and 2 share one layout of keys, 3 and 4 another."""
+"""The files of the IEA Wind Task 37 case studies. Studies 1 and 2 use one set of YAML keys, and 3 and 4 another."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from wfo_plugins.reader.frequencies import state_shares
 
 
 class Iea37:
-    """IEA Task 37 case files of both generations: layout, turbine, wind rose and boundary."""
+    """The files of IEA Task 37 case studies 1 to 4: layout, turbine, wind rose and boundary."""
 
     name = "iea37"
 
@@ -35,7 +35,7 @@ class Iea37:
         layout = Shape.of_points(items.columns("xc", "yc") if "xc" in items else items.array(), source=str(path))
         if role == "layout":
             return Draft(layout=layout)
-        # The first case study fixes its circles in prose, not in its files.
+        # Case study 1 gives its circular boundaries only in its description, so they are inferred from the layout.
         count = len(layout.points)
         in_circle = "xc" in items and count in RADIUS_M and np.hypot(*layout.points.T).max() < 1.05 * RADIUS_M[count]
         if not in_circle and given.boundary is None and role == "case":
@@ -101,7 +101,7 @@ def _wind(inflow: Node) -> Wind:
             f"has {directions.size} directions and {speeds.size} speeds, but frequencies that do not match them"
         )
     weight = (frequency[:, None] * shares).ravel()
-    # The second generation's files misspell the key.
+    # The files of case studies 3 and 4 misspell the key.
     levels = [
         node.number()
         for key in ("ti", "turbulence_intensity", "turbulence_intenstiy")

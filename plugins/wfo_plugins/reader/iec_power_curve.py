@@ -46,7 +46,7 @@ class IecPowerCurve:
 
 
 def _hub_height(available: Node | None, given: Draft) -> float | None:
-    """A list of towers, or a range that names none."""
+    """The first of the hub heights that the file lists; None if it gives only a range, or nothing."""
     if available is None or isinstance(available.value, dict):
         return None
     heights = np.atleast_1d(available.array()).tolist()
@@ -87,7 +87,7 @@ def _axis(parameter: Node) -> float:
 
 
 def _densities(parameter: Node | None) -> list[float]:
-    """Each may be a range, which counts at its middle."""
+    """The air densities for which a mode has curves. A density that is given as a range counts as its midpoint."""
     if parameter is None:
         return [AIR_DENSITY]
     each = parameter["values"] if "values" in parameter else [parameter.get("value") or parameter]
@@ -98,7 +98,7 @@ def _densities(parameter: Node | None) -> list[float]:
 
 
 def _cut(mode: Node, kind: str, otherwise: float) -> float:
-    """The speed for the longest averaging period, since a climate's speeds are means."""
+    """The cut-in or cut-out speed. The longest averaging period is used, because a climate's speeds are means."""
     cuts = [cut for cut in mode.get("cuts") or () if cut["cut_type"].value == kind]
     longest = max(cuts, key=lambda cut: cut["period"].number() if "period" in cut else 0, default=None)
     return longest["wind_speed"].number() if longest else otherwise

@@ -1,4 +1,4 @@
-"""JSON, with its faults named."""
+"""Reads JSON files with clear error messages, and tells a power curve's JSON from GeoJSON."""
 
 from __future__ import annotations
 

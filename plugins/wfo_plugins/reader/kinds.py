@@ -1,7 +1,9 @@
-"""What a row or a feature is, by its labels.
+"""Works out from its text what kind of thing a row or a feature is: a turbine, a substation, an exclusion and so on.
 
-A whole cell that names a kind decides: "OSS-1", "Exclusion zone". A short name that ends in one, such as "Wreck
-exclusion", is a guess, and is told. A word anywhere else decides nothing: "Closest to substation".
+A `Label` is a kind, the cell that suggests it, and one of three levels of certainty. WHOLE_CELL: the whole cell names
+the kind ("OSS-1", "Exclusion zone"), which decides it. GUESS: a short name ends in the kind ("Wreck exclusion"), which
+is accepted with a warning. MENTION: the word stands anywhere else ("Closest to substation"), which decides nothing by
+itself.
 """
 
 from __future__ import annotations
@@ -25,15 +27,15 @@ WORDS = {
     TURBINE: r"turbines?|wtgs?|wea|generator",
 }
 POINT_KINDS, AREA_KINDS = (SUBSTATION, MAST, TURBINE), (EXCLUSION, CABLES, BOUNDARY)
-# Words that tell one of a kind from another, and leave it of that kind.
+# Words that may accompany a kind without changing it: "North substation" and "OSS alpha" are still substations.
 _QUALIFIER = (
     r"[a-z]|i{2,3}|iv|no|nr|alpha|beta|gamma|delta|(?:north|south)?(?:east|west)?|[ns][ew]|central|main|new|existing"
     r"|proposed|planned|offshore|onshore|project|site|collector|wind|farm|floating|hv[ad]c|[ad]c|kv|platform|station"
 )
 _AREA_QUALIFIER = rf"{_QUALIFIER}|zones?|areas?|polygons?"
-# "OSS Borkum" is a substation, although "Substation Road" is not.
+# Words that mark a substation even before a place name: "OSS Borkum" is one, although "Substation Road" is not.
 _SUBSTATION_TITLE = r"oss|osp|ohvs|umspannwerk|(?:off|on)shore sub ?station"
-# After one of these, a kind is something else that the name speaks of.
+# After one of these words, a name only refers to a kind: "Road to substation" is not a substation.
 _RELATION = (
     r"\b(?:to|of|by|at|in|on|from|for|near|nearest|closest|next|beside|behind|after|before|post|pre|with|without|no|non"
     r"|not|minus|less|excl|excluding|incl|including|outside|inside|ex|former|old|feeds|serves|and)\b"
@@ -80,7 +82,11 @@ def label_of(cell: str, kinds: tuple[str, ...]) -> Label | None:
 
 
 def labels_of(fields: Fields, kinds: tuple[str, ...], layers: Sequence[str] = ()) -> list[Label | None]:
-    """Each row's surest label: from a field such as `type`, its name, any cell that is just the word, or its layer."""
+    """The most certain label of each row, or None for a row that has none.
+
+    A label may come from a field such as `type`, from the row's name, from any other cell that is just "substation",
+    "exclusion" or "met mast", or from the row's layer.
+    """
     found: list[Label | None] = _other_plants(fields) if TURBINE in kinds else [None] * fields.count
     kind_fields, name_fields = fields.headings("kind"), fields.headings("name")
     others = [heading for heading in fields.cells if heading not in (*kind_fields, *name_fields)]
@@ -102,7 +108,8 @@ def _label_in(role: str, heading: str, cell: str, kinds: tuple[str, ...]) -> Lab
         return _label_by_first_word(cell, kinds) if kinds == POINT_KINDS else label_of(cell, kinds)
     if role == "other":
         return label_of(cell, kinds) if re.fullmatch("(?i)substation|exclusion|met ?mast", cell) else None
-    if MAST in kinds and re.fullmatch(r"(?i)mm[ _-]?\d\d?", cell):  # Usual for a mast, but it may be a farm's initials.
+    # A name such as MM1 is usual for a met mast, but MM may also be the farm's initials.
+    if MAST in kinds and re.fullmatch(r"(?i)mm[ _-]?\d\d?", cell):
         return Label(MAST, cell, Certainty.MENTION)
     label = label_of(cell, kinds)
     if label and words_of(heading) == "description" and label.certainty < Certainty.WHOLE_CELL:
@@ -113,7 +120,7 @@ def _label_in(role: str, heading: str, cell: str, kinds: tuple[str, ...]) -> Lab
 
 
 def _label_by_first_word(text: str, kinds: tuple[str, ...]) -> Label | None:
-    """A layer or a field of kinds puts the kind first, as in oss_rev3."""
+    """Label a layer's name or a cell of a field such as `type`. These put the kind first, as in oss_rev3."""
     label = label_of(text, kinds)
     if label and label.certainty is Certainty.MENTION and re.match(rf"(?:{WORDS[label.kind]})\b", words_of(text)):
         return label._replace(certainty=Certainty.GUESS)
@@ -121,7 +128,7 @@ def _label_by_first_word(text: str, kinds: tuple[str, ...]) -> Label | None:
 
 
 def _other_plants(fields: Fields) -> list[Label | None]:
-    """A register lists every kind of generator."""
+    """Label the rows that are solar, gas or other plants, since a public register lists every kind of generator."""
     found: list[Label | None] = [None] * fields.count
     for heading in fields.matching(SOURCE_FIELDS) + fields.headings("kind"):
         if others := {cell for cell in set(fields.cells[heading]) if re.fullmatch(_OTHER_SOURCES, words_of(cell))}:

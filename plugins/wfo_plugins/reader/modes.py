@@ -19,7 +19,10 @@ STANDARD = r"(?i)(?:noise )?(?:standard|normal|default)\b|(?:noise |sound )?(?:m
 
 
 class Curves(NamedTuple):
-    """`rows` are speed, power in W and Ct. Curves that belong to one mode have the same `mode`, which names it."""
+    """The power and thrust curves of one operating mode at one air density.
+
+    `rows` has the columns wind speed, power in W and Ct. `mode` is the mode's name, which may be empty.
+    """
 
     mode: str
     density: float
@@ -28,15 +31,16 @@ class Curves(NamedTuple):
 
 
 def between(rows: Array, cut_in: float, cut_out: float) -> Array:
+    """The curves cut to the speeds from `cut_in` to `cut_out`, with the rows at the cuts interpolated."""
     return _resampled(rows, np.unique(np.clip(rows[:, 0], cut_in, cut_out)))
 
 
 def turbine_of(listed_curves: Sequence[Curves], given: Draft, path: Path, **identity: Any) -> Turbine:
-    """The mode that the user or the file names, at the site's air density."""
+    """The turbine in the mode that the user or the file chooses, interpolated to the site's air density."""
     modes = _by_mode(listed_curves)
     name = _chosen(modes, given.pick.said("mode").get("mode"), path)
     by_density = {curves.density: curves.rows for curves in modes[name]}
-    # Beyond the file's densities, its nearest curve is corrected as any other would be.
+    # Outside the file's range of densities, the nearest curve is taken, and later gets the usual density correction.
     density = min(max(given.air_density or AIR_DENSITY, min(by_density)), max(by_density))
     if given.air_density is None and len(by_density) > 1:
         warn(
@@ -53,7 +57,10 @@ def turbine_of(listed_curves: Sequence[Curves], given: Draft, path: Path, **iden
 
 
 def _by_mode(listed_curves: Sequence[Curves]) -> dict[str, list[Curves]]:
-    """Files often leave their modes unnamed, so curves that cannot be one mode's are parted too."""
+    """Group the curves by operating mode.
+
+    Files often leave modes unnamed, so curves with the same name are split if they cannot belong to one mode.
+    """
     modes: dict[str, list[Curves]] = {}
     for curves in listed_curves:
         names = (f"{curves.mode} ({count})".strip() if count > 1 else curves.mode for count in itertools.count(1))
@@ -63,7 +70,10 @@ def _by_mode(listed_curves: Sequence[Curves]) -> dict[str, list[Curves]]:
 
 
 def _can_be_one_mode(first: Curves, second: Curves) -> bool:
-    """Thinner air lowers a rating at most in proportion, as for a rotor that stalls, and never raises it."""
+    """Whether two sets of curves could be the same operating mode, judged by their peak power.
+
+    Thinner air never raises the peak, and lowers it at most in proportion to density, as for a stall-regulated rotor.
+    """
     if first.density == second.density:
         return bool(np.array_equal(first.rows, second.rows))
     thin, dense = sorted((first, second), key=lambda curves: curves.density)

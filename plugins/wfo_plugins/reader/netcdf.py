@@ -40,8 +40,9 @@ from wfo_plugins.reader.windio.resource import read_resource
 DESCRIPTIONS = ("standard_name", "long_name")
 HEIGHTS = r"(?i)height\w*|z|alt\w*|lev\w*|range"
 KM_A_DEGREE = 111.2
-FURTHEST_KM = 75.0  # More than half a cell of any reanalysis in use.
-# CF's standard names say what a variable is, whatever it is called.
+# A nearest grid point further from the site gives a warning. This is more than half a cell of any reanalysis in use.
+FURTHEST_KM = 75.0
+# A standard name of the Climate and Forecast (CF) conventions says what a variable is, whatever its own name.
 STANDARD_NAMES = {
     "wind_speed": channels.SPEED,
     **dict.fromkeys(("wind_from_direction", "wind_to_direction"), channels.DIRECTION),
@@ -52,7 +53,7 @@ STANDARD_NAMES = {
 
 
 class Point(NamedTuple):
-    """Where a file is read: the index along each horizontal dimension, and its longitude and latitude if known."""
+    """The grid point that is read: its index along each horizontal dimension, and longitude and latitude if known."""
 
     indices: dict[str, int]
     degrees: tuple[float, float] | None = None
@@ -163,10 +164,10 @@ def _channels(
 
 
 def _by_height(dataset: Any, variable: Any, point: Point, path: Path) -> list[tuple[float | None, Array]]:
-    """A series for each of its heights, or one with no height."""
+    """The variable's time series at the point, as one (height, values) pair per level; (None, values) if no levels."""
     values = cf.numbers(variable, tuple(point.indices.get(axis, slice(None)) for axis in variable.dimensions))
     axes = [axis for axis in variable.dimensions if axis not in point.indices]
-    if "expver" in axes:  # ERA5 parts its final and its provisional records.
+    if "expver" in axes:  # ERA5 splits its final and provisional records along this axis.
         values = np.fmax.reduce(values, axis=axes.index("expver"))
         axes.remove("expver")
     levels = (axis for axis in axes if re.fullmatch(HEIGHTS, axis) and axis in dataset.variables)
@@ -181,12 +182,12 @@ def _by_height(dataset: Any, variable: Any, point: Point, path: Path) -> list[tu
 
 
 def _metres_in(height: Any) -> float:
-    """0 if its unit is no length, as on levels of pressure."""
+    """The length in metres of a height variable's unit; 0 if the unit is not a length, as for pressure levels."""
     return units.LENGTHS.get(units.spelled(str(getattr(height, "units", "m")).partition(" ")[0]), 0.0)
 
 
 def _flags(dataset: Any, variable: Any, point: Point, path: Path) -> dict[str, list[Array]]:
-    """By their variable, the records that are flagged as bad at each height."""
+    """For each quality flag of the variable, by the flag's name: a mask of the bad records at each height."""
     found = {}
     for name in str(getattr(variable, "ancillary_variables", "")).split():
         if name in dataset.variables and re.search(
@@ -203,6 +204,10 @@ def _flags(dataset: Any, variable: Any, point: Point, path: Path) -> dict[str, l
 
 
 def _turn_deg(dataset: Any, variable: Any, quantity: str, point: Point, said: Mapping[str, str], path: Path) -> float:
+    """The angle to add to the variable's directions so that they are where the wind comes from, from true north.
+
+    Wind components may lie along a weather model's grid instead of east and north.
+    """
     standard = str(getattr(variable, "standard_name", ""))
     if quantity == channels.DIRECTION:
         stated = (Evidence.of_file(way_in(str(getattr(variable, key, ""))), f"its {key}") for key in DESCRIPTIONS)
@@ -265,7 +270,7 @@ def _meaning(name: str, variable: Any, named: dict[str, str]) -> Meaning | None:
         if wanted == name:
             return Meaning(quantity, height)
     is_unwanted = re.search(rf"(?i)\b(?:{channels.NO_MEAN_WIND})\b", re.sub("_", " ", " ".join([name, *descriptions])))
-    # Files give a mean's standard name to its deviation and its greatest value too.
+    # A standard name alone does not prove a mean: files give the same one to its standard deviation and maximum.
     is_mean = not meanings or meanings[0].quantity != channels.DEVIATION
     if is_mean and (quantity := STANDARD_NAMES.get(descriptions[1], "")):
         meanings.insert(0, Meaning(quantity))
@@ -277,7 +282,7 @@ def _meaning(name: str, variable: Any, named: dict[str, str]) -> Meaning | None:
 
 
 def _lone_height(dataset: Any, variable: Any) -> float | None:
-    """One among its own coordinates, or else the file's."""
+    """The height of a variable with no height axis: a scalar among its coordinates, or else the file's `height`."""
     own = [name for name in str(getattr(variable, "coordinates", "")).split() if re.fullmatch(r"(?i)height\w*", name)]
     height = dataset.variables.get([*own, "height"][0])
     return (

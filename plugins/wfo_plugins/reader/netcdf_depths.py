@@ -40,7 +40,7 @@ def netcdf_depths(path: Path, given: Draft) -> Soundings:
         if east.name.lower().startswith("lon") and not (crs and system_named(crs).is_geographic):
             crs = LONGITUDE_LATITUDE
         x, y = (_coordinates(axis, crs) for axis in (east, north))
-        if set(east.dimensions) == set(north.dimensions):  # A place for each value.
+        if set(east.dimensions) == set(north.dimensions):  # Not a regular grid: each value has its own x and y.
             if variable.size != x.size:
                 raise fault(path, f"{variable.name} has several depths at each place.")
             values: Any = cf.in_order(variable, Encoding().decoded(_stored(variable, ...)), east.dimensions).ravel()
@@ -58,7 +58,7 @@ def netcdf_depths(path: Path, given: Draft) -> Soundings:
 
 @attrs.frozen(eq=False)
 class _Grid:
-    """A variable as (y, x), read when it is sliced."""
+    """A NetCDF variable as a grid indexed by (y, x). Only the part that is sliced is read from the file."""
 
     path: Path
     name: str
@@ -73,7 +73,7 @@ class _Grid:
 
 
 def _stored(variable: Any, index: Any) -> Array:
-    """Masked, but not yet scaled."""
+    """A variable's values as stored: gaps are masked, but the scale factor and offset are not yet applied."""
     variable.set_auto_scale(False)
     values = variable[index]
     is_unsigned = str(getattr(variable, "_Unsigned", "")).lower() == "true" and values.dtype.kind == "i"
@@ -81,7 +81,7 @@ def _stored(variable: Any, index: Any) -> Array:
 
 
 def _coordinates(axis: Any, crs: str | None) -> Array:
-    """In the unit of their system, or in metres if they have none."""
+    """An axis's values in the unit of the coordinate system, or in metres if there is no system."""
     metres = units.LENGTHS.get(units.spelled(str(getattr(axis, "units", ""))))
     return in_units_of(crs, cf.numbers(axis) * metres, metres) if metres else cf.numbers(axis)
 

@@ -31,7 +31,7 @@ from wfo.plugin import (
 from wfo_plugins.reader.soundings import KEYWORDS, stated_sign, with_statements
 from wfo_plugins.reader.systems import parted, read_prj
 
-MANY_CELLS = 1_000_000  # Of a larger ASCII grid, only the lines at the site are read.
+MANY_CELLS = 1_000_000  # In an ASCII grid with more cells, only the rows that cross the site are parsed.
 UNIT_TAGS = r"(?:(?:z|vertical|depth|elevation)[ _]?)?unit(?:s|type)?"
 _HEADER_LINE = re.compile(r"\s*+([A-Za-z_]++)[ \t]++(\S++)[ \t]*+\n")
 

@@ -1,4 +1,4 @@
-"""The period that a series covers, and whether its seasons count alike."""
+"""The period that a time series covers, and whether it represents all seasons evenly."""
 
 from __future__ import annotations
 
@@ -12,19 +12,20 @@ from wfo_plugins.reader.dates import Calendar
 
 DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])  # Energy is for a year of 8,760 hours.
 SAMPLE_RECORDS = 20_000
-# The share of the records that would have to move to other months. A year and one month comes to 0.07.
+# A warning is given if more than this share of the records would have to move to other months to cover the year evenly.
+# For a series of a year and one month, the share is 0.07.
 MOST_UNEVEN = 0.05
 
 
 def sample_of(rows: Array) -> Array:
-    """Evenly spread, with the first and the last."""
+    """At most `SAMPLE_RECORDS` of the rows, evenly spread and including the first and the last."""
     return np.asarray(rows[np.linspace(0, len(rows) - 1, min(len(rows), SAMPLE_RECORDS)).round().astype(int)])
 
 
 def period_and_weights(
     calendar: Calendar | None, kept: Array, seasons: str | None, path: Path
 ) -> tuple[str, Array | None]:
-    """Words for the period of the records that are `kept`, and each one's weight if the seasons are to be balanced."""
+    """The period of the records that are `kept`, in words, and their weights (None without --seasons balanced)."""
     if (seasons := (seasons or "recorded").lower()) not in ("recorded", "balanced"):
         raise InputError(f"--seasons cannot be '{seasons}'. Choose from: recorded, balanced.")
     rows = np.flatnonzero(kept)

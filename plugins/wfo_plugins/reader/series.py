@@ -1,4 +1,7 @@
-"""A wind climate from the channels of a time series, whatever file they came from."""
+"""Builds a wind climate from a time series, whatever file it came from. Start at `series_wind`.
+
+A channel is the series of one sensor. A record is one time step of all the channels.
+"""
 
 from __future__ import annotations
 
@@ -19,15 +22,19 @@ from wfo_plugins.reader.frequencies import as_fractions
 from wfo_plugins.reader.seasons import period_and_weights
 
 FASTEST_MEAN_M_S = 60.0
-FURTHEST_SHEAR = 5  # Times the height of the sensor: the profile near the ground says nothing of the hub.
+# No shear is fitted if the hub is more than this many times as high as the sensor, because the profile near the ground
+# says nothing about the wind at the hub.
+FURTHEST_SHEAR = 5
 CALM_M_S = 1.0
+# Fewer equal readings in a row than this are never reported as a stuck sensor.
 SHORTEST_STUCK_RUN = 18
+# A series with fewer records than this is not checked for too many zeros.
 SHORT_RECORDS = 360
 FOR_THE_SHEAR = ", for the shear"
 
 
 def series_wind(channels: Sequence[Channel], given: Draft, path: Path, calendar: Calendar | None = None) -> Wind:
-    """From the mean speed nearest the hub, and whatever else belongs with it."""
+    """The wind from the anemometer nearest hub height, with the direction, turbulence, shear and density to match."""
     offered, channels, hub_m = channels, _with_components_joined(channels), given.hub_height_m
     anemometer, speed = _nearest_working(channels, kinds.SPEED, hub_m, path)
     vane, direction = _nearest_working(channels, kinds.DIRECTION, anemometer.height_m or hub_m, path)
@@ -61,7 +68,7 @@ def _height_in_words(anemometer: Channel, given: Draft) -> str:
 
 
 def _account_for(channels: Sequence[Channel], source: str) -> None:
-    """The channels that count are those which the summary names."""
+    """Record in the file's account which channels were used: those that the summary in `source` names."""
     for channel in channels:
         has_one_height = channel.height_m and len({one.height_m for one in channels if one.name == channel.name}) == 1
         height = f" at {channel.height_m:g} m" if has_one_height else ""
@@ -74,7 +81,7 @@ def _account_for(channels: Sequence[Channel], source: str) -> None:
 
 
 def _of(channels: Sequence[Channel], quantity: str, height_m: float | None) -> list[Channel]:
-    """Nearest to that height first; with none to go by, highest first."""
+    """The channels of one quantity, nearest to `height_m` first; or highest first, if `height_m` is None."""
 
     def distance(channel: Channel) -> tuple[float, float]:
         own = channel.height_m
@@ -84,7 +91,7 @@ def _of(channels: Sequence[Channel], quantity: str, height_m: float | None) -> l
 
 
 def _with_components_joined(channels: Sequence[Channel]) -> list[Channel]:
-    """u and v as a speed and a direction, where the file does not have those."""
+    """Add channels of speed and direction computed from the components u and v, at heights that lack them."""
     joined = list(channels)
     has = {(channel.quantity, channel.height_m) for channel in channels}
     for east in _of(channels, kinds.EAST, None):
@@ -104,7 +111,10 @@ def _whence(east: Array, north: Array) -> Array:
 def _nearest_working(
     channels: Sequence[Channel], quantity: str, height_m: float | None, path: Path
 ) -> tuple[Channel, Array]:
-    """Of two booms at one height, the first, unless it has clearly fewer records."""
+    """The channel of this quantity that is nearest to `height_m` and has readings, with its values.
+
+    Of several sensors at one height, the first is taken, unless it has clearly fewer readings than another.
+    """
     candidates = _of(channels, quantity, height_m)
     if not candidates:
         raise fault(path, f"has no {quantity} that wfo recognises. Name it with --wind-columns speed=A,direction=B.")
@@ -128,6 +138,10 @@ def _nearest_working(
 
 
 def _whole_records(anemometer: Channel, vane: Channel, speed: Array, direction: Array, path: Path) -> Array:
+    """A mask of the records that are not flagged and have both a speed and a direction.
+
+    It also changes the arrays in place: impossible speeds become gaps, and calms are given a direction.
+    """
     flagged = np.zeros(len(speed), bool)
     if flags := {flag.name: flag.marks() for flag in anemometer.flags + vane.flags}:
         account().columns |= dict.fromkeys(flags, "flags records")
@@ -144,7 +158,8 @@ def _whole_records(anemometer: Channel, vane: Channel, speed: Array, direction: 
             f"{anemometer.place(int(wild.argmax()))}. They are taken as gaps."
         )
         speed[wild] = np.nan
-    # A vane has no direction in a calm, and leaving calms out would add energy.
+    # A vane has no direction in a calm. Leaving calms out would overstate the energy, so they borrow the directions of
+    # other records.
     unknown = np.isnan(direction)
     if (calm := unknown & (speed < CALM_M_S)).any() and not unknown.all():
         direction[calm] = np.resize(direction[~unknown], calm.sum())
@@ -159,7 +174,10 @@ def _whole_records(anemometer: Channel, vane: Channel, speed: Array, direction: 
 
 
 def _say_if_stuck(channel: Channel, values: Array, path: Path) -> None:
-    """A run of equal readings counts if it is far longer than the channel's own rate of repeats explains."""
+    """Warn if a sensor looks stuck, or if many speeds are exactly zero.
+
+    A run of equal readings counts as stuck if it is far longer than the channel's usual rate of repeats explains.
+    """
     repeats = values[1:] == values[:-1]
     edges = np.flatnonzero(np.diff(repeats, prepend=False, append=False))
     starts, lengths = edges[::2], edges[1::2] - edges[::2] + 1
@@ -180,7 +198,11 @@ def _say_if_stuck(channel: Channel, values: Array, path: Path) -> None:
 def _shear(
     channels: Sequence[Channel], anemometer: Channel, speed: Array, hub_m: float | None
 ) -> tuple[float | None, str]:
-    """From the mean speeds of the same records at a second height, across the hub if there is one."""
+    """The shear exponent, or None, and a note on it for the summary.
+
+    It comes from the mean speeds of the same records at the anemometer's height and at a second height. A second height
+    on the other side of the hub is preferred.
+    """
     height = anemometer.height_m
     if height is None or hub_m is None or hub_m == height or hub_m > FURTHEST_SHEAR * height:
         return None, ""
@@ -205,7 +227,7 @@ def _shear(
 
 
 def _boom(channel: Channel) -> str:
-    """What is left of its name without the height and the statistic."""
+    """A channel's name without its height and statistic, which identifies the mast's boom that carries the sensor."""
     return re.sub(rf"[\W\d_]|avg|mean|{kinds.DEVIATIONS}", "", channel.name.lower())
 
 
@@ -221,7 +243,7 @@ def _turbulence(
     for channel in dict.fromkeys(candidates):
         values = channel.values()[kept]
         if channel.quantity == kinds.DEVIATION:
-            values *= 1.0 if channel.has_unit else anemometer.factor  # A logger keeps both in one unit.
+            values *= 1.0 if channel.has_unit else anemometer.factor  # Loggers use the speed's unit for it.
             values /= np.maximum(speed, 0.01)
         elif channel.factor == 1:
             values = as_fractions(values)
@@ -229,7 +251,8 @@ def _turbulence(
         if unknown.all():
             warn(f"{path}: '{channel.name}' gives no turbulence between 0 and 1, so it is not used.")
             continue
-        if count := np.count_nonzero(unknown & (speed >= 3)):  # In less wind it is often wild, and does not matter.
+        # Below 3 m/s the turbulence is often wild and does not matter, so those records give no warning.
+        if count := np.count_nonzero(unknown & (speed >= 3)):
             warn(
                 f"{path}: in {count:,} records the turbulence from '{channel.name}' is missing, 0 or over 1. They "
                 "get the mean of the others at their speed."

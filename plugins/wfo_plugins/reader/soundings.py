@@ -1,4 +1,4 @@
-"""What the readers of depths share: the evidence for a file's unit, sign and place, weighed in one way."""
+"""Decides the unit, sign and coordinate system of a file of depths, in the same way for every format."""
 
 from __future__ import annotations
 
@@ -19,7 +19,11 @@ METRES_AMONG_FEET = Evidence.guess("m", "it states none, although its coordinate
 def with_statements(
     found: Soundings, given: Draft, said: Mapping[str, str], *unit: Evidence, name: str = "", has_unit: bool = False
 ) -> Soundings:
-    """`said` is what the user stated, and `name` what the file calls its values. With `has_unit`, they are metres."""
+    """Complete the depths in `found` with what the user and the file state: coordinate system, unit, sign and no-data.
+
+    `said` holds the user's settings, and `unit` what the file states about its unit. `name` is what the file calls its
+    values, which may hint at their sign. With `has_unit`, `found` already has its conversion to metres.
+    """
     crs = users_system(said.get("crs"))
     found = attrs.evolve(found, crs=crs.value if crs else found.crs)
     if (positive := said.get("positive", SIGNS[0]).lower()) not in SIGNS:
@@ -58,7 +62,7 @@ def _with_unit(found: Soundings, given: Draft, said: Mapping[str, str], stated: 
 
 
 def stated_sign(attributes: Mapping[str, Any]) -> Evidence | None:
-    """From CF's attributes."""
+    """Whether the values count up (elevations) or down (depths), if their Climate and Forecast attributes say so."""
     if (positive := str(attributes.get("positive", "")).lower()) in SIGNS:
         return Evidence.of_file(positive, "its attribute 'positive'")
     standard = str(attributes.get("standard_name", ""))

@@ -1,4 +1,4 @@
-"""Coordinate systems as files spell them: a code, a UTM zone in words, or a .prj file."""
+"""Recognises coordinate systems as files write them: an EPSG code, a UTM zone in words, or a .prj file."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ EPSG_CODE = r"(?i)epsg\W{0,3}(\d{4,5})(?!\d)"
 _UTM_ZONE = re.compile(
     r"(?i)(?:utm|mga)[ _-]?(?:\(?(north|south)\)?)?[^\d]{0,12}?(\d\d?)(?!\d) ?(north|south|[c-x](?![a-z]))?"
 )
-# For each datum, the EPSG code of its degrees, and those of its northern and southern UTM zones less the zone's number.
+# For each datum: the EPSG code of its longitude and latitude, then the base codes of its northern and southern UTM
+# zones. A zone's EPSG code is the base plus the zone's number.
 _DATUMS = {
     "etrs": (4258, 25800, None),
     "nad83": (4269, 26900, None),
@@ -51,27 +52,33 @@ def system_in(text: str, northing: float = 0.0) -> str | None:
 
 
 def _is_in_band(letter: str, northing: float) -> bool:
-    """A letter after the zone may be its band of latitude, as in 32U; even S is one, north of the equator."""
+    """Whether the northing lies in the UTM latitude band with this letter.
+
+    The letter after a zone may be a band, as in 32U, instead of a hemisphere. Even S is a band, north of the equator.
+    """
     middle = -76 + 8 * _BANDS.index(letter)
     return abs(northing - 1e7 * (middle < 0) - 111_000 * middle) < 550_000
 
 
 def users_system(said: str | None) -> Evidence | None:
-    """From `#crs=`."""
+    """The coordinate system that the user gave with `#crs=`, if any."""
     return None if said is None else Evidence.of_user(system_in(said) or said, "#crs=")
 
 
 def in_units_of(crs: str | None, metres: Array, stated_unit_m: float) -> Array:
-    """Coordinates that were converted from a stated unit, back in the unit of their system, which converts them too."""
+    """Convert coordinates from metres to the unit of their coordinate system, so that they are not scaled twice.
+
+    `stated_unit_m` is the length in metres of the unit in which the file gave them.
+    """
     if crs is None or not (system := system_named(crs)).is_projected:
         return metres
     own_unit_m = system.axis_info[0].unit_conversion_factor
-    # "ft" means the system's own foot: the two kinds differ by metres over a state's width.
+    # "ft" is taken as the system's own foot: survey and international feet differ by metres over a US state's width.
     return np.asarray(metres / (stated_unit_m if abs(stated_unit_m / own_unit_m - 1) < 1e-5 else own_unit_m))
 
 
 def parted(crs: str | None) -> tuple[str | None, str | None]:
-    """A system's horizontal part, and the unit of its heights if it has those."""
+    """Split a coordinate system into its horizontal system and the unit of its heights (None if it has no heights)."""
     if crs is None or not (system := system_named(crs)).is_compound:
         return crs, None
     horizontal, vertical = system.sub_crs_list[:2]
@@ -80,7 +87,10 @@ def parted(crs: str | None) -> tuple[str | None, str | None]:
 
 
 def read_prj(path: Path) -> tuple[str | None, str | None]:
-    """As `parted`, from well-known text or from ArcInfo's older lines of a keyword and a value."""
+    """The horizontal coordinate system and the unit of heights in a .prj file.
+
+    The file may be well-known text, or in ArcInfo's older form with a keyword and a value on each line.
+    """
     text = read_text(path).strip()
     try:
         return _arc_info(text) if text.lower().startswith("projection") else parted(text)

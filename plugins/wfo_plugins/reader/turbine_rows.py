@@ -58,7 +58,10 @@ def _warn_of_other_fields(fields: Fields, path: Path) -> None:
 
 
 def names_of(fields: Fields) -> tuple[str, ...]:
-    """From a field of names that tells every turbine apart; one with letters goes before one of numbers."""
+    """The turbines' names, from a field in which all of them differ; empty if there is no such field.
+
+    A field with letters is preferred to one with only numbers.
+    """
     columns = {name: tuple(cell.strip() for cell in fields.cells[name]) for name in fields.headings("name")}
     telling = [name for name, cells in columns.items() if len(set(cells) - {""}) == fields.count]
     if not telling:
@@ -70,7 +73,10 @@ def names_of(fields: Fields) -> tuple[str, ...]:
 
 
 def type_labels(fields: Fields, sizes: Sequence[Sequence[float | None]] = ()) -> tuple[TypeLabel, ...]:
-    """One for each row, if the fields say anything. `sizes` are their diameters, hub heights and ratings."""
+    """Each row's turbine type and sizes; empty if the fields give none.
+
+    `sizes` are the columns of diameters, hub heights and ratings, if the caller has already read them.
+    """
     # A cell that says just "turbine" names no type.
     columns = {
         heading: [re.sub(f"(?i)^(?:wind ?)?(?:{WORDS[TURBINE]})$", "", cell.strip()) for cell in fields.cells[heading]]
@@ -87,12 +93,12 @@ def type_labels(fields: Fields, sizes: Sequence[Sequence[float | None]] = ()) ->
 
 
 def _plain(name: str) -> str:
-    """For telling whether two names are one."""
+    """A name in lower case without spaces or punctuation, so that different spellings of it compare equal."""
     return re.sub(r"\W", "", unicodedata.normalize("NFKC", name).lower())
 
 
 def _filled_if_one(values: Sequence[Any]) -> Sequence[Any]:
-    """A column that has one value may leave it out of other rows."""
+    """If all the filled cells of a column hold the same value, give that value to the empty cells too."""
     given = set(filter(None, values))
     return [*given] * len(values) if len(given) == 1 else values
 

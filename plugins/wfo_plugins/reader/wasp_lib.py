@@ -14,7 +14,7 @@ from wfo.plugin import Array, Draft, Reader, Wind, fault, hookimpl, read_text, s
 from wfo_plugins.reader.frequencies import sector_shares
 from wfo_plugins.reader.wasp_text import numbers_in
 
-WATER_M = 0.0002  # What a roughness of 0 stands for.
+WATER_M = 0.0002  # The roughness length of water, which the file writes as 0.
 
 
 class WaspLib:
@@ -42,7 +42,7 @@ class WaspLib:
         height = float(np.clip(given.hub_height_m or 100.0, heights.min(), heights.max()))
         a, k = (_between(np.log(height), np.log(heights), rows[first::2]) for first in (1, 2))
         shear = None
-        if len(heights) > 1:  # For a hub beyond the file's heights.
+        if len(heights) > 1:  # The shear extrapolates to a hub outside the file's range of heights.
             pair = np.argsort(np.abs(heights - height))[:2]
             shear = float(np.diff(np.log(rows[1::2][pair] @ rows[0]))[0] / np.diff(np.log(heights[pair]))[0])
         if roughness > WATER_M:
@@ -79,7 +79,7 @@ def _contents(path: Path) -> tuple[Array, Array, Array]:
 
 
 def _between(place: float, places: Array, values: Array) -> Array:
-    """Linear along the first axis."""
+    """Interpolate `values`, whose first axis runs over `places`, linearly at `place`."""
     order = np.argsort(places)
     weights = [np.interp(place, places[order], order == row) for row in range(len(places))]
     return np.tensordot(weights, values, 1)

@@ -20,6 +20,7 @@ WIDTHS = (10, 10, 8, 5, 5, 6, 15, 3)
 SECTOR_WIDTHS = (4, 4, 5)
 NAME_WIDTH = 10
 HEIGHT, SECTORS = 3, 7
+# In a grid with more points than this, only those within MARGIN_M of the site are parsed.
 MANY_POINTS = 100_000
 MARGIN_M = 2000.0
 
@@ -50,7 +51,8 @@ class WaspWrg:
         if not len(table):
             raise fault(path, "has no point with any wind.")
         frequency, a, k = table[:, len(WIDTHS) :].reshape(len(table), -1, 3).transpose(2, 0, 1)
-        a, k = np.where(frequency == 0, [np.maximum(a, 1), np.where(k == 0, 200, k)], [a, k])  # A sector with no wind.
+        # A sector in which the wind never blows may have zero for A and k, so it is given valid stand-ins.
+        a, k = np.where(frequency == 0, [np.maximum(a, 1), np.where(k == 0, 200, k)], [a, k])
         if (odd := np.abs(frequency.sum(axis=1) / np.median(frequency.sum(axis=1)) - 1) > 0.1).any():
             x, y = table[odd.argmax(), :2]
             raise fault(path, f"its frequencies at ({x:.10g}, {y:.10g}) sum to {frequency[odd][0].sum() / 10:g} %.")
@@ -75,7 +77,7 @@ def _check_count(path: Path, header: list[str], points: int) -> None:
 
 
 def _near_the_site(lines: list[tuple[int, str]], given: Draft) -> list[tuple[int, str]]:
-    """Of a large grid, those rows whose place, by the columns' widths, lies at the site."""
+    """Keep only the lines of a large grid whose points lie near the site. x and y are read from their fixed columns."""
     if len(lines) <= MANY_POINTS or (window := given.site_in(None, MARGIN_M)) is None:
         return lines
     try:
@@ -84,7 +86,8 @@ def _near_the_site(lines: list[tuple[int, str]], given: Draft) -> list[tuple[int
         return lines
     west, south, east, north = window.bounds
     near = np.flatnonzero((west <= x) & (x <= east) & (south <= y) & (y <= north))
-    if len(near) < 100:  # A coarse grid, or one that misses the site, which a later message says better.
+    # The grid is coarse or misses the site, so all of it is kept. A later check reports a miss more clearly.
+    if len(near) < 100:
         return lines
     account().leave_out(len(lines) - len(near), "row", "away from the site")
     return [lines[row] for row in near]
@@ -101,7 +104,7 @@ def _at_one_height(table: Array, hub_m: float | None, path: Path) -> Array:
 
 
 def _row(path: Path, number: int, line: str) -> Array:
-    """By the columns' widths; failing that by the spaces between them, as some programs write it."""
+    """The numbers in one line, split by the fixed column widths, or else by spaces, as some programs write them."""
     sectors = max(len(line.rstrip()) - NAME_WIDTH - sum(WIDTHS), 0) // sum(SECTOR_WIDTHS)
     edges = list(itertools.accumulate((NAME_WIDTH, *WIDTHS, *SECTOR_WIDTHS * sectors)))
     by_width = [line[start:end] for start, end in itertools.pairwise(edges)] * (edges[-1] == len(line.rstrip()))

@@ -12,7 +12,7 @@ from wfo.plugin import Draft, InputError, Reader, fault, hookimpl, read_text, su
 from wfo_plugins.reader.modes import Curves, between, turbine_of
 from wfo_plugins.reader.xml import LARGEST_BYTES, parse_xml
 
-# Comments also hold densities and documents' numbers, so only these words in them name a mode.
+# A table's <Comments> also holds densities and document numbers, so only these words in it are taken to name a mode.
 _MODE = re.compile(r"(?i)\b(?:[a-z]{1,12} )?(?:mode|level)(?: ?[a-z]{0,3}\d\w{0,5})?\b|\b(?:standard|normal)\b(?! air)")
 
 

@@ -1,4 +1,4 @@
-"""Well-known text, with PostGIS's optional SRID."""
+"""Geometries in well-known text (WKT), with PostGIS's optional prefix `SRID=N;` for the coordinate system."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ START = re.compile(
     rf"\b((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION|{CURVED})\s*+(ZM|Z|M)?\s*+(?=\(|EMPTY)",
     re.IGNORECASE,
 )
+# The deepest nesting of brackets that is accepted.
 DEEPEST = 32
 
 

@@ -12,7 +12,10 @@ DENSITY_WORDS = "(?:reference |ref )?(?:air ?)?density|rho|\u03c1|luftdichte"
 
 
 def constant(table: Table, key: str, otherwise: str) -> float | None:
-    """The one value of a column, if the table has it. `otherwise` names what several would mean."""
+    """The value that all filled cells of a column share; None if the column is missing or empty.
+
+    Differing values are refused with the message "wfo does not model" followed by `otherwise`.
+    """
     if key not in table:
         return None
     values = table.numbers(key, gaps=True)

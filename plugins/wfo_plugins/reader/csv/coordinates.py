@@ -35,7 +35,8 @@ _ANGLE = re.compile(
     rf"(?:(?P<minutes>{_NUMBER})(?:[^\w.,]|m)*+(?:(?P<seconds>{_NUMBER})\W*+)?)?(?P<after>[NSEWO])?"
 )
 _HEMISPHERE = r"(?i)[nsewo]\.?|north|south|east|west|nord|süd|sud|sur|ost|est"
-AGREE_M = 25.0  # Degrees are often rounded to four places.
+# x and y agree with a row's longitude and latitude if they are this close. Degrees are often rounded to four places.
+AGREE_M = 25.0
 
 
 def _angle_reader(positive: str, negative: str) -> Callable[[str], float | None]:
@@ -86,7 +87,10 @@ COORDINATES = (X, Y, LONGITUDE, LATITUDE)
 
 
 def read_points(table: Table, given: Draft, may_be_degrees: bool = False) -> tuple[Array, str | None]:
-    """The points and their coordinate system, if the table shows it. With `may_be_degrees`, x and y can be those."""
+    """The table's points, and their coordinate system if the table shows it.
+
+    With `may_be_degrees`, columns x and y that look like degrees are accepted instead of refused.
+    """
     has_degrees = "longitude" in table and "latitude" in table
     if _prefers_degrees(table):
         return _in_degrees(table, given)
@@ -130,7 +134,7 @@ def read_points(table: Table, given: Draft, may_be_degrees: bool = False) -> tup
 
 
 def _with_axes_as_named(table: Table) -> Table:
-    """Surveyors call the northing X, and say so: "X (Northing)". The compass counts for more than the letter."""
+    """Swap x and y if their headings say so. Surveyors call the northing X, and write "X (Northing)"."""
     if "x" not in table or "y" not in table:
         return table
     x, y = table.headings["x"], table.headings["y"]
@@ -168,7 +172,7 @@ def _in_degrees(table: Table, given: Draft) -> tuple[Array, str]:
 
 
 def _in_one_system(points: Array, systems: list[str]) -> Array:
-    """A register that spans UTM zones has a system for each row."""
+    """Convert all points to the first row's system. A register that spans UTM zones has a system for each row."""
     for other in set(systems) - {systems[0]}:
         import pyproj
 
@@ -183,7 +187,7 @@ def _degrees(table: Table, gaps: bool = False) -> Array:
 
 
 def _angles(table: Table, key: str, low: float, high: float, gaps: bool) -> Array:
-    """With any minutes, seconds and hemisphere that stand in columns of their own."""
+    """Longitudes or latitudes in degrees, including any minutes, seconds and hemisphere in columns of their own."""
     angles = table.numbers(key, low, high, gaps)
     sides = "NS" if key == "latitude" else "EWO"
     hemispheres = [table.next_to(key)]

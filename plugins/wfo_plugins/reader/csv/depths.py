@@ -31,7 +31,8 @@ DEPTH = Column(
 def read_depths(path: Path, given: Draft) -> Soundings:
     if suffix_of(path) in (".txt", ".dat") and read_text(path)[:20].lstrip().lower().startswith("ncols"):
         return ascii_grid(path, given)
-    # Here `#unit=` is the depth's, and a code for no data may be in the file's unit or in metres.
+    # `#unit=` applies to the depth column. `#nodata=` is held back from the table reader, because its code may be in
+    # the file's unit or in metres.
     where = {{"unit": "depth_unit"}.get(name, name): values for name, values in given.pick.where.items()}
     nodata = {"nodata": where.pop("nodata")[-1]} if "nodata" in where else {}
     pick = attrs.evolve(given.pick, where=where)

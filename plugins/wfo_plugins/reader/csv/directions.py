@@ -11,14 +11,17 @@ import numpy as np
 from wfo.plugin import Array, Column, Table, fault, warn
 
 COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
-# A rose of 12 sectors borrows the names of 16, less the four diagonals.
+# A rose of 12 sectors borrows the 16 compass names, without NE, SE, SW and NW. These are those names' usual angles.
 TWELVE = np.array([22.5 * place for place in range(16) if place % 4 != 2])
 NO_DIRECTION = ("calm", "calms", "c", "vrb", "var", "variable")
 SAMPLE_ROWS = 5000
 
 
 def with_compass(table: Table, key: str, column: Column) -> Table:
-    """With the column's words read in the table's own language, in which O is east or west."""
+    """Make a column of directions accept compass points and ranges such as "345-15".
+
+    The letter O is east (German Ost) or west (Spanish oeste); the column's other letters tell which.
+    """
     letters = set(
         "".join(cell for cell in set(table.text(key, SAMPLE_ROWS)) if re.fullmatch("(?i)[neswoz]{1,3}", cell)).lower()
     )
@@ -34,7 +37,7 @@ def with_compass(table: Table, key: str, column: Column) -> Table:
 
 
 def checked_directions(table: Table, key: str, degrees: Array) -> Array:
-    """With 12 compass points at their own angles. Sector numbers and radians are refused."""
+    """Refuse directions that look like sector numbers or radians, and space 12 compass names 30 degrees apart."""
     seen = np.unique(degrees[:: 1 + len(degrees) // SAMPLE_ROWS])
     seen = seen[np.abs(seen) <= 360]
     if len(seen) > 3 and not table.unit(key) and (is_numbering(seen) or np.abs(seen).max() <= 2 * math.pi):
@@ -55,4 +58,5 @@ def checked_directions(table: Table, key: str, degrees: Array) -> Array:
 
 
 def is_numbering(distinct: Array) -> bool:
+    """Whether sorted, distinct values count up from 0 or 1, as sector numbers do."""
     return bool(0 < len(distinct) <= 72 and distinct[0] in (0, 1) and (np.diff(distinct) == 1).all())

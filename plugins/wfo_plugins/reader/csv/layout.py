@@ -43,7 +43,10 @@ def read_layout(path: Path, given: Draft) -> Draft:
 
 
 def _with_a_place(table: Table) -> Table:
-    """A register has rows with no coordinates. In our own layout, such a row is a fault."""
+    """Drop neighbouring turbines that have no coordinates, as public registers often have such rows.
+
+    In the user's own layout, such a row is an error instead.
+    """
     cells = zip(*(table.text(key) for key in coordinate_keys(table)), strict=True)
     is_blank = np.array([not all(re.search(r"\d", cell) for cell in pair) for pair in cells])
     if not is_blank.any() or is_blank.all():
@@ -55,7 +58,7 @@ def _with_a_place(table: Table) -> Table:
 
 
 def _with_name_column(table: Table) -> dict[str, str]:
-    """With no header, a first column that is no coordinate holds the names."""
+    """The user's settings, plus the first column as the names if there is no header and it is not a coordinate."""
     return ({"name": "1"} if table.others[:1] == ["1"] else {}) | dict(table.said)
 
 

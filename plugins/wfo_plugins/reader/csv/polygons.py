@@ -49,7 +49,11 @@ def read_polygons(path: Path, role: str, given: Draft) -> Draft:
 
 
 def _are_lines_or_points(table: Table, fields: Fields, points: Array, given: Draft) -> bool:
-    """With a width, they are. With a setback alone, they are unless the rows outline polygons, as houses' do not."""
+    """Whether the rows of a table of exclusions are lines or points, and not the corners of polygons.
+
+    They are if the user gave a width. With only a setback or a column of sizes, they are unless the rows form valid
+    polygons, which a list of houses, for example, does not.
+    """
     if given.pick.width is not None:
         return True
     if given.pick.setback is None and not fields.matching(f"{SETBACK_FIELDS}|{BUFFER_FIELDS}|{WIDTH_FIELDS}"):
@@ -74,7 +78,7 @@ def _is_polygon(points: Array) -> bool:
 
 
 def _lines(table: Table, points: Array) -> list[tuple[Any, int]]:
-    """Rows that share a label are a line, and any other row a point. Each comes with its first row."""
+    """The lines and points, each with its first row. Rows that share a label form a line; any other row is a point."""
     import shapely
 
     groups = _groups(table, least=2)
@@ -88,7 +92,10 @@ def _lines(table: Table, points: Array) -> list[tuple[Any, int]]:
 
 
 def _rings(table: Table, points: Array) -> list[list[int]]:
-    """By their labels; or with none, parted by blank lines if they are no one polygon."""
+    """The rows of each ring, grouped by their labels.
+
+    Without labels, blank lines separate the rings, unless all the rows together form one valid polygon.
+    """
     groups = _groups(table, least=3)
     if len(groups) > 1 or groups[0] != sorted(groups[0]):
         return groups
@@ -148,7 +155,7 @@ def _nested(parts: Sequence[Feature], table: Table) -> list[Feature]:
 
 
 def _groups(table: Table, least: int) -> list[list[int]]:
-    """The rows of each ring or line, in order."""
+    """The rows of each ring or line, in order. `least` is the fewest rows that such a shape needs."""
     labels = {table.headings[key].text: _filled(table.text(key)) for key in ("part", "ring") if key in table}
     labels = {heading: cells for heading, cells in labels.items() if len(set(cells)) < len(table) - (least > 2)}
     account().columns |= dict.fromkeys(labels, "which shape a row belongs to")
@@ -168,7 +175,10 @@ def _groups(table: Table, least: int) -> list[list[int]]:
 
 
 def _unnamed_labels(table: Table, least: int) -> list[list[str]]:
-    """A column of any name tells parts apart if it runs in blocks: A A A B B B, A1 A2 A3 B1 B2 B3, or 1 2 3 1 2 3."""
+    """Find a column, whatever its heading, that shows which shape each row belongs to.
+
+    Its values must run in blocks: A A A B B B, or A1 A2 A3 B1 B2 B3, or 1 2 3 1 2 3.
+    """
     coordinates = {heading.text for key, heading in table.headings.items() if key not in ("part", "ring", "order")}
     for heading, cells in table.fields().items():
         if heading in coordinates or re.match(r"(?i)(z|depth|elev|alt|height|lat|lon)(?!one)", heading):
@@ -192,7 +202,7 @@ def _runs_in_blocks(values: Sequence[str], least: int) -> bool:
 
 
 def _filled(cells: Sequence[str]) -> list[str]:
-    """A label may stand only in the first of its rows."""
+    """Fill each empty cell with the label above it, since a label may be written only in a shape's first row."""
     filled = [""]
     for cell in cells:
         filled.append(" ".join(cell.lower().split()) or filled[-1])
@@ -200,7 +210,7 @@ def _filled(cells: Sequence[str]) -> list[str]:
 
 
 def _closed_rings(points: Array) -> Iterator[slice]:
-    """A ring ends where it comes back to its first corner."""
+    """Split the points into rings, each of which ends where it comes back to its first corner."""
     corners, start = points.tolist(), 0
     for row, corner in enumerate(corners):
         if row >= start + 3 and corner == corners[start]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from wfo.plugin import CableType, Column, Draft, Foundations, Table, account, fault, read_table, units, warn
 
+# For each unit of a cable's price, the factor to euros per metre.
 _A_METRE = {"eurm": 1.0, "eurperm": 1.0, "m": 1.0, "perm": 1.0, "eurkm": 1e-3, "eurperkm": 1e-3, "km": 1e-3}
 _A_METRE |= {"perkm": 1e-3, "keurkm": 1.0, "meurkm": 1e3}
 CABLE_COLUMNS = (
@@ -26,6 +27,7 @@ FOUNDATION_COLUMNS = (
     Column("depth", "depth waterdepth", units=units.LENGTHS),
     Column("cost", "cost price foundationcost", units={"eur": 1.0, "keur": 1e3, "meur": 1e6}),
 )
+# A `capacity` with no unit is a number of turbines up to this. A greater one could be MW or amperes, and is refused.
 MOST_TURBINES_A_CABLE = 20
 USUAL_EUR_M = (10.0, 20_000.0)
 LEAST_USUAL_EUR = 10_000.0

@@ -43,7 +43,7 @@ def read_series(table: Table, given: Draft) -> Wind:
     keys = {key: quantity for quantity in channels.UNITS for key in table.keys_of(quantity)}
     if SPEED not in table and channels.EAST not in table:
         table.require(SPEED)
-    if suffix_of(table.path) == ".srw":  # SAM writes the heights in the first row.
+    if suffix_of(table.path) == ".srw":  # The System Advisor Model (SAM) writes the heights in the first row.
         first, level = table.take([0]), table.take(np.arange(1, len(table)))
         heights = {key: float(first.with_column(key, _in_own_unit(first, key)).numbers(key)[0]) for key in keys}
         found = [_channel(level, key, keys[key], heights[key]) for key in keys]
@@ -85,7 +85,7 @@ def _channel(table: Table, key: str, quantity: str, height_m: float | None) -> C
 
 
 def _values(table: Table, key: str, quantity: str) -> Array:
-    if not channels.UNITS[quantity]:  # Its size tells its unit.
+    if not channels.UNITS[quantity]:  # The unit of a temperature or pressure is inferred later, from its size.
         table = table.with_column(key, _in_own_unit(table, key))
     values = table.numbers(key, gaps=True)
     return checked_directions(table, key, values) if quantity == DIRECTION else values
@@ -96,7 +96,7 @@ def _in_own_unit(table: Table, key: str) -> Column:
 
 
 def _flag(table: Table, heading: str, channel: str, height_m: float | None) -> Flag | None:
-    """What a column says of a channel's records, if it is a flag whose meaning is known."""
+    """The quality flag that the column `heading` gives this channel; None unless it is a flag of known meaning."""
     said, words = table.said.get("flags", ""), words_of(heading)
     if said.lower() == "none":
         return None
@@ -135,7 +135,7 @@ def _cells_where(table: Table, heading: str, is_bad: Callable[[str], bool]) -> A
 
 
 def _warn_of_unused_flags(table: Table) -> None:
-    """Whether 0 or 1 is good differs from logger to logger."""
+    """Warn of columns that look like flags but were not applied, since loggers differ on whether 0 or 1 is good."""
     if (said := table.said.get("flags")) is not None:
         if said.lower() != "none" and said.casefold() not in map(str.casefold, table.others):
             raise fault(
@@ -211,7 +211,7 @@ def _order_of_dates(table: Table) -> str | None:
 
 
 def _counting_calendar(table: Table, heading: str) -> Calendar | None:
-    """Seconds since 1970, or a spreadsheet's days since 1900."""
+    """The calendar from a column of seconds since 1970 or of a spreadsheet's days since 1900; None if it is neither."""
     if not TIME.search(heading):
         return None
 
@@ -227,7 +227,10 @@ def _counting_calendar(table: Table, heading: str) -> Calendar | None:
 
 
 def _refuse_several_series(table: Table, stamps: Sequence[str]) -> None:
-    """Records of several turbines or stations must not be pooled. They show by times that come round again."""
+    """Refuse a table that mixes the records of several turbines or stations, which shows as repeated time stamps.
+
+    If a column names several places but the times do not repeat, there is only a warning.
+    """
     rows = np.union1d(np.arange(min(len(table), 2000)), sample_of(np.arange(len(table))))
     times = list(zip(*(table.cells(heading, rows) for heading in stamps), strict=True))
     for heading in (heading for heading in table.others if heading not in stamps):

@@ -42,7 +42,10 @@ def read_states(table: Table) -> Wind:
 
 
 def _wholes(table: Table, frequency: Array, speed: Array) -> tuple[float, ...]:
-    """What the frequencies could be shares of. Counts are of nothing but their own total."""
+    """The totals that could stand for all of the time, such as 100 for percent or 8760 for hours.
+
+    Plain counts are not shares of any such total: they are divided by their own sum.
+    """
     heading = table.headings["frequency"].text.lower()
     is_count = "count" in heading or ((frequency % 1 == 0).all() and not table.unit("frequency"))
     if "hour" in heading or table.unit("frequency") in ("h", "hours"):
@@ -79,7 +82,7 @@ def _directions(table: Table) -> Array:
 
 
 def _rows(table: Table, *middle: Array) -> Array:
-    """Direction, these columns, any turbulence, and frequency; in a fixed order, with 360 folded onto 0."""
+    """The table as sorted rows of direction, the `middle` columns, any turbulence, and frequency. 360 degrees is 0."""
     turbulence = []
     if channels.TURBULENCE in table:
         given = table.numbers(channels.TURBULENCE, 0, 100)
@@ -88,7 +91,8 @@ def _rows(table: Table, *middle: Array) -> Array:
     distinct, first = np.unique(rows, axis=0, return_index=True)
     once, twice = distinct[:, -1].sum(), rows[:, -1].sum()
     if not math.isclose(once, twice):
-        # A row at 360 may close the circle for a plot, or hold half of north's share. The total tells.
+        # A row at 360 degrees may repeat the row at 0 to close a plot, or hold half of north's frequency. The reading
+        # whose total is nearer to 1, 100 or 1000 is taken.
         wholes = [whole for total in (once, twice) if (whole := whole_of(total))]
         if not wholes:
             repeat = np.setdiff1d(np.flatnonzero(rows[:, -1]), first)[0]

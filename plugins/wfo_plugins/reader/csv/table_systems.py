@@ -15,16 +15,18 @@ SYSTEM_WORDS = (
     r"crs|srs|srid|epsg(?: ?code)?|projection|coordinates?|coord(?:inate)? ?(?:reference )?sys(?:tem)?"
     r"|spatial ?reference|koordinatensystem|utm ?zone|zone ?utm|utm"
 )
-# A line of these words alone, such as "Coordinates in UTM zone 32N (WGS84)", is a statement.
+# A line of these words alone, such as "Coordinates in UTM zone 32N (WGS84)", states the table's system. Any other line
+# that names a system is only a "remark".
 PLAIN_WORDS = (
     r"[a-z]|epsg|utm|mga|zone|north|south|wgs|etrs|nad|ed|gda|datum|crs|projection|system|code"
     r"|all|the|coordinates?|positions?|and|are|is|given|in|met(?:er|re)s"
 )
+# With one of these words, as in "converted from EPSG:4326", a remark may name a system that the table is not in.
 HISTORY_WORDS = r"(?i)\b(?:from|original(?:ly)?|former(?:ly)?|was|were|not|instead)\b"
 
 
 def stated_systems(table: Table, points: Array, given: Draft) -> list[str] | None:
-    """One system, or one for each row; None if it states none that these numbers could be in."""
+    """A list of the table's one coordinate system, or of each row's; None if it states none that fits `points`."""
     northing, is_degrees = float(points[0, 1]), bool((np.abs(points) <= 360).all())
     by_row, column = _by_row(table, northing)
     headings = [table.headings[key].text for key in ("x", "y") if key in table]
@@ -40,7 +42,7 @@ def stated_systems(table: Table, points: Array, given: Draft) -> list[str] | Non
             "utm" in text.value.lower() and _is_users_zone(crs, given)
         ):
             evidence.append(text._replace(value=crs))
-    # A table may state the system of its degrees beside its metres, or that of its heights.
+    # A stated system may be that of other columns, such as degrees beside the metres, or heights. It is ignored.
     fitting = [one for one in evidence if _kind_fits(one.value, is_degrees)]
     users = users_system(table.said.get("crs"))
     if not (users or fitting):
@@ -60,12 +62,16 @@ def _is_just_a_system(line: str) -> bool:
 def _from_remarks(
     table: Table, lines: list[Evidence], northing: float, is_degrees: bool, given: Draft
 ) -> list[Evidence]:
-    """A system that a remark names is only a guess: it yields to --crs, and is dropped if the table came "from" it."""
+    """Guess the coordinate system from remarks above the header.
+
+    There is no guess if the user gave --crs, if the remarks name several systems, or if the remark has one of the
+    `HISTORY_WORDS`.
+    """
     named: dict[str, Evidence] = {}
     for line in lines:
         codes = [f"EPSG:{code}" for code in re.findall(EPSG_CODE, line.value)]
         for crs in filter(None, codes or [system_in(line.value, northing) or ""]):
-            with contextlib.suppress(InputError):  # A code that there is not.
+            with contextlib.suppress(InputError):  # The EPSG code may not exist.
                 if _kind_fits(crs, is_degrees):
                     named.setdefault(crs, line)
     for crs, line in named.items():
@@ -89,13 +95,13 @@ def _kind_fits(crs: str, is_degrees: bool) -> bool:
 
 
 def _is_users_zone(crs: str, given: Draft) -> bool:
-    """A zone in words often leaves out its datum, which --crs then supplies."""
+    """Whether `crs` is the same UTM zone as --crs. A zone in words often omits its datum, which --crs then supplies."""
     users = given.crs and system_named(system_in(given.crs) or given.crs)
     return bool(users and users.utm_zone and users.utm_zone == system_named(crs).utm_zone)
 
 
 def _by_row(table: Table, northing: float) -> tuple[list[str], str]:
-    """From a column of systems or of UTM zones. An empty cell is like the one above it."""
+    """Each row's system from a column of systems or UTM zones, and its heading. An empty cell repeats the one above."""
     for heading in table.others:
         if not re.fullmatch(SYSTEM_WORDS, " ".join(re.findall("[a-z]+", heading.lower()))):
             continue

@@ -78,7 +78,7 @@ def read_turbine(path: Path, given: Draft) -> Turbine:
 
 
 def _up_to_cut_out(table: Table, curve: Array) -> Array:
-    """A table may run on past the speed at which the lines above it say that the turbine stops."""
+    """End the curves at the cut-out speed that is stated above the header, if the table runs on past it."""
     stated = table.preamble.quantity(r"cut ?out(?: wind)?(?: ?speed)?|abschalt\w*", units.SPEEDS)
     speed, power = curve.T[:2]
     if stated is None or not power[speed < stated.value].any() or not power[speed > stated.value].any():
@@ -96,7 +96,7 @@ def _size(table: Table, key: str, words: str, option: str) -> float | None:
 
 
 def _density(table: Table) -> float:
-    """That for which the curves are, from a column, the power's heading or the lines above it."""
+    """The air density at which the curves hold, from the user, a column, the power's heading or the preamble."""
     column = constant(table, "air density", "several curves; pick one, as with FILE#density=1.225")
     heading = table.headings["power"].text
     in_heading = re.search(WITH_DENSITY_UNIT, heading) or re.fullmatch(r"(0[.,][6-9]\d*|1[.,][0-5]\d*)", heading)

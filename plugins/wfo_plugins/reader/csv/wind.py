@@ -1,4 +1,7 @@
-"""A table of wind: which columns it has, and whether they are sectors, states or a time series."""
+"""Reads a table of wind, and decides whether its rows are Weibull sectors, wind states or a time series.
+
+A wind state is one direction and one speed, with its frequency.
+"""
 
 from __future__ import annotations
 
@@ -93,7 +96,7 @@ def _table(path: Path, given: Draft) -> Table:
     for key in table.keys_of(DIRECTION):
         table = with_compass(table, key, measured[DIRECTION])
     lone = [key for key in (channels.EAST, channels.NORTH) if key in table]
-    if DIRECTION in table and SPEED not in table and len(lone) == 1:  # Beside a direction, U or V is the speed.
+    if DIRECTION in table and SPEED not in table and len(lone) == 1:  # With a direction, a lone U or V is the speed.
         for key in table.keys_of(lone[0]):
             table = table.with_column(SPEED + key[1:], measured[SPEED], table.headings[key])
     table.prepare(key for key in table.headings if key.split()[0] not in ("frequency", "Weibull"))
@@ -147,7 +150,7 @@ def _is_series(table: Table) -> bool:
         table.headings["frequency"].text in "Pp" and table.numbers("frequency").min() > 500
     ):
         return False
-    for heading in table.others:  # An unknown column that sums to a whole is the frequency.
+    for heading in table.others:  # An unknown column that sums to about 1 or 100 is taken for frequencies.
         with contextlib.suppress(InputError):
             values = table.with_column("frequency", FREQUENCY, heading).numbers("frequency", low=0)
             is_numbering = len(values) > 2 and (np.diff(values) == 1).all()

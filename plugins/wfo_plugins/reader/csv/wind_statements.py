@@ -1,4 +1,4 @@
-"""What a table of wind states outside its numbers: its height, its air, its place, and how it counts directions."""
+"""What a wind table's headings and preamble state: height, air density, location and direction conventions."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ HIGHEST_MAST_M = 350  # A greater "height" is the site's altitude.
 
 
 def height_of(table: Table, key: str) -> float | None:
-    """A channel's: that in its heading, in its logger's notes on it, or in the lines above the header."""
+    """The height of a channel, from its heading, the logger's notes on that channel, or the lines above the header."""
     name, in_heading = table.headings[key].text, table.headings[key].height_m
     if (own := table.preamble.quantity("height", units.LENGTHS, name)) and without_height(name)[1] is None:
         return own.value or None
@@ -29,7 +29,10 @@ def height_of(table: Table, key: str) -> float | None:
 
 
 def stated_height(table: Table, by_hub: bool = True) -> float | None:
-    """A modelled series calls its height the hub's."""
+    """The measurement height that the lines above the header state, if any.
+
+    With `by_hub`, a "hub height" counts too, because that is what a modelled series calls its height.
+    """
     stated = table.preamble.quantity(MEASURED_AT, units.LENGTHS)
     if by_hub and not (stated and 0 < stated.value <= HIGHEST_MAST_M):
         stated = table.preamble.quantity("hub ?height", units.LENGTHS)
@@ -58,7 +61,7 @@ def direction_turn(table: Table, key: str) -> float:
 
 
 def stated_north(table: Table) -> str | None:
-    """For --north, if the file says that its directions are from grid north."""
+    """The value "grid" for --north, if the file says that its directions count from grid north; otherwise None."""
     texts = [Evidence.of_file(table.headings[key].text, "its heading") for key in table.keys_of(DIRECTION)]
     for text in texts + _lines_on_directions(table):
         if re.search(r"(?i)magnetic north|\(magnetic\)", text.value) and not re.search(

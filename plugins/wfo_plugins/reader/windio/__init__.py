@@ -1,4 +1,10 @@
-"""windIO plant files: a whole wind energy system, or any of its parts."""
+"""Reads windIO plant files: a whole wind energy system, or any of its parts.
+
+Start at `WindIo.read`, which takes from the file the parts that are wanted. `farms` reads the layouts, `turbine` the
+turbines, `electrical` the substations and cables, `places` the coordinates and areas, `bathymetry` the depths, and
+`analysis` the choice of wake model. `resource` reads the wind, with `variables` for its arrays and `varying` for a wind
+that varies over the site.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +13,7 @@ from typing import Any
 
 from wfo.plugin import Draft, Reader, hookimpl, read_yaml, yaml_keys
 
+# Any of these top-level keys marks a YAML file as windIO.
 MARKS = {"site", "wind_farm", "layouts", "wind_resource", "performance", "energy_resource", "wind_direction"}
 MARKS |= {"bathymetry", "depth", "electrical_collection_array"}
 
@@ -31,7 +38,8 @@ class WindIo:
         plant = farms.Plant.of(root.get("wind_farm") or root, given.pick)
         found: dict[str, Any] = {}
 
-        def wanted(part: str) -> bool:  # What the user replaces need not be readable.
+        # A part of a case that the user replaces is not read, so that a fault in it does no harm.
+        def wanted(part: str) -> bool:
             return role == part or (role == "case" and getattr(given, part) is None)
 
         wind = (site.get("energy_resource") or root).get("wind_resource") or (

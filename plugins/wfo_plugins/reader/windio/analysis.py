@@ -1,4 +1,4 @@
-"""The flow models that a windIO system asks for, as far as wfo has them."""
+"""Translates the flow models in a windIO system's `analysis` section into wfo's plugins and settings."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ WAKES = {
     "turbopark": "turbopark",
     "supergaussian": "super-gaussian",
 }
-# For each wake, its parameters by windIO's names for them.
+# For each wake model, windIO's names for its wake growth parameters, mapped to wfo's names.
 GROWTH = {
     "jensen": {"k_a": "k", "k": "k"},
     "gaussian": {"k_a": "k_a", "k": "k_a", "k_b": "k_b"},
@@ -26,12 +26,13 @@ USUAL_TURBULENCE = 0.08
 PLAUSIBLE_GROWTH = (0.01, 0.15)  # Fits to real wakes lie between 0.02 at sea and 0.1 on rough land.
 SUPERPOSITIONS = ("linear", "squared", "max")
 DEFICIT, EXPANSION = "wind_deficit_model", "wind_deficit_model.wake_expansion_coefficient"
-# What wfo does anyway, or what changes nothing for turbines that face a uniform wind.
+# Settings that need no warning: these values are what wfo does anyway.
 AS_IN_WFO = {
     "axial_induction_model": "1d",
     "superposition_model.ti_superposition": "max",
     "blockage_model.name": "none",
 }
+# Settings that are ignored, because they change nothing for turbines that face a uniform wind.
 WITHOUT_EFFECT = (
     "deflection_model",
     "HPC_config",
@@ -43,7 +44,7 @@ WITHOUT_EFFECT = (
 
 
 def models(root: Node) -> dict[str, Any]:
-    """A draft's `plugins` and `settings`. Whatever is not used is named in a warning."""
+    """The draft's `plugins` and `settings` that the file asks for. A warning names whatever wfo cannot use."""
     analysis = root.get("attributes", "analysis") or root.get("attributes", "analyses")
     if analysis is None:
         return {}
@@ -51,6 +52,7 @@ def models(root: Node) -> dict[str, Any]:
     said = {key: node for key, node in said.items() if not key.startswith(WITHOUT_EFFECT)}
 
     def take(key: str, *accepted: str) -> str | None:
+        """If the file's value for `key` is one of `accepted`, mark the key as used and return the value."""
         word = str(said[key].value).lower() if key in said else None
         word = YAML_1_1_FLAGS.get(word or "", word) if {"true", "false"} & set(accepted) else word
         if word not in accepted:
@@ -93,7 +95,10 @@ def models(root: Node) -> dict[str, Any]:
 
 
 def _check_growth(root: Node, k_a: Node | None, k_b: Node | None) -> None:
-    """windIO's growth is k_a + k_b TI. PyWake and FLORIS have k_a TI + k_b, and files in use mix the two up."""
+    """Warn if the wake growth is implausible, which suggests that k_a and k_b are swapped.
+
+    windIO's growth is k_a + k_b * TI. PyWake and FLORIS have k_a * TI + k_b, and files in use mix the two up.
+    """
     constant, by_turbulence = k_a.number() if k_a else 0.04, k_b.number() if k_b else 0.0
     growth, (low, high) = constant + by_turbulence * USUAL_TURBULENCE, PLAUSIBLE_GROWTH
     if not low <= growth <= high:

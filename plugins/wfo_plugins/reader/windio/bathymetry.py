@@ -13,7 +13,8 @@ from wfo_plugins.reader.windio.places import points
 def read_bathymetry(site: Node, given: Draft) -> Soundings | None:
     key = next((key for key in ("bathymetry", "Bathymetry") if key in site), None)
     included = getattr(site.value[key], "path", site.path) if key else site.path
-    if included.suffix in (".nc", ".nc4") and included.is_file():  # Before it is followed, which would load it whole.
+    # An included NetCDF file is opened directly, because following the !include would load all of it.
+    if included.suffix in (".nc", ".nc4") and included.is_file():
         return netcdf_depths(included, given)
     node, said = site if key is None else site[key], given.pick.said(*KEYWORDS)
     if "depth" not in node:

@@ -14,7 +14,7 @@ MOST_TURBINES_A_CABLE = 30  # A greater `capacity` is in amperes or MW; windIO d
 
 
 def electrical_parts(farms: Sequence[tuple[Node, Node | None]]) -> dict[str, Any]:
-    """A draft's fields, from each farm and its layout."""
+    """The draft's fields for cable types, substations and cable links, from pairs of a farm and its layout."""
     stations = [list(_substations(farm.get("electrical_substations"))) for farm, _ in farms]
     found: dict[str, Any] = {"cables": cable_types([farm for farm, _ in farms])}
     if not any(stations):
@@ -76,7 +76,7 @@ def _types(table: Node) -> tuple[CableType, ...]:
 
 
 def _substations(node: Node | None) -> Iterator[Node]:
-    """At any depth: published files nest them in three ways."""
+    """Every substation under `node`, at any depth, because published files nest them in three different ways."""
     if node is not None and "coordinates" in node:
         yield node
     elif node is not None and isinstance(node.value, (list, dict)):
@@ -93,13 +93,16 @@ def _edges(node: Node) -> Array:
 
 
 def _numbered(ends: Array, turbines: Array, substations: Array) -> Array:
-    """With turbines from 0 and substations from -1. windIO fixes no numbering, so the shortest reading counts."""
+    """Renumber the ends of the cables as wfo does: turbines from 0 upwards, and substations from -1 downwards.
+
+    windIO fixes no numbering, so several are tried, and the one that gives the shortest total cable is taken.
+    """
     count, stations = len(turbines), len(substations)
     readings = [
         ends,
         np.where(ends < 0, -1 - stations - ends, ends),  # -1 is the last substation.
-        np.where(ends >= count, count - 1 - ends, ends),  # They follow the turbines.
-        np.where(ends < stations, -1 - ends, ends - stations),  # They come first.
+        np.where(ends >= count, count - 1 - ends, ends),  # The substations follow the turbines.
+        np.where(ends < stations, -1 - ends, ends - stations),  # The substations come first.
     ][: 2 if ends.min(initial=0) < 0 else 4]
     nodes = np.vstack([turbines, substations[::-1]])
 

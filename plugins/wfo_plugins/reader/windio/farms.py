@@ -14,7 +14,10 @@ from wfo_plugins.reader.windio.turbine import read_turbine
 
 @attrs.frozen
 class Plant:
-    """Each farm with its layouts, by name. A pick names farms, or layouts of a lone farm."""
+    """The farms of a file, each paired with its layouts by name.
+
+    FILE#NAME picks among the farms, or among the layouts if there is only one farm.
+    """
 
     farms: list[tuple[Node, dict[str, Node]]]
 
@@ -26,19 +29,22 @@ class Plant:
             farms = [
                 (str(farm["name"].value if "name" in farm else number), farm) for number, farm in enumerate(node, 1)
             ]
-            wanted = pick.among((name for name, _ in farms), "farm")  # Two may have one name.
+            wanted = pick.among((name for name, _ in farms), "farm")  # Two farms may share a name.
             return cls([(farm, _layouts(farm)) for name, farm in farms if name in wanted])
         farm = next(iter(node), node) if isinstance(node.value, list) else node
         layouts = _layouts(farm)
         return cls([(farm, {name: layouts[name] for name in pick.among(layouts, "layout")})])
 
     def turbines(self) -> list[Turbine]:
-        """The types that are used."""
+        """The distinct turbine types that the layouts use."""
         nodes = [node for farm, layouts in self.farms for node in _types_of(farm, layouts).values()]
         return list(dict.fromkeys(_read_once(nodes)))
 
     def _labels(self) -> tuple[TypeLabel, ...]:
-        """With their turbines where those can be read: the user may mean to give others."""
+        """Each turbine's type label, which carries the turbine's curves if the file's types can be read.
+
+        Unreadable types are no error here, because the user may be about to supply other turbines.
+        """
         keys = [(number, key) for number, (_, layouts) in enumerate(self.farms) for key in _keys_of(layouts)]
         try:
             nodes = {
@@ -115,7 +121,7 @@ def _types_of(farm: Node, layouts: dict[str, Node]) -> dict[str, Node]:
 
 
 def _read_once(nodes: list[Node]) -> list[Turbine]:
-    """Equal descriptions give one and the same turbine."""
+    """Read a turbine from each node. Nodes with equal contents share one `Turbine` object."""
     read: list[Turbine] = []
     for place, node in enumerate(nodes):
         twin = next((read[other] for other in range(place) if nodes[other].value == node.value), None)

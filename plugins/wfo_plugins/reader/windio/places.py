@@ -24,7 +24,10 @@ def area(node: Node) -> Shape:
 
 
 def north_of(site: Shape | None) -> str:
-    """Other tools take a case's directions from its own y axis, which in degrees is true north."""
+    """The north from which a windIO case's directions count: "grid", or "true" for a site in degrees.
+
+    Other tools measure directions from the case's own y axis, which for longitude and latitude points to true north.
+    """
     return "true" if site is not None and site.crs is not None and site.looks_geographic else "grid"
 
 

@@ -53,7 +53,7 @@ def read_resource(node: Node, given: Draft) -> Wind:
 
 
 def _rose(node: Node, heights: list[Any], hub_m: float | None) -> Wind:
-    """At the height nearest the hub, with the shear to the next nearest."""
+    """The wind rose at the height nearest the hub, with the shear between that height and the next nearest."""
     read = _weibull if "weibull_a" in node else _probabilities
     level, *others = sorted(range(len(heights)), key=lambda level: abs((heights[level] or 0) - (hub_m or 1000)))
     wind, height, shear = read(node, level), heights[level], None

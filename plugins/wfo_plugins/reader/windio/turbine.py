@@ -1,4 +1,4 @@
-"""A windIO plant turbine, in any of its three forms."""
+"""A windIO plant turbine, given by a power curve, a Cp curve, or only its rated power and speeds."""
 
 from __future__ import annotations
 
@@ -42,7 +42,8 @@ def read_turbine(node: Node) -> Turbine:
     power_w = np.interp(speeds, known, values)
     if "power_curve" not in performance:
         in_wind = math.pi * diameter**2 / 8 * stated("generator_efficiency", 1)
-        # Above rated speed, a straight line in Cp would bulge in power.
+        # Above rated speed, interpolating Cp linearly would overshoot in power, so the power is capped at the larger of
+        # the two neighbouring rows.
         at_rows = values * known**3 * in_wind
         row = np.clip(np.searchsorted(known, speeds), 1, len(known) - 1)
         power_w = np.minimum(power_w * speeds**3 * in_wind, np.maximum(at_rows[row - 1], at_rows[row]))

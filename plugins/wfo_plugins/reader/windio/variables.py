@@ -1,4 +1,4 @@
-"""The variables of a windIO resource, each on the axes that its dims name."""
+"""Reads the arrays of a windIO wind resource. Each has its values under `data`, and its axes' names under `dims`."""
 
 from __future__ import annotations
 
@@ -12,13 +12,16 @@ DIRECTION, SPEED, TURBULENCE, HEIGHT = "wind_direction", "wind_speed", "turbulen
 
 
 def field_of(resource: Node, key: str, axes: dict[str, int], level: int, gaps: bool = False) -> Array:
-    """A variable at one of its heights, on these axes, and repeated along those that it lacks."""
+    """The variable `key` at the height with index `level`, as an array on `axes`, which maps names to sizes.
+
+    The values are repeated along any axis that the variable lacks.
+    """
     node = resource[key]
     data = (node.get("data") or node).array(gaps)
     dims = [str(dim.value) for dim in node["dims"]] if "dims" in node else list(axes)[: data.ndim]
     if (
         dims and dims == list(map(str, data.shape)) and HEIGHT in resource
-    ):  # One of windIO's examples gives sizes for names.
+    ):  # One of windIO's examples lists sizes in `dims` instead of names.
         dims = [*axes, HEIGHT]
     if len(dims) != data.ndim:
         raise node.fault(f"has {data.ndim} dimensions, but its dims name {len(dims)}")

@@ -24,7 +24,10 @@ def varies(node: Node) -> bool:
 
 
 def read_varying(node: Node, given: Draft) -> Wind:
-    """Linear between the two heights around the hub; outside them the nearest, with the shear to the next."""
+    """The wind at each point, interpolated linearly between the two heights around the hub.
+
+    If the hub is outside the file's heights, the nearest height is used, with the shear between it and the next.
+    """
     points, axes = _points(node, given)
     heights: list[Any] = axis_of(node, HEIGHT).tolist() if HEIGHT in node else [None]
     own_heights = None
@@ -49,7 +52,7 @@ def read_varying(node: Node, given: Draft) -> Wind:
             part, height = (hub - height) / (heights[other] - height), hub
             fields = {key: values + part * (second[key] - values) for key, values in fields.items()}
     first = fields["weight"].mean(axis=0)
-    (sector_shares if "weibull_a" in fields else state_shares)(first, node.path)  # For its warnings.
+    (sector_shares if "weibull_a" in fields else state_shares)(first, node.path)  # Called only to warn of odd totals.
     source = f"Wind from {node.path.name}: {len(first)} sectors at each of {known.sum():,} points."
     account().leave_out(int((~known).sum()), "point", "some of their values are missing")
     own_heights = None if own_heights is None else own_heights[known]
@@ -70,7 +73,7 @@ def _points(node: Node, given: Draft) -> tuple[Array, dict[str, int]]:
 
 
 def _fields(node: Node, places: dict[str, int], level: int) -> dict[str, Array]:
-    """Each with a row for each point."""
+    """The resource's arrays at the height with index `level`, each with one row per point."""
     by_direction = places | {DIRECTION: len(axis_of(node, DIRECTION))}
     by_speed = by_direction | ({SPEED: len(axis_of(node, SPEED))} if SPEED in node else {})
 
