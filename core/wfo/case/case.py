@@ -20,26 +20,26 @@ from wfo.files.account import Account
 from wfo.geometry.measures import measure
 
 MOST_TURBINES = 2000
-TYPES_NAMED = 4
-USUAL_TURBULENCE = 0.076
-FEW_DIRECTIONS = 72  # With fewer, turbines can hide between them.
+TYPES_NAMED = 4  # The summary describes this many turbine types, and only counts the rest.
+USUAL_TURBULENCE = 0.076  # The ambient turbulence intensity when neither the user nor a file gives one.
+FEW_DIRECTIONS = 72  # With fewer wind directions, a search can hide turbines from wakes in the gaps between them.
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class Case:
-    """Made by `load_case`.
+    """One design problem: turbine types, a wind climate, a site and a baseline layout. `load_case` makes it.
 
-    `layout` is the baseline, (turbines, 2) in metres; `layout_is_grid` says that wfo drew it.
-    The wind is at hub height. `turbulence` applies where the wind has none of its own, and
-    `directions` overrides the full rose's count. `plugins` and `settings` are the models that the
-    case prefers. `notes` say what was done to the wind and the curves.
+    `layout` is the baseline, the layout that results are compared with, as (turbines, 2) in metres. `layout_is_grid` is
+    true if wfo drew it. The wind is at hub height. `turbulence` applies if the wind has none of its own, and
+    `directions` overrides the number of directions in the full rose. `plugins` and `settings` are the models and
+    parameters that the case prefers. `notes` say how the wind and the turbine's curves were adjusted to the site.
 
-    `turbine` is the main type, to whose hub the wind is brought. If there are `other_types`, then
-    `type_of` indexes `types` for each of our turbines, and after them for each neighbour.
+    `turbine` is the main type, and the wind is brought to its hub height. If there are `other_types`, `type_of` has an
+    index into `types` for each of our turbines, followed by one for each turbine of the neighbouring farms.
 
-    `alternatives` are the cases among which a run chooses, this one included: other counts or other
-    turbines. `warnings` are those that loading it gave, and `turbine_names` the baseline's, if its file has any.
-    `accounts` say what was made of each file.
+    `alternatives` are the cases among which a run chooses, this one included. They differ in the number or the type of
+    turbines. `warnings` were given while the case was loaded. `turbine_names` are the names in the baseline's file, if
+    it has any. `accounts` say how each input file was read.
     """
 
     name: str
@@ -74,11 +74,11 @@ class Case:
 
     @property
     def is_mixed(self) -> bool:
-        """Whether our own turbines are of more than the main type."""
+        """Whether any of our own turbines is of a type other than the main one."""
         return self.type_of is not None and bool(self.type_of[: self.turbines].any())
 
     def own_types(self, turbines: int) -> Array:
-        """For each turbine of a layout of this size, its place in `types`."""
+        """The index into `types` of each of our turbines, in a layout of this many."""
         if not self.is_mixed:
             return np.zeros(turbines, int)
         if turbines != self.turbines:
@@ -86,7 +86,11 @@ class Case:
         return np.asarray(self.type_of[:turbines])
 
     def names_in(self, layout: Array) -> list[str]:
-        """A turbine keeps its name where it stood, or if it may move only a little. Any other goes by its number."""
+        """A name for each turbine of a layout.
+
+        A turbine keeps its name from the baseline's file if it is within 1 m of its baseline position, or within the
+        limit on moves if there is one. Any other turbine is named by its number, as in "T12".
+        """
         numbers = [f"T{number}" for number in range(len(layout))]
         if len(self.turbine_names) != len(layout):
             return numbers
@@ -97,7 +101,7 @@ class Case:
         ]
 
     def ratings_mw(self, turbines: int) -> Array:
-        """Each turbine's nameplate."""
+        """The rated power of each of our turbines, in a layout of this many."""
         return np.array([kind.nameplate_mw for kind in self.types])[self.own_types(turbines)]
 
     @property
@@ -106,13 +110,13 @@ class Case:
 
     @property
     def speed_factors(self) -> list[float]:
-        """For each type, the wind at its hub over that at the main type's."""
+        """For each type, the wind speed at its hub divided by the wind speed at the main type's hub."""
         main, shear = self.turbine.hub_height_m, self.wind.shear or 0.0
         return [(kind.hub_height_m / main) ** shear if kind.hub_height_m and main else 1.0 for kind in self.types]
 
     @functools.cached_property
     def mean_turbine(self) -> Turbine:
-        """Our farm's power curve, for each of its turbines, against the wind at the main type's hub."""
+        """The mean power curve of our turbines, against the wind speed at the main type's hub."""
         if not self.is_mixed:
             return self.turbine
         return mean_of(
@@ -121,7 +125,7 @@ class Case:
 
     @functools.cached_property
     def local_climate(self) -> LocalClimate | None:
-        """None if the wind is the same all over the site."""
+        """The wind climate at any position, or None if the wind is the same all over the site."""
         if (resource := self.wind.resource) is None:
             return None
         return LocalClimate(self.wind, resource, self.mean_turbine, self.turbulence, self.directions, self.layout)
@@ -140,12 +144,12 @@ class Case:
         return self._roses[name]
 
     def lone_power_kw(self, layouts: Array, rose: str = "full") -> Array:
-        """What each turbine of each layout would give with no wakes."""
+        """The mean power that each turbine of each layout would give with no wakes, as (layouts, turbines)."""
         own, states = self.own_types(layouts.shape[1]), self.rose(rose)
         return np.asarray((self._power_by_type(states) @ states.weight)[own] * self.local_gain(layouts))
 
     def local_gain(self, layouts: Array) -> Array:
-        """Each turbine's power with no wakes, over what the case's mean wind would give it."""
+        """Each turbine's wake-free power where it stands, divided by its wake-free power in the case's mean wind."""
         if (climate := self.local_climate) is None:
             return np.ones(layouts.shape[:2])
         in_states = self._power_by_type(climate.rose)[self.own_types(layouts.shape[1])]
@@ -158,13 +162,13 @@ class Case:
         )
 
     def wake_free_power_mw(self, rose: str = "full") -> float:
-        """The baseline's."""
+        """The mean power that the baseline would give with no wakes."""
         if self.is_mixed or self.local_climate:
             return float(self.lone_power_kw(self.layout[None], rose).sum()) / 1000
         return self.turbines * self.rose(rose).lone_power_kw(self.turbine) / 1000
 
     def ideal_power_mw(self, rose: str = "full") -> float:
-        """With no wakes, and every turbine in the resource's best wind."""
+        """The farm's mean power if there were no wakes and every turbine stood at the resource's best point."""
         return self.wake_free_power_mw(rose) * self._best_wind_gain
 
     @functools.cached_property
@@ -176,23 +180,28 @@ class Case:
 
     @functools.cached_property
     def feasible_layout(self) -> Array:
-        """The baseline if it keeps the limits, else a grid that does. Raises if there is none."""
-        from wfo.loading.baseline.feasible import feasible_layout  # A higher layer; plugins reach it through here.
+        """A layout that keeps every limit: the baseline if it does, else a grid. Raises if none is found.
+
+        Where turbines may move only a limited distance, the baseline is mended instead of replaced by a grid.
+        """
+        # `loading` is a higher layer, so it is imported late. Plugins reach the function through this property.
+        from wfo.loading.baseline.feasible import feasible_layout
 
         return feasible_layout(self)
 
     @property
     def mean_turbulence(self) -> float:
-        """Over the winds in which the turbine runs."""
+        """The mean turbulence intensity over the wind states in which the turbine runs."""
         rose = self.rose()
         return float(rose.weight @ rose.turbulence / rose.weight.sum())
 
     @property
     def shortest_cable_km(self) -> float:
+        """A lower bound on cable length: a chain of turbines at the minimum spacing."""
         return (self.turbines - 1) * self.site.min_spacing_m / 1000
 
     def in_words(self, type_of: Array) -> str:
-        """How many turbines there are of each type."""
+        """A phrase that says how many turbines there are of each type."""
         counts = np.bincount(type_of, minlength=len(self.types))
         present = [(count, kind) for count, kind in zip(counts, self.types, strict=True) if count]
         words = [
@@ -215,7 +224,7 @@ class Case:
         return " ".join(words + ["The baseline has its own network."] * (site.given_network is not None))
 
     def __str__(self) -> str:
-        """What was understood, in a few lines."""
+        """A summary of the case in a few lines, so that the user can check how the inputs were understood."""
         site = self.site
         fixed = f", {len(site.fixed)} of them fixed" * bool(len(site.fixed))
         neighbours = f"Neighbours: {self.in_words(self.neighbour_types)}." if len(site.neighbours) else ""

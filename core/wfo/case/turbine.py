@@ -12,7 +12,7 @@ import numpy as np
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError
 
-AIR_DENSITY = 1.225
+AIR_DENSITY = 1.225  # In kg/m3: the standard atmosphere at sea level.
 BETZ_LIMIT = 16 / 27
 LARGEST_CT = 2.5
 FASTEST_CURVE_M_S = 150.0
@@ -20,11 +20,12 @@ FASTEST_CURVE_M_S = 150.0
 
 @attrs.frozen(eq=False, kw_only=True)
 class Turbine:
-    """Power and thrust against wind speed: linear between the rows, zero outside them.
+    """A turbine type, with its power and thrust coefficient (Ct) tabulated against wind speed.
 
-    With `cubic`, the cube root of power is what is linear, as IEA Task 37 defines its turbines.
-    With `holds_ends`, the first and last rows go on outside the table. The curves are for
-    `air_density`. A reader leaves the diameter or hub height as None if its file has none.
+    The curves are linear between the table's rows and zero outside them. With `cubic`, the cube root of power is
+    interpolated instead, as IEA Task 37 defines its turbines. With `holds_ends`, the first and last rows also apply
+    outside the table. The curves are valid at `air_density`. A reader leaves the diameter or hub height as None if its
+    file has none.
     """
 
     name: str
@@ -79,7 +80,7 @@ class Turbine:
 
     @property
     def nameplate_mw(self) -> float:
-        """A curve's peak may overshoot it in its last digits."""
+        """The rated power to four significant digits, since a curve's peak may overshoot it in the last digits."""
         return float(f"{self.rating_kw / 1000:.4g}")
 
     @property
@@ -99,7 +100,7 @@ class Turbine:
         return np.asarray((speed_m_s >= self.speed_m_s[0]) & (speed_m_s <= self.speed_m_s[-1]))
 
     def at_density(self, air_density: float) -> Turbine:
-        """The curves in other air, by IEC 61400-12-1's rule for pitched rotors. Cut-out stays where it is."""
+        """The turbine at another air density, by IEC 61400-12-1's rule for pitched rotors. Cut-out does not move."""
         if air_density == self.air_density:
             return self
         last = np.flatnonzero(self.power_kw)[-1]
@@ -126,7 +127,10 @@ class Turbine:
 
 
 def mean_of(types: Sequence[Turbine], speed_factors: Sequence[float], counts: Array) -> Turbine:
-    """One curve for a mixed farm, to lay out its roses by. Each type meets the wind times its factor."""
+    """The mean power curve of a farm of several types, which is used to build its roses. Its Ct is zero.
+
+    There are `counts` turbines of each type, and each type meets the wind speed times its speed factor.
+    """
     present = [part for part in zip(types, speed_factors, counts / counts.sum(), strict=True) if part[2]]
     rows = np.concatenate([kind.speed_m_s / factor for kind, factor, _ in present])
     speeds = np.unique(np.append(rows, np.arange(rows.min(), rows.max(), 0.25)).round(9))

@@ -1,5 +1,6 @@
-"""Reading and writing files, whatever they are about. The readers of each format are plugins, and build on this.
+"""General tools for reading and writing files. The readers of each format are plugins, which build on these.
 
-`text.py` decodes a file, and `tables/` and `yaml_files.py` parse one. `evidence.py` weighs what the user says against
-what the file states, and `account.py` records what became of each part. `writing.py` saves files all or none.
+Start with `text.py`, which decodes a file; `tables/` and `yaml_files.py` parse one. `picks.py` parses the options that
+follow a `#` in a file's name. `evidence.py` decides between what the user says, what the file states and a guess, and
+`account.py` records how each part of a file was used. `writing.py` saves several files so that all change or none does.
 """

@@ -1,6 +1,7 @@
-"""The account of a file: what each of its parts was taken for, and what was left out and why.
+"""A file's account: the record of how each of its parts was understood, and what was left out and why.
 
-Whoever reads writes to `account()`. `wfo inspect` prints an account, and a case keeps its files' for the report.
+Code that reads a file adds to `account()`. `wfo inspect` prints an account, and a case keeps the accounts of its files
+for the report.
 """
 
 from __future__ import annotations
@@ -16,9 +17,11 @@ NOT_USED = "not used"
 
 @attrs.define(eq=False)
 class Account:
-    """`option` is what the file was given as, such as "wind". `facts` are by topic, and `columns` by heading.
+    """The record of how one file was read.
 
-    A map's fields and a NetCDF file's variables count as columns.
+    `option` is the option through which the file was given, such as "wind". `facts` maps a topic to what was found, and
+    `columns` maps a heading to how that column was used. A GIS file's fields and a NetCDF file's variables count as
+    columns.
     """
 
     file: str = ""
@@ -29,11 +32,12 @@ class Account:
     left_out: list[str] = attrs.field(factory=list)
 
     def offer(self, *headings: str) -> None:
-        """List columns as not used, until something takes them."""
+        """List these columns as not used. Code that then uses one overwrites its entry."""
         for heading in headings:
             self.columns.setdefault(heading, NOT_USED)
 
     def pass_over(self, heading: str, why: str) -> None:
+        """Record that a column is not used, and why."""
         self.columns[heading] = f"{NOT_USED}: {why}"
 
     def leave_out(self, count: int, noun: str, why: str) -> None:
@@ -41,7 +45,7 @@ class Account:
             self.left_out.append(entry)
 
     def rows(self) -> list[tuple[str, str]]:
-        """All of it, as pairs of a topic and words."""
+        """The whole account as (topic, text) pairs, for display."""
         rows = [("format", self.format), *self.facts.items()]
         rows += [(f"'{heading}'", use) for heading, use in self.columns.items()]
         return rows + [("left out", entry) for entry in self.left_out or ["nothing"]]
@@ -60,13 +64,16 @@ def counted(count: int, noun: str) -> str:
 
 
 def account() -> Account:
-    """The account of the file that is being read. If none is, what is written to it is dropped."""
+    """The record of how the current file is being read, to which a reader adds what it used and left out.
+
+    If no file is being read, whatever is added is discarded.
+    """
     return _open.get() or Account()
 
 
 @contextlib.contextmanager
 def collected_accounts() -> Iterator[dict[tuple[str, str], Account]]:
-    """Those of all the files that are read meanwhile, by path and option."""
+    """Collect the accounts of all the files that are read inside the `with` block, keyed by (path, option)."""
     book: dict[tuple[str, str], Account] = {}
     token = _book.set(book)
     try:
@@ -76,7 +83,7 @@ def collected_accounts() -> Iterator[dict[tuple[str, str], Account]]:
 
 
 def new_account(path: str, name: str, option: str) -> contextlib.AbstractContextManager[Account]:
-    """Of a file that is read twice, the later account counts."""
+    """Open an account for a file. If it is read twice for one option, the later account replaces the earlier."""
     opened = Account(name, option)
     if (book := _book.get()) is not None:
         book[path, option] = opened
@@ -84,11 +91,12 @@ def new_account(path: str, name: str, option: str) -> contextlib.AbstractContext
 
 
 def no_account() -> contextlib.AbstractContextManager[Account]:
+    """Discard whatever is added to `account()` inside the `with` block."""
     return _opened(Account())
 
 
 def reopened_account(option: str) -> contextlib.AbstractContextManager[Account]:
-    """For a file that is read on once the site is known."""
+    """Reopen the latest account for this option, for a file whose reading is finished only once the site is known."""
     earlier = [one for one in (_book.get() or {}).values() if one.option == option]
     return _opened(earlier[-1] if earlier else Account())
 

@@ -10,7 +10,10 @@ from wfo.base.arrays import Array
 
 @attrs.frozen(kw_only=True)
 class Encoding:
-    """What a file states about a column, a band or a variable. `unit` is the factor to wfo's own unit."""
+    """How a file's stored numbers become physical values: codes for missing data, a scale, an offset and a unit.
+
+    It describes one column, raster band or variable. `unit` is the factor that converts to wfo's own unit.
+    """
 
     nodata: tuple[float, ...] = ()
     scale: float = 1.0
@@ -18,15 +21,16 @@ class Encoding:
     unit: float = 1.0
 
     def decoded(self, stored: Array) -> Array:
-        """Fresh floats, with NaN for a gap or a masked value.
+        """The values as a new array of floats in wfo's unit, with NaN where one is missing or masked.
 
-        The order matters: a code for no data is a stored number, and the unit is that of the scaled one.
+        The order matters: codes for missing data apply to the stored numbers, and the unit to the scaled ones.
         """
         values = np.array(np.ma.getdata(stored), float)
         if np.ma.is_masked(stored):
             values[np.ma.getmaskarray(stored)] = np.nan
         for code in self.nodata:
-            values[np.isclose(values, code, rtol=1e-7, atol=0)] = np.nan  # float32 has rounded the code.
+            # A tolerance is needed because a file may hold the code rounded to float32.
+            values[np.isclose(values, code, rtol=1e-7, atol=0)] = np.nan
         if (self.scale, self.offset) != (1, 0):
             values *= self.scale
             values += self.offset

@@ -1,4 +1,4 @@
-"""Which to believe when the user, the file and a guess each have something to say."""
+"""Choosing between values for one fact: the user's goes before the file's, and the file's before a guess."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ class Rank(enum.IntEnum):
 
 
 class Evidence(NamedTuple):
-    """A value and where it comes from, in words such as "from line 3". A value of None is no evidence."""
+    """A candidate value for a fact about a file, with its source: the user, the file or a guess.
+
+    `origin` names the source in words, such as "from line 3". Evidence whose value is None is ignored.
+    """
 
     value: Any
     rank: Rank
@@ -37,10 +40,11 @@ class Evidence(NamedTuple):
 
 
 def settle(path: Path | str, topic: str, *evidence: Evidence | None, unit: str = "", overrule: str) -> Any:
-    """The value with the highest rank, or the first of those; None if there is none.
+    """Choose the most trusted value among the evidence: the user's, else the file's, else a guess.
 
-    It goes into the file's account. A guess comes with a warning, and so does a file that contradicts itself.
-    `overrule` is what the user would write to have it otherwise.
+    Among equals the first wins, and with no evidence the result is None. The choice goes into the file's account under
+    `topic`. A guess gives a warning, and so does a file that contradicts itself. The warning quotes `overrule`, which
+    is what the user would write to choose another value.
     """
     ranked = sorted((one for one in evidence if one and one.value is not None), key=lambda one: -one.rank)
     if not ranked:

@@ -13,7 +13,7 @@ from wfo.files.text import fault
 
 @contextlib.contextmanager
 def open_netcdf(path: Path) -> Iterator[Any]:
-    """A `netCDF4.Dataset`. A fault in reading it names the file."""
+    """Open a file as a `netCDF4.Dataset` for a `with` block. An error in reading it names the file."""
     try:
         import netCDF4
     except ImportError:

@@ -1,4 +1,4 @@
-"""Formats that wfo knows of but does not read, and the way from each to one that it does."""
+"""Formats that wfo recognises but does not read, with advice on converting each to one that it does."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ _BY_KEY = {
 
 
 def way_to_convert(path: Path) -> str | None:
-    """The rest of a sentence that begins with the file's name, if the format is known."""
+    """Advice on converting the file, worded to follow its name in a message; None if the format is not known."""
     known = [advice for endings, advice in _BY_ENDING.items() if suffix_of(path) in endings.split()]
     known += [_BY_KEY[key] for key in sorted(yaml_keys(path) & _BY_KEY.keys())]
     return "is {}, which wfo does not read. {}.".format(*known[0]) if known else None

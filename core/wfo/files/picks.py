@@ -1,7 +1,8 @@
-"""What a user writes after a file's name: `site.gpkg#leases#name=North`.
+"""Picks: the options that a user writes after a file's name, as in `site.gpkg#leases#name=North`.
 
-A `NAME=VALUE` can do three things, told apart by what the file holds. It picks the rows whose field has that value;
-it names a column, as in `#x=Rechtswert`; or it states what the file does not, as in `#unit=ft`.
+A bare word names a layer or a sheet. A `NAME=VALUE` can do three things, told apart by what the file holds. It selects
+the rows whose field has that value; it names a column, as in `#x=Rechtswert`; or it states what the file does not, as
+in `#unit=ft`.
 """
 
 from __future__ import annotations
@@ -19,10 +20,11 @@ from wfo.base.errors import InputError, suggest
 
 @attrs.frozen
 class Pick:
-    """`layers` are the layers or sheets wanted, and `where` the values that a row's fields may have.
+    """The options that the user wrote after a `#` in a file's name, such as which layers or rows to read.
 
-    Both ignore case and may hold `*`. `width` is that of lines and points taken as exclusions,
-    and `setback` is an exclusion's own.
+    `layers` are the layers or sheets wanted, and `where` maps each NAME of a `#NAME=VALUE` to its values. Matching
+    ignores case, and `*` is a wildcard. `width` is the width given to lines and points that are read as exclusions, and
+    `setback` is a setback for this file's exclusions alone.
     """
 
     layers: tuple[str, ...] = ()
@@ -59,9 +61,10 @@ class Pick:
     def split_off(
         self, fields: Mapping[str, Sequence[object]], keywords: Collection[str]
     ) -> tuple[Pick, dict[str, str]]:
-        """What picks rows, and apart from it what the user said with one of the `keywords`, as in `#unit=ft`.
+        """Separate the pairs that select rows from those that state a fact with one of `keywords`, as in `#unit=ft`.
 
-        If a field has a keyword's very name and value, that picks rows instead.
+        Returns a pick with the former, and a dict of the latter. If the file has a field of a keyword's name that holds
+        the given value, the pair selects rows.
         """
         picking, said = {}, {}
         for name, wanted in self.where.items():
@@ -75,7 +78,7 @@ class Pick:
         return attrs.evolve(self, where=picking), said
 
     def said(self, *keywords: str) -> dict[str, str]:
-        """What the user said with these keywords, for a file that has no rows to pick. Any other is refused."""
+        """The values that the user gave for these keywords, for a file with no rows to select. Other names raise."""
         picking, said = self.split_off({}, keywords)
         if picking.where:
             takes = ", ".join(f"#{keyword}=" for keyword in keywords)
@@ -84,7 +87,7 @@ class Pick:
 
 
 def same_heading(first: str, second: str) -> bool:
-    """Whatever their case, spacing and Unicode form."""
+    """Whether two headings are equal, ignoring case, spacing and Unicode form."""
     one, other = ("".join(unicodedata.normalize("NFKC", text).casefold().split()) for text in (first, second))
     return one == other
 
@@ -103,7 +106,7 @@ def _matches(value: str, wanted: Iterable[str]) -> bool:
 
 
 def split_pick(path: Path) -> tuple[Path, Pick]:
-    """The file, and what follows its name. A file whose own name holds `#` is left whole."""
+    """Split a path into the file and the pick that follows it. A `#` in an existing file's own name is kept."""
     pieces = str(path).split("#")
     end = next((end for end in range(len(pieces), 0, -1) if _exists("#".join(pieces[:end]))), len(pieces))
     layers, where, sizes = [], dict[str, tuple[str, ...]](), {}
@@ -121,5 +124,5 @@ def split_pick(path: Path) -> tuple[Path, Pick]:
 def _exists(path: str) -> bool:
     try:
         return Path(path).exists()
-    except (OSError, ValueError):  # With its picks, it is too long for a file's name.
+    except (OSError, ValueError):  # With its picks, a path may be too long to be a file's name.
         return False

@@ -18,7 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Western European first, which is taken where nothing tells.
+# The encodings to try for a file that is not Unicode. The first, Western European, is the default.
 _CODE_PAGES = (
     "cp1252",
     "gb18030",
@@ -40,12 +40,12 @@ class FileError(InputError):
 
 
 def fault(path: Path, cause: str, line: int | None = None) -> FileError:
-    """An error that names the file, and the line if there is one."""
+    """An `InputError` for the caller to raise, whose message names the file, and the line if one is given."""
     return FileError(f"{path}{'' if line is None else f', line {line}'}: {cause}")
 
 
 def suffix_of(path: Path) -> str:
-    """The file's ending in lower case, looking through ".gz"."""
+    """A file's extension in lower case, ignoring a final ".gz"."""
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
@@ -75,12 +75,15 @@ def read_bytes(path: Path, largest: int = LARGEST_FILE_BYTES) -> bytes:
 
 
 def read_text(path: Path, largest: int = LARGEST_FILE_BYTES) -> str:
-    """The file's text, with plain line ends. It may be gzipped."""
+    """Read a text file in any common encoding, gzipped or not, with its line ends turned into line feeds."""
     return read_utf8(path, largest).decode()
 
 
 def read_utf8(path: Path, largest: int = LARGEST_FILE_BYTES, words: Iterable[str] = ()) -> bytes:
-    """Text in any encoding as UTF-8 with plain line ends. `words` that the file should hold tell its code page."""
+    """Read a text file as `read_text` does, but return UTF-8 bytes.
+
+    `words` are expected in the file. If it is not Unicode, they help to identify its code page.
+    """
     data = read_bytes(path, largest)
     if data[:4] in _CONTAINERS:
         raise fault(path, f"is {_CONTAINERS[data[:4]]}, not text. Save it as CSV, or give it the ending of its format.")
@@ -100,7 +103,11 @@ def read_utf8(path: Path, largest: int = LARGEST_FILE_BYTES, words: Iterable[str
 
 
 def _code_page(data: bytes, words: Iterable[str]) -> str:
-    """Numbers are the same in every code page; only a name or a degree sign can come out wrong."""
+    """The first code page in which the file holds all the non-ASCII `words`, or else Western European.
+
+    A wrong choice does little harm: numbers are the same in every code page, and only a name or a degree sign can come
+    out wrong.
+    """
     if telling := [word.lower() for word in words if not word.isascii()]:
         for page in _CODE_PAGES:
             text = data[:2_000_000].decode(page, errors="replace").lower()

@@ -25,7 +25,7 @@ class Included:
 
 @attrs.frozen(eq=False)
 class Node:
-    """A value, with the file and the keys that lead to it."""
+    """A value in a YAML, JSON or TOML file, which knows its file and keys so that its errors can name them."""
 
     value: Any
     path: Path
@@ -71,7 +71,7 @@ class Node:
         return float(values.item())
 
     def columns(self, *keys: str) -> Array:
-        """Lists of numbers of one length, side by side."""
+        """The lists of numbers under these keys, as the columns of one array. They must be of equal length."""
         lists = [np.atleast_1d(self[key].array()) for key in keys]
         if len({values.shape for values in lists}) > 1 or lists[0].ndim != 1 or not len(lists[0]):
             raise self.fault(
@@ -84,7 +84,7 @@ class Node:
         return Node(value, self.path, place).followed()
 
     def followed(self) -> Node:
-        """Past any includes."""
+        """The node of the included data if this one is an include; otherwise this node itself."""
         node = self
         while isinstance(included := node.value, Included):
             node = Node(included.load() if included.load else included.value, included.path)

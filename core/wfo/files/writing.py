@@ -24,10 +24,12 @@ from wfo.files.text import FileError, fault
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 JOURNAL, LOCK = ".saving", ".saving.lock"
-NEW, OLD = "partial", "old"  # How the hidden copies' names end.
-Moves = Mapping[str, str | None]  # For each file, which hidden copy takes its place; None removes the file.
+NEW, OLD = "partial", "old"  # The endings of a file's two hidden copies: its new content and its backup.
+# For each file, the ending of the hidden copy that is to replace it. None removes the file.
+Moves = Mapping[str, str | None]
 LONGEST_SAVE_S = 30
-# A virus scanner or a sync client lets go within a second or two. A spreadsheet does not.
+# The pauses between attempts to replace a file that is in use. A virus scanner or a sync client releases a file within
+# a second or two; a spreadsheet program does not.
 RETRY_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
 
 
@@ -36,7 +38,11 @@ class FileInUseError(FileError):
 
 
 def replace_files(folder: Path, contents: Mapping[str, str | bytes | None]) -> None:
-    """They take their places in the order given. A name may lead into a subfolder, and None removes the file."""
+    """Write files into a folder so that all of them change or none does.
+
+    `contents` maps each name to its content, or to None to remove the file. A name may lead into a subfolder. The files
+    are replaced in the order given.
+    """
     finish_interrupted_save(folder)
     path = folder
     try:
@@ -85,7 +91,7 @@ def _move_all_or_none(folder: Path, moves: Moves) -> None:
 
 
 def _carry_out(folder: Path, moves: Moves) -> None:
-    """Make those of the journal's moves that are still to be made, and remove it."""
+    """Make the journal's moves that have not been made yet, and then remove the journal."""
     for name, copy in moves.items():
         try:
             if _waits(folder / name, copy):
@@ -116,7 +122,8 @@ def _locked(folder: Path) -> Iterator[None]:
         try:
             yield
         finally:
-            with contextlib.suppress(OSError):  # Windows keeps a file that is open, and filelock then removes it.
+            # Windows cannot delete the lock file while it is open. There, filelock removes it afterwards.
+            with contextlib.suppress(OSError):
                 (folder / LOCK).unlink()
 
 
@@ -167,7 +174,7 @@ def _tidy(folder: Path, names: Iterable[str]) -> None:
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """CSV in which no name can act as a spreadsheet formula."""
+    """A header and rows as CSV text, with any text that a spreadsheet would run as a formula escaped."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in (header, *rows):

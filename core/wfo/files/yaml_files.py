@@ -19,7 +19,8 @@ LARGEST_YAML_BYTES = 50 * 2**20
 DEEPEST_INCLUDE = 16
 DEEPEST_NESTING = 64
 MOST_VALUES = 20_000_000
-REMARKS = {"units", "description"}  # Never read, and repeated in a published IEA37 file.
+# These keys may be repeated: wfo never reads them, and a published IEA37 file repeats them.
+REMARKS = {"units", "description"}
 _NUMBER = re.compile(r"^[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?$")
 _NOT_FINITE = {".nan": np.nan, ".inf": np.inf, "+.inf": np.inf, "-.inf": -np.inf}
 
@@ -40,9 +41,10 @@ def yaml_keys(path: Path) -> set[str]:
 
 
 def read_yaml(path: Path, *, partial: bool = False, version: str = "1.1") -> Node:
-    """With `partial`, an include that is missing is a warning, and an error only once it is looked at.
+    """Read a YAML file safely into a `Node`, following windIO's `!include` of YAML and NetCDF files.
 
-    Numbers are always read as in YAML 1.2. With that `version`, `yes`, `no`, `on` and `off` are words too.
+    With `partial`, a missing include gives a warning, and raises only when its data is used. Numbers are always read as
+    in YAML 1.2. With `version="1.2"`, `yes`, `no`, `on` and `off` are also read as text, not as booleans.
     """
     value = _load(path, (), {}, partial, version)
     if _size(value, {}) > MOST_VALUES:
@@ -76,7 +78,8 @@ def _load(path: Path, including: tuple[Path, ...], loaded: dict[Path, Any], part
 
             return Included(target, load=fail)
         load = functools.partial(_load, target, (*including, real), loaded, partial, version)
-        if suffix_of(target) not in (".yaml", ".yml", ".json", ""):  # Perhaps large, and needing an extra.
+        # Other formats are loaded only when used, since they may be large or need an optional package.
+        if suffix_of(target) not in (".yaml", ".yml", ".json", ""):
             return Included(target, load=functools.cache(load))
         return Included(target, load())
 
@@ -114,9 +117,8 @@ def _loader(version: str) -> Any:
 
         def flatten_mapping(self, node: Any) -> None:
             super().flatten_mapping(node)
-            node.value = list(
-                {str(key.value): (key, value) for key, value in node.value}.values()
-            )  # Or merges can double without end.
+            # Keep each key once. Otherwise nested merge keys (<<) can double the mapping's size at every level.
+            node.value = list({str(key.value): (key, value) for key, value in node.value}.values())
 
     def number(_: Any, node: Any) -> Any:
         text = str(node.value).replace("_", "")  # In YAML 1.1, 030 is octal and 1e7 is text.
@@ -146,7 +148,7 @@ def _size(value: Any, known: dict[int, float]) -> float:
     if not isinstance(value, (dict, list)):
         return 1
     if id(value) not in known:
-        known[id(value)] = np.inf  # What a structure that holds itself comes to.
+        known[id(value)] = np.inf  # A structure that contains itself meets this entry, and so counts as infinite.
         known[id(value)] = 1 + sum(
             _size(item, known) for item in (value.values() if isinstance(value, dict) else value)
         )
@@ -154,7 +156,7 @@ def _size(value: Any, known: dict[int, float]) -> float:
 
 
 def _netcdf(path: Path) -> dict[str, Any]:
-    """Coordinates as arrays and other variables as data and dims, as windIO lays them out."""
+    """A NetCDF file in windIO's form: each coordinate as an array, and each other variable as "data" and "dims"."""
     with open_netcdf(path) as dataset:
         if sum(int(variable.size) for variable in dataset.variables.values()) > MOST_VALUES:
             raise fault(path, f"holds over {MOST_VALUES:,} values.")

@@ -1,5 +1,6 @@
-"""From files and options to a case.
+"""Building a `Case` from the user's files and options.
 
 Start with `load_case.py`. It hands each file to a reader plugin (`readers.py`) and gathers what they return in a
-`Draft` (`draft/`). `assembly/` then makes a checked `Case` of that, and `baseline/` draws a layout if none was given.
+`Draft` (`draft/`), an unchecked collection of a case's parts. `assembly/` then makes a checked `Case` of the draft, and
+`baseline/` draws a layout if none was given.
 """

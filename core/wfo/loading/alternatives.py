@@ -1,4 +1,4 @@
-"""The ways to give a number of turbines, and the cases that a range or several candidate turbines make."""
+"""Parsing --turbines, and building a case for each alternative: each count in a range, and each candidate turbine."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ MOST_ALTERNATIVES = 200
 
 
 def with_counts(draft: Draft) -> Draft:
-    """With `turbines` a whole number or a range, and any counts of zones apart."""
+    """The draft with `turbines` parsed into a whole number or a range.
+
+    A list such as 33,33,34 goes to `zone_counts`, and `turbines` becomes its sum.
+    """
     said = draft.turbines
     if isinstance(said, str):
         text = said.replace(" ", "")
@@ -40,7 +43,11 @@ def with_counts(draft: Draft) -> Draft:
 
 
 def with_alternatives(drafts: Sequence[Draft]) -> Case:
-    """The case of the last draft, with the layout's own count if that is in the range, or else the least."""
+    """Build a case for each draft and each count of turbines, and return the main one with all as `alternatives`.
+
+    The main case has the last candidate turbine that fits. Its count is that of the given layout if the range includes
+    it, and otherwise the least.
+    """
     cases = []
     for draft in drafts:
         counts = draft.turbines if isinstance(draft.turbines, range) else [draft.turbines]

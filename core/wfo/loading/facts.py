@@ -1,4 +1,4 @@
-"""What goes into a file's account whichever reader read it: what it turned out to hold, and where on Earth."""
+"""The facts that go into every file's account, whichever reader read it: what it holds, and where on Earth that is."""
 
 from __future__ import annotations
 
@@ -68,6 +68,6 @@ def _place(part: Shape | Soundings, given: Draft) -> str:
     name = f"{crs} ({system.name})" if len(crs) < 30 else system.name
     try:
         longitude, latitude = location(attrs.evolve(part, crs=crs), None)
-    except InputError:  # A local grid.
+    except InputError:  # A local coordinate system has no longitude and latitude.
         return name
     return f"{name}, about longitude {longitude:.4f}, latitude {latitude:.4f}"

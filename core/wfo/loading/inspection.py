@@ -1,4 +1,4 @@
-"""Reading one file by itself, to show its account."""
+"""`wfo inspect`: reading one file by itself, to show how wfo understands it."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from wfo.loading.draft.soundings import Soundings
 from wfo.loading.load_case import draft_of, load_case
 from wfo.loading.readers import read_part
 
-# In the order in which they are tried, each with the words in a file's name that speak for it.
+# The options for which a file is tried, in order. Each has a pattern of words in a file's name that suggest it.
 OPTIONS = {
     "case": "",
     "turbine": "",
@@ -32,12 +32,18 @@ OPTIONS = {
     "foundations": "",
     "cables": "",
 }
+# Options whose files are read in the same way as another option's.
 ALIKE = {"fixed": "layout", "neighbours": "layout", "obstacle": "exclude"}
+# Matches errors which say only that the file was tried for the wrong option.
 NOT_OF_ITS_KIND = "no header|holds no|is not a case|reads only as|is a whole case|none of the formats|has no column"
 
 
 class Inspection(NamedTuple):
-    """A case has an account for each of its files. `other_options` are those for which the file reads too."""
+    """The result of inspecting a file.
+
+    `accounts` has one account, or one for each file of a case. `other_options` are the other options for which the file
+    could also be read.
+    """
 
     accounts: list[Account]
     warnings: list[str]
@@ -54,7 +60,8 @@ def inspect_file(path: Path, option: str | None, options: Mapping[str, Any]) -> 
             read[option] = _read_for(option, path, given, options)
         except InputError as error:
             errors.append((option, str(error)))
-        if read and option in ("case", "turbine", "wind"):  # Such a file is nothing else, and may be long.
+        # A file that reads as one of these is nothing else, and it may be slow to read again.
+        if read and option in ("case", "turbine", "wind"):
             break
     if not read:
         telling = [(option, cause) for option, cause in errors if not re.search(NOT_OF_ITS_KIND, cause)]
@@ -84,7 +91,7 @@ def _read_for(option: str, path: Path, given: Draft, options: Mapping[str, Any])
 
 
 def _sound(found: Soundings) -> None:
-    """With no site, the whole file stands for one."""
+    """Process a depth file so that its account is filled in. There is no site, so the whole file is used."""
     depth_on_site(
         found, found.crs or (LONGITUDE_LATITUDE if found.looks_geographic else None), None, np.zeros((0, 2)), []
     )

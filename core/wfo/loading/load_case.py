@@ -1,4 +1,4 @@
-"""Gathering a case's parts from a built-in, from files and from the user's options."""
+"""Gathering a case's parts from a built-in case, from files and from the user's options."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ from wfo.loading.turbine_types import with_types
 from wfo.registry.catalogue import registry
 
 DEFAULT_CASE = "horns-rev"
-PLAUSIBLE_POWER_COEFFICIENT = (0.3, 0.55)
+PLAUSIBLE_POWER_COEFFICIENT = (0.3, 0.55)  # A power curve fits a rotor if its peak power coefficient is in this range.
 File = str | os.PathLike[str]
 
 
@@ -75,11 +75,11 @@ def load_case(
     max_move: float | str | None = None,
     seasons: str | None = None,
 ) -> Case:
-    """A built-in case or a case file, with any of its parts replaced.
+    """Load a built-in case or a case file, with any of its parts replaced.
 
-    The options are those of the command line. `layout`, `fixed` and each of the `neighbours` may
-    also be an array of x and y in metres. With no case named, Horns Rev supplies what is missing,
-    but its limits stay behind when the options describe another site.
+    The options are those of the command line. `layout`, `fixed` and each of the `neighbours` may also be an array of x
+    and y in metres. With no case named, Horns Rev supplies what is missing, but its limits on area and length are
+    dropped if the options describe another site.
 
     A range of `turbines`, or several candidates for the `turbine`, gives a case with `alternatives`.
     """
@@ -97,14 +97,18 @@ def load_case(
 
 
 def _candidates(draft: Draft) -> list[Any]:
-    """Several turbines are candidates to compare, unless a layout says which stands where."""
+    """The turbines to compare as alternatives. There are none if a layout says which type stands where."""
     others = [shape for shape in (draft.fixed, *(draft.neighbours or ())) if isinstance(shape, Shape)]
     is_typed = len(set(getattr(draft.layout, "types", ()))) > 1 or any(shape.types for shape in others)
     return [draft.turbine, *draft.more_turbines] if draft.more_turbines and not is_typed else []
 
 
 def _gathered(case: File | None, given: Draft) -> Draft:
-    """With its files read; but only those of the site, if it has several candidates for the turbine."""
+    """The case's draft with the user's options laid over it and its files read.
+
+    If there are several candidate turbines, only the site's files are read. The caller then calls this again for each
+    candidate.
+    """
     base, is_builtin = _base(case or DEFAULT_CASE, given)
     draft = _with_site(with_counts(_without_replaced(base, given).overlaid(given)))
     if _candidates(draft):
@@ -120,6 +124,7 @@ def _gathered(case: File | None, given: Draft) -> Draft:
 
 
 def draft_of(arguments: Mapping[str, Any]) -> Draft:
+    """A draft of the user's options, given as the arguments of `load_case`. No file is read yet."""
     said = {}
     for name, option in Draft.options().items():
         if (value := arguments.get(name)) is None:
@@ -146,7 +151,7 @@ def draft_of(arguments: Mapping[str, Any]) -> Draft:
 
 
 def _with_one_turbulence(draft: Draft, given: Draft) -> Draft:
-    """The option goes before the wind file, and the wind file before the case file's key."""
+    """Choose the turbulence: --turbulence goes before the wind file's, and that before the case file's."""
     if draft.turbulence is None or not isinstance(draft.wind, Wind) or draft.wind.turbulence is None:
         return draft
     if given.turbulence is not None:
@@ -160,7 +165,7 @@ def _with_one_turbulence(draft: Draft, given: Draft) -> Draft:
 
 
 def _apart_from_default(draft: Draft, given: Draft, default: Draft) -> Draft:
-    """Options that describe another site leave the default case's name and limits behind."""
+    """Drop the default case's name and its limits on area and length, if the options describe another site."""
     site = given.boundary or (given.layout if given.wind or given.turbine else None)
     if site is None and not (given.wind and given.turbine and given.turbines):
         return draft
@@ -176,6 +181,7 @@ def _apart_from_default(draft: Draft, given: Draft, default: Draft) -> Draft:
 
 
 def _base(case: File, given: Draft) -> tuple[Draft, bool]:
+    """The draft of the named case, and whether that case is built in."""
     path = Path(case)
     if (path / "case.toml").is_file():
         path /= "case.toml"
@@ -186,7 +192,7 @@ def _base(case: File, given: Draft) -> tuple[Draft, bool]:
 
 
 def _without_replaced(base: Draft, given: Draft) -> Draft:
-    """What the case says of a part does not carry over to the part that replaces it."""
+    """Clear the case's values that describe a part which the user replaced, such as the old turbine's diameter."""
     options = Draft.options().items()
     lapsed = [name for name, option in options if option.describes and getattr(given, option.describes) is not None]
     lapsed += ["links", "own_substations", "substation_mw"] * (given.substation is not None)
@@ -195,7 +201,11 @@ def _without_replaced(base: Draft, given: Draft) -> Draft:
 
 
 def _with_turbine_and_wind(draft: Draft, replaced: Turbine | Path | None) -> Draft:
-    """After the site: which wind to read depends on its place, and on the hub's height."""
+    """Read the turbine and then the wind. The site must have been read already.
+
+    Which wind to take from a file depends on the site's location and on the hub height. `replaced` is the case's own
+    turbine, if the user gave another.
+    """
     check_air_density(draft.air_density, "--air-density")
     with held_warnings() as held:
         read = _with_turbine(draft, replaced)
@@ -207,7 +217,7 @@ def _with_turbine_and_wind(draft: Draft, replaced: Turbine | Path | None) -> Dra
         check_air_density(
             read.wind.air_density, f"{draft.wind if isinstance(draft.wind, Path) else draft.name}: density"
         )
-        # Which curve to read depends on the air in turn.
+        # The wind file gives an air density, which decides which power curve to take. So read the turbine again.
         return _with_turbine(attrs.evolve(draft, wind=read.wind, air_density=read.wind.air_density), replaced)
     for message in held:
         warn(message)
@@ -253,7 +263,10 @@ def _is_same(first: Shape, second: Shape) -> bool:
 
 
 def _with_prices(draft: Draft, case_file: Path | None) -> Draft:
-    """Cables, foundations and depth. A windIO case's own bathymetry is large, so it is read only if needed."""
+    """Read the cable types, the foundation costs and the water depth.
+
+    A windIO case's own bathymetry is large, so it is read only if it is needed.
+    """
     needs_depth = any(part is not None for part in (draft.foundations, draft.min_depth, draft.max_depth))
     if needs_depth and draft.depth is None:
         if case_file is None or "site" not in yaml_keys(split_pick(case_file)[0]):
@@ -275,7 +288,7 @@ def _with_turbine(draft: Draft, replaced: Turbine | Path | None) -> Draft:
 
 
 def _with_rotor_of(old: Turbine, draft: Draft) -> Draft:
-    """A curve with no diameter may keep the case's rotor, but only if it fits that rotor."""
+    """Give a turbine that has no diameter the rotor of the one it replaces, if its power curve fits that rotor."""
     if not isinstance(draft.turbine, Turbine) or draft.turbine.diameter_m or draft.diameter:
         return draft
     low, high = PLAUSIBLE_POWER_COEFFICIENT
@@ -293,6 +306,6 @@ def _layout_is_inside(draft: Draft) -> bool:
         return False
     try:
         boundary = in_plane(draft.boundary, draft.layout.crs)
-    except InputError:  # On the far side of the globe.
+    except InputError:  # The boundary is too far away to be projected into the layout's coordinate system.
         return False
     return bool(boundary.buffer(10.0).contains(draft.layout.geometry))

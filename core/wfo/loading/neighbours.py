@@ -1,4 +1,4 @@
-"""The part of a national register that can matter to a site."""
+"""Cutting a large file of neighbouring turbines, such as a national register, to those near the site."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from wfo.loading.assembly.positions import MOST_NEIGHBOURS
 from wfo.loading.draft.draft import Draft
 from wfo.loading.draft.shape import Shape
 
-REACH_KM = 50  # Some hundreds of rotor diameters, where a wake model has next to nothing left.
+REACH_KM = 50  # This is some hundreds of rotor diameters, at which a modelled wake has all but vanished.
 
 
 def near_the_site(farm: Shape | Path, draft: Draft) -> Shape | Path:
-    """All of a file's turbines, unless there are more than wfo takes."""
+    """A file's turbines within `REACH_KM` of the site, if it has more than wfo takes; otherwise all of them."""
     import shapely
 
     if not isinstance(farm, Shape) or len(points := farm.points) <= MOST_NEIGHBOURS:

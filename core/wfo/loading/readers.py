@@ -18,17 +18,21 @@ from wfo.loading.draft.shape import Shape
 from wfo.loading.facts import add_facts
 from wfo.registry.catalogue import registry
 
-LARGEST_BYTES = 2**40  # Each reader has its own limit.
+LARGEST_BYTES = 2**40  # In effect no limit, since each reader applies its own.
 
 
 def read_part(path: Path, role: str, given: Draft, option: str | None = None) -> Draft:
-    """What a file holds. The part that `role` names is sure to be there. `option` is what it was given as."""
+    """Read a file with the reader plugin that recognises it, and return what it holds.
+
+    `role` names the part that is wanted, such as "layout"; it is an error if the file lacks it. `option` is the option
+    through which the file was given, such as "neighbours", if that differs from the role.
+    """
     file, pick = split_pick(path)
     with new_account(str(path), f"{file.name}{pick}", option or role):
         found = _checked(file, role, attrs.evolve(given, pick=pick, given_as=option or role))
         try:
             add_facts(found, role, given)
-        except InputError as error:  # It names a coordinate system that there is not.
+        except InputError as error:  # The file names an unknown coordinate system.
             raise fault(file, str(error)) from error
     return found
 
@@ -40,7 +44,7 @@ def _checked(path: Path, role: str, given: Draft) -> Draft:
     check_size(path, LARGEST_BYTES)
     if (pick.width or pick.setback) is not None and role != "exclude":
         raise fault(path, f"is given a {'width' if pick.width else 'setback'}, which only exclusions take.")
-    with held_warnings() as held:  # They would only distract from an error.
+    with held_warnings() as held:  # Hold warnings back until the file is read, since they would distract from an error.
         name, found = _read(path, role, given)
     if role == "exclude" and not found.exclude and found.boundary is not None:
         found = attrs.evolve(found, exclude=(found.boundary,))
@@ -51,7 +55,8 @@ def _checked(path: Path, role: str, given: Draft) -> Draft:
         raise fault(path, f"holds no {'polygon' if role == 'exclude' else role} (it was read as {name}).")
     if role == "case" and found.turbine is None and found.wind is None and found.boundary is None:
         raise fault(path, "is not a case. Give a single part with its option, such as --layout or --wind.")
-    if isinstance(found.turbine, Turbine) and found.air_density is not None:  # The reader has applied it.
+    # The reader has already given the curves for this density, so they must not be corrected again.
+    if isinstance(found.turbine, Turbine) and found.air_density is not None:
         found = attrs.evolve(found, turbine=attrs.evolve(found.turbine, air_density=found.air_density))
     for message in dict.fromkeys(held):
         warn(message)

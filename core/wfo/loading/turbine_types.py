@@ -1,4 +1,8 @@
-"""Finding the turbine that each label of a layout stands for."""
+"""Matching the turbine types that a layout's file names to the turbines that the user gave.
+
+A "label" is what a layout's file says about one turbine's type, such as a name or a rotor diameter (`TypeLabel`). An
+"offer" is a turbine, with its curves, that a label may be matched to.
+"""
 
 from __future__ import annotations
 
@@ -23,13 +27,14 @@ Reading = Callable[[Path], Turbine]
 
 class Offer(NamedTuple):
     turbine: Turbine
-    names: tuple[str, ...]  # Its own and its file's, in plain letters.
+    names: tuple[str, ...]  # The turbine's name and its file's name, in lower case with no punctuation.
 
 
 def with_types(draft: Draft, path: Path | None) -> Draft:
-    """Give each label its turbine, and make the commonest of ours the draft's.
+    """The draft with a turbine for each label, and with our layout's commonest type as its main turbine.
 
-    If the draft's came from a `path`, it and the others given outrank those that a layout's file holds.
+    `path` is the file that the draft's turbine was read from, if any. In that case the turbines that the user gave take
+    precedence over any that the layout's own file holds.
     """
     if not isinstance(draft.turbine, Turbine):
         return draft
@@ -54,7 +59,7 @@ def with_types(draft: Draft, path: Path | None) -> Draft:
 def _fixed(
     fixed: Shape, ours: Mapping[str, Turbine | None], offers: list[Offer], main: Turbine, read: Reading
 ) -> Shape:
-    """A name means what it means in the layout, which `ours` holds."""
+    """The fixed turbines with their types resolved. `ours` maps the layout's type names, which apply here too."""
     labels = (label._replace(turbine=label.turbine or ours.get(_plain(label.name) or "?")) for label in fixed.types)
     fixed = attrs.evolve(fixed, types=tuple(labels))
     found = _found(fixed, offers, read, main if _kinds(fixed) == 1 else None)
@@ -81,7 +86,7 @@ def _plain(name: str) -> str:
 
 
 def _kinds(shape: Shape) -> int:
-    """How many types it has, whatever their hub heights."""
+    """How many turbine types a layout has, ignoring differences in hub height."""
     return len({(_plain(label.name), label.diameter_m, label.rating_kw) for label in shape.types})
 
 
@@ -115,7 +120,11 @@ def _with_own_types(draft: Draft, offers: list[Offer], is_users: bool, read: Rea
 
 
 def _with_hub_of(label: TypeLabel, draft: Draft) -> Draft:
-    """A layout's one hub height goes before the turbine's, unless its rotor or rating shows it to be another's."""
+    """The draft with the hub height that the layout states for all its turbines, in place of the turbine's own.
+
+    The draft is unchanged if an option or the case sets the hub height, or if the label's rotor or rating shows that it
+    describes another turbine.
+    """
     assert isinstance(draft.turbine, Turbine)
     sizes = [(label.diameter_m, draft.diameter or draft.turbine.diameter_m), (label.rating_kw, draft.turbine.rating_kw)]
     is_another = any(abs(stated / own - 1) > SAME_SIZE for stated, own in sizes if stated and own)
@@ -150,6 +159,7 @@ def _neighbours(draft: Draft, offers: list[Offer], main: Turbine, read: Reading)
 
 
 def _found(shape: Shape, offers: list[Offer], read: Reading, otherwise: Turbine | None) -> dict[TypeLabel, Turbine]:
+    """The turbine for each label: the label's own, else a match by name, by file or by size, else `otherwise`."""
     labels, found, files = list(dict.fromkeys(shape.types)), {}, dict[Path, Turbine]()
     for label in labels:
         kind = label.turbine or _by_name(label, labels, offers)
@@ -186,7 +196,7 @@ def _by_name(label: TypeLabel, labels: Sequence[TypeLabel], offers: list[Offer])
 
 
 def _by_size(label: TypeLabel, labels: Sequence[TypeLabel], offers: list[Offer]) -> Turbine | None:
-    """The one turbine that fits the label, if no label of another name fits it too."""
+    """The only offer whose diameter and rating fit the label, provided that it fits no label of another name."""
 
     def fits(label: TypeLabel, kind: Turbine) -> bool:
         sizes = [(label.diameter_m, kind.diameter_m), (label.rating_kw, kind.rating_kw)]
@@ -205,7 +215,10 @@ def _sized(kind: Turbine, draft: Draft) -> Turbine:
 
 
 def _labelled(shape: Shape, found: dict[TypeLabel, Turbine], otherwise: Draft) -> Shape:
-    """A label's hub height goes before its turbine's. `otherwise` has sizes for those that lack them."""
+    """The shape with each label's turbine filled in from `found`.
+
+    A label's hub height takes precedence over its turbine's. `otherwise` supplies the sizes that both lack.
+    """
     sized = {}
     for label, kind in found.items():
         diameter = kind.diameter_m or label.diameter_m or otherwise.diameter

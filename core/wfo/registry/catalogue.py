@@ -25,12 +25,14 @@ BY_HAND = "registered from Python"
 
 
 def normal(name: str) -> str:
-    """Names ignore case, hyphens and underscores."""
+    """A plugin's name in the form in which names are compared: lower case, with no hyphens, underscores or spaces."""
     return re.sub(r"[-_\s]", "", name.lower())
 
 
 @attrs.frozen
 class Entry:
+    """A registered plugin. `origin` names the package or file that it came from."""
+
     plugin: Any
     origin: str
 
@@ -49,6 +51,8 @@ class Entry:
 
 
 class Registry:
+    """The known plugins. A "holder" is a module or object whose hook functions, such as `wfo_wake`, offer them."""
+
     def __init__(self) -> None:
         self._manager = pluggy.PluginManager("wfo")
         self._manager.add_hookspecs(SPECS)
@@ -57,7 +61,7 @@ class Registry:
         self.files: dict[str, str] = {}  # The source of each file loaded, for a cluster's workers.
 
     def load_installed(self) -> None:
-        origins: dict[int, str] = {}  # Reading a package's name parses its whole README.
+        origins: dict[int, str] = {}  # Package names are cached, since reading one parses the package's whole README.
         points = metadata.entry_points(group="wfo")
         for point in points:
             if id(point.dist) not in origins:
@@ -72,7 +76,7 @@ class Registry:
                 )
 
     def add(self, holder: object, key: str, origin: str) -> None:
-        """Take in an object with hook implementations, in place of any earlier one with this key."""
+        """Register the plugins that `holder` offers, replacing any that were registered under the same key."""
         with self._lock:
             self.remove(key)
             if self._manager.is_registered(holder):  # Two entry points may name one module.
@@ -108,7 +112,7 @@ class Registry:
         return offered
 
     def add_by_hand(self, holder: object, key: str, origin: str) -> None:
-        """Like `add`, but a name that is taken is refused at once."""
+        """Register as `add` does, but raise at once if a plugin's name is already taken."""
         self.add(holder, key, origin)
         try:
             for hook, _ in self._provided.get(key, ()):
@@ -124,7 +128,8 @@ class Registry:
         module.__file__ = path
         sys.modules[module.__name__] = module
         try:
-            # Not imported: Python's bytecode cache can miss an edit made within the same second.
+            # The source is executed, not imported: Python's bytecode cache can miss an edit made within the same
+            # second.
             exec(compile(source, path, "exec", dont_inherit=True), vars(module))
             self.add_by_hand(module, path, Path(path).name)
         except PluginError:
@@ -156,6 +161,7 @@ class Registry:
 
 
 def check_shape(hook: str, plugin: Any, origin: str) -> None:
+    """Raise `PluginError` unless the plugin has a valid name and every member that its hook requires."""
     label = f"The {hook} '{getattr(plugin, 'name', getattr(plugin, '__name__', plugin))}' from {origin}"
     if hook not in ("algorithm", "breeding") and not isinstance(plugin, type):
         raise PluginError(f"{label} is not a class. Return the class itself from wfo_{hook}().")

@@ -36,46 +36,51 @@ class Named(Protocol):
 
 
 class WakeModel(Named, Protocol):
-    """A wake model.
+    """A plugin that models the wake of one turbine.
 
-    An optional class attribute `superposition` names the one to use with it unless the user says otherwise.
+    An optional class attribute `superposition` names the superposition plugin to use with it, unless the user chooses
+    another.
     """
 
     def functions(self) -> WakeFunctions: ...
 
 
 class Superposition(Named, Protocol):
-    """A rule for adding wakes."""
+    """A plugin that combines the wakes of several turbines into one wind speed."""
 
     def functions(self) -> SuperpositionFunctions: ...
 
 
 class CableModel(Named, Protocol):
-    """A way to join the turbines."""
+    """A plugin that joins the turbines with cables and gives their length."""
 
     def length_km(self, layouts: Array, site: Site, /) -> Array:
-        """One length a layout. It may be called from several threads."""
+        """The total cable length of each layout. It may be called from several threads."""
 
     def route(self, layout: Array, site: Site, /) -> Array:
         """One layout's cables as straight segments, (segments, 2, 2)."""
 
 
 class NetworkModel(CableModel, Protocol):
-    """A cable model with substations, loads and costs. Results then hold its networks, and `cable_eur`.
+    """A cable model that also has substations, loads and costs.
 
-    If it also has `router(site)`, which gives a `Router`, searches use that for quick costs.
+    Results then hold its networks, and `cable_eur`. If it has a method `router(site)` that returns a `Router`, searches
+    use that for quick estimates of cost.
     """
 
     def network(self, layout: Array, site: Site, /) -> Network:
-        """The same for the same layout. It raises `InputError` if there is none, and may be called from threads."""
+        """One layout's cable network, which must be the same whenever the layout is the same.
+
+        It raises `InputError` if no network is possible, and may be called from several threads.
+        """
 
 
 class Utility(Named, Protocol):
-    """A way to choose one layout from a front, and an objective for a search.
+    """A plugin that scores layouts, to choose one from a Pareto front or to serve as a search's objective.
 
-    If a layout's score depends on the rest of the front, it has a true attribute `is_relative`, and is no
-    objective. For the output and the report, it may have methods that take `Scores`: `cost_eur_kwh`,
-    `value_eur`, and `costs_eur` and `losses`, which give a dict of arrays.
+    If a layout's score depends on the rest of the front, the plugin must have a true attribute `is_relative`, and
+    cannot be an objective. For the output and the report, it may have these methods, each of which takes `Scores`:
+    `cost_eur_kwh` and `value_eur`, which return an array, and `costs_eur` and `losses`, which return a dict of arrays.
     """
 
     @property
@@ -84,48 +89,59 @@ class Utility(Named, Protocol):
 
     @property
     def maximise(self) -> bool:
-        """Whether more is better."""
+        """Whether a higher score is better."""
 
     def score(self, front: Scores, baseline: Scores, /) -> Array:
         """One number for each layout of `front`."""
 
 
 class Initializer(Named, Protocol):
-    """A source of first layouts."""
+    """A plugin that creates the layouts from which a search starts."""
 
     def create(self, count: int, problem: Problem, rng: Rng, /) -> Array:
-        """`count` layouts. They go through repair."""
+        """`count` layouts. They need not be feasible, since they are repaired afterwards."""
 
 
 class Crossover(Named, Protocol):
+    """A plugin that combines two parent layouts into a child, in a genetic algorithm."""
+
     def cross(self, parents: Parents, problem: Problem, rng: Rng, /) -> Array:
         """One child layout for each pair of parents."""
 
 
 class Mutation(Named, Protocol):
+    """A plugin that makes random changes to child layouts, in a genetic algorithm."""
+
     def mutate(self, layouts: Array, parents: Parents, problem: Problem, rng: Rng, /) -> Array:
-        """New layouts of the same shape."""
+        """The changed layouts, as a new array of the same shape."""
 
 
 class Repair(Named, Protocol):
-    """A way to make layouts feasible."""
+    """A plugin that moves turbines so that a layout keeps the site's limits."""
 
     def repair(self, layouts: Array, fallback: Array, problem: Problem, rng: Rng, /) -> Array:
-        """Layouts that keep every limit of `problem.ground`. `fallback` has a feasible one for each, if all fails.
+        """The layouts, changed to keep every limit of `problem.ground`.
 
-        The first `problem.ground.fixed` turbines must stay. If they move, wfo puts them back, or takes the fallback.
+        `fallback` has a feasible layout for each, to return if it cannot be repaired. The first `problem.ground.fixed`
+        turbines must not move. If they do, wfo puts them back, or takes the fallback.
         """
 
 
 class Selection(Named, Protocol):
-    """If it has a true attribute `reinstate`, it is also offered the non-dominated layouts of earlier generations."""
+    """A plugin that chooses which layouts survive, in a genetic algorithm.
+
+    If it has a true attribute `reinstate`, it is also offered the non-dominated layouts of earlier generations.
+    """
 
     def select(self, costs: Array, ideal: Array, count: int, rng: Rng, /) -> Array:
-        """`count` distinct rows of `costs`, whose two columns are to be minimised. `ideal` is the best conceivable."""
+        """The indices of `count` distinct rows of `costs`, whose two columns are to be minimised.
+
+        `ideal` is the best conceivable value of each column.
+        """
 
 
 class Structure(Named, Protocol):
-    """The order of a genetic algorithm's steps."""
+    """A plugin that sets the order of breeding and selection in one generation of a genetic algorithm."""
 
     def step(self, population: Population, breed: Breed, select: Select, rng: Rng, /) -> Population:
         """The next population, of the same size.
@@ -136,12 +152,13 @@ class Structure(Named, Protocol):
 
 
 class Search(Named, Protocol):
-    """A whole search method. Its state is a dict of numpy arrays, which the engine checkpoints.
+    """A plugin that is a whole search method. Its state is a dict of numpy arrays, which wfo saves in checkpoints.
 
-    An optional attribute `keeps` lists the special limits that it holds beside those of `problem.ground`:
-    "ellipse", "zones", "pattern" and "move". A case with any other is refused. An optional method
-    `warm_ups(problem, objective)` lists calls that compile its loops, for a second process to make. A search that
-    hands its work to another has a method `picked(state)`, which gives that one's name for the summary.
+    It may also have:
+    - An attribute `keeps`, which lists the limits that it obeys beyond those of `problem.ground`, out of "ellipse",
+      "zones", "pattern" and "move". A case with such a limit that is not listed is refused.
+    - A method `warm_ups(problem, objective)`, which lists calls that compile its loops, for a second process to make.
+    - A method `picked(state)`, if it hands its work to another search. This returns that search's name for the summary.
     """
 
     @property
@@ -158,7 +175,11 @@ class Search(Named, Protocol):
     def step(
         self, state: dict[str, Array], problem: Problem, operators: Operators, rng: Rng, span: tuple[float, float], /
     ) -> dict[str, Array]:
-        """The next state. `span` is the share of the budget spent before this step and, as foreseen, after it."""
+        """The next state.
+
+        `span` has two shares of the budget: what was spent before this step, and what is expected to be spent by its
+        end.
+        """
 
     def front(self, state: dict[str, Array], /) -> Population:
         """The best layouts so far."""
@@ -172,26 +193,31 @@ class PluginChoice(Named, Protocol):
 
 
 class BuiltInCase(Named, Protocol):
+    """A plugin that supplies a ready-made case, which the user asks for by name. Its `draft()` returns the parts."""
+
     def draft(self) -> Draft: ...
 
 
 class Reader(Named, Protocol):
-    """A file format to read. One that heeds `given.pick`, what follows a `#`, has a true attribute `takes_picks`."""
+    """A plugin that reads one file format.
+
+    `given.pick` holds what the user wrote after a `#` in the file's name. A reader that uses it must have a true
+    attribute `takes_picks`.
+    """
 
     def recognises(self, path: Path, /) -> bool:
         """Whether the file is of this format."""
 
     def read(self, path: Path, role: str, given: Draft, /) -> Draft:
-        """What the file holds.
+        """The parts of a case that the file holds.
 
-        `role` is what the user wants of it: case, layout, wind, turbine, boundary, exclude, cables,
-        foundations or depth.
-        `given` is the draft so far, with options such as air density.
+        `role` is what the user wants from the file: case, layout, wind, turbine, boundary, exclude, cables, foundations
+        or depth. `given` is the draft so far, with options such as air density.
         """
 
 
 class Exporter(Named, Protocol):
-    """A file format to write."""
+    """A plugin that writes a design in one file format."""
 
     @property
     def suffix(self) -> str:

@@ -22,7 +22,7 @@ def parameter(
     high: float | None = None,
     choices: tuple[str, ...] = (),
 ) -> Any:
-    """An attrs field with a line of help, and optionally a closed range or a set of choices."""
+    """Declare a plugin's parameter: an attrs field with a line of help, and optionally a closed range or choices."""
 
     def check(_: Any, field: Any, value: Any) -> None:
         if choices and value not in choices:
@@ -73,7 +73,11 @@ def values_of(instance: Any) -> dict[str, Any]:
 
 
 def storable(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Fit for JSON. What is not a plain value becomes text, which `build` knows again if it is the default."""
+    """Parameter values in a form that JSON can hold.
+
+    Any other value becomes text. `build` can turn such text back into the value only if that is the parameter's
+    default.
+    """
 
     def is_plain(value: Any) -> bool:
         return value is None or isinstance(value, (int, str)) or (isinstance(value, float) and math.isfinite(value))

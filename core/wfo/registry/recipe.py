@@ -22,10 +22,11 @@ Settings = Mapping[str, Any]
 
 @attrs.frozen
 class Algorithm:
-    """A named choice of plugins: `parts` maps a hook to a plugin's name.
+    """A named combination of plugins and settings, which a user chooses with `--algorithm`.
 
-    Hooks that are left out take hybrid5's plugins. `settings` maps "hook.parameter" to a value.
-    `in_study` puts the algorithm among those that `wfo compare` runs by default.
+    `parts` maps a hook to a plugin's name. Hooks that are left out take the plugins of hybrid5, the default genetic
+    algorithm. `settings` maps "hook.parameter" to a value. `in_study` puts the algorithm among those that `wfo compare`
+    runs by default.
     """
 
     name: str
@@ -38,6 +39,8 @@ class Algorithm:
 
 @attrs.frozen
 class Part:
+    """One plugin of a recipe: its name and the values of its parameters."""
+
     name: str
     parameters: Settings = attrs.field(factory=dict)
 
@@ -47,7 +50,7 @@ class Part:
 
 @attrs.frozen
 class Recipe:
-    """Plugins by name, with every parameter spelled out, so that it can be stored."""
+    """The plugin for each hook of a run, by name and with every parameter spelled out, so that it can be stored."""
 
     name: str
     parts: Mapping[str, Part]
@@ -67,7 +70,10 @@ class Recipe:
         return cls(stored["name"], {hook: Part(**part) for hook, part in stored.items() if hook != "name"})
 
     def choosing(self, hook: str, name: str | None) -> Recipe:
-        """With this plugin for the hook. If it is the one already there, or is derived from it, parameters stay."""
+        """The recipe with the named plugin for this hook.
+
+        The parameters' values are kept if the new plugin is the current one, or if either is a subclass of the other.
+        """
         if name is None:
             return self
         plugin = registry().find(hook, name)
@@ -79,17 +85,21 @@ class Recipe:
         return attrs.evolve(self, parts={**self.parts, hook: Part(plugin.name, values)})
 
     def is_akin(self, hook: str, plugin: Any) -> bool:
-        """Whether one of the two is derived from the other, as `npv` is from `project`."""
+        """Whether either of `plugin` and the hook's current plugin is a subclass of the other.
+
+        For example, the utility `npv` is derived from `project`.
+        """
         name = self.parts[hook].name if hook in self.parts else None
         own = next((entry.plugin for entry in registry().entries(hook) if entry.name == name), None)
         return own is not None and (issubclass(plugin, own) or issubclass(own, plugin))
 
     def takes(self, key: str) -> bool:
+        """Whether a key such as "wake.rotor" names a parameter of one of the recipe's plugins."""
         prefix, _, name = key.partition(".")
         return any(_parameter(name) in self.parts[hook].parameters for hook in self._hooks_called(prefix))
 
     def setting(self, settings: Settings | None) -> Recipe:
-        """With parameters changed. A key is "hook.parameter"; the plugin's name may stand for its hook."""
+        """The recipe with these parameters changed. A key is "hook.parameter" or "plugin.parameter"."""
         changes: dict[str, dict[str, Any]] = {}
         for key, value in (settings or {}).items():
             prefix, dot, name = key.partition(".")
@@ -142,7 +152,7 @@ def model_recipe(preferred: Choices, preferred_settings: Settings, choices: Choi
 
 
 def search_recipe(models: Recipe, algorithm: str | None, choices: Choices, settings: Settings | None = None) -> Recipe:
-    """Add an algorithm to the models, with the user's operators and settings in place of its own."""
+    """Add an algorithm to a recipe of models. The user's operators and settings replace the algorithm's own."""
     chosen = {hook: name for hook in SEARCH_HOOKS if (name := choices.get(hook))}
     if breeding := choices.get("breeding"):
         chosen = {**registry().find("breeding", breeding).parts, **chosen}
@@ -169,7 +179,7 @@ def parts_of(row: Algorithm) -> dict[str, str]:
 
 
 def _name_of(recipe: Recipe, base: str, changes: Mapping[str, str]) -> str:
-    """The table's name for this combination, if it has one."""
+    """The name of the study's algorithm that has exactly these plugins, or else `base` followed by the changes."""
     if not changes:
         return base
     names = {hook: part.name for hook, part in recipe.parts.items() if hook in SEARCH_HOOKS}

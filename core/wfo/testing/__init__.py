@@ -1,7 +1,7 @@
-"""Ready checks of each hook's contract, for the tests of a plugin's author.
+"""Checks that a plugin keeps its hook's contract, for plugin authors to call from their own tests.
 
-def test_my_mutation():
-    wfo.testing.check("mutation", MyMutation, step_m=30)
+Start with `check`, as in `wfo.testing.check("mutation", MyMutation, step_m=30)`. `trial.py` sets up the small farm on
+which a plugin is tried, and the other modules hold the checks for each hook.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ __all__ = ["check"]
 
 
 class _Trial(FlowTrial, CostTrial, SearchTrial, FileTrial):
-    """A method for every hook."""
+    """All the checks in one class, which has a method named after each hook."""
 
 
 def check(

@@ -33,7 +33,7 @@ class CostTrial(Trial):
             self.networks(layouts[0], float(lengths[0]))
 
     def networks(self, layout: Any, length_km: float) -> None:
-        """On a site that leaves the substation and the types to the plugin, and on one that gives them."""
+        """Check the network both on a site that gives substations and cable types, and on one that does not."""
         types = (CableType(turbines=2, cost_eur_m=300.0), CableType(turbines=4, cost_eur_m=500.0))
         given = attrs.evolve(self.farm.site, substation=tuple(layout.max(axis=0) + 300), cable_types=types)
         self.require(
@@ -70,7 +70,7 @@ class CostTrial(Trial):
         return cast(Network, network)
 
     def scores(self) -> tuple[Scores, Scores]:
-        """A front and a baseline."""
+        """The scores of the trial's layouts, which stand in for a front, and the scores of the baseline."""
         return self.evaluator.score(self.population.layouts), self.evaluator.score(self.farm.layout[None])
 
     def utility(self) -> None:
@@ -86,7 +86,10 @@ class CostTrial(Trial):
             )
 
     def objective(self) -> None:
-        """A search asks about a few layouts at a time, and compares the answers."""
+        """Check that a layout's score does not depend on the other layouts that are scored with it.
+
+        A search scores a few layouts at a time, and compares the scores from different calls.
+        """
         front, baseline = self.scores()
         chooser = Chooser(self.plugin, baseline, is_objective=True)
         alone = [chooser.worth(front.take([row]))[0] for row in range(len(front))]

@@ -12,7 +12,7 @@ from wfo.scoring.flow.farm import Farm
 from wfo.scoring.flow.model import TRIAL_CT, TRIAL_TURBULENCE, FlowModel
 from wfo.testing.trial import Trial
 
-NEGLIGIBLE = 1e-4
+NEGLIGIBLE = 1e-4  # The largest deficit or added turbulence that a wake may have outside its declared reach.
 
 
 class FlowTrial(Trial):
@@ -44,7 +44,7 @@ class FlowTrial(Trial):
         self.mixes(model)
 
     def mixes(self, model: FlowModel) -> None:
-        """A rotor behind a larger one, a smaller one, and a higher one."""
+        """Check the wake on a rotor behind an equal, a smaller, a larger and a higher turbine."""
         main, state = self.farm.turbine, Rose(*np.array([[270.0], [10.0], [1.0], [0.08]]))
         pair = np.array([[[0.0, 0.0], [12 * main.diameter_m, 0.0]]])
 

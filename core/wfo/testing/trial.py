@@ -1,4 +1,4 @@
-"""A plugin on trial, and the small farm that it is tried on."""
+"""What all the checks share: the plugin under test, and the small farm on which it is tried."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ LAYOUTS, TURBINES = 12, 9
 
 
 class Trial:
-    """Its subclasses have one method for each hook."""
+    """One check of one plugin. Subclasses add a method named after each hook."""
 
     def __init__(self, hook: str, plugin: Any, sample: tuple[str | Path, str] | None) -> None:
         self.hook, self.plugin, self.sample = hook, plugin, sample
@@ -41,10 +41,12 @@ class Trial:
         return Operators({hook: self.recipe.build(hook) for hook in self.recipe.parts} | own, self.problem)
 
     def require(self, holds: Any, duty: str) -> None:
+        """Raise `PluginError` unless `holds` is true. `duty` completes the sentence "The plugin must ..."."""
         if not holds:
             raise PluginError(f"The {self.hook} '{self.plugin.name}' must {duty}.")
 
     def twice(self, work: Callable[[Rng], Any], *inputs: Any) -> Any:
+        """Run `work` twice with one seed and return its result. The results must agree, and `inputs` stay unchanged."""
         before = [contents(given) for given in (self.farm.layout, *inputs)]
         first = copy.copy(work(np.random.default_rng(1)))
         self.require(
@@ -58,13 +60,14 @@ class Trial:
         return first
 
     def numbers(self, method: str, shape: tuple[int, ...], *arguments: Any, seeded: bool = True) -> Any:
+        """Call a method of the plugin through `twice`, and check that it returns finite numbers of this shape."""
         return self.twice(
             lambda rng: guard.numbers(self.hook, self.plugin, method, shape, *arguments, *[rng] * seeded), *arguments
         )
 
 
 def contents(value: Any) -> Any:
-    """A snapshot of the arrays and plain values in something, that can be compared."""
+    """A snapshot of the arrays and plain values within `value`, which can be compared with `==`."""
     if isinstance(value, np.ndarray):
         return value.shape, value.tobytes()
     if isinstance(value, Mapping):

@@ -8,14 +8,19 @@ import numpy as np
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError, warn
 
-# Real networks are near the shortest, and a straight line stands in for a few detours.
+# A file's network is rejected if it is over this many times as long as the minimum spanning tree, or has more than this
+# many crossings per turbine. Real networks are near the shortest. A few crossings are allowed, because a cable that
+# makes a detour is drawn here as a straight line.
 MOST_LENGTH_TIMES = 2.0
 MOST_CROSSING_SHARE = 0.2
 
 
 @attrs.frozen(kw_only=True)
 class CableType:
-    """It carries at most so many `turbines`, or so much rated power, or the less of the two."""
+    """A type of cable, with its capacity, price and electrical data.
+
+    It carries at most `turbines` turbines and at most `power_mw` of rated power. Either limit may be None.
+    """
 
     name: str = ""
     turbines: int | None = None
@@ -36,14 +41,20 @@ class CableType:
 
 @attrs.frozen(eq=False)
 class GivenNetwork:
-    """`to` is where each turbine's cable goes: a turbine, or the substation -1, -2 and so on."""
+    """The cable network that came with a layout's file.
+
+    `to[i]` is where the cable from turbine i ends: a turbine's index, or -1, -2 and so on for the substations.
+    """
 
     layout: Array = attrs.field(converter=floats)
     to: Array = attrs.field(converter=np.array)
 
     @classmethod
     def checked(cls, layout: Array, substations: Array, links: Array, source: str) -> GivenNetwork | None:
-        """From links in any direction; None, with a warning, if they are not a network of these positions."""
+        """Build a network from `links`, which are pairs of connected nodes in either order.
+
+        If the links do not form a plausible network for these positions, this warns and returns None.
+        """
         try:
             to = towards_substations(links, len(layout), len(substations))
             _check_fit(layout, substations, to)
@@ -54,6 +65,7 @@ class GivenNetwork:
 
 
 def towards_substations(links: Array, turbines: int, substations: int) -> Array:
+    """For each turbine, the next node on its way to a substation. Raises unless the links form such a tree."""
     if len(stray := links[(links >= turbines) | (links < -substations)]):
         raise InputError(f"there is no {'turbine' if stray[0] >= 0 else 'substation'} {stray[0]}")
     if len(links) != turbines:
@@ -73,6 +85,7 @@ def towards_substations(links: Array, turbines: int, substations: int) -> Array:
 
 
 def far_ends(layout: Array, substations: Array, to: Array) -> Array:
+    """The position at which each turbine's cable ends."""
     return np.asarray(np.vstack([layout, substations[::-1]])[to])
 
 

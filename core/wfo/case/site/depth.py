@@ -13,9 +13,9 @@ from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError
 from wfo.geometry.coordinates import longitudes_near, system_named, transformed
 
-NO_DEPTH = -1.0  # JSON has no NaN.
-CONTOUR_NODES = 600_000
-CONTOUR_SLACK_M = 1.0
+NO_DEPTH = -1.0  # Marks a node with no data. NaN cannot, because a case is stored as JSON.
+CONTOUR_NODES = 600_000  # Before depth contours are drawn, a coarse grid is refined to at most this many nodes.
+CONTOUR_SLACK_M = 1.0  # The allowed area is shrunk by this, which covers the error of simplifying its outline.
 
 
 def _depths(values: Any) -> Array:
@@ -24,9 +24,11 @@ def _depths(values: Any) -> Array:
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class Depth:
-    """Metres of water, (y, x), bilinear between rising axes. There is none in a cell that lacks a corner.
+    """Water depth in metres on a grid, interpolated bilinearly.
 
-    Land is below zero. The axes are in `crs` if that is not the site's own, `site_crs`.
+    `depth_m` has the shape (y, x), and both axes ascend. Land has a negative depth. A cell has no depth if any of its
+    corners has no data. `crs` is the coordinate system of the axes, and is set only if it differs from the site's,
+    which is `site_crs`.
     """
 
     x: Array = attrs.field(converter=floats)
@@ -44,7 +46,7 @@ class Depth:
         return RegularGridInterpolator((self.y, self.x), known, bounds_error=False)
 
     def at(self, points: Array) -> Array:
-        """For points in the site's metres, of any shape; NaN on land and where there is no data."""
+        """The depth at points of shape (..., 2) in the site's metres. It is NaN on land and where there is no data."""
         flat = points.reshape(-1, 2)
         if self.crs is not None:
             flat = transformed(flat, str(self.site_crs), self.crs)
@@ -54,6 +56,7 @@ class Depth:
         return np.where(depths > 0, depths, np.nan)
 
     def under(self, layouts: Array) -> Array:
+        """The depth under each turbine. Raises if a turbine stands on land or where there is no data."""
         depths = self.at(layouts)
         if len(missing := np.argwhere(np.isnan(depths))):
             x, y = layouts[tuple(missing[0])]
@@ -64,7 +67,7 @@ class Depth:
         return depths
 
     def area_between(self, least_m: float | None, most_m: float | None) -> Any:
-        """Where there is data and it keeps these limits, as a shapely geometry in the site's metres."""
+        """The area whose depth is known and within these limits, as a shapely geometry in the site's metres."""
         import contourpy
         import shapely
 
@@ -76,7 +79,8 @@ class Depth:
         if finer > 1:
             depths = self._interpolator(np.stack(np.meshgrid(y, x, indexing="ij"), axis=-1))
         room = np.minimum(depths - (least_m or 0), (most_m or math.inf) - depths) if has_limits else 0 * depths + 1
-        # A contour is straight within a cell, where the depth bends by up to a quarter of the cell's twist.
+        # A contour is drawn straight across a cell, but the bilinear depth departs from a plane by up to a quarter of
+        # the cell's twist (its mixed second difference). That much is kept as a margin from the limits.
         twist = np.pad(np.abs(np.nan_to_num(np.diff(np.diff(depths, axis=0), axis=1))), 1) / 4 * has_limits
         room -= np.maximum.reduce([twist[1:, 1:], twist[:-1, 1:], twist[1:, :-1], twist[:-1, :-1]])
         contours = contourpy.contour_generator(
@@ -92,7 +96,10 @@ class Depth:
 
 @attrs.frozen(eq=False)
 class Foundations:
-    """Linear between the rows. The first row holds in shallower water, and the last slope goes on in deeper."""
+    """The cost of one foundation against water depth, as a table that is interpolated linearly.
+
+    In shallower water the first row's cost applies. In deeper water the last slope is extrapolated, if it rises.
+    """
 
     depth_m: Array = attrs.field(converter=floats)
     cost_eur: Array = attrs.field(converter=floats)

@@ -1,4 +1,7 @@
-"""Layouts on one lattice or in straight parallel rows, and telling whether a layout is one."""
+"""The rule that turbines stand on one lattice or in straight parallel rows, and the check that a layout keeps it.
+
+A lane is the empty strip between two neighbouring rows.
+"""
 
 from __future__ import annotations
 
@@ -10,14 +13,20 @@ import numpy as np
 from wfo.base.arrays import Array
 
 KINDS = ("free", "grid", "rows")
-OFF_LINE_M = 0.02
-BEARINGS_TRIED = 24
-MOST_STEPS_IN_A_ROW = 6  # Of a lattice's rows, those through nodes further apart than this are no lanes.
+OFF_LINE_M = 0.02  # A turbine may be this far from its row or its lattice node.
+BEARINGS_TRIED = 24  # If the rows' bearing is free, this many of the commonest bearings between turbines are tried.
+# A lattice has rows in endlessly many directions, but the further apart a row's nodes are, the narrower its lanes. With
+# no lane width given, a direction counts only if its lanes are at least as wide as the minimum spacing divided by this.
+MOST_STEPS_IN_A_ROW = 6
 
 
 @attrs.frozen
 class Pattern:
-    """Rows run along `bearing_deg`, on the grid, if it is fixed. Neighbouring rows are at least `lane_m` apart."""
+    """A required arrangement of the turbines: `kind` is "grid" or "rows".
+
+    If `bearing_deg` is given, rows run along that bearing from grid north. Neighbouring rows are at least `lane_m`
+    apart.
+    """
 
     kind: str
     bearing_deg: float | None = None
@@ -48,7 +57,10 @@ def _has_lanes(points: Array, bearing: float, lane_m: float) -> bool:
 
 
 def _common_bearings(points: Array) -> list[float]:
-    """Those that most pairs of turbines share, each from its longest pair."""
+    """The bearings, in radians, that most pairs of turbines share, and the one at right angles to the commonest.
+
+    Each is measured on its longest pair, which rounding disturbs least.
+    """
     first, second = np.triu_indices(len(points), 1)
     steps = points[first] - points[second]
     steps = steps[np.argsort(-np.hypot(*steps.T))]
@@ -59,20 +71,24 @@ def _common_bearings(points: Array) -> list[float]:
 
 
 def _is_lattice(points: Array, spacing_m: float) -> bool:
-    """Euclid's algorithm in the plane: a point off the lattice so far makes it finer, but never under the spacing."""
+    """Whether the points lie on one lattice, by Euclid's algorithm in the plane.
+
+    The points are taken one by one, and a point that is off the lattice found so far makes that lattice finer. The test
+    fails once the lattice's step is under half the minimum spacing.
+    """
     steps = points[np.argsort(np.hypot(*points.T))][1:]
     basis = np.zeros((0, 2))
     for count, step in enumerate(steps, 1):
         basis = _reduced([*basis, step], spacing_m)
         if len(basis) and np.hypot(*basis[0]) < spacing_m / 2:
             return False
-        if len(basis):  # Fitted to all the points so far, so that rounding does not grow.
+        if len(basis):  # Refit the basis to all the points so far, so that rounding errors do not grow.
             basis = np.linalg.lstsq((steps[:count] @ np.linalg.pinv(basis)).round(), steps[:count], rcond=None)[0]
     return not len(basis) or bool(np.abs((steps @ np.linalg.pinv(basis)).round() @ basis - steps).max() <= OFF_LINE_M)
 
 
 def _reduced(vectors: list[Array], spacing_m: float) -> Array:
-    """The shortest basis of the lattice that they span; or one whose first vector is too short for a farm."""
+    """The shortest basis of the lattice that the vectors span. It stops early at a vector too short for a farm."""
     for _ in range(100):
         vectors = sorted((one for one in vectors if np.hypot(*one) > 25 * OFF_LINE_M), key=lambda one: np.hypot(*one))
         if len(vectors) < 2 or np.hypot(*vectors[0]) < spacing_m / 2:

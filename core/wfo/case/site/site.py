@@ -22,13 +22,16 @@ from wfo.geometry.offsets import shrunk
 
 # A search stays this far inside each limit, so that layouts are feasible once rounded for a file.
 MARGIN_M = 3e-4
-DECIMALS = 4
-OPEN_SEA_M = 200_000.0
-DISC_CHORDS = 4  # In a quarter of the circle around a neighbour.
+DECIMALS = 4  # Coordinates in metres are rounded to this many decimals.
+OPEN_SEA_M = 200_000.0  # A site with no boundary is modelled as a box that reaches this far beyond its excluded areas.
+DISC_CHORDS = 4  # A circle that turbines must keep out of is drawn with this many chords in each quarter.
 
 
 def _discs(centres: Array, radius_m: float) -> Any:
-    """None if there are none. Circles are drawn as chords, which must not cut into them."""
+    """The union of discs around the centres, or None if there are no centres.
+
+    Each disc is drawn as a polygon, which is enlarged so that it contains the true circle.
+    """
     import shapely
 
     radius_m = (radius_m + MARGIN_M) / math.cos(math.pi / 4 / DISC_CHORDS)
@@ -46,16 +49,22 @@ def _without(region: Any, zone: Any, cause: str) -> Any:
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class Site:
-    """Polygons are shapely geometries in metres. A limit of None is lifted.
+    """Where turbines may stand, and the limits that a layout must keep.
 
-    `crs` is the coordinate system of those metres, if known, and `geographic` says that the
-    user's files gave longitude and latitude. Every layout begins with the `fixed` turbines, and keeps
-    its spacing from the `neighbours`. A resource that varies is known within `surveyed`.
+    Areas are shapely geometries in metres. A limit of None does not apply. `crs` is the coordinate system of those
+    metres, if it is known, and `geographic` says that the user's files gave longitude and latitude.
 
-    The `exclusions` include the `obstacles`, which keep out cables too. `keep_out` are zones that
-    already have a setback of their own. With an `ellipse`, `min_spacing_m` is its short axis. No
-    turbine moves further than `max_move_m` from its place among the `anchors`. `ratings_mw` has
-    one value, or one for each turbine; `substation_mw` is empty, or has each one's limit or 0.
+    Every layout begins with the `fixed` turbines, and keeps its spacing from the `neighbours`, the turbines of other
+    farms. With an `ellipse`, `min_spacing_m` is its short semi-axis. No turbine moves further than `max_move_m` from
+    its own position in `anchors`.
+
+    Turbines keep `setback_m` from the boundary and the `exclusions`. The exclusions include the `obstacles`, which keep
+    out cables too. `keep_out` holds the excluded areas that have a setback of their own, already enlarged by it.
+    `surveyed` is the area covered by a wind resource that varies; with no boundary and no such resource, it is the area
+    covered by the depth data.
+
+    `ratings_mw` has one rated power for all turbines, or one for each. `substation_mw` is empty, or has each
+    substation's capacity, with 0 for no limit.
     """
 
     min_spacing_m: float
@@ -93,12 +102,15 @@ class Site:
 
     @property
     def squeeze(self) -> Array:
-        """`points @ squeeze` are points that must keep `min_spacing_m` in every direction."""
+        """The matrix that turns the spacing ellipse into a circle; the identity if there is no ellipse.
+
+        A layout keeps its spacing if the points `layout @ squeeze` are at least `min_spacing_m` apart.
+        """
         return np.eye(2) if self.ellipse is None else self.ellipse.squeeze
 
     @property
     def special_limits(self) -> list[str]:
-        """Those that `ground` does not hold, by the names in a search's `keeps`."""
+        """The limits of this site that `ground` does not cover, by the names that a search lists in its `keeps`."""
         limits = {"ellipse": self.ellipse, "zones": self.zones.counts, "pattern": self.pattern, "move": self.max_move_m}
         return [name for name, limit in limits.items() if limit]
 
@@ -109,7 +121,7 @@ class Site:
 
     @functools.cached_property
     def excluded(self) -> Any:
-        """All the zones to keep out of, for maps."""
+        """All the areas that turbines must keep out of, as one geometry for drawing maps."""
         if self.keep_out is None or self.exclusions is None:
             return self.exclusions or self.keep_out
         return self.exclusions.union(self.keep_out)
@@ -143,7 +155,7 @@ class Site:
 
     @functools.cached_property
     def free_region(self) -> Any:
-        """The region, less the spacing from the fixed turbines."""
+        """The part of `region` that keeps the minimum spacing from the fixed turbines."""
         return _without(self.region, self._around(self.fixed), "The spacing from the fixed turbines leaves")
 
     def _around(self, turbines: Array) -> Any:
@@ -154,7 +166,7 @@ class Site:
 
     @functools.cached_property
     def permitted(self) -> Any:
-        """Inside the boundary, outside the exclusions, and set back from both."""
+        """The area inside the boundary, outside the exclusions and set back from both; None if there are neither."""
         import shapely
 
         if self.boundary is None and self.exclusions is None:
@@ -172,6 +184,7 @@ class Site:
 
     @functools.cached_property
     def ground(self) -> Ground:
+        """The region and the limits on spacing, area and length, in the form that compiled code uses."""
         return self._ground(self.region)
 
     def ground_clear_of_substations(self, radius_m: float) -> Ground:
@@ -193,6 +206,7 @@ class Site:
 
     def violations(self, layout: Array, measures: Measures | None = None) -> list[str]:
         """Each limit that a layout breaks by more than a millimetre, in words."""
-        from wfo.scoring.limits import violations  # A higher layer; plugins reach it through this method.
+        # `scoring` is a higher layer, so it is imported late. Plugins reach the function through this method.
+        from wfo.scoring.limits import violations
 
         return violations(self, layout, measures or measure(layout))

@@ -1,4 +1,4 @@
-"""A least spacing that is longer along one bearing."""
+"""An elliptical minimum spacing between turbines, which is longer along one bearing than across it."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from wfo.geometry.coordinates import Orientation
 
 @attrs.frozen
 class Ellipse:
-    """No turbine stands inside this ellipse around another. The sizes are semi-axes; the bearing is on the grid."""
+    """The ellipse around each turbine in which no other turbine may stand.
+
+    The sizes are semi-axes. `bearing_deg` is the bearing of the long axis, from grid north.
+    """
 
     along_m: float
     across_m: float
@@ -24,7 +27,7 @@ class Ellipse:
 
     @property
     def squeeze(self) -> Array:
-        """`points @ squeeze` are points among which the spacing is a circle of `across_m`."""
+        """The matrix that turns this ellipse into a circle of radius `across_m`. Apply it as `points @ squeeze`."""
         sin, cos = math.sin(math.radians(self.bearing_deg)), math.cos(math.radians(self.bearing_deg))
         return np.array([[sin, -cos], [cos, sin]]) * [self.across_m / self.along_m, 1]
 
@@ -33,7 +36,7 @@ class Ellipse:
 
 
 def spacing_of(value: object, diameter_m: float, orientation: Orientation) -> tuple[float, Ellipse | None]:
-    """The least distance in any direction, and the ellipse if there is one."""
+    """Parse --min-spacing into the least distance in any direction, in metres, and the ellipse if there is one."""
     text, ellipse = str(value).lower().replace("\N{MULTIPLICATION SIGN}", "x"), None
     if "x" in text or "@" in text:
         if not (match := re.fullmatch(r"([^x@]+)x([^x@]+)@([^x@]+)", text)):

@@ -10,19 +10,23 @@ import numpy as np
 
 from wfo.base.arrays import Array
 
-INSET_M = 0.02  # A search keeps off a shared edge, so that no turbine is in two zones.
+INSET_M = 0.02  # A search stays this far inside each zone's edge, so that no turbine is in two zones.
 
 
 @attrs.frozen(eq=False, slots=False)
 class Zones:
-    """With no `counts`, any will do. With `own_substations`, a turbine feeds a substation of its zone."""
+    """The boundary's polygons, each of which is called a zone.
+
+    `counts` is the number of turbines that each zone must hold; if it is empty, they may be shared out in any way. With
+    `own_substations`, a turbine must be connected to a substation in its own zone.
+    """
 
     polygons: tuple[Any, ...] = ()
     counts: tuple[int, ...] = ()
     own_substations: bool = False
 
     def of(self, points: Array) -> Array:
-        """The zone that each point is deepest in, or nearest to."""
+        """For each point, the index of the zone that it is furthest inside, or of the nearest if it is in none."""
         import shapely
 
         if len(self.polygons) < 2:
@@ -33,6 +37,7 @@ class Zones:
 
     @functools.cached_property
     def interiors(self) -> list[Any]:
+        """Each zone without the parts that it shares with other zones, shrunk by `INSET_M`."""
         import shapely
 
         return [

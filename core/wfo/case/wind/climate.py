@@ -18,10 +18,11 @@ from wfo.case.wind.sectors import Sectors, has_many_holes, vane_step
 from wfo.geometry.bearings import angle_from, bearings
 from wfo.geometry.coordinates import Orientation
 
-FULL_DIRECTIONS = 120
-SEARCH_DIRECTIONS = 72
+FULL_DIRECTIONS = 120  # By default, sectors are spread over at least this many directions in the full rose.
+SEARCH_DIRECTIONS = 72  # A large rose is reduced to at most this many directions for a search.
 MOST_STATES = 500_000
 FASTEST_M_S = 100.0
+# A series needs this many records for each direction that occurs before its gaps are taken to show uneven sectors.
 RECORDS_TO_SHOW_A_STEP = 20
 
 
@@ -31,13 +32,16 @@ def _orientation(pair: Any) -> Orientation:
 
 @attrs.frozen(eq=False, kw_only=True)
 class Wind:
-    """Rows of direction and weight, each with either a speed or a Weibull A and k.
+    """A wind climate as a file gives it: rows of direction and weight, each with a speed or with Weibull A and k.
 
-    With `sectors`, a direction stands for its whole sector and is spread over it; Weibull rows
-    always do. Otherwise the rows are states, scored as given. `spreading` is the rule for that.
-    With `turbulence_speeds`, a Weibull row's turbulence is a list, with a value at each of them.
-    `shear` and `air_density` are the file's own, and `source` says what was read from it.
-    `orientation` brings the directions onto the site's grid. With a `resource`, the rows are its mean.
+    With `sectors`, a row's direction stands for a whole sector, and its weight is spread over that sector by the rule
+    that `spreading` names (see `sector_shares.py`). Weibull rows are always spread. Otherwise each row is a wind state,
+    which is scored as given. `sector_deg` is the width of the sectors, if it is known.
+
+    With `turbulence_speeds`, a Weibull row's turbulence is a list, with a value at each of those speeds. `shear` and
+    `air_density` are what the file states, and `source` describes what was read from it. `orientation` converts the
+    directions to bearings from the site's grid north. If the climate varies over the site, `resource` holds it, and the
+    rows are its mean.
     """
 
     direction_deg: Array = attrs.field(converter=bearings)
@@ -52,12 +56,12 @@ class Wind:
     shear: float | None = None
     spreading: str = attrs.field(default=RULES[0], validator=attrs.validators.in_(RULES))
     turbulence_speeds: Any = attrs.field(default=None, converter=floats_or_none)
-    turbulence_levels: int = 2  # In a cell of gathered states.
+    turbulence_levels: int = 2  # How many levels of turbulence a bin keeps when wind states are binned: 1 or 2.
     air_density: float | None = None
     orientation: Orientation = attrs.field(default=Orientation(), converter=_orientation)
     source: str = ""
     resource: Resource | None = None
-    speed_step_m_s: float = 1.0  # Between the speeds at which Weibull rows are scored.
+    speed_step_m_s: float = 1.0  # The step between the speeds at which Weibull rows are scored.
 
     def __attrs_post_init__(self) -> None:
         if (self.speed_m_s is None) == (self.weibull_a is None or self.weibull_k is None):
@@ -87,7 +91,10 @@ class Wind:
     def from_series(
         cls, direction_deg: Array, speed_m_s: Array, turbulence: Array | None = None, weight: Array | None = None
     ) -> Wind:
-        """Records, of equal weight by default, gathered by 1 m/s and by the vane's own step, or 1 degree."""
+        """A climate from a time series, whose records have equal weight by default.
+
+        The records are binned by 1 m/s, and by the step in which the vane was recorded, or else by 1 degree.
+        """
         direction_deg, speed_m_s = np.asarray(direction_deg, float), np.asarray(speed_m_s, float)
         if not (
             np.isfinite(direction_deg).all()
@@ -97,7 +104,7 @@ class Wind:
             raise InputError("A wind series needs records, each with a direction and a speed from 0 to 100 m/s.")
         step, origin = vane_step(direction_deg)
         directions = origin + step * np.arange(round(360 / step))
-        place = direction_deg + (step / 2 - origin)  # In place from here on: a series can be long.
+        place = direction_deg + (step / 2 - origin)  # Work in place from here on, since a series can be long.
         place /= step
         direction = np.floor(place, out=place).astype(np.int32)
         direction %= len(directions)
@@ -121,6 +128,7 @@ class Wind:
 
     @property
     def is_spread(self) -> bool:
+        """Whether each row stands for a sector, and not for a single direction."""
         return self.sectors or self.speed_m_s is None
 
     @property
@@ -132,7 +140,7 @@ class Wind:
 
     @property
     def main_direction_deg(self) -> float:
-        """The given direction with the most wind within 15 degrees."""
+        """The prevailing direction: of the rows' directions, the one with the most weight within 15 degrees."""
         centres, sector = np.unique(self.direction_deg.round(1), return_inverse=True)
         weight = np.bincount(sector, self.weight)
         return float(max(centres, key=lambda centre: weight[np.abs(angle_from(centre, centres)) < 15].sum()))
@@ -144,11 +152,13 @@ class Wind:
         return Sectors.of(centres, self.sector_deg or lone_deg)
 
     def scaled(self, factor: float) -> Wind:
+        """The climate with every wind speed multiplied by `factor`."""
         speeds = {name: getattr(self, name) for name in ("speed_m_s", "weibull_a", "turbulence_speeds")}
         scaled = {name: values * factor for name, values in speeds.items() if values is not None}
         return attrs.evolve(self, **scaled, resource=self.resource and self.resource.scaled(factor))
 
     def weibull_speeds(self, turbine: Turbine) -> Array:
+        """The speeds at which Weibull rows are scored: the multiples of the step at which the turbine gives power."""
         speeds = self.speed_step_m_s * np.arange(1.0, math.floor(turbine.speed_m_s[-1] / self.speed_step_m_s) + 1)
         return np.asarray(speeds[(turbine.power_at(speeds) > 0) & (speeds >= turbine.speed_m_s[0])])
 
@@ -165,11 +175,16 @@ class Wind:
                 states = self._states(turbine, turbulence)
                 rose = spread(states, sectors, directions, self.spreading, self.turbulence_levels)
         if turbine.holds_ends and self.is_spread and (running := rose.is_in_table(turbine)).any():
-            rose = rose.take(running)  # A held curve gives no power in a calm or a storm.
+            # In a climate of sectors, even a curve that holds its ends gives no power in a calm or a storm.
+            rose = rose.take(running)
         return attrs.evolve(rose, direction_deg=self.orientation.on_grid(rose.direction_deg))
 
     def search_rose(self, turbine: Turbine, turbulence: float, directions: int | None = None) -> Rose:
-        """Few directions, each at the one speed that gives a lone turbine its mean power."""
+        """A smaller rose for searches, with one speed for each of a few directions.
+
+        That speed gives a turbine with no wakes its mean power for the direction. A full rose that is already small is
+        returned unchanged.
+        """
         full = self.full_rose(turbine, turbulence, directions)
         if len(full) <= 2 * SEARCH_DIRECTIONS:
             return full
@@ -179,7 +194,7 @@ class Wind:
         weight = np.maximum(np.bincount(sector, full.weight), 1e-300)
         power = np.bincount(sector, full.weight * turbine.power_at(full.speed_m_s)) / weight
         speed = turbine.speed_for(power)
-        # Below the power at cut-in no speed matches, so the weight makes up the difference.
+        # No speed gives less power than cut-in does, so a lower mean power is matched by reducing the weight.
         share = np.minimum(power / np.maximum(turbine.power_at(speed), 1e-300), 1)
         return Rose(centres, speed, weight * share, np.bincount(sector, full.weight * full.turbulence) / weight)
 
@@ -189,7 +204,7 @@ class Wind:
             return Rose(self.direction_deg, self.speed_m_s, self.weight, turbulence)
         speeds = self.weibull_speeds(turbine)
         mass = weibull_mass(self.weibull_a, self.weibull_k, speeds, self.speed_step_m_s)
-        # The rest of the time is kept as a calm, so that each sector's weight stays whole.
+        # The time outside these speeds is kept as a calm, so that each sector's weights still add up to its frequency.
         mass, speeds = np.column_stack([np.maximum(1 - mass.sum(axis=1), 0), mass]), np.append(0.0, speeds)
         if turbulence.ndim == 2:
             turbulence = np.array([np.interp(speeds, self.turbulence_speeds, row) for row in turbulence])
@@ -201,7 +216,7 @@ class Wind:
         )
 
     def _interpolated(self, sectors: Sectors, count: int) -> Wind:
-        """A Weibull row for each direction, linear between the sectors' centres."""
+        """The climate with a Weibull row for each of `count` directions, interpolated between sector centres."""
         sector = np.unique(self.direction_deg, return_inverse=True)[1]
         directions, share = shares(sectors, count, "linear")
         directions, share = directions[share.any(axis=0)], share[sector][:, share.any(axis=0)]
@@ -219,13 +234,16 @@ class Wind:
 
 
 def weibull_mass(a: Array, k: Array, speeds: Array, step: float) -> Array:
-    """The share of the time within half a step of each speed, on a new last axis."""
+    """The Weibull probability of a wind within half a step of each speed. The speeds form a new last axis."""
     edges, edge = np.unique(np.concatenate([speeds - step / 2, speeds + step / 2]).round(12), return_inverse=True)
     above = np.exp(-((edges / a[..., None]) ** k[..., None]))
     return np.asarray(above[..., edge[: len(speeds)]] - above[..., edge[len(speeds) :]])
 
 
 def directions_for(sectors: Sectors) -> int:
-    """The same number in each sector."""
+    """How many directions the full rose has: `FULL_DIRECTIONS`, rounded up so that each sector gets as many.
+
+    There is no rounding for sectors that are uneven, or more numerous than `FULL_DIRECTIONS`.
+    """
     count = round(360 / sectors.width_deg) if sectors.width_deg else FULL_DIRECTIONS
     return FULL_DIRECTIONS if count > FULL_DIRECTIONS else math.ceil(FULL_DIRECTIONS / count) * count

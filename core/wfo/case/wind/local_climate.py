@@ -1,7 +1,7 @@
-"""Each turbine's own odds of the wind states, where the resource varies over the site.
+"""How often each wind state occurs at each turbine, where the resource varies over the site.
 
-In one state the free wind is the same everywhere. What differs from turbine to turbine is how often
-the state occurs, and its turbulence: frequency, A and k are interpolated to where the turbine stands.
+In one state, the free wind has the same speed and direction everywhere. What differs from turbine to turbine is how
+often the state occurs, and its turbulence: frequency and Weibull A and k are interpolated to where the turbine stands.
 """
 
 from __future__ import annotations
@@ -16,12 +16,17 @@ from wfo.case.wind.rose import Rose
 from wfo.case.wind.sector_shares import shares
 from wfo.geometry.survey import Blend
 
-LEAST_WEIGHT = 1e-15  # A state that the baseline never meets may occur elsewhere, so it stays in the rose.
+# A state that never occurs at the baseline's positions may occur elsewhere, so this weight keeps it in the rose.
+LEAST_WEIGHT = 1e-15
 POINTS_AT_ONCE = 4096
 
 
 class LocalClimate:
-    """The states are each direction with each speed. `rose` has their mean over the `baseline`."""
+    """The weight and turbulence of each wind state at any position on the site.
+
+    There is a state for every combination of direction and speed. `rose` holds the states, with their weight and
+    turbulence averaged over the positions of the `baseline` layout.
+    """
 
     def __init__(
         self, wind: Wind, resource: Resource, turbine: Turbine, turbulence: float, count: int | None, baseline: Array
@@ -49,7 +54,11 @@ class LocalClimate:
         )
 
     def at(self, places: Array, own: int) -> tuple[Array, Array]:
-        """Weight and turbulence, (places, states). Past the first `own`, a place off the grid gets the rose's."""
+        """The weight and the turbulence of each state at each position, both as (places, states).
+
+        The first `own` positions are our turbines, and it is an error if the resource does not cover them. Any later
+        position that it does not cover gets the values of `rose`.
+        """
         self.resource.blend_at(places[:own])
         blend = self.resource.survey.at(places)
         weight, ambient = self._states(blend)
@@ -57,11 +66,14 @@ class LocalClimate:
         return np.where(covered, weight, self.rose.weight), np.where(covered, ambient, self.rose.turbulence)
 
     def lone_power_kw(self, places: Array, power_kw: Array) -> Array:
-        """Of turbines that give `power_kw`, (places, states), in the states."""
+        """The mean wake-free power at each position, given the power in each state as (places, states)."""
         return np.asarray((self._states(self.resource.blend_at(places))[0] * power_kw).sum(axis=1))
 
     def rough_power_kw(self, places: Array, turbine: Turbine) -> Array:
-        """A lone turbine's, from the sectors as they are and the nearest point where there is no other: for maps."""
+        """An estimate of one turbine's mean wake-free power at each position, for maps.
+
+        The sectors are not spread over directions, and a position outside the resource takes its nearest point.
+        """
         parts = np.array_split(places, 1 + len(places) // POINTS_AT_ONCE)
         by_speed = np.concatenate([self._by_sector(self.resource.survey.at(part)).sum(axis=1) for part in parts])
         return np.asarray(by_speed @ turbine.power_at(self._speeds))

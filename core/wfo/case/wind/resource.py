@@ -18,11 +18,11 @@ LABELS = {"weight": "frequency", "weibull_a": "Weibull A", "weibull_k": "Weibull
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class Resource:
-    """The climate at each of some `points`, in the site's metres.
+    """A wind climate that varies over the site, given at `points` in the site's metres.
 
-    Each array is (points, directions), or (points, directions, speeds) along `speed_m_s`; with one
-    row, it holds at every point. Without Weibull A and k, `weight` is by speed too. `heights_m` has each
-    point's own height, if they differ.
+    Each array has the shape (points, directions), or (points, directions, speeds) with the speeds in `speed_m_s`. An
+    array with one row applies at every point. Without Weibull A and k, `weight` must have the axis of speeds.
+    `heights_m` has each point's own height, if they differ.
     """
 
     points: Array = attrs.field(converter=floats)
@@ -60,7 +60,7 @@ class Resource:
         return Survey(self.points)
 
     def blend_at(self, places: Array) -> Blend:
-        """Raises if a place is not covered."""
+        """The weights that interpolate the resource to these positions. Raises if one lies outside the resource."""
         blend = self.survey.at(places)
         if not blend.covered.all():
             (x, y), (west, south), (east, north) = places[blend.covered.argmin()], *self._corners
@@ -95,11 +95,12 @@ class Resource:
         return attrs.evolve(self, **{name: values * factor for name, values in speeds.items() if values is not None})
 
     def at_height(self, height_m: float, shear: float) -> Resource:
-        """With each point brought from its own height to this one."""
+        """The resource with each point's wind brought from its own height to `height_m` by a power law."""
         factors = (height_m / self.heights_m) ** shear
         if self.weibull_a is not None:
             return attrs.evolve(self, weibull_a=self.weibull_a * factors[:, None], heights_m=None)
-        # A table keeps its speeds, and each state's weight is shared between the two around its new speed.
+        # A frequency table keeps its speeds. Each state's weight is shared between the two speeds on either side of its
+        # new speed.
         order = np.argsort(self.speed_m_s)
         ones = np.eye(len(order))[:, order]
         shares = np.stack(
@@ -108,6 +109,7 @@ class Resource:
         return attrs.evolve(self, weight=self.weight @ shares, heights_m=None)
 
     def within(self, low: Array, high: Array) -> Resource:
+        """The resource cut to the box with these corners, or unchanged if fewer than two points would remain."""
         kept = ((self.points >= low) & (self.points <= high)).all(axis=1)
         fields = {field: values[kept] for field, values in self._fields.items() if len(values) > 1}
         fields |= {} if self.heights_m is None else {"heights_m": self.heights_m[kept]}

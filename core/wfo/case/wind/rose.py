@@ -12,7 +12,11 @@ from wfo.geometry.bearings import bearings
 
 @attrs.frozen(eq=False)
 class Rose:
-    """Wind states, one to an element. A direction is where the wind comes from."""
+    """The wind states on which a farm is scored, each with a direction, speed, weight and turbulence intensity.
+
+    Each array has one element for each state. A direction is where the wind comes from, and a weight is a share of the
+    time.
+    """
 
     direction_deg: Array = attrs.field(converter=bearings)
     speed_m_s: Array = attrs.field(converter=floats)
@@ -30,7 +34,7 @@ class Rose:
         return Rose(*(column[index] for column in attrs.astuple(self, recurse=False)))
 
     def within(self, turbine: Turbine) -> Rose:
-        """Without the states that add nothing: no weight, or no turbine running."""
+        """The rose without the states that add no energy: those with no weight, or outside the turbine's curve."""
         useful = (self.weight > 0) & (turbine.holds_ends | self.is_in_table(turbine))
         return self.take(useful) if useful.any() else self
 
@@ -38,4 +42,5 @@ class Rose:
         return turbine.is_in_table(self.speed_m_s)
 
     def lone_power_kw(self, turbine: Turbine) -> float:
+        """The mean power of one turbine with no wakes."""
         return float(self.weight @ turbine.power_at(self.speed_m_s))

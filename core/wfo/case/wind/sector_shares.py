@@ -1,4 +1,12 @@
-"""Sharing sectors among evenly spaced directions, and gathering states that fall together."""
+"""Spreading wind sectors over evenly spaced directions, and merging wind states that are alike.
+
+There are three rules for spreading a sector:
+- "centred" gives each direction the part of the sector that lies within half a step of it.
+- "linear" interpolates between the centres of neighbouring sectors.
+- "clockwise" gives equal shares to the directions in the sector, and one on an edge goes to the next sector clockwise.
+
+Where the directions are coarser than the sectors, every rule acts as "centred".
+"""
 
 from __future__ import annotations
 
@@ -10,11 +18,14 @@ from wfo.case.wind.sectors import Sectors
 from wfo.geometry.bearings import angle_from
 
 RULES = ("centred", "linear", "clockwise")
-SPEED_CELLS = 128  # Above any speed that a wind may have.
+SPEED_CELLS = 128  # The number of 1 m/s bins for each direction. It exceeds any speed that a wind may have.
 
 
 def shares(sectors: Sectors, count: int, rule: str) -> tuple[Array, Array]:
-    """The directions, and each sector's share in each: (sectors, directions), not yet summing to 1."""
+    """`count` evenly spaced directions, and each sector's share in each of them.
+
+    The shares have the shape (sectors, directions), and are not normalised to sum to 1.
+    """
     step, back, ahead = 360 / count, sectors.back[:, None], sectors.ahead[:, None]
     is_finer = step <= sectors.widths.min() or (sectors.width_deg is None and step <= np.median(sectors.widths))
     # Directions that line up with the sectors' centres leave every sector symmetric.
@@ -37,6 +48,7 @@ def shares(sectors: Sectors, count: int, rule: str) -> tuple[Array, Array]:
 
 
 def spread(states: Rose, sectors: Sectors, count: int, rule: str, turbulence_levels: int) -> Rose:
+    """A rose in which each state's weight is spread from its sector over `count` evenly spaced directions."""
     sector = np.unique(states.direction_deg, return_inverse=True)[1]
     directions, share = shares(sectors, count, rule)
     share /= share.sum(axis=1, keepdims=True)
@@ -51,9 +63,10 @@ def spread(states: Rose, sectors: Sectors, count: int, rule: str, turbulence_lev
 def gathered(
     directions: Array, direction: Array, speed: Array, weight: Array | None, turbulence: Array | None, levels: int = 2
 ) -> Rose:
-    """States for each direction and whole m/s, at their members' mean speed. `direction` indexes `directions`.
+    """Bin wind states or records by direction and whole m/s. Each bin takes the mean speed of its members.
 
-    Wakes are not linear in turbulence, so a cell gets two `levels` of it, not its mean.
+    `direction` has each member's index into `directions`. Wakes are not linear in turbulence, so by default a bin
+    becomes two states with different turbulence. With `levels` of 1, it becomes one state at the mean turbulence.
     """
     cell = np.multiply(direction, SPEED_CELLS, dtype=np.int64)
     cell += speed.astype(np.int8)
@@ -66,7 +79,8 @@ def gathered(
     bearing, cell_speed = directions[used // SPEED_CELLS], mean(speed).round(9)
     if turbulence is None or levels == 1:
         return Rose(bearing, cell_speed, total[used], 0 * bearing if turbulence is None else mean(turbulence).round(9))
-    # Two-point Gauss quadrature in the root of turbulence, which keeps its first three moments.
+    # The two levels are a two-point Gauss quadrature in the square root of turbulence. They keep the first three
+    # moments of that root.
     root = np.sqrt(turbulence)
     first, second, third = mean(root), mean(turbulence), mean(root * turbulence)
     variance = np.maximum(second - first**2, 0)
@@ -81,7 +95,7 @@ def gathered(
 
 
 def _merged(rose: Rose) -> Rose:
-    """Equal states as one."""
+    """The rose with states of equal direction, speed and turbulence merged into one."""
     rows = np.column_stack([rose.direction_deg, rose.speed_m_s, rose.turbulence])
     distinct, state = np.unique(rows, axis=0, return_inverse=True)
     return Rose(distinct[:, 0], distinct[:, 1], np.bincount(state.ravel(), rose.weight), distinct[:, 2])

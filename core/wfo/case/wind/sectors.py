@@ -1,4 +1,4 @@
-"""Finding the sectors behind a rose's directions, and the steps in which a vane reports."""
+"""Inferring the sectors that a rose's directions stand for, and the resolution at which a wind vane was recorded."""
 
 from __future__ import annotations
 
@@ -11,13 +11,16 @@ from wfo.base.arrays import Array
 from wfo.geometry.bearings import angle_from
 
 ROUNDING_DEG = 0.55  # Files round directions to whole degrees.
-FINEST_VANE_STEPS = 180
-ENOUGH_RECORDS = 200_000
+FINEST_VANE_STEPS = 180  # The most steps in a full circle that `vane_step` tries.
+ENOUGH_RECORDS = 200_000  # `vane_step` thins a longer series to at most this many records.
 WHOLE_DEGREES = np.arange(360.0)
 
 
 class Sectors(NamedTuple):
-    """Each reaches `back` anticlockwise and `ahead` clockwise of its centre. `width_deg` is None if they differ."""
+    """Wind sectors, each of which reaches `back` degrees anticlockwise and `ahead` clockwise of its centre.
+
+    `width_deg` is their common width, or None if their widths differ.
+    """
 
     centre: Array
     back: Array
@@ -26,9 +29,14 @@ class Sectors(NamedTuple):
 
     @classmethod
     def of(cls, centres: Array, width_deg: float | None = None) -> Sectors:
-        """From distinct, rising centres. Sectors of one width may leave some out; others meet half way."""
+        """The sectors around these centres, which must be distinct and ascending.
+
+        If the centres fit sectors of one width, some of those sectors may be missing. Otherwise each sector reaches
+        half way to the next centre.
+        """
         if width_deg is not None:
-            if math.isclose(len(centres) * width_deg, 360):  # Centres that a file rounded would leave cracks.
+            # Space a full circle's centres evenly, since a file's rounded centres would leave gaps between sectors.
+            if math.isclose(len(centres) * width_deg, 360):
                 centres = centres[0] + np.arange(len(centres)) * width_deg
             return cls._even(centres, width_deg)
         gaps = np.diff(centres, append=centres[0] + 360)
@@ -52,20 +60,24 @@ class Sectors(NamedTuple):
 
 
 def has_many_holes(centres: Array, width_deg: float) -> bool:
-    """Too many to be sectors with no wind: the sectors are wider there."""
+    """Whether sectors of this width would leave too many gaps to be explained as sectors with no wind.
+
+    If so, the sectors must be wider where the gaps are.
+    """
     holes = np.diff(centres, append=centres[0] + 360) > 1.5 * width_deg
     return bool(holes.sum() > max(1, len(centres) / 4))
 
 
 def snapped(degrees: Array, origin: float, step: float) -> Array:
+    """Each direction moved to the nearest of `origin`, `origin + step` and so on around the circle."""
     return np.asarray(origin + np.floor((degrees - origin) / step + 0.5) % round(360 / step) * step)
 
 
 def vane_step(direction_deg: Array) -> tuple[float, float]:
-    """The step in which directions were recorded and where one step lies; 1 degree from 0 if they are fine.
+    """The step in which directions were recorded, and its offset from north; (1, 0) if no coarser step shows.
 
-    It is the lattice that holds most records beyond what chance would put there, so rounding,
-    stray records and a change of vane do not hide it.
+    Each step that divides the circle is tried. The winner is the one whose multiples hold the most records beyond what
+    chance would put there, so rounding, stray records and a change of vane do not hide it.
     """
     counts = np.bincount(
         np.rint(direction_deg[:: 1 + len(direction_deg) // ENOUGH_RECORDS] * 20).astype(np.int32) % 7200
@@ -73,7 +85,8 @@ def vane_step(direction_deg: Array) -> tuple[float, float]:
     values, counts = np.flatnonzero(counts) / 20, counts[counts > 0].astype(float)
     if len(values) < 4:
         return 1.0, 0.0
-    counts[counts.argmax()] = np.sort(counts)[-2]  # A stuck vane, or calms written as north.
+    # Cap the commonest value, which may come from a stuck vane or from calms written as north.
+    counts[counts.argmax()] = np.sort(counts)[-2]
     records, best = counts.sum(), (0.3, 1.0, 0.0)
     whole_share = counts[values % 1 == 0].sum() / records
     for steps in range(4 if records >= 100 else 8, FINEST_VANE_STEPS + 1):
@@ -86,13 +99,17 @@ def vane_step(direction_deg: Array) -> tuple[float, float]:
         excess, used = counts[is_on].sum() / records - chance, len(np.unique(nearest[is_on]))
         is_sure = excess * math.sqrt(records / (chance * (1 - chance))) > 6
         is_used = used >= 4 and (2 * used >= steps or counts[is_on].sum() >= 5 * used)
-        if is_sure and is_used and excess > best[0] + 0.03:  # A finer lattice holds a coarser one's records too.
+        # A finer step also fits a coarser step's records, so it must be clearly better to replace it.
+        if is_sure and is_used and excess > best[0] + 0.03:
             best = excess, step, origin
     return best[1:]
 
 
 def _origin(degrees: Array, weight: Array, step: float) -> float:
-    """Where a lattice of this step fits best. Within rounding of north, or of half a step, it is there."""
+    """The offset from north at which multiples of `step` best fit the directions.
+
+    An offset that is within rounding error of zero, or of half a step, is taken as exactly that.
+    """
     origin = float(np.angle(weight @ np.exp(2j * np.pi * degrees / step))) / (2 * np.pi) * step
     plain = round(2 * origin / step) * step / 2
     is_rounded = not np.allclose(angle_from(snapped(degrees, origin, step), degrees), 0, atol=0.03)

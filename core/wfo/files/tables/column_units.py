@@ -1,4 +1,4 @@
-"""A column's unit, from wherever it is stated."""
+"""Finding a column's unit, which the user, the heading, the cells, another column or the preamble may state."""
 
 from __future__ import annotations
 
@@ -20,7 +20,8 @@ from wfo.files.tables.preamble import Preamble
 from wfo.files.text import fault
 
 NO_UNIT = {"", "1", "frac", "fraction", "dimensionless"}
-# A line is about a column if it has the column's name and these words alone. "Gust speed" is about something else.
+# A line above the header is about a column only if its subject has the column's name and no words but these. So "mean
+# wind speed" is about the speed column, and "gust speed" is not.
 FILLERS = (
     r"the|all|are|is|of|and|data|value|mean|average|avg|hourly|ten|minute|min|\d+|measured|given|reported|recorded"
     r"|wind|horizontal|water|seabed|air|turbine|electrical|output|grid|[xyz]|easting|northing|direction"
@@ -29,9 +30,10 @@ FILLERS = (
 
 @attrs.frozen(eq=False)
 class ColumnUnits:
-    """`said` is what the user stated after the file's name, as in `#unit=ft`.
+    """The statements about units that apply to one table.
 
-    `from_unit_columns` has, for a column's place, what another column such as `speed_unit` says of it.
+    `said` is what the user stated after the file's name, as in `#unit=ft`. `from_unit_columns` maps a column's place to
+    the unit that another column, such as `speed_unit`, states for it.
     """
 
     source: Path
@@ -40,12 +42,13 @@ class ColumnUnits:
     from_unit_columns: Mapping[int, Evidence]
 
     def of(self, found: Found, in_cells: str) -> str:
+        """The column's unit, or "" if none is stated. `in_cells` is the unit written after its numbers, if any."""
         evidence = self._evidence(found, in_cells)
         unit = evidence[0].value if evidence else ""
         return "" if unit in NO_UNIT else unit
 
     def account_for(self, found: Found, in_cells: str) -> None:
-        """Refuse a unit that the column does not know, and say where the unit came from."""
+        """Raise if the column cannot have its stated unit, and record in the account where the unit came from."""
         column, heading, unit = found.column, found.heading.text, self.of(found, in_cells)
         overrule = f"FILE#{column.keyword}_unit=UNIT"
         if unit and unit not in column.units:
@@ -71,7 +74,7 @@ class ColumnUnits:
             )
 
     def _evidence(self, found: Found, in_cells: str) -> list[Evidence]:
-        """The strongest first."""
+        """Every statement of the column's unit, with the most trusted first."""
         column, heading = found.column, found.heading
         place = "the lines on its channel" if self.preamble.description(heading.text) else "its heading"
         evidence = [
@@ -90,9 +93,9 @@ class ColumnUnits:
 def read_unit_columns(
     source: Path, headings: Sequence[str], found: Sequence[Found], sample: Callable[[int], set[str]]
 ) -> dict[int, Evidence]:
-    """What columns such as `unit` or `speed_units` state, by the place of the column that they are about.
+    """The units that columns such as `unit` or `speed_units` state, keyed by the place of the column they describe.
 
-    `sample` gives the distinct cells at a place.
+    `sample(place)` returns a sample of a column's distinct cells.
     """
     stated: dict[int, Evidence] = {}
     for place, heading in enumerate(headings):
@@ -103,7 +106,8 @@ def read_unit_columns(
         unit = units.spelled(min(cells))
         able = [one for one in found if unit in one.column.units]
         if name[1] is None:
-            # Places and sizes are all lengths, so a length goes with the nearest column of numbers on its left.
+            # Coordinates and sizes are all lengths, so a unit of length could belong to any of them. It is given to the
+            # nearest column of numbers on its left, and to that column's family.
             left = (one for one in range(place - 1, -1, -1) if any(map(split_cell, sample(one))))
             owners = _with_its_family(next(left, None), able) if unit in units.LENGTHS else able
         elif any(same_heading(name[1], other) for other in headings):
@@ -130,6 +134,7 @@ def _with_its_family(place: int | None, found: list[Found]) -> list[Found]:
 
 
 def _speaks_of(column: Column) -> Callable[[str], bool]:
+    """A test of whether a phrase, such as "mean wind speeds", is about this column."""
     plain = attrs.evolve(column, named=None)
 
     def names(text: str) -> bool:

@@ -22,26 +22,29 @@ _HEIGHT = re.compile(
     r"(?<![\d.])(?P<number>\d{2,3}[_p]\d(?!\d)|\d+(?:[.,]\d+)?)[ _]?"
     r"(?i:(?P<unit>met(?:er|re)s?|m(?!in|ax|ean|p[sh]|/s|s(?-i:\b|_)(?<=(?-i:s)))|cm|ft|feet))"
 )
-# What tells one of a turbine's curves from the others: an air density, or an operating mode.
+# The part of a heading that tells a turbine's curves apart: an air density, or an operating mode.
 _VARIANT = re.compile(r"(?:at |@ ?)?[(\[]?(?:[01][.,]\d{1,4} ?kg ?/ ?m\^?[3³]|(?i:(?<![a-z])mode[ _]?\d++))[)\]]?")
-_GROUP = re.compile(r"(?i)^(?:position|location|[ck]oordinate[ns]?|geo\w{0,20}|standort|lage) ?:")  # "Position: Lat"
+# A prefix that groups columns, as in "Position: Lat".
+_GROUP = re.compile(r"(?i)^(?:position|location|[ck]oordinate[ns]?|geo\w{0,20}|standort|lage) ?:")
 _METRES_IN = {"cm": 0.01, "ft": 0.3048, "feet": 0.3048}
+# A coordinate system's name within a heading, such as "utm32n".
 _SYSTEM = r"(?:(?:utm|zone|wgs|etrs|epsg|nad|gda|mga|ed)\d*+[a-z]?){0,4}"
 LONGEST_HEADING = 200
 
 
 @attrs.frozen(eq=False)
 class Column:
-    """A column to look for.
+    """A column for `read_table` to look for, with the headings and units that it may have.
 
-    `names` are its spellings, separated by spaces, in lower case with no punctuation; `vague`
-    ones count only if none of those is there. `units` maps each unit, spelled likewise, to the
-    factor that converts it. `words` maps text that may stand for a number to that number.
+    `key` is the name under which the table gives it. `names` are its possible headings, separated by spaces, in lower
+    case with no punctuation. The headings in `vague` count only if none of `names` is present. `units` maps each unit,
+    spelled in the same way, to the factor that converts it to wfo's unit. `words` maps text that may stand for a number
+    to that number.
 
-    `recognise` stands in for the names, and `parse` reads a cell that is not a plain number, or
-    gives None. A column that `repeats` may be there several times; see `Table.keys_of`. One that is
-    `incidental` does not help to find the header. Lines above the header may speak of it by a word
-    of its `family`. `named` is the heading that the user gave for it.
+    `recognise` is a function that matches headings in place of `names`. `parse` reads a cell that is not a plain
+    number, or returns None. A column that `repeats` may occur several times; see `Table.keys_of`. An `incidental`
+    column is not used to find the header. `family` has words by which lines above the header may refer to this column
+    and its relatives. `named` is the heading that the user gave for it.
     """
 
     key: str
@@ -67,14 +70,22 @@ class Column:
 
 
 class Heading(NamedTuple):
+    """A header cell that names a column, with the unit and the measurement height that it states.
+
+    `is_vague` marks a weak match, which is used only if the table has no clearer heading for the column.
+    """
+
     text: str
     is_vague: bool
-    unit: str  # Perhaps one that the column does not know.
+    unit: str  # Empty if none is stated. It may be a unit that the column cannot have.
     height_m: float | None
 
 
 def without_height(text: str) -> tuple[str, float | None]:
-    """A heading less any averaging period and any height with a unit, and that height in metres."""
+    """Split a heading into its remaining text and the height that it states, in metres (None if it has none).
+
+    A height counts only if it has a unit, as in "Speed 80 m". Any averaging period, such as "10 min", is removed too.
+    """
     text = _PERIOD.sub(" ", re.sub("(?i)(?<=\\d)[ _-]?min", "min", text[:LONGEST_HEADING]))
     if not (match := _HEIGHT.search(text)):
         return text, None
@@ -83,7 +94,10 @@ def without_height(text: str) -> tuple[str, float | None]:
 
 
 def heading_of(text: str, column: Column, description: str = "") -> Heading | None:
-    """What a header cell says, if it names this column. A `description` from above the header counts as part of it."""
+    """A header cell as a `Heading`, or None if it does not name this column.
+
+    A `description` from the lines above the header counts as part of the cell.
+    """
     text, described = text.strip(), f"{text} {description}".strip()
     if column.named is None:
         heading = _recognised(described, column)
@@ -99,7 +113,8 @@ def _recognised(text: str, column: Column) -> Heading | None:
         return None
     if column.recognise:
         return column.recognise(text)
-    if (plain := _GROUP.sub("", _VARIANT.sub("", text))) != text:  # A plainer heading goes before it.
+    # A heading with a variant or a group prefix counts as vague, so that one without is preferred.
+    if (plain := _GROUP.sub("", _VARIANT.sub("", text))) != text:
         heading = _recognised(plain, column)
         return heading and heading._replace(is_vague=True)
     for rest, height in dict.fromkeys([without_height(text), (text, None)]):
@@ -115,12 +130,12 @@ def _recognised(text: str, column: Column) -> Heading | None:
 
 
 def _loses_letters(text: str) -> bool:
-    """Whether it has a bracket in another script, which `squeezed` would drop although it may be the unit."""
+    """Whether the text has non-Latin letters in brackets. `squeezed` would drop them, but they may be the unit."""
     return any(spelled(inner) != squeezed(inner) for inner in re.findall(r"[(\[]([^()\[\]]*+)", text))
 
 
 def _unit_in(bracket: str) -> str:
-    """What a heading has in brackets, less any coordinate system."""
+    """The unit in a heading's brackets, without the name of any coordinate system."""
     unit = in_brackets(bracket)
     return unit if unit in KNOWN else re.sub(f"^{_SYSTEM}", "", unit)
 

@@ -19,7 +19,7 @@ from wfo.files.text import fault
 
 SEPARATORS = (",", ";", "\t", "|", " ")
 HEADER_WITHIN_LINES = 1000
-MOST_SUBHEADINGS = 3
+MOST_SUBHEADINGS = 3  # Up to this many rows under the header may hold heights, units or statistics.
 # What a logger writes under a heading to say that the column is not a mean.
 STATISTICS = {"std", "sd", "max", "min"}
 _LETTER = re.compile(r"[^\W\d_]")
@@ -28,13 +28,15 @@ _AMONG_SPACES = re.compile(r'"[^"]{0,999}+"|\S++(?:\s{1,9}+[(\[][^()\[\]]*+[)\]]
 
 
 class Header(NamedTuple):
-    line: int  # 0 if there is none.
+    line: int  # Counted from 1. It is 0 if the table has no header.
     separator: str
     cells: list[str]
     known: int = 0  # How many kinds of column it names.
 
 
 class Found(NamedTuple):
+    """A wanted column that the header has, and its place there."""
+
     place: int
     heading: Heading
     column: Column
@@ -54,7 +56,10 @@ def first_lines(data: bytes) -> list[str]:
 
 
 def named_header(head: list[str], columns: Sequence[Column]) -> Header | None:
-    """The line that names most of the columns, if any names two, or one that the user named."""
+    """The header: the line that names the most of the wanted columns.
+
+    A line must name at least two of them, or one whose heading the user gave. The result is None if no line does.
+    """
     telling = [column for column in columns if column.named or not (column.is_text or column.incidental)]
     by_user = {column.key for column in columns if column.named}
     sensors = Preamble.of(head) if any(line[:9].lower().lstrip("# ").startswith("channel") for line in head) else None
@@ -106,7 +111,7 @@ def _if_garbled(line: str) -> str:
 
 
 def numbered_header(head: list[str]) -> Header | None:
-    """For a table that begins with its data: headings 1, 2, 3 and so on."""
+    """A stand-in header, with the headings 1, 2, 3 and so on, for a table that begins with its data."""
     first_row = next((line for line in head if line.strip() and not line.startswith("#")), "")[:50_000]
     for separator in (";", "\t", ",", "|", " "):
         cells = split_line(first_row, separator)
@@ -116,7 +121,7 @@ def numbered_header(head: list[str]) -> Header | None:
 
 
 def guessed_places(path: Path, header: Header, head: list[str], keys: Sequence[str]) -> dict[str, str]:
-    """The first columns of numbers, one for each key. A column that counts the rows is passed over."""
+    """For a table with no header, assign the keys to its first numeric columns. A row counter is skipped."""
     rows = [split_line(line, header.separator) for line in head[:50] if line.strip() and not line.startswith("#")]
     rows = [row for row in rows if len(row) == len(header.cells)]
     columns = dict(zip(header.cells, zip(*rows, strict=True), strict=False))
@@ -125,7 +130,8 @@ def guessed_places(path: Path, header: Header, head: list[str], keys: Sequence[s
         counts = list(map(int, columns[numeric[0]]))
         if all(0 < later - earlier < 10 for earlier, later in itertools.pairwise(counts)):
             is_beside_coordinates = all(re.match(r"-?\d{5}|-?\d+[.,]\d{4}", cell) for cell in columns[numeric[1]])
-            numeric = numeric[1:] if counts[0] <= 1 or is_beside_coordinates else []  # 3, 4, 5 may as well be data.
+            # A column that runs 3, 4, 5 may be a row counter or data, so then no guess is made.
+            numeric = numeric[1:] if counts[0] <= 1 or is_beside_coordinates else []
     if len(numeric) < len(keys):
         return {}
     places = dict(zip(keys, numeric, strict=False))
@@ -142,7 +148,11 @@ def _is_plain_number(cell: str) -> bool:
 
 
 def heights_above(header: Header, head: list[str]) -> tuple[Header, dict[int, float]]:
-    """Each place's height, from a row above the header in which "100 m" spans its sensors, as merged cells do."""
+    """Read measurement heights from the row above the header, where one "100 m" spans several columns.
+
+    Merged cells are saved in this way. Returns the header, with its empty cells filled from that row, and the height
+    for each place.
+    """
     above = split_line(head[header.line - 2], header.separator) if header.line > 1 else []
     if len(above) > len(header.cells) or len(heights := _heights_in(above)) < 2:
         return header, {}
@@ -154,7 +164,7 @@ def heights_above(header: Header, head: list[str]) -> tuple[Header, dict[int, fl
 
 
 def _heights_in(row: list[str]) -> dict[int, float]:
-    """Those cells that hold a height with its unit, and nothing else."""
+    """The height in metres, by place, of each cell that holds a height with its unit and nothing else."""
     parts = {place: without_height(cell) for place, cell in enumerate(row)}
     return {place: height for place, (rest, height) in parts.items() if height and not rest.strip()}
 
@@ -167,7 +177,10 @@ def find_columns(
     preamble: Preamble,
     heights_m: dict[int, float],
 ) -> tuple[dict[str, Found], int]:
-    """The columns by key, and the last line of the header with any rows of heights, units and statistics below it."""
+    """The wanted columns that are present, by key, and the number of the header's last line.
+
+    The header includes any rows of heights, units and statistics directly below it.
+    """
     found, last = _matched(path, header, header.cells, columns, preamble, strict=False), header.line
     names, units = list(header.cells), [""] * len(header.cells)
     below = ((number, split_line(line, header.separator)) for number, line in enumerate(head[last:], last + 1))

@@ -27,13 +27,15 @@ GAP_SPELLINGS = sorted({spelling for gap in GAPS for spelling in (gap, gap.upper
 
 
 class CellSpansLinesError(Exception):
-    """Lines are not rows here."""
+    """A quoted cell runs over several lines, so the file cannot be read as one row to a line."""
 
 
 class Block(NamedTuple):
+    """A run of whole lines, from byte `start` to byte `end` of the file, that is parsed in one call."""
+
     start: int
     end: int
-    left_out: Array  # Its lines that are no rows.
+    left_out: Array  # The indices of the block's lines that are not rows of data.
     first_row: int
 
 
@@ -149,14 +151,15 @@ class LongRows:
             marks &= ~quoted ^ (text == QUOTE) if self._separator == " " else ~quoted
             doubtful = quoted[np.maximum(ends - 1, 0)] | np.append(False, quoted[np.maximum(ends[:-1] - 1, 0)])
         places = np.append(np.flatnonzero(marks), len(text))
-        first = np.arange(len(begins)) * (self._width - 1)  # If every line has as many as it should.
+        # The index of each line's first separator, if every line has the right number of them.
+        first = np.arange(len(begins)) * (self._width - 1)
         is_even = len(places) - 1 == len(begins) * (self._width - 1)
         if not (is_even and (places[first] >= begins).all() and (places[first + self._width - 2] < ends).all()):
             first = np.searchsorted(places, begins)
         counts = np.diff(first, append=len(places) - 1)
         if self._separator == " ":
             doubtful |= counts != self._width
-        else:  # Or all but the first cell are empty.
+        else:  # A line is doubtful if it has the wrong number of cells, or if all but its first are empty.
             doubtful |= (counts != self._width - 1) | (ends - places[first] == self._width - 1)
         opening = text[np.minimum(begins + (text[begins] == QUOTE), len(text) - 1)]
         for row in np.flatnonzero(((opening < ord("0")) | (opening > ord("9"))) & ~doubtful).tolist():

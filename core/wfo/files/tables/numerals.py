@@ -7,14 +7,14 @@ import unicodedata
 from collections.abc import Iterable
 
 GAPS = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "nil", "missing"}
-UNWORKED = "formula@"  # Before the address of a workbook's cell whose formula has no stored value.
+UNWORKED = "formula@"  # A workbook's formula with no stored value is read as this prefix and the cell's address.
 _CELL = re.compile(r"(?P<number>[-+]?[.,]?\d[\d.,' \u2019]*+(?:e[-+]?\d++)?)\s*+(?P<unit>[^\d\s.,+-].*)?")
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # A thousand and more, or a little over one?
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # In 1,234 or 1.234, the mark may be a decimal or a thousands mark.
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>\D)\d{3}(?:(?P=mark)\d{3})*")
 
 
 def split_cell(cell: str) -> tuple[str, str] | None:
-    """A cell's digits and whatever unit follows them."""
+    """A cell's number, as text, and whatever unit follows it; None if the cell is not of that form."""
     match = _CELL.fullmatch(unicodedata.normalize("NFKC", cell).lower().replace("\u2212", "-").lstrip("'"))
     return (match["number"].strip(), match["unit"] or "") if match else None
 
@@ -29,7 +29,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 
 def to_number(digits: str, decimal_mark: str | None) -> float:
-    """Raises ValueError, with the reason, if the digits are malformed or ambiguous."""
+    """Convert digits to a number. Raises ValueError, with the reason, if they are malformed or ambiguous."""
     if not _EITHER.fullmatch(digits):
         decimal_mark = next(iter(decimal_marks([digits])), ".")
     elif decimal_mark is None:

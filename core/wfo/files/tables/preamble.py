@@ -1,7 +1,10 @@
-"""What the lines above a table's header state: units, heights, a density, a coordinate system, a code for gaps.
+"""The preamble: the lines above a table's header, which may state units, heights, a coordinate system and more.
 
-Programs write such a fact as `key: value`, `key = value`, cells side by side, a row of keys over a row of values,
-or a short sentence. All come to a `Statement`, which counts only if its whole key is one that is asked for.
+Programs write such a fact as `key: value`, `key = value`, cells side by side, a row of keys over a row of values, or a
+short sentence. Each form is parsed into a `Statement`, which is used only if its whole key matches one that a reader
+asks for.
+
+A data logger describes each of its sensors in a block of lines, and calls the sensor's column a channel.
 """
 
 from __future__ import annotations
@@ -19,13 +22,14 @@ from wfo.files.evidence import Evidence
 
 LONGEST_LINE = 400  # Anything longer is a licence or a list of settings.
 UNIT_WORDS = {"unit", "units", "einheit", "einheiten", "unite", "unidad"}
+# A statement of units with one of these subjects applies to every column.
 EVERY_COLUMN = {"", "all", "values", "all values", "data", "all data", "si", "metric", "imperial", "english"}
 _NUMBER = re.compile(r"[-+]?\d++(?:[.,]\d++)?")
 _IN_A_UNIT = re.compile(
     r"(.+?)(?: (?:are|is|given|measured)){0,2} (?:in |[(\[])([^()\[\]]{1,30}?)[)\]]?"
     r"(?:,? (?:measured )?(?:at|above|below|relative to) .*)?"
 )
-_MODEL = re.compile(r"\d{3}")  # In "Speed unit: P2546A", the unit is the instrument.
+_MODEL = re.compile(r"\d{3}")  # An instrument's model number. In "Speed unit: P2546A", "unit" means the instrument.
 _CHANNEL = re.compile(r"(?i)ch(?:annel)?[ _]?(\d{1,3})(?!\d)")
 _NO_DATA = (
     r"(?:missing|no ?data|null|fill(?= )|invalid|gaps?|error)(?: (?:data|values?|records?|code|marker|flag|indicator"
@@ -35,7 +39,10 @@ _CALLED_A_CODE = r"no ?data|fill|code|marker|value$| (?:are|is|as|to|by|with)$"
 
 
 class Statement(NamedTuple):
-    """`key` is lower-case words. A logger lists its sensors in blocks, each of which is about one `channel`."""
+    """One key and its value from the preamble.
+
+    `key` is in lower-case words. `channel` is set if the line is in a logger's block about one channel.
+    """
 
     line: int
     key: str
@@ -61,11 +68,14 @@ class Preamble:
         return cls(lines, statements)
 
     def text(self, key: str) -> Evidence | None:
-        """The first value whose key is this pattern."""
+        """The value of the first statement whose key matches the regular expression `key`."""
         return next((Evidence.of_file(one.value, f"line {one.line}") for one in self._with(key, None)), None)
 
     def quantity(self, key: str, factors: Mapping[str, float], heading: str = "") -> Evidence | None:
-        """A number in wfo's unit, if the lines agree on it. With a `heading`, it is that of its logger channel."""
+        """The number stated for `key`, in wfo's unit; None if no line states it, or if lines disagree.
+
+        With a `heading`, only the block about that column's logger channel is searched.
+        """
         if heading and _channel_of(heading) is None:
             return None
         found = {
@@ -79,7 +89,10 @@ class Preamble:
         return Evidence.of_file(value, f"line {line}")
 
     def search(self, pattern: str) -> list[Evidence]:
-        """Wherever it stands, for what can mean only one thing, such as an EPSG code. The value is the first group."""
+        """The first group of every match of a regular expression, anywhere in the preamble.
+
+        Use it for text that can mean only one thing, such as an EPSG code.
+        """
         return [
             Evidence.of_file(match[1], f"line {number}")
             for number, line in enumerate(self.lines, 1)
@@ -87,7 +100,10 @@ class Preamble:
         ]
 
     def nodata(self) -> list[float]:
-        """Codes for a gap: negative, all nines, or called a code, since "Missing values: 12" may be a count."""
+        """The numbers that the preamble declares as codes for a missing value.
+
+        "Missing values: 12" may be a count, so a number is taken only if it is negative, all nines, or called a code.
+        """
         return [
             float(match[0].replace(",", "."))
             for one in self._with(_NO_DATA, None)
@@ -96,7 +112,7 @@ class Preamble:
         ]
 
     def description(self, heading: str) -> str:
-        """What a channel's block says of its sensor, if the heading is only the channel's number and a statistic."""
+        """What the preamble says of a channel's sensor, for a heading such as "Ch1Avg" that says little itself."""
         if not re.fullmatch(rf"{_CHANNEL.pattern}[ _]?[a-z]{{0,4}}", heading):
             return ""
         said = {one.key: one.value for one in self._with("description|type|sensor|units?", _channel_of(heading))}
@@ -126,9 +142,9 @@ class Preamble:
         return [Evidence.of_file(unit, f"line {line}") for level, line, unit in candidates if level == closest]
 
     def mention(self, known: Mapping[str, float], is_about: Callable[[str], bool]) -> Evidence | None:
-        """A unit other than wfo's own that stands somewhere in a remark. It decides nothing.
+        """The first mention of one of the `known` units other than wfo's own. It serves only for a warning.
 
-        Two letters, such as "ft", may be anything, so they count only beside a word about the column.
+        Two letters, such as "ft", may mean anything, so they count only in a line that has a word about the column.
         """
         for number, line in enumerate(self.lines, 1):
             for before, word in itertools.pairwise(["", *re.split(r"[\s,;:=()\[\]]+", line)]):
@@ -164,8 +180,8 @@ def _cells(line: str) -> list[str]:
 
 
 def _pairs(line: str) -> Iterator[tuple[str, str]]:
-    """Every way to read a line as keys and values. The wrong ways give keys that no one asks for."""
-    if line.count("=") > 1:  # Lat=-31.4  Lon=23.2  Hub-Height=140
+    """Every way to read a line as keys and values. Wrong readings are harmless, since nothing asks for their keys."""
+    if line.count("=") > 1:  # As in "Lat=-31.4  Lon=23.2  Hub-Height=140".
         yield from re.findall(r"(?<![^\s,;])([^\s=,;]++) ?= ?([^\s=,;]++(?: (?:m|ft)\b)?)", line)
     yield from _sentence(line)
     cells = list(filter(None, _cells(line)))
@@ -190,7 +206,7 @@ def _sentence(text: str) -> Iterator[tuple[str, str]]:
 
 
 def _by_subject(key: str, value: str) -> Iterator[tuple[str, str]]:
-    """A list such as "Units: speed km/h; depth ft" makes a statement about each thing that it names."""
+    """Split a list such as "Units: speed km/h; depth ft" into a key and a value for each thing that it names."""
     clauses = [clause.split() for clause in re.split("[;,]", value)] if _words(key) in UNIT_WORDS else []
     statements = []
     for words in filter(None, clauses):
@@ -209,7 +225,7 @@ def _under_keys(above: str, line: str) -> Iterator[tuple[str, str]]:
 
 
 def _quantity(text: str, factors: Mapping[str, float]) -> float | None:
-    """A number at the start, with one of these units or with none."""
+    """The number that the text starts with, in wfo's unit. None if it has a unit that is not in `factors`."""
     if not (number := _NUMBER.match(text)):
         return None
     rest = text[number.end() :].split()
@@ -220,6 +236,6 @@ def _quantity(text: str, factors: Mapping[str, float]) -> float | None:
 
 
 def _units_in(value: str, is_list: bool) -> list[str]:
-    """The value itself, and what it has in brackets or after "in"; each of its words too, if it lists units."""
+    """The parts of a value that may be units: all of it, any text in brackets or after "in", and a list's words."""
     parts = [value, *re.findall(r"(?:[(\[](?:in )?|\bin )([^()\[\]]++)", value)]
     return [units.spelled(part) for part in parts + re.split(r"[\s,;]+", value) * is_list]

@@ -33,7 +33,7 @@ from wfo.files.tables.table import SAMPLE_ROWS, Table
 from wfo.files.tables.workbooks import WORKBOOKS, sheets_of
 from wfo.files.text import fault, read_utf8, suffix_of
 
-LONG_BYTES = 2**21  # From here on, pandas repays the time that it takes to load.
+LONG_BYTES = 2**21  # A file of this size or more is parsed by pandas, whose speed then repays its import time.
 
 
 def read_table(
@@ -45,10 +45,11 @@ def read_table(
     about: str = "",
     keywords: Collection[str] = (),
 ) -> Table:
-    """Find these columns in a text table or a workbook. `unnamed` are the keys of a table that has no header.
+    """Read a text table or a workbook, and find the given columns in it.
 
-    `pick` names a sheet, columns, units and the rows to keep; the values that it gives to `keywords` go to
-    `Table.said`. If it names no sheet and several would do, the one whose name holds a word of `about` is taken.
+    If the table has no header, its first numeric columns are taken as the keys in `unnamed`. `pick` names a sheet,
+    columns, units and the rows to keep. Any value that it gives for one of the `keywords` goes to `Table.said`. If it
+    names no sheet and several would do, the one whose name holds a word of `about` is taken.
     """
     pick = pick or Pick()
     # Rows are never picked by a word in a column of numbers, so `#x=Rechtswert` must name a heading. Such names are
@@ -113,7 +114,7 @@ def _header(
     pick: Pick,
     early_names: dict[str, str],
 ) -> tuple[Header, dict[str, str]]:
-    """The header, and the heading of each column that the user named, or that is guessed for lack of a header."""
+    """The header, and a map from key to heading for the columns that the user named or that had to be guessed."""
     header = named_header(head, _with_names(columns, early_names))
     by_number = _headings_in(pick, columns, lambda _, value: value.isdecimal())
     if header is None and not early_names:
@@ -129,7 +130,8 @@ def _header(
         for column in (column for column in columns if is_place and column.answers_to(keyword)):
             place = int(values[-1]) - 1
             if column.key not in named and (not cells[place] or header.cells.count(cells[place]) > 1):
-                cells[place] = f"{cells[place]} #{place + 1}".strip()  # Its heading alone would not tell which it is.
+                # The heading is empty or repeated, so the column's number is added to make it unique.
+                cells[place] = f"{cells[place]} #{place + 1}".strip()
             named.setdefault(column.key, cells[place])
     return header._replace(cells=cells), early_names | named
 

@@ -1,4 +1,4 @@
-"""The rows below a table's header, less its comments, notes and totals."""
+"""The rows of data below a table's header, without its comments, notes and totals."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from wfo.files.tables.numerals import GAPS
 from wfo.files.text import fault
 
 SUMMARY_WORDS = {"total", "totals", "sum", "mean", "average", "all"}
-# Not every line that starts with #: "#1" is a turbine's name, and "#REF!" a spreadsheet's error.
+# Not every line that starts with # is a comment: "#1" is a turbine's name, and "#REF!" a spreadsheet's error.
 COMMENT = re.compile(r"#++\s|#{3,}|#[^\da-z]*+[a-z]\D*+$|```")
 
 
@@ -34,9 +34,11 @@ class CellReader(NamedTuple):
 
 
 class Rows(Protocol):
+    """A table's rows of data. `ListedRows` serves short files, and `LongRows` long ones."""
+
     @property
     def lines(self) -> Array:
-        """Each row's line in the file."""
+        """Each row's line number in the file."""
 
     def cells(self, place: int, rows: Array) -> list[str]: ...
 
@@ -45,7 +47,10 @@ class Rows(Protocol):
 
 @attrs.define
 class Sieve:
-    """Tells rows of data from whatever else stands among them. `numeric` are the places of numbers."""
+    """Separates rows of data from comments, notes, totals and repeated headers, and counts what it leaves out.
+
+    `numeric` has the places of the columns that hold numbers.
+    """
 
     path: Path
     header: Header
@@ -55,7 +60,10 @@ class Sieve:
     repeated_headers: int = 0
 
     def is_comment(self, line: str) -> bool:
-        """A cell too narrow for its number shows as ####, and is no comment if values follow it."""
+        """Whether the line is a comment, in which case it is counted.
+
+        A spreadsheet shows a number that is too wide for its cell as ####. That is no comment if more cells follow.
+        """
         found = bool(COMMENT.match(line)) and not re.match(r"#++[,;\t]", line)
         self.comments += found
         return found
@@ -94,7 +102,7 @@ class Sieve:
         return self.header.separator == " " and len(row) > 2 and not any(map(str.isdigit, "".join(row)))
 
     def _is_note(self, row: list[str]) -> bool:
-        """A line of prose in the first cell, a row of totals, or something that stands beside the table."""
+        """Whether the row is prose in the first cell, a row of totals, or only cells that have no heading."""
         if not any(cell for cell, heading in zip(row, self.header.cells, strict=False) if heading):
             return True
         first = next(filter(None, row))

@@ -25,14 +25,15 @@ from wfo.files.tables.workbooks import WITHOUT_FORMATS
 from wfo.files.text import fault, suffix_of
 
 SAMPLE_ROWS = 5000
-DOUBTFUL = "?"  # In place of a decimal mark.
+DOUBTFUL = "?"  # Stands for the decimal mark of a column in which a point may be a thousands mark.
 
 
 @attrs.frozen(eq=False, slots=False)
 class Table:
-    """The columns that were found, by key. `source` names the file, and the sheet if it has several.
+    """A table that `read_table` has read, which gives each column by its key as text or as checked numbers.
 
-    `preamble` is what the lines above the header state, and `said` what the user stated after the file's name.
+    `source` names the file, and the sheet if it has several. `preamble` is what the lines above the header state, and
+    `said` is what the user stated after the file's name, as in `#unit=ft`.
     """
 
     path: Path
@@ -68,7 +69,7 @@ class Table:
         return key in self and self._found[key].column.named is not None
 
     def next_to(self, key: str) -> tuple[str, list[str]]:
-        """The heading and the cells of the column on this one's right, which are empty if there is none."""
+        """The heading and the cells of the column to the right of this one. Both are empty if there is none."""
         place = self._found[key].place + 1
         if place == len(self._header.cells):
             return "", []
@@ -78,14 +79,17 @@ class Table:
         return attrs.evolve(self, found={key: found for key, found in self._found.items() if key not in keys})
 
     def keys_of(self, key: str) -> list[str]:
-        """The keys under which a column that repeats was found."""
+        """The keys of every occurrence of a column that `repeats`, such as "speed" and "speed 2"."""
         return [name for name, found in self._found.items() if found.column.key == key]
 
     def take(self, rows: Array | list[int]) -> Table:
         return attrs.evolve(self, kept=self._in_file(np.arange(len(self))[rows]))
 
     def with_column(self, key: str, column: Column, heading: Heading | str | None = None) -> Table:
-        """With the column of this key read another way; or with the one of that heading under this key."""
+        """A copy of the table in which `key` is read as `column` describes.
+
+        With a `heading`, the key refers to the column under that heading. Otherwise it keeps its present column.
+        """
         if isinstance(heading, str):
             heading = Heading(heading, False, "", None)
         if heading is None:
@@ -122,7 +126,7 @@ class Table:
         return {name: self._rows.cells(place, rows) for place, name in enumerate(self._header.cells) if name}
 
     def cells(self, heading: str, rows: Array) -> list[str]:
-        """Those of any column, recognised or not."""
+        """The cells in these rows of the column with this heading, whether or not it was recognised."""
         return self._rows.cells(self._header.cells.index(heading), self._in_file(rows))
 
     def unit(self, key: str) -> str:
@@ -131,7 +135,7 @@ class Table:
         return self._units.of(self._found[key], self._unit_of_cells(key))
 
     def nodata(self) -> tuple[float, ...]:
-        """The codes for a gap that the user or the preamble states."""
+        """The codes for a missing value that the user or the preamble states."""
         said = self.said.get("nodata")
         if said is None:
             return tuple(self.preamble.nodata())
@@ -156,7 +160,8 @@ class Table:
         self._units.account_for(found, self._unit_of_cells(key))
         self.prepare([key])
         values = self._parsed[self._identity(key)][slice(None) if self._kept is None else self._kept]
-        codes = tuple(code for code in self.nodata() if gaps or code)  # Where there can be no gap, 0 is a value.
+        # In a column that may have no missing values, 0 is a value even if it is declared as a code.
+        codes = tuple(code for code in self.nodata() if gaps or code)
         values = Encoding(nodata=codes, unit=found.column.units.get(unit, 1.0)).decoded(values)
         self._refuse_bare_among_percent(key)
         if unit == "pct" and self._may_show_fractions_as_percent(key, values):
@@ -180,14 +185,20 @@ class Table:
         return np.asarray(values)
 
     def _refuse_bare_among_percent(self, key: str) -> None:
-        """Other units may stand in the first cell alone. But 0.08 among cells of 8 % may well be the same share."""
+        """Raise if a column's first cell has a % sign and a later one has none.
+
+        Other units may be written in the first cell alone. But 0.08 among cells of "8 %" may well mean 8 % too.
+        """
         if self._unit_of_cells(key) == "pct" and not self.headings[key].unit:
             for row, cell in enumerate(self.text(key, SAMPLE_ROWS)):
                 if (parts := split_cell(cell)) and not parts[1] and parts[0].strip("0.,"):
                     raise self.fault(row, key, "has no % sign, as the cells above it have. Write all alike")
 
     def _may_show_fractions_as_percent(self, key: str, values: Array) -> bool:
-        """Frequencies that add up to 100 are in percent, however small each is."""
+        """Whether a column headed as percent seems to store fractions, in a workbook whose formats wfo cannot see.
+
+        Frequencies that add up to 100 really are in percent, however small each is.
+        """
         if suffix_of(self.path) not in WITHOUT_FORMATS or any(name.endswith("unit") for name in self.said):
             return False
         return bool(np.nanmax(values, initial=0) <= 0.01 and not (key == "frequency" and np.nansum(values) > 0.5))
@@ -218,7 +229,7 @@ class Table:
         return CellReader(mark, number)
 
     def _number(self, cell: str, key: str, unit: str, mark: str | None) -> float:
-        """Raises ValueError, with the reason."""
+        """One cell as a number in the column's stated unit. Raises ValueError, with the reason, if it is not one."""
         if mark == "." and "_" not in cell:
             try:
                 return float(cell)
@@ -237,7 +248,7 @@ class Table:
         parts = split_cell(cell)
         if parts is None or (parts[1] and column.units.get(spelled(parts[1])) != factor):
             raise ValueError("is not a number" if parts is None else "is not a number in the column's unit")
-        # With no other evidence, a point is a decimal mark, and so is a comma between semicolons.
+        # With no other evidence, a point is a decimal mark, and so is a comma in a file separated by semicolons.
         usual = "." if "," not in parts[0] else "," if self._header.separator == ";" else None
         return to_number(parts[0], None if mark == DOUBTFUL else mark or usual)
 
@@ -246,6 +257,6 @@ class Table:
         for keys in ([key], numeric):
             if marks := decimal_marks({cell for name in keys for cell in self.text(name, SAMPLE_ROWS)}):
                 return marks.pop() if len(marks) == 1 else None
-        # Between semicolons, 673 and then 1.069 may well be German for a thousand and more.
+        # In a file separated by semicolons, a column with both 673 and 1.069 may well be German, and mean 1069.
         has_hundreds = any(cell.isdecimal() and len(cell) == 3 for cell in self.text(key, SAMPLE_ROWS))
         return DOUBTFUL if self._header.separator == ";" and has_hundreds else None

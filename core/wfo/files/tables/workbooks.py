@@ -1,7 +1,7 @@
-"""A spreadsheet's sheets as text, as they are shown, so that one reader serves every table.
+"""Turning a workbook's sheets into text, as a spreadsheet shows them, so that one reader serves every table.
 
-calamine reads every kind of workbook, and quickly. But it knows no cell formats, takes a formula that was never worked
-out for an empty cell, and fills the whole rectangle out to the furthest cell. A sheet of an .xlsx file in which any of
+The calamine library reads every kind of workbook, and quickly. But it ignores cell formats, reads a formula with no
+stored value as an empty cell, and fills the whole rectangle out to the furthest cell. An .xlsx file in which any of
 that matters is read by openpyxl instead.
 """
 
@@ -25,9 +25,11 @@ from wfo.files.tables.numerals import UNWORKED
 from wfo.files.text import LARGEST_FILE_BYTES, fault
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-WITHOUT_FORMATS = (".xlsb", ".xls", ".ods")
-SPARSE_BYTES_A_CELL = 4  # A cell takes some 30 bytes of XML, so a sheet with fewer than this is mostly empty.
-NUMBERED_COLUMNS = 64  # Further to the right, empty columns are closed up.
+WITHOUT_FORMATS = (".xlsb", ".xls", ".ods")  # In these, wfo cannot see cell formats, such as percent.
+# A filled cell takes some 30 bytes of XML, so a sheet with fewer bytes per cell than this is mostly empty.
+SPARSE_BYTES_A_CELL = 4
+# Up to here, empty columns are kept so that columns keep their numbers. Beyond, they are dropped.
+NUMBERED_COLUMNS = 64
 _UNWORKED_FORMULA = re.compile(rb"(?:</(?:\w{1,9}:)?f>|<(?:\w{1,9}:)?f [^<>]*/>)\s*+(?!<(?:\w{1,9}:)?v>[^<])")
 
 
@@ -64,9 +66,8 @@ def _needs_openpyxl(path: Path) -> bool:
 def _has_formats_with_units(styles: str) -> bool:
     in_use = styles.partition("cellXfs")[2]
     custom = map(html.unescape, re.findall(r'formatCode="([^"]*+)"', styles))
-    return bool(re.search(r'numFmtId="(?:9|10)"', in_use)) or any(
-        map(_unit_shown, custom)
-    )  # 9 and 10 are 0% and 0.00%.
+    # Excel's built-in formats 9 and 10 are 0% and 0.00%.
+    return bool(re.search(r'numFmtId="(?:9|10)"', in_use)) or any(map(_unit_shown, custom))
 
 
 def _is_sparse(xml: bytes) -> bool:
@@ -79,7 +80,8 @@ def _is_sparse(xml: bytes) -> bool:
 def _sheets_as_shown(path: Path, pick: Pick) -> Iterator[tuple[str, bytes]]:
     import openpyxl
 
-    with warnings.catch_warnings(action="ignore"), contextlib.ExitStack() as stack:  # It warns of what it cannot write.
+    # openpyxl warns of features that it could not write back, which do not matter for reading.
+    with warnings.catch_warnings(action="ignore"), contextlib.ExitStack() as stack:
         try:
             values, formulas = (
                 stack.enter_context(contextlib.closing(openpyxl.load_workbook(path, read_only=True, data_only=only)))
@@ -97,7 +99,7 @@ def _sheets_as_shown(path: Path, pick: Pick) -> Iterator[tuple[str, bytes]]:
 def _rows_as_shown(values: Any, formulas: Any) -> Iterator[dict[int, str]]:
     """Each row's cells by column. A formula with no stored value is marked, so that it is refused if needed."""
     for sheet in (values, formulas):
-        sheet.reset_dimensions()  # Or each row is as wide as the widest.
+        sheet.reset_dimensions()  # Without this, each row is padded to the width of the widest.
     for row, written in zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
         shown = {
             place: _as_shown(cell)
@@ -108,7 +110,7 @@ def _rows_as_shown(values: Any, formulas: Any) -> Iterator[dict[int, str]]:
 
 
 def _as_shown(cell: Any) -> str:
-    if (value := cell.value) is None:  # A formula gave an empty text, or was never worked out.
+    if (value := cell.value) is None:  # The cell's formula gave empty text, or was never calculated.
         return "" if cell.data_type == "str" else f"{UNWORKED}{cell.coordinate}"
     if isinstance(value, bool) or not isinstance(value, (int, float)):
         return _text(value)
@@ -118,13 +120,18 @@ def _as_shown(cell: Any) -> str:
 
 @functools.cache
 def _unit_shown(number_format: str) -> str:
-    """A bare % for a share that is shown times 100; a unit in quotes, as in 0.0 "mph"; or nothing."""
+    """The unit that a cell's number format shows, or "" if it shows none.
+
+    A percent format, which shows the stored number times 100, gives a bare %. A literal unit, as in the format 0.0
+    "mph", is returned in quotes.
+    """
     positive = number_format.partition(";")[0][:255]
     literals = r'"([^"]*+)"|\\(.)'
     if "%" in (digits := re.sub(literals, "", positive)):
         return "%"
     unit = "".join(map("".join, re.findall(literals, positive))).strip()
-    is_scaled = digits.strip().endswith(",")  # Shown in thousands, so the unit is not the stored number's.
+    # A final comma shows the number in thousands, so the unit does not apply to the stored number.
+    is_scaled = digits.strip().endswith(",")
     return f'"{unit}"' if units.spelled(unit) in units.KNOWN and not is_scaled else ""
 
 
@@ -138,4 +145,5 @@ def _text(cell: object) -> str:
     if not isinstance(cell, float):
         return re.sub(r'[\s"]+', " ", str(cell))
     text = repr(cell).removesuffix(".0")
-    return f"{text}0" if re.search(r"\.\d{3}$", text) else text  # 1.866 could pass for a thousand and more.
+    # Three decimals get a fourth, since the point in 1.866 could be read as a thousands mark.
+    return f"{text}0" if re.search(r"\.\d{3}$", text) else text

@@ -1,4 +1,6 @@
-"""From a draft whose files are read to a checked case.
+"""Turning a draft whose files have been read into a checked `Case`.
 
-Start with `case.py`. Each other module brings one part to the site: into its metres, its air, its hub height.
+Start with `case.py`. The other modules each adapt one part to the site: they project positions into its coordinate
+system, correct the turbine's curves to its air density, and bring the wind to hub height. `plausibility.py` checks the
+values.
 """

@@ -1,4 +1,4 @@
-"""A draft's cable types and network, brought onto the site."""
+"""Adding a draft's cable types, and any network that its layout's file has, to the site."""
 
 from __future__ import annotations
 

@@ -69,7 +69,11 @@ def build_case(draft: Draft) -> Case:
 
 
 def _out_of_feet(draft: Draft) -> Draft:
-    """wfo works in metres. So a system in feet goes to the files that are in it, and from there they go to UTM."""
+    """Prepare a draft whose coordinate system is in feet, since wfo works in metres.
+
+    The system is attached to each part that states none, and is removed from the draft. Those parts are then projected
+    to a system in metres, such as the site's UTM zone.
+    """
     crs = f"EPSG:{draft.crs}" if draft.crs and draft.crs.isdigit() else draft.crs
     if (feet := placed_in_feet(_shapes(draft), crs)) is None:
         return attrs.evolve(draft, crs=crs)
@@ -87,7 +91,11 @@ def _out_of_feet(draft: Draft) -> Draft:
 
 
 def _preferred_plugins(draft: Draft, site: Site) -> dict[str, str]:
-    """A case that has what only one model uses, and names none, gets that model."""
+    """The models that the case names, with defaults for the data that only one model uses.
+
+    Cable types, obstacles or several substations imply the cable model "network". Foundation costs imply the utility
+    "project".
+    """
     needs_network = bool(site.cable_types) or len(site.substations) > 1 or site.obstacles is not None
     implied = ({"cable": "network"} if needs_network else {}) | ({"utility": "project"} if site.foundations else {})
     return implied | dict(draft.plugins or {})
@@ -106,7 +114,7 @@ def _shapes(draft: Draft) -> list[Shape]:
 
 
 def _baseline(draft: Draft, site: Site, own: Placed) -> Placed:
-    """The turbines as given, if they are as many as are wanted; else a grid around the fixed ones."""
+    """The given turbines, if their number is the one wanted; otherwise a regular grid around the fixed ones."""
     wanted = len(own.points) if draft.turbines is None and len(own.points) else draft.turbines
     if wanted is None:
         raise InputError(f"{draft.name} has no layout. Give --turbines N, or a --layout.")

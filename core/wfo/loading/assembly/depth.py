@@ -16,20 +16,26 @@ from wfo.files.evidence import Evidence, Rank, settle
 from wfo.geometry.coordinates import LONGITUDE_LATITUDE, longitudes_near, system_named, transformed
 from wfo.loading.draft.soundings import DEEPEST_M, Soundings
 
-MARGIN_M = 500.0
-SAMPLES = 200  # Along each side of the site.
+MARGIN_M = 500.0  # Depths are read this far beyond the site.
+SAMPLES = 200  # To check the depths, the site is sampled on a grid with this many points along each side.
+# If more of the site than this is at exactly its greatest or least depth, that value may be a code for no data.
 SUSPECT_SHARE = 0.05
 
 
 def depth_on_site(found: Soundings, site_crs: str | None, farm: Any, turbines: Array, notes: list[str]) -> Depth:
-    """`farm` is the boundary, or what is known of the site's place, or None."""
+    """The water depth around the site, from a file's depths or elevations.
+
+    `farm` is a shapely geometry: the boundary, or an area around the turbines if there is none. If it is None, the
+    whole file is used.
+    """
     import shapely
 
     bounds = farm and farm.union(shapely.multipoints(turbines)).bounds
     with reopened_account("depth"):
         crs = _crs(found, site_crs)
         x, y, values = _window(found, crs, site_crs, bounds)
-        # Lifted clear of zero, so that elevations can be looked up before their sign is known.
+        # `Depth` treats values below zero as land. The values' sign is not yet known, so they are all shifted above
+        # zero for this look-up.
         lifted = values + 2 * DEEPEST_M
         depth = Depth(x=x, y=y, depth_m=lifted, source=found.source, crs=crs, site_crs=crs and site_crs)
         seen = (values if farm is None else depth.at(_samples(farm)) - 2 * DEEPEST_M).round(6)
@@ -49,16 +55,22 @@ def depth_on_site(found: Soundings, site_crs: str | None, farm: Any, turbines: A
 
 
 def _with_shore(depths: Array) -> Array:
-    """Heights on land tell where the shore is between two nodes. One value for all land is only a filler."""
+    """Keep the heights of land if they vary, since they locate the shore between two nodes.
+
+    A single value for all land is only a filler, and becomes NaN.
+    """
     has_terrain = len(np.unique(depths[depths <= 0])) > 1
-    # No height may be the very number that stands for no data.
+    # A true height must not equal the code for no data.
     return (
         np.where(depths == NO_DEPTH, NO_DEPTH - 1e-6, depths) if has_terrain else np.where(depths > 0, depths, np.nan)
     )
 
 
 def _sign(found: Soundings, seen: Array) -> int:
-    """-1 for elevations. Many files name their values wrongly, so a name counts only where both signs are seen."""
+    """The factor that turns the file's values into depths: -1 for elevations, and 1 for depths.
+
+    Many files name their values wrongly, so a guess from the name counts only if the site has values of both signs.
+    """
     below, above = np.count_nonzero(seen < 0), np.count_nonzero(seen > 0)
     stated, most = found.positive, "up" if below > above else "down"
     if not (below and above) and (stated is None or stated.rank is Rank.GUESS):
@@ -69,7 +81,7 @@ def _sign(found: Soundings, seen: Array) -> int:
 
 
 def _crs(found: Soundings, site_crs: str | None) -> str | None:
-    """The file's, if it is not the site's."""
+    """The file's coordinate system, or None if its coordinates can be used as the site's."""
     crs = found.crs or (LONGITUDE_LATITUDE if found.looks_geographic else None)
     if crs is None or (site_crs is not None and system_named(crs) == system_named(site_crs)):
         return None
@@ -80,7 +92,7 @@ def _crs(found: Soundings, site_crs: str | None) -> str | None:
     return crs if site_crs else None
 
 
-@functools.lru_cache(1)  # A range of counts builds the same site many times.
+@functools.lru_cache(1)  # Cached because a range of turbine counts builds the same site many times.
 def _window(
     found: Soundings, crs: str | None, site_crs: str | None, bounds: tuple[float, ...] | None
 ) -> tuple[Array, Array, Array]:

@@ -1,4 +1,4 @@
-"""Values that a format allows but nature does not: refused if impossible, named if unlikely."""
+"""Checks that input values make physical sense. Impossible ones are refused, and unlikely ones give a warning."""
 
 from __future__ import annotations
 
@@ -11,8 +11,10 @@ from wfo.base.errors import InputError, warn
 from wfo.case.case import Case
 from wfo.case.turbine import BETZ_LIMIT, Turbine
 
-SAME_SIZE = 0.03
-STATES_OF_A_CLIMATE = 20  # Fewer are chosen conditions, which may be as extreme as the user likes.
+SAME_SIZE = 0.03  # Two diameters, heights or ratings count as the same if they differ by at most this share.
+# A table with fewer wind states is taken as chosen test conditions, whose mean speed may be as extreme as the user
+# likes.
+STATES_OF_A_CLIMATE = 20
 
 
 def check_air_density(density: float | None, label: str) -> None:

@@ -19,7 +19,7 @@ MOST_NEIGHBOURS = 5000
 
 
 class Placed(NamedTuple):
-    """A type of None is the case's main one."""
+    """Turbine positions in the site's metres, and each turbine's type. None stands for the case's main type."""
 
     points: Array
     types: Sequence[Turbine | None]
@@ -39,7 +39,7 @@ class Placed(NamedTuple):
         return Placed(self.points[kept], [self.types[index] for index in np.flatnonzero(kept).tolist()])
 
     def twins_in(self, other: Placed) -> Array:
-        """For each turbine, the one of the others that stands in its place, or -1."""
+        """For each turbine, the index of the turbine of `other` that stands in the same place, or -1."""
         if not len(other.points):
             return np.full(len(self.points), -1)
         apart = np.hypot(*(self.points[:, None] - other.points).transpose(2, 0, 1))
@@ -47,14 +47,17 @@ class Placed(NamedTuple):
 
 
 def fixed_and_free(fixed: Placed, layout: Placed) -> tuple[Placed, Placed]:
-    """A fixed turbine that the layout has too is that turbine, and of its type unless it has its own."""
+    """The fixed turbines, and the layout's turbines that are free to move.
+
+    A turbine that is in both counts once, as fixed. It takes its type from the layout unless it has its own.
+    """
     twins = fixed.twins_in(layout)
     types = [kind or (layout.types[twin] if twin >= 0 else None) for kind, twin in zip(fixed.types, twins, strict=True)]
     return Placed(fixed.points.round(DECIMALS), types), layout.take(~np.isin(np.arange(len(layout.points)), twins))
 
 
 def neighbours_of(shapes: Sequence[object], own: Placed, crs: str | None) -> Placed:
-    """Each turbine once, and none that is ours: a public register lists them all."""
+    """The neighbours' turbines, without duplicates and without our own, which a public register lists too."""
     known = own
     for shape in shapes:
         farm, source = Placed.of([shape], crs), getattr(shape, "source", "")

@@ -26,7 +26,9 @@ from wfo.loading.draft.shape import Shape
 from wfo.loading.draft.soundings import DEEPEST_M, Soundings
 
 USUAL_SPACING = "2.5D"
-LENGTHS_OF_BASELINE = 3  # The paper's rule, for a farm with no boundary.
+# With no boundary, a farm may by default be this many times as long as its baseline. The rule is that of Kirchner-Bossi
+# & Porte-Agel (2021).
+LENGTHS_OF_BASELINE = 3
 WIDEST_SITE_M = 1_000_000.0
 MOST_ZONES = 50
 
@@ -200,6 +202,7 @@ def check_depths(site: Site, layout: Array) -> None:
 
 
 def with_anchors(site: Site, draft: Draft, layout: Array | None, diameter_m: float) -> Site:
+    """The site with the limit of --max-move, which is measured from each turbine's position in `layout`."""
     if draft.max_move is None or str(draft.max_move).lower() == "none":
         return site
     if layout is None:

@@ -19,7 +19,7 @@ MOST_TYPES = 200
 
 
 def turbine_on_site(draft: Draft, notes: list[str]) -> Turbine:
-    """Whatever is done to it is added to `notes`."""
+    """The draft's turbine, checked and adapted to the site. Corrections to its curves are described in `notes`."""
     if not isinstance(draft.turbine, Turbine):
         raise InputError(f"{draft.name} has no turbine. Give one with --turbine.")
     sizes = {"diameter_m": draft.diameter, "hub_height_m": draft.hub_height}
@@ -42,7 +42,7 @@ def turbine_on_site(draft: Draft, notes: list[str]) -> Turbine:
 
 
 def types_on_site(draft: Draft, main: Turbine, kinds: Sequence[Turbine | None]) -> tuple[list[Turbine], Array]:
-    """The distinct types, with the main one first, and each turbine's place among them."""
+    """The distinct types among `kinds`, with the main one first, and each turbine's index into that list."""
 
     def identity(kind: Turbine) -> tuple[Any, ...]:
         curves = (values.tobytes() for values in (kind.speed_m_s, kind.power_kw, kind.ct))

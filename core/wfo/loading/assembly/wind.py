@@ -1,4 +1,4 @@
-"""The wind as the turbines meet it: at their hubs, and turned to the site's grid."""
+"""The wind as the turbines meet it: brought to hub height, with its directions measured from the site's grid north."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ RESOURCE_MARGIN_M = 1000.0
 
 
 def resource_on_site(wind: Wind, boundary: Any) -> Wind:
-    """A large grid is cut to the site, since a run's folder holds it."""
+    """The wind with a large resource grid cut down to the site, since a run's folder stores the resource."""
     if wind.resource is None or boundary is None or len(wind.resource.points) <= WHOLE_RESOURCE_POINTS:
         return wind
     low, high = np.reshape(boundary.bounds, (2, 2))
@@ -37,7 +37,7 @@ def resource_on_site(wind: Wind, boundary: Any) -> Wind:
 def wind_on_site(
     draft: Draft, types: Sequence[Turbine], is_mixed: bool, site: Site, layout: Array, notes: list[str]
 ) -> Wind:
-    """At the hub of the first type."""
+    """The draft's wind at the hub height of the first of `types`, with its directions turned to the site's grid."""
     wind = draft.wind
     if not isinstance(wind, Wind):
         raise InputError(f"{draft.name} has no wind climate. Give one with --wind.")
@@ -86,7 +86,8 @@ def _at_hub(wind: Wind, draft: Draft, hub: float | None, is_mixed: bool, notes: 
         return wind
     factor = (hub / height) ** shear
     notes.append(f"Wind brought from {height:g} m to {hub:g} m with a shear of {shear:.3f} ({factor - 1:+.1%}).")
-    # With several types no hub is special, so the steps of speed stay those of the wind's own height.
+    # With several types, no hub height is special. So the step between Weibull speeds is scaled with the wind, and
+    # remains 1 m/s at the height for which the wind was given.
     return attrs.evolve(wind.scaled(factor), height_m=hub, shear=shear, speed_step_m_s=factor if is_mixed else 1.0)
 
 
@@ -97,7 +98,7 @@ def _on_grid(wind: Wind, draft: Draft, site: Site, layout: Array, notes: list[st
             warn("--north true has no effect: the site has no place on Earth. Name its system with --crs.")
         return wind
     shapes = [part for part in (draft.boundary, draft.layout) if isinstance(part, Shape) and part.crs]
-    # A rose to grid north belongs to the grid of the site's files, which wfo may have had to leave.
+    # "Grid north" means north in the coordinate system of the site's files, which may not be the one that wfo works in.
     own_grid = next((str(shape.crs) for shape in shapes if not is_geographic(shape)), site.crs)
     turned = Orientation()
     if north == "true" or own_grid != site.crs:

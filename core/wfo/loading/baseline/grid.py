@@ -16,7 +16,7 @@ from wfo.geometry.measures import measure
 from wfo.loading.baseline.lattice import lattice_layouts
 from wfo.loading.baseline.packing import HEXAGONAL, SQUARE, packings, tightest_count
 
-OPEN_PITCH_SPACINGS = 3
+OPEN_PITCH_SPACINGS = 3  # If nothing bounds the farm, the grid's pitch is this many times the minimum spacing.
 MOST_LATTICE_ROWS = 120
 
 
@@ -66,13 +66,14 @@ def _zone_by_zone(site: Site) -> Array:
 
 
 def _squeezed(site: Site, turbines: int, centre: Array | None) -> Array:
+    """A grid for an elliptical spacing. It is laid out where the ellipse is a circle, and then transformed back."""
     centre = None if centre is None else centre @ site.squeeze
     layout = _plain_grid(_among_squeezed(site), turbines - len(site.fixed), centre) @ np.linalg.inv(site.squeeze)
     return _within_hull_limits(site, np.vstack([site.fixed, layout.round(DECIMALS)]))
 
 
 def _among_squeezed(site: Site) -> Site:
-    """The site of the free turbines, in the coordinates in which their spacing is a circle."""
+    """The site that is left for the free turbines, in coordinates in which the spacing ellipse is a circle."""
     import shapely
 
     region = site.free_region and shapely.transform(site.free_region, lambda points: points @ site.squeeze)
@@ -108,6 +109,7 @@ def _plain_grid(site: Site, turbines: int, centre: Array | None) -> Array:
 
 
 def _keeps_limits(site: Site, layout: Array) -> bool:
+    """Whether the layout keeps the limits on area and length. No other limit is checked."""
     area_km2, length_km, _, _ = measure(layout)
     return area_km2 * 1e6 <= site.ground.max_area and length_km * 1000 <= site.ground.max_length
 
@@ -115,7 +117,8 @@ def _keeps_limits(site: Site, layout: Array) -> bool:
 def _refuse_the_impossible(site: Site, turbines: int) -> None:
     if site.max_length_km is None:
         return
-    # Oler's bound on points in a convex shape, whose area and perimeter its length limits in turn.
+    # Oler's inequality bounds the number of spaced points in a convex shape by its area and perimeter. The limit on
+    # length bounds both of those.
     span = site.max_length_km * 1000 / site.min_spacing_m
     area = min(math.pi * span**2 / 4, (site.max_area_km2 or math.inf) * 1e6 / site.min_spacing_m**2)
     room = int(2 / math.sqrt(3) * area + math.pi * span / 2 + 1)
@@ -142,7 +145,7 @@ def _centre(site: Site, given: Array | None) -> Array:
 
 
 def _frame(site: Site, turbines: int, centre: Array) -> tuple[float, float, float]:
-    """The angle of the site's long side from the x axis, its reach from the centre, and the widest pitch to try."""
+    """The angle of the site's long side from the x axis, the site's radius about `centre`, and the widest pitch."""
     import shapely
 
     angle, radius = 0.0, math.inf
@@ -157,7 +160,7 @@ def _frame(site: Site, turbines: int, centre: Array) -> tuple[float, float, floa
 
 
 def _candidates(site: Site, turbines: int, centre: Array) -> Iterator[Array]:
-    """Sets of allowed points, each in the order in which to use them."""
+    """Ever tighter sets of allowed positions. Each set is sorted in the order in which to use its points."""
     import shapely
 
     spacing = site.min_spacing_m + 2 * MARGIN_M

@@ -11,13 +11,17 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.case.site.site import DECIMALS, MARGIN_M, Site
 
+# The offsets of the lattice to try, as shares of a cell.
 SHIFTS = tuple(itertools.product((0.0, 1 / 3, 2 / 3), repeat=2))
-SCALES = 40
-MOST_STEPS = 150
+SCALES = 40  # How many sizes of lattice are tried, from the widest to the tightest.
+MOST_STEPS = 150  # The lattice reaches at most this many cells from the centre.
 
 
 def lattice_layouts(site: Site, turbines: int, centre: Array, widest_m: float, bearing_deg: float) -> Iterator[Array]:
-    """Layouts with the right counts, from wide lattices to the tightest. Other limits are yet to be checked."""
+    """Layouts on lattices from wide to tight, with the right number of turbines in all and in each zone.
+
+    The caller must check the other limits.
+    """
     import shapely
 
     assert site.pattern is not None
@@ -42,7 +46,10 @@ def lattice_layouts(site: Site, turbines: int, centre: Array, widest_m: float, b
 
 
 def _tightest(site: Site, bearing_deg: float, skew: float) -> Array:
-    """A step along a row, and one to the next row."""
+    """The smallest lattice cell that keeps the spacing and lanes: a step along a row, and a step to the next row.
+
+    Each row is shifted by `skew` of a step along the one before.
+    """
     assert site.pattern is not None
     sin, cos = math.sin(math.radians(bearing_deg)), math.cos(math.radians(bearing_deg))
     squeeze, spacing = site.squeeze, site.min_spacing_m + 10 * MARGIN_M

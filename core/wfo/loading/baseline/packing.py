@@ -14,15 +14,18 @@ from wfo.case.site.site import MARGIN_M
 
 SQUARE = np.array([[1.0, 0.0], [0.0, 1.0]])
 HEXAGONAL = np.array([[1.0, 0.0], [0.5, math.sqrt(3) / 2]])
-MOST_SIDES = 6
+MOST_SIDES = 6  # Lattices are aligned with up to this many of a parcel's longest sides.
 MOST_PARTS = 50
 MOST_LATTICE_POINTS = 40_000
-TRIES = 60
-PUSHES = 150
+TRIES = 60  # The attempts to fit in one more turbine before giving up.
+PUSHES = 150  # The rounds of pushing turbines apart in each attempt.
 
 
 def packings(region: Any, spacing: float, turbines: int, inner: Array) -> Iterator[Array]:
-    """Ever more laborious sets of points that keep their spacing. `inner` are points all over the region."""
+    """Sets of points that keep their spacing, found by ever slower methods.
+
+    `inner` are candidate points spread over the whole region.
+    """
     import shapely
 
     region = region.buffer(-MARGIN_M)
@@ -32,13 +35,17 @@ def packings(region: Any, spacing: float, turbines: int, inner: Array) -> Iterat
     parts = sorted(shapely.get_parts(region), key=lambda part: -part.area)[:MOST_PARTS]
     lattices = [max(_lattices(part, spacing), key=len, default=spare[:0]) for part in parts]
     yield (best := max(best, _greedy(np.vstack([*lattices, spare]), spacing, turbines), key=len))
-    rng = np.random.default_rng(0)  # A case is the same every time.
+    rng = np.random.default_rng(0)  # A fixed seed, so that a case loads the same every time.
     while len(best) and (more := _one_more(best, region, spacing, spare, rng)) is not None:
         yield (best := more)
 
 
 def tightest_count(region: Any, spacing: float) -> int:
-    """By the best lattice for each part; for a part too large for that, by its area and its edge."""
+    """An estimate of how many points fit into the region at this spacing.
+
+    Each parcel counts the points of its best lattice. One that is too large for that is estimated from its area and
+    perimeter.
+    """
     import shapely
 
     return sum(
@@ -50,7 +57,7 @@ def tightest_count(region: Any, spacing: float) -> int:
 
 
 def _greedy(points: Array, spacing: float, most: int) -> Array:
-    """Take each point that is clear of those taken: for slivers and islands that a lattice misses."""
+    """Take each point in turn that keeps its spacing from those taken. This fills slivers that a lattice misses."""
     taken: list[Array] = []
     while len(points) and len(taken) < most:
         taken.append(points[0])
@@ -76,7 +83,7 @@ def _lattices(part: Any, spacing: float) -> Iterator[Array]:
 
 
 def _one_more(points: Array, region: Any, spacing: float, spare: Array, rng: np.random.Generator) -> Array | None:
-    """Put a point into a hole, and push them all apart until they fit."""
+    """Add a point in a gap, and push all the points apart until they keep their spacing; None if that fails."""
     import shapely
     from scipy.spatial import KDTree
 
@@ -101,5 +108,6 @@ def _one_more(points: Array, region: Any, spacing: float, spare: Array, rng: np.
             np.add.at(speed, first, push)
             np.add.at(speed, second, -push)
             trial += speed
-        points = np.delete(trial, rng.choice([*first, *second]), axis=0)  # One that is squeezed tries elsewhere.
+        # Remove one of the crowded points, so that the next attempt can place it elsewhere.
+        points = np.delete(trial, rng.choice([*first, *second]), axis=0)
     return None

@@ -1,7 +1,7 @@
-"""A case in the making: whatever one file, one built-in or the user's options say.
+"""The draft of a case: the parts that a file, a built-in case or the user's options give, not yet checked.
 
-A field made with `_option` is also an option of the commands and a key of a case file. The
-command line imports this module to start, so it loads nothing heavy.
+A field made with `_option` is also an option of the commands and a key of a case file. The command line imports this
+module at start-up, so it must import nothing heavy.
 """
 
 from __future__ import annotations
@@ -27,7 +27,11 @@ OPEN_SITE_M = 50_000.0  # With no boundary, a search may take the farm this far 
 
 
 class CaseOption(NamedTuple):
-    """`kind` is how it is typed. It lapses when the user replaces the part that it `describes`."""
+    """The description of one option of a case.
+
+    `kind` is the type that the command line parses it as. `describes` names the part that the option is about, as a
+    diameter is about the turbine. If the user replaces that part, the case's own value for the option is dropped.
+    """
 
     kind: Any
     metavar: str
@@ -41,15 +45,19 @@ def _option(kind: Any, metavar: str, help: str, describes: str | None = None) ->
 
 @attrs.frozen(eq=False, kw_only=True)
 class Draft:
-    """Parts of a case; None means "not said". A part may be the path of a file that holds it.
+    """The parts of a case that are known so far, as a reader or a built-in case returns them.
 
-    The names are those of the command line's options. `min_spacing` and `setback` are metres, or
-    text such as "2.5D"; `max_area` (km2) and `max_length` (km) are numbers or "none". `pick` is
-    what the user wrote after the name of the file that is being read. `stated_sizes` are the rotor
-    diameter, hub height and rating that a layout's file gives its turbines. `more_turbines` are
-    the types after the first. `links` are the pairs of nodes that the layout's file has cables
-    between, and `own_substations` says that it lists several farms, each with its own. `given_as` is the
-    option through which the file that is being read came, such as "neighbours".
+    A field of None was not given. A part may also be the path of a file that holds it. Most fields are named after the
+    command line's options. `min_spacing` and `setback` are metres, or text such as "2.5D"; `max_area` (km2) and
+    `max_length` (km) are numbers or "none".
+
+    Some fields are not options:
+    - `more_turbines` are the turbine types after the first.
+    - `stated_sizes` are the rotor diameter, hub height and rating that a layout's file gives its turbines.
+    - `links` are the pairs of nodes that a layout's file joins with cables.
+    - `own_substations` says that a layout's file lists several farms, each with its own substations.
+    - `pick` is what the user wrote after the name of the file that is being read.
+    - `given_as` is the option through which that file was given, such as "neighbours".
     """
 
     name: str | None = None
@@ -151,17 +159,17 @@ class Draft:
 
     @classmethod
     def of_options(cls, turbine: Any = None, **said: Any) -> Draft:
-        """As the user gives them, with a tuple of files for `turbine`."""
+        """A draft of the user's options, in which `turbine` is a tuple of one or more files."""
         return cls(turbine=turbine[0], more_turbines=turbine[1:], **said) if turbine else cls(**said)
 
     @property
     def hub_height_m(self) -> float | None:
-        """As far as it is known yet."""
+        """The hub height from the option, or else from the turbine; None if it is not known yet."""
         return self.hub_height or getattr(self.turbine, "hub_height_m", None)
 
     @property
     def location(self) -> tuple[float, float] | None:
-        """The site's longitude and latitude, as far as they are known yet."""
+        """The site's longitude and latitude, or None if they are not known yet."""
         from wfo.loading.draft.projection import location
 
         shapes = (
@@ -170,9 +178,9 @@ class Draft:
         return next((location(shape, self.crs) for shape in shapes if shape.crs or self.crs), None)
 
     def site_in(self, crs: str | None, margin_m: float = 0.0) -> Any:
-        """The boundary, or else the layout's hull, as a shapely geometry in a file's system; None if it is not known.
+        """The boundary, or else the layout's convex hull, as a shapely geometry in `crs`; None if it is not known.
 
-        With a margin, it is the box beyond which a large file need not be read.
+        With a margin, the result is a box around the site, outside which a large file need not be read.
         """
         from wfo.loading.draft.projection import outline_in
 
@@ -182,5 +190,6 @@ class Draft:
         return site and outline_in(attrs.evolve(site, crs=site.crs or self.crs), crs or self.crs, margin_m)
 
     def overlaid(self, other: Draft) -> Draft:
+        """This draft with each field replaced by the value in `other`, unless that is None."""
         said = {name: value for name, value in attrs.asdict(other, recurse=False).items() if value is not None}
         return attrs.evolve(self, **said)

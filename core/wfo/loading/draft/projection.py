@@ -23,8 +23,8 @@ from wfo.geometry.coordinates import (
 from wfo.geometry.offsets import MANY_CORNERS
 from wfo.loading.draft.shape import Shape
 
-NEARBY_M = 100_000.0
-HAIRLINE_M = 0.25
+NEARBY_M = 100_000.0  # Shapes that are further apart than this are not taken to belong to the same site.
+HAIRLINE_M = 0.25  # Gaps between polygons up to twice this wide are taken as rounding errors.
 
 
 def is_geographic(shape: Shape) -> bool:
@@ -32,13 +32,19 @@ def is_geographic(shape: Shape) -> bool:
 
 
 def _is_within_utm_zone(shape: Shape) -> bool:
-    """The usual case, which can be settled without the time that pyproj takes to load."""
+    """Whether the shape is in a WGS 84 UTM zone, and within 400 km of that zone's central meridian.
+
+    This is the usual case, and testing for it avoids the time that pyproj takes to import.
+    """
     is_utm = re.fullmatch(r"EPSG:32[67](0[1-9]|[1-5]\d|60)", shape.crs or "")
     return bool(is_utm and (np.abs(shape.points[:, 0] - 500_000) < 400_000).all())
 
 
 def placed_in_feet(shapes: list[Shape], given: str | None) -> str | None:
-    """The system in feet that the files which state none are in: the user's, or that of a file which they meet."""
+    """The coordinate system to assume for files that state none, if it is in feet; otherwise None.
+
+    It is the system that the user gave, or else the system of another file whose coordinates lie near theirs.
+    """
     if given is not None:
         return given if metres_in_unit(given) != 1 else None
     bare = [shape for shape in shapes if shape.crs is None]
@@ -53,7 +59,7 @@ def placed_in_feet(shapes: list[Shape], given: str | None) -> str | None:
 
 
 def common_crs(shapes: list[Shape], given: str | None) -> str | None:
-    """The user's system, else a file's own if it is true to scale, else the site's UTM zone."""
+    """The coordinate system to work in: the user's, else a file's if it is true to scale, else the UTM zone."""
     placed = [shape for shape in shapes if shape.crs is not None]
     for shape in filter(is_geographic, placed):
         if (np.abs(shape.points) > [360, 90]).any():
@@ -80,6 +86,7 @@ def common_crs(shapes: list[Shape], given: str | None) -> str | None:
 
 
 def in_plane(shape: Shape, crs: str | None, excluded: bool = False) -> Any:
+    """The shape's geometry, projected into `crs`. Set `excluded` for an area that turbines must keep out of."""
     import shapely
 
     if shape.crs is None or crs is None or shape.crs == crs:
@@ -96,7 +103,8 @@ def in_plane(shape: Shape, crs: str | None, excluded: bool = False) -> Any:
         geometry = shapely.transform(geometry, past_date_line)
     if geometry.length == 0:
         return project(geometry)
-    # An edge may be meant straight on the map or straight in degrees, which differ by metres: obey both.
+    # An edge may be meant as straight on the map or as straight in degrees, and the two differ by metres. To obey both,
+    # an exclusion takes the union of the two readings, and a boundary their intersection.
     divided = shapely.segmentize(geometry, geometry.length / 200)
     straight = project(geometry)
     if shapely.get_num_coordinates(geometry) == shapely.get_num_coordinates(divided) > MANY_CORNERS:
@@ -109,15 +117,15 @@ def in_plane(shape: Shape, crs: str | None, excluded: bool = False) -> Any:
 
 
 def without_hairlines(polygons: Any) -> Any:
-    """Rounding leaves cracks between parcels that touch, and a setback would widen them into lanes."""
+    """Close the thin gaps that rounding leaves between touching parcels, which a setback would widen into lanes."""
     if polygons.geom_type == "Polygon" and not polygons.interiors and len(polygons.exterior.coords) > MANY_CORNERS:
-        return polygons  # A traced coast, whose every wiggle would pass for a crack.
+        return polygons  # This is a traced coastline, whose every wiggle would be mistaken for such a gap.
     closed = polygons.buffer(HAIRLINE_M, join_style="mitre").buffer(-HAIRLINE_M, join_style="mitre")
     return polygons.union(closed) if closed.length < polygons.length - 40 * HAIRLINE_M else polygons
 
 
 def location(shape: Shape, crs: str | None) -> tuple[float, float]:
-    """Longitude and latitude of the middle. `crs` stands in if the shape has none."""
+    """The longitude and latitude of a shape's middle. `crs` is assumed if the shape has no system of its own."""
     points = shape.points
     if np.ptp(points[:, 0]) > 180 and is_geographic(shape):
         points = points[:1]
@@ -126,14 +134,15 @@ def location(shape: Shape, crs: str | None) -> tuple[float, float]:
 
 
 def outline_in(site: Shape, crs: str | None, margin_m: float) -> Any:
-    """The site in a file's system, or with a margin the box around it; None if there is no telling where that is."""
+    """The site's outline in `crs`, or with a margin the box around it; None if that cannot be worked out."""
     import shapely
 
     geometry = site.geometry if site.geometry.area else site.geometry.convex_hull
     if site.crs is None or crs is None:
         if any(system is not None and system_named(system).is_geographic for system in (site.crs, crs)):
             return None
-        return geometry.envelope.buffer(margin_m / FOOT_M).envelope if margin_m else geometry  # Enough in feet too.
+        # The unit is not known, so the margin is made large enough for coordinates in feet too.
+        return geometry.envelope.buffer(margin_m / FOOT_M).envelope if margin_m else geometry
     if margin_m:
         zone = utm_zone(*location(site, None))
         box = in_plane(attrs.evolve(site, geometry=geometry.convex_hull), zone).buffer(margin_m).envelope

@@ -1,4 +1,4 @@
-"""Soundings with a place each, brought onto a grid."""
+"""Bringing depth soundings that are listed point by point onto a grid."""
 
 from __future__ import annotations
 
@@ -9,13 +9,18 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError
 
-LEAST_GRID_FILL = 0.2
+LEAST_GRID_FILL = 0.2  # Points count as a grid if they fill this share of the nodes that their x and y values make.
 MOST_NODES = 500_000
-WIDEST_GAP_TIMES = 8  # Of the usual triangle's longest side. Across a wider one, there is no data.
+# A triangle is a hole in the survey, and gets no data, if its longest side is over this many times the median.
+WIDEST_GAP_TIMES = 8
 
 
 def on_a_grid(points: Array, values: Array, source: str) -> tuple[Array, Array, Array]:
-    """Points of a grid are that grid. Scattered ones are linear in their triangles, on a fine grid."""
+    """The axes x and y of a grid, and the values on it as (y, x).
+
+    Points that already form a grid keep it. Scattered points are triangulated, and interpolated linearly onto a fine
+    grid.
+    """
     (x, column), (y, row) = (np.unique(axis, return_inverse=True) for axis in points.T)
     if min(len(x), len(y)) < 2:
         raise InputError(f"{source}: has depths along one line only.")

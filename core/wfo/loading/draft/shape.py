@@ -24,7 +24,10 @@ MOST_VERTICES = 200_000
 
 
 class TypeLabel(NamedTuple):
-    """What a layout says of one turbine. `turbine` is there if the file holds its curves too."""
+    """What a layout's file says about one turbine's type: its name, sizes and rating.
+
+    `turbine` is set if the file holds the curves too, or once the label has been matched to a turbine.
+    """
 
     name: str = ""
     diameter_m: float | None = None
@@ -39,12 +42,14 @@ class TypeLabel(NamedTuple):
 
 @attrs.frozen(eq=False)
 class Shape:
-    """Points or polygons as a shapely geometry. With no `crs`, they are metres in the case's system.
+    """Points, lines or polygons from a file, as a shapely geometry with its coordinate system.
 
-    Lines and points become an exclusion by their `width`: metres, or text such as "2D". A layout
-    may have `types` and `names`, one for each point. An exclusion may have its own `setback`; one that its
-    file states yields to a greater one of the site's. `parts` are the polygons as the file lists them, before those
-    that touch are merged.
+    With no `crs`, the coordinates are metres in the case's system. A layout may have `types` and `names`, one for each
+    point. `parts` are the polygons as the file lists them, before those that touch are merged.
+
+    Lines and points become an exclusion by being given a `width`: metres, or text such as "2D". An exclusion may have
+    its own `setback`. If that came from the file (`setback_is_the_files`), the site's setback applies instead where it
+    is greater.
     """
 
     geometry: Any
@@ -65,7 +70,7 @@ class Shape:
 
     @classmethod
     def of_substation(cls, place: Any) -> Shape:
-        """From a pair of numbers or the text "X,Y", or from a list of those."""
+        """The positions of substations, from a pair of numbers, the text "X,Y", or a list of either."""
         try:
             is_list = not isinstance(place, str) and (not np.isscalar(place[0]) or "," in str(place[0]))
             points = []
@@ -119,7 +124,7 @@ class Shape:
 
     @property
     def looks_geographic(self) -> bool:
-        """No farm is a few metres across, so numbers like these can only be degrees."""
+        """Whether the coordinates must be degrees: within 360 of zero, and spanning too little for a farm in metres."""
         points = self.points
         extent = np.ptp(points, axis=0)
         extent[0] = min(extent[0], np.ptp(points[:, 0] % 360))
@@ -143,10 +148,10 @@ def _valid(polygon: Any, number: int) -> Any:
 
     if polygon.area > 0 and polygon.is_valid:
         return polygon
-    # Scattered points cross everywhere, and mending them would take minutes.
+    # An outline through unordered points crosses itself everywhere, and mending it would take minutes.
     is_scribble = shapely.get_num_geometries(shapely.node(shapely.LineString(polygon.exterior.coords[:100]))) > 300
     mended = polygon.envelope if is_scribble else shapely.make_valid(polygon).buffer(0)
-    # A digitising slip changes next to nothing; a bow tie has no one meaning.
+    # Mending a small digitising error hardly changes the area. A bow tie is ambiguous, so it is refused.
     if is_scribble or mended.area == 0 or abs(mended.area - polygon.area) > 1e-4 * mended.area:
         cause = "has no area" if mended.area == 0 else f"crosses itself ({shapely.is_valid_reason(polygon)})"
         raise InputError(f"Polygon {number} {cause}. List its corners in order around the edge.")

@@ -15,22 +15,25 @@ from wfo.files.encoding import Encoding
 from wfo.files.evidence import Evidence
 from wfo.loading.draft.scattered import on_a_grid
 
+# Numbers that files often use, with either sign, to mean no data.
 GAP_CODES = (999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 32767.0, 32768.0, 65535.0, 99999.0)
 DEEPEST_M = 11_000.0
-SEABED_STEP = 0.15  # A true depth has a neighbour within this share of itself.
+SEABED_STEP = 0.15  # A suspect value is taken as a true depth if a nearby value differs from it by at most this share.
 MOST_NODES = 1_000_000
 CELLS_AT_ONCE = 16_000_000
-MANY_POINTS = 200_000  # Of more than this, only those at the site are triangulated.
+MANY_POINTS = 200_000  # If a file has more scattered points than this, only those near the site are triangulated.
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Soundings:
-    """A file's values, (y, x), of either sign, with NaN for no data. The axes may run either way.
+    """Water depths or seabed elevations as a file stores them, on a grid or at scattered points.
 
-    `values` is anything that can be sliced as `values[rows, columns]`, so a large grid can stay in its file until the
-    site is known. Scattered soundings
-    have an x and a y for each value. `encoding` brings the values to metres. `positive` says whether they
-    count "up" or "down". `nodata` are the user's codes for a gap, and `guesses_gaps` lets wfo look for more.
+    For a grid, `values` has the shape (y, x), and each axis may ascend or descend. It can be anything that is sliced as
+    `values[rows, columns]`, so a large grid can stay in its file until the site is known. Scattered soundings have an x
+    and a y for each value. Values may have either sign, and NaN means no data.
+
+    `encoding` converts the values to metres. `positive` says whether they count "up" or "down". `nodata` are the user's
+    codes for no data, and `guesses_gaps` lets wfo look for codes that nobody declared.
     """
 
     x: Array
@@ -53,10 +56,10 @@ class Soundings:
         return bool(in_range and np.diff(np.unique(self.x)).min(initial=0 if self.x.size < 2 else 2) < 2)
 
     def window(self, around: Array | None) -> tuple[Array, Array, Array]:
-        """Rising axes that just hold these points, and the values on them in metres."""
+        """The smallest part of the grid that covers the points `around`, as ascending x, y and values in metres."""
         if self.is_scattered:
             gridded = self._gridded(around)
-            with no_account():  # Its cells are wfo's own, and no part of the file's account.
+            with no_account():  # wfo made this grid itself, so its cells do not belong in the file's account.
                 return gridded.window(around)
         kept = [
             self._within(axis, None if around is None else around[:, place])
@@ -84,7 +87,10 @@ class Soundings:
         return np.asarray(order)
 
     def _read(self, rows: Array, columns: Array) -> Array:
-        """In bands of rows, so that little is held at once. Across the date line, the columns come in two runs."""
+        """Read these rows and columns of the grid, in bands of rows to limit memory.
+
+        If the site crosses the date line, the columns come in two separate runs.
+        """
         stored = np.empty((len(rows), len(columns)))
         steps = np.abs(np.diff(columns))
         for run in np.split(np.arange(len(columns)), np.flatnonzero(steps > 100 * np.median(steps)) + 1):
@@ -99,7 +105,7 @@ class Soundings:
     def _gridded(self, around: Array | None) -> Soundings:
         points, stored = np.column_stack([self.x, self.y]), self.values
         if around is not None and len(points) > MANY_POINTS:
-            spare = np.ptp(around, axis=0) / 4  # For the triangles that reach over the edge.
+            spare = np.ptp(around, axis=0) / 4  # This margin keeps the points whose triangles reach into the site.
             near = ((points >= around.min(axis=0) - spare) & (points <= around.max(axis=0) + spare)).all(axis=1)
             if near.sum() >= 100:
                 account().leave_out(int((~near).sum()), "sounding", "away from the site")
@@ -110,7 +116,8 @@ class Soundings:
     def _in_metres(self, stored: Array, places: Array) -> Array:
         values = self.encoding.decoded(stored)
         for code in self.nodata:
-            # The user may have read it in the file, or in metres in one of wfo's messages.
+            # The user may have copied the code from the file, or in metres from one of wfo's messages. Take whichever
+            # reading matches more values.
             readings = (np.isclose(np.abs(numbers), abs(code), rtol=1e-7, atol=5e-5) for numbers in (stored, values))
             values[max(readings, key=np.count_nonzero)] = np.nan
         account().leave_out(int(np.isnan(values).sum()), "value", "no data")
@@ -123,7 +130,11 @@ class Soundings:
 
 
 def _undeclared_gaps(stored: Array, values: Array, places: Array) -> Array:
-    """Impossible depths; and usual codes or lone extremes, unless the seabed around them comes to such a depth."""
+    """A mask of the values that seem to mean no data, although nothing declares them so.
+
+    Impossible depths always count. Common codes and a lone extreme value count unless the seabed nearby has a similar
+    depth.
+    """
     is_gap = np.abs(values) > DEEPEST_M
     is_suspect = ~is_gap & (np.isin(np.abs(stored).round(2), GAP_CODES) | np.isin(np.abs(values).round(2), GAP_CODES))
     sizes = np.unique(np.abs(values[~(is_gap | is_suspect | np.isnan(values))]))
