@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+import plugin_reference
 import wfo
 from support import ROOT, SMALL_SITE, cli
 from wfo.cli import options
@@ -54,4 +55,19 @@ def test_the_manual_names_every_option_function_and_hook():
         *wfo.__all__,
         *(f"wfo_{hook}" for hook in HOOKS),
     ):
-        assert word in text
+        assert re.search(rf"(?<![\w-]){word}(?![\w-])", text), word
+
+
+def test_the_reference_has_every_name_for_plugins_as_its_docstring_has_it():
+    text = plugin_reference.PAGE.read_text(encoding="utf-8")
+    assert text == plugin_reference.page(), "Run: python tests/plugin_reference.py"
+    assert sorted(re.findall(r"(?m)^\| `(\w+)", text)) == sorted(wfo.plugin.__all__)
+
+
+def test_the_architecture_names_only_what_there_is_and_every_layer():
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    folders = (ROOT, ROOT / "core" / "wfo", ROOT / "plugins" / "wfo_plugins")
+    for path in re.findall(r"`([a-z_/]+/(?:\w+\.py)?)`", text):
+        assert any((folder / path).exists() for folder in folders), path
+    for layer in (ROOT / "core" / "wfo").glob("*/__init__.py"):
+        assert f"`{layer.parent.name}/`" in text

@@ -1,8 +1,12 @@
 import runpy
 
+import numpy as np
 import pytest
 
-from support import cli, write
+import wfo
+from support import SMALL, cli, cli_json, write
+from wfo.compiling import numba_support
+from wfo.plugin import compiled
 
 SCRIPT = """
 import numpy as np
@@ -25,6 +29,36 @@ def test_a_cut_off_cache_file_is_compiled_again(tmp_path, monkeypatch, capsys, e
     runpy.run_path(script, run_name="script")
     assert capsys.readouterr().out.split() == ["3.0", "3.0"]
     assert entry.stat().st_size > kept
+
+
+@pytest.mark.slow
+def test_a_later_numba_gives_the_same_run_without_the_shortcuts(tmp_path):
+    """The wake kernel and the annealing chain are compiled afresh, as for any numba but the tested one."""
+    later = write(tmp_path, "later.py", "from wfo.compiling import numba_support\nnumba_support.TESTED = (0, 0)\n")
+    command = ("run", *SMALL, "--generations", 2, "--wake", "jensen", "--out")
+    plain = cli_json(*command, tmp_path / "a", "--plugin", later, NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+    assert plain["chosen"] == cli_json(*command, tmp_path / "b")["chosen"]
+
+
+@pytest.mark.parametrize("tested", [numba_support.TESTED, (0, 0)])
+def test_a_plugin_that_cannot_be_compiled_is_blamed_whichever_numba_it_is(small, monkeypatch, tested):
+    monkeypatch.setattr(numba_support, "TESTED", tested)
+
+    @compiled("a faulty loop")
+    def faulty(layouts):
+        return layouts.no_such_attribute
+
+    class Faulty:
+        """Cannot be compiled."""
+
+        name = "faulty"
+
+        def mutate(self, layouts, parents, problem, rng):
+            return faulty(np.array(layouts))
+
+    wfo.register(Faulty, "mutation")
+    with pytest.raises(wfo.PluginError, match=r"(?s)The mutation 'faulty' failed.*no_such_attribute"):
+        wfo.optimize(small, mutation="faulty", generations=1, population=10)
 
 
 @pytest.mark.slow

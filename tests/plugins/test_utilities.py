@@ -76,3 +76,12 @@ def test_every_part_of_a_project_against_its_yearly_cash_flows(horns_rev):
     assert Npv(**prices, price_eur_mwh=150).score(farm, farm) == pytest.approx(value)
     break_even = 1000 * Project(**prices).score(farm, farm)[0]
     assert Npv(**prices, price_eur_mwh=break_even).score(farm, farm) == pytest.approx(0, abs=1)
+
+
+def test_the_parts_of_the_cost_add_up_when_upkeep_is_the_baselines(small):
+    result = wfo.optimize(small, "hybrid5", generations=2, population=10, settings={"utility.upkeep": "baseline"})
+    chosen, baseline = result.chosen_figures, result.baseline_figures
+    assert chosen["aep_gwh"] != baseline["aep_gwh"]
+    assert chosen["costs_eur"]["upkeep"] == baseline["costs_eur"]["upkeep"]
+    ours, theirs = (sum(one["costs_eur"].values()) / one["energy_gwh"]["net"] for one in (chosen, baseline))
+    assert ours / theirs == pytest.approx(chosen["lcoe_eur_kwh"] / baseline["lcoe_eur_kwh"])

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-# For compiled code: numba compiles a helper anew for each literal or narrower whole number that it is given.
+# In compiled code, `index(n)` makes n an int64. Without it, numba compiles a helper again for each literal or narrower
+# integer type that the helper is given.
 index: Any = np.int64
 
 
@@ -27,7 +28,7 @@ def as_points(values: Any) -> Array:
 
 
 def aligned(shape: tuple[int, ...]) -> Array:
-    """float32 zeros that start on a cache line, so that no vector load straddles two."""
+    """An array of float32 zeros that starts on a 64-byte cache line, so that no vector load straddles two lines."""
     size = math.prod(shape)
     spare = np.zeros(size + 16, np.float32)
     start = -spare.ctypes.data % 64 // 4

@@ -4,5 +4,5 @@ from __future__ import annotations
 
 
 def choose(condition: bool, chosen: float, otherwise: float) -> float:
-    """`chosen if condition else otherwise`, in a form that the kernel can vectorise."""
+    """`chosen if condition else otherwise`, in a form that the wake kernel can run on many numbers at once."""
     return chosen if condition else otherwise

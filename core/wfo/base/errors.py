@@ -16,11 +16,11 @@ class InputError(ValueError):
 
 
 class PluginError(InputError):
-    """A plugin broke its hook's contract. The message names the plugin and the mend."""
+    """A plugin broke its hook's contract. The message names the plugin and says how to fix it."""
 
 
 class NoRoomError(InputError):
-    """So many turbines do not fit within the limits."""
+    """The requested number of turbines does not fit within the site's limits."""
 
 
 class WfoWarning(UserWarning):
@@ -28,6 +28,10 @@ class WfoWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Tell the user, with a `WfoWarning`, that something was assumed or left out.
+
+    Inside `held_warnings`, the message is collected instead of shown.
+    """
     if (held := _held.get()) is None:
         warnings.warn(message, WfoWarning, stacklevel=3)
     else:
@@ -58,7 +62,7 @@ def told_warnings() -> Iterator[list[str]]:
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:
-    """A sentence or two that offer the nearest valid names."""
+    """Text for an error message that suggests the valid names closest to a mistyped one, and lists them all."""
     valid = list(valid)
     if not valid:
         return "There are none."
@@ -68,10 +72,11 @@ def suggest(name: str, valid: Iterable[str]) -> str:
 
 
 def listed(items: Iterable[object], most: int = 5) -> str:
-    """The first few, for a message."""
+    """The first `most` items joined by commas, with a count of the rest, for use in a message."""
     words = list(map(str, items))
     return ", ".join(words[:most]) + f" and {len(words) - most:,} more" * (len(words) > most)
 
 
 def needs_extra(what: str, extra: str) -> str:
+    """A message that says that the feature `what` needs an optional extra of wfo, and how to install it."""
     return f'{what} needs wfo\'s extra "{extra}". In wfo\'s folder, run: pip install ".[{extra}]"'

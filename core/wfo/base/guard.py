@@ -1,4 +1,4 @@
-"""Calling an operator so that a fault in it is told with its name."""
+"""Calling a plugin's methods so that any failure is reported with the plugin's name."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from wfo.base.errors import InputError, PluginError
 
 
 def call(hook: str, plugin: Any, method: str, *arguments: Any) -> Any:
+    """Call a plugin's method, and turn an unexpected exception into a `PluginError` that says where it arose."""
     try:
         return getattr(plugin, method)(*arguments)
     except (InputError, MemoryError):
@@ -27,7 +28,7 @@ def call(hook: str, plugin: Any, method: str, *arguments: Any) -> Any:
 
 
 def numbers(hook: str, plugin: Any, method: str, shape: tuple[int, ...], *arguments: Any) -> Array:
-    """The call's result, which must be finite numbers of this shape."""
+    """Call a plugin's method, and check that it returns an array of finite numbers with this shape."""
     result = call(hook, plugin, method, *arguments)
     label = f"The {hook} '{plugin.name}' returned"
     try:
@@ -43,6 +44,7 @@ def numbers(hook: str, plugin: Any, method: str, shape: tuple[int, ...], *argume
 
 
 def selected(plugin: Any, costs: Array, ideal: Array, count: int, rng: np.random.Generator) -> Array:
+    """Call a selection plugin, and check that it returns `count` row numbers of `costs`."""
     values = numbers("selection", plugin, "select", (count,), costs, ideal, count, rng)
     rows = values.astype(np.int64)
     if (rows != values).any() or rows.min() < 0 or rows.max() >= len(costs):

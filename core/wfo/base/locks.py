@@ -10,7 +10,10 @@ from pathlib import Path
 
 @contextlib.contextmanager
 def file_lock(path: Path, wait_s: float) -> Iterator[bool]:
-    """Gives False if another process still holds it after the wait. Where files cannot be locked, all may go on."""
+    """Hold a lock file, yielding True; or yield False if another process still holds it after `wait_s` seconds.
+
+    Where files cannot be locked at all, every process gets True.
+    """
     with warnings.catch_warnings(action="ignore"):  # filelock warns if the system has no locks of its own.
         import filelock
 

@@ -13,7 +13,10 @@ _QUANTITY = re.compile(r"\s*+([-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?)\s*+([a
 
 
 def quantity(value: object, option: str, units: Mapping[str, float], example: str) -> float:
-    """A finite number times its unit's factor. The unit "" is the bare number."""
+    """Read a finite number with a unit, and multiply it by that unit's factor in `units`.
+
+    The key "" gives the factor for a number with no unit. `option` and `example` appear in the error message.
+    """
     match = _QUANTITY.fullmatch(str(value).lower())
     if not match or match[2] not in units or not math.isfinite(float(match[1])):
         raise InputError(f"{option} cannot be '{value}'. Give a value such as {example}.")
@@ -52,7 +55,7 @@ def bearing_deg(value: object, option: str) -> float:
 
 
 def limit(value: object, option: str, units: Mapping[str, float]) -> float | None:
-    """A positive number, or None for "none"."""
+    """Read a limit: a positive quantity, or None if the user lifted the limit by writing "none"."""
     if value is None or str(value).strip().lower() == "none":
         return None
     amount = quantity(value, option, units, "20, or none to lift the limit")

@@ -14,7 +14,7 @@ Outcome = TypeVar("Outcome")
 
 
 def thread_count(wanted: int | None = None) -> int:
-    """What the user asked for; else numba's setting; else the cores that this process may use."""
+    """The number of threads: `wanted` if given, else NUMBA_NUM_THREADS, else the cores that this process may use."""
     if wanted is not None:
         return whole(wanted, "--threads", 1, 1024)
     if (setting := os.environ.get("NUMBA_NUM_THREADS", "")).isdigit():

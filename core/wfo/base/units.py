@@ -1,6 +1,7 @@
 """Every unit that a file may state, with the factor to wfo's own: metres, m/s, degrees, kW, kg/m3 and fractions.
 
-The keys are spelled as `spelled` spells them, so "km/h", "KM/H" and "km h-1" need not be listed apart.
+The tables' keys are in the normal form that `spelled` gives: lower case, with no spaces or punctuation. So "km/h"
+and "KM/H" are both found as "kmh", and "km h-1" as "kmh1".
 """
 
 from __future__ import annotations
@@ -67,7 +68,10 @@ def shown(unit: str) -> str:
 
 
 def in_brackets(text: str) -> str:
-    """The unit in a heading's brackets, less any remark after it, as in "ft MLLW". "m/s x10" stays unknown."""
+    """The unit named by the text in a heading's brackets, in normal form.
+
+    A remark after the unit is dropped, as in "ft MLLW". A factor is not, so "m/s x10" remains an unknown unit.
+    """
     if (whole := spelled(text)) in KNOWN:
         return whole
     first, *remark = text.replace(",", " ").split() or [""]
@@ -78,7 +82,7 @@ def in_brackets(text: str) -> str:
 
 
 def squeezed(text: str) -> str:
-    """Lower-case Latin letters and digits only, with signs spelled out."""
+    """The text reduced to lower-case Latin letters and digits, with signs such as % spelled out ("pct")."""
     text = unicodedata.normalize(
         "NFKD", text.lower().replace("%", "pct").replace("°", "deg").replace("º", "deg").replace("‰", "permille")
     )
@@ -86,6 +90,9 @@ def squeezed(text: str) -> str:
 
 
 def spelled(unit: str) -> str:
-    """A unit as the tables here spell it. One in an unknown script stays as it is, so that it is not taken for none."""
+    """A unit in the normal form that the keys of this module's tables have.
+
+    A unit in an unknown script keeps its letters, so that it is not mistaken for a missing unit.
+    """
     letters = re.sub(r"[\W_]", "", unit.lower())
     return _IN_OTHER_SCRIPTS.get(letters) or squeezed(unit) or letters

@@ -1,7 +1,7 @@
 """Compiling with numba on first use, into a disk cache that is never stale.
 
 numba's own cache notices an edit to a function's file, but not to the helpers it calls. Here
-the cache entry is named after a digest of everything that the function reaches.
+the cache entry is named after a digest of everything that the function calls or reads.
 """
 
 from __future__ import annotations
@@ -23,20 +23,23 @@ from wfo.compiling.reach import Reach, is_built_in, options_for
 
 log = logging.getLogger("wfo")
 compiler_lock = threading.RLock()
-LONGEST_COMPILE_S = 120  # A process that holds its turn for longer is taken to be stuck.
+LONGEST_COMPILE_S = 120  # A process that holds a compile lock for longer than this is taken to be stuck.
 
 
 class TakenError(BaseException):
-    """Another process is compiling it. No plugin's handler may catch this."""
+    """Another process is already compiling this function.
+
+    It is a `BaseException`, so that a plugin's `except Exception` does not catch it.
+    """
 
 
 class Compiled:
     """A function that is compiled, or fetched from the cache, when it is first called."""
 
-    seconds_spent = 0.0  # By all of them together: a search's budget leaves it out.
+    seconds_spent = 0.0  # Time spent compiling or fetching all functions, which a search's budget leaves out.
 
-    on_miss: ClassVar[Callable[[], None] | None] = None  # Called whenever the cache lacks one.
-    waits = True  # For another process that is compiling the same function; otherwise it raises `TakenError`.
+    on_miss: ClassVar[Callable[[], None] | None] = None  # Called whenever a function is not in the cache.
+    waits = True  # Whether to wait for another process that is compiling the same function, or else raise `TakenError`.
     _is_announced = False
 
     @classmethod
@@ -76,7 +79,8 @@ class Compiled:
         renamed.__qualname__ = f"{function.__name__}_{reach.digest}"
         signature = tuple(numba.typeof(argument) for argument in arguments)
         options = options_for(function, is_helper=False)
-        for cache in (True, True, False):  # As it is; once what is damaged is gone; and doing without.
+        # Try the cache as it is, then again with the damaged entry deleted, and finally compile without a cache.
+        for cache in (True, True, False):
             try:
                 dispatcher = numba.njit(renamed, cache=cache, nogil=True, no_cfunc_wrapper=True, **options)
             except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
@@ -92,7 +96,7 @@ class Compiled:
         return dispatcher
 
     def _is_ready(self, dispatcher: Any, signature: tuple[Any, ...], cache: bool, reach: Reach) -> bool:
-        """Fetch or compile. False if the cache's entry cannot be read."""
+        """Fetch the function from the cache, or compile it. Returns False if its cache entry cannot be read."""
         from numba.core import event
 
         label, compiling = self._label, []
@@ -109,12 +113,13 @@ class Compiled:
         with event.install_listener("numba:compile", Announcer()):
             try:
                 dispatcher.compile(signature)
-            except Exception as error:  # A cut-off pickle raises many kinds.
+            except Exception as error:  # A truncated cache file can raise many kinds of error.
                 if dispatcher.signatures:  # A full disk loses the cache entry, not the compiled code.
                     return True
                 if cache and not compiling:
                     return False
-                # With a third party's code in it, that is the likelier cause, and the caller names the plugin.
+                # If the loop includes a third party's code, that code is a likelier cause than an untested numba. The
+                # error is then passed on, and the caller names the plugin.
                 if numba_support.is_tested() or not all(map(is_built_in, reach.functions)):
                     raise
                 raise numba_support.unusable(error) from error
@@ -123,7 +128,7 @@ class Compiled:
 
 @contextlib.contextmanager
 def _turn(lock: Path | None) -> Iterator[None]:
-    """So that two processes do not compile one function. Where files cannot be locked, both do."""
+    """Hold a lock file, so that two processes do not compile the same function. Where locking fails, both do."""
     with file_lock(lock, LONGEST_COMPILE_S * Compiled.waits) if lock else contextlib.nullcontext(True) as is_free:
         if not (is_free or Compiled.waits):
             raise TakenError
@@ -132,7 +137,7 @@ def _turn(lock: Path | None) -> Iterator[None]:
 
 @contextlib.contextmanager
 def _no_collecting() -> Iterator[None]:
-    """numba makes millions of objects, and looking through them for garbage takes a fifth of its time."""
+    """Pause the garbage collector. numba makes millions of objects, and scanning them takes a fifth of its time."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -14,7 +14,7 @@ from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, models, register_model, unbox
 
-# Apart from the types, which numba pickles into its cache.
+# The members of each `Constants`, by digest. They are not kept in the types, as numba pickles types into its cache.
 _members: dict[str, Mapping[str, Any]] = {}
 
 
@@ -26,7 +26,10 @@ register_model(ConstantsType)(models.OpaqueModel)
 
 
 class Constants:
-    """Whole numbers, tuples of them, truth values and functions. `digest` must change if any of them does."""
+    """Named integers, tuples of integers, truth values and functions that are fixed at compile time.
+
+    `digest` identifies them to numba's cache, so it must change whenever a member does.
+    """
 
     def __init__(self, digest: str, members: Mapping[str, Any]) -> None:
         self._numba_type_ = ConstantsType(digest)
@@ -35,7 +38,7 @@ class Constants:
 
 @unbox(ConstantsType)
 def _unbox(kind: ConstantsType, value: Any, unboxer: Any) -> Any:
-    return NativeValue(unboxer.context.get_dummy_value())  # The type says it all.
+    return NativeValue(unboxer.context.get_dummy_value())  # The type identifies the members, so no value is needed.
 
 
 @infer_getattr

@@ -1,8 +1,11 @@
-"""Sparing numba work that wfo's loops do not need. It leans on numba's internals, so it is for the tested version.
+"""Shortening numba's compile time by skipping work that wfo's loops do not need.
 
-numba would optimise each helper and turn it into machine code, and do both again for each function
-above it. This leaves that to the outermost one. It would also compile a helper once for each set of
-flags that its callers have, compare those flags one by one at each call, and look for code that no loop has.
+This relies on numba's internals, so it is used only with the tested version of numba.
+
+By default, numba optimises each helper function and turns it into machine code, and does both again for every function
+that calls it. Here only the outermost loop gets that treatment. numba also compiles a helper once for each set of
+compiler flags among its callers, compares those flags one by one at each call, and runs passes for constructs that no
+loop of wfo contains. Those steps are skipped too.
 """
 
 from __future__ import annotations
@@ -15,11 +18,11 @@ from numba.core.targetconfig import ConfigStack
 from numba.core.typed_passes import NopythonRewrites
 from numba.core.untyped_passes import InlineClosureLikes
 
-UNUSED_PASSES = (InlineClosureLikes, NopythonRewrites)  # For inner functions, and for sums of whole arrays.
+UNUSED_PASSES = (InlineClosureLikes, NopythonRewrites)  # These handle inner functions, and arithmetic on whole arrays.
 
 
 class _Unloaded:
-    """numba's code generator, for a library that has no place in memory."""
+    """A stand-in for numba's code generator, for a library that is never loaded into memory."""
 
     def __init__(self, codegen: Any) -> None:
         self._codegen = codegen
@@ -32,6 +35,8 @@ class _Unloaded:
 
 
 class _ForLinking(JITCodeLibrary):
+    """A helper's LLVM code, which is only linked into its callers and gets no machine code of its own."""
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
         for function in module.functions:
@@ -52,6 +57,8 @@ class _ForLinking(JITCodeLibrary):
 
 
 class _CallersFlags(Flags):
+    """Compiler flags that are compared by identity, which is quicker than comparing each flag."""
+
     __eq__, __hash__ = object.__eq__, object.__hash__
 
 
@@ -60,7 +67,7 @@ _CALLERS_FLAGS.nrt, _CALLERS_FLAGS.error_model, _CALLERS_FLAGS.forceinline = Fal
 
 
 class LoopCompiler(Compiler):
-    """Whatever it calls sees one and the same set of flags."""
+    """Compiles a loop so that every helper sees the same caller's flags, and is therefore compiled only once."""
 
     def define_pipelines(self) -> Any:
         (passes,) = super().define_pipelines()
@@ -76,6 +83,8 @@ class LoopCompiler(Compiler):
 
 
 class InlinedCompiler(LoopCompiler):
+    """Compiles a helper only as far as is needed to inline it into its callers."""
+
     def __init__(self, typing_context: Any, target_context: Any, _: Any, *rest: Any) -> None:
         library = _ForLinking(_Unloaded(target_context.codegen()), "helper")
         super().__init__(typing_context, target_context, library, *rest)

@@ -28,6 +28,7 @@ class Reach:
         self.digest = self._hash.hexdigest()[:20]
 
     def register_helpers(self) -> None:
+        """Tell numba that it may compile and inline each of the functions that were found."""
         from numba.extending import register_jitable
 
         for function in self.functions:
@@ -39,7 +40,8 @@ class Reach:
         self._hash.update(repr(facts).encode())
 
     def _visit(self, value: object) -> None:
-        if isinstance(getattr(value, "py_func", None), FunctionType):  # Someone's own numba.njit.
+        # A function that its author wrapped in numba.njit.
+        if isinstance(getattr(value, "py_func", None), FunctionType):
             value = value.py_func  # type: ignore[attr-defined]
         if isinstance(value, FunctionType) and not is_library(value.__module__):
             self._visit_function(value)
@@ -74,7 +76,10 @@ class Reach:
 
 
 def options_for(function: FunctionType, is_helper: bool) -> dict[str, object]:
-    """Only wfo's own functions take the shortcuts of `inlining`, which would break one that prints."""
+    """numba's options for compiling a function.
+
+    Only wfo's own functions take the shortcuts of `inlining.py`, as those would break a function that prints.
+    """
     options = {"error_model": "numpy", "_nrt": False}
     if not (is_tested() and is_built_in(function)):
         return options
@@ -100,7 +105,10 @@ def is_library(module: str | None) -> bool:
 
 @functools.cache
 def _emitters_source() -> bytes:
-    """Lanes and constants emit their code directly, where `Reach` cannot follow."""
+    """The source text of `lanes` and `constants.py`, to include in every digest.
+
+    Those modules generate LLVM code directly, so `Reach` cannot find it by following calls.
+    """
     here = Path(__file__)
     return b"".join(
         path.read_bytes() for path in [here.with_name("constants.py"), *sorted(here.parents[1].glob("lanes/*.py"))]

@@ -10,10 +10,10 @@ from wfo.base.arrays import Array, floats
 
 
 def bearings(degrees: Any) -> Array:
-    """Directions in [0, 360), with 360 and rounding noise folded away."""
+    """Directions brought into [0, 360), and rounded so that floating-point noise cannot tell equal ones apart."""
     return np.round(floats(degrees) % 360, 9) % 360
 
 
 def angle_from(reference: Any, degrees: Any) -> Any:
-    """How far clockwise of the reference, from -180 up to 180."""
+    """The angle in degrees by which a direction lies clockwise of `reference`, from -180 up to 180."""
     return (degrees - reference + 180) % 360 - 180

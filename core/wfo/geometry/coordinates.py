@@ -16,7 +16,10 @@ LARGEST_SCALE_ERROR = 0.01
 
 
 class Orientation(NamedTuple):
-    """A bearing b becomes `turn_deg` + b on a grid, or `turn_deg` - b on one that is a mirror image."""
+    """How compass bearings appear on a map grid, whose north may differ from true north.
+
+    A bearing b becomes `turn_deg` + b on the grid, or `turn_deg` - b if the grid is a mirror image.
+    """
 
     turn_deg: float = 0.0
     mirrored: bool = False
@@ -25,13 +28,14 @@ class Orientation(NamedTuple):
         return self.turn_deg + (-bearing_deg if self.mirrored else bearing_deg)
 
     def seen_from(self, other: Orientation) -> Orientation:
-        """For bearings that are given on the other grid."""
+        """The orientation that takes bearings measured on the `other` grid, rather than true ones, to this grid."""
         between = Orientation(self.turn_deg, self.mirrored != other.mirrored)
         return between._replace(turn_deg=round(angle_from(0, between.on_grid(-other.turn_deg)), 4))
 
 
 @functools.lru_cache(64)
 def system_named(name: str) -> Any:
+    """The `pyproj.CRS` for a name such as "EPSG:32632". An unknown name raises `InputError`."""
     import pyproj
 
     try:
@@ -55,13 +59,13 @@ def _transformer(source: str, target: str) -> Any:
 
 
 def metres_in_unit(crs: str) -> float:
-    """Of a projected system's axes; 1 for any other."""
+    """The length in metres of a projected coordinate system's unit, or 1 if the system is not projected."""
     system = system_named(crs)
     return float(system.axis_info[0].unit_conversion_factor) if system.is_projected else 1.0
 
 
 def longitudes_near(centre: float, longitudes: Array) -> Array:
-    """The same meridians, within half a turn of `centre`."""
+    """The longitudes, shifted by multiples of 360 degrees to lie within 180 degrees of `centre`."""
     return np.asarray(longitudes - 360 * np.round((longitudes - centre) / 360))
 
 
@@ -77,13 +81,13 @@ def orientation(crs: str, longitude: float, latitude: float) -> Orientation:
     around = transformed(np.column_stack(steps[:2]), LONGITUDE_LATITUDE, crs)
     north, east = np.degrees(np.arctan2(*(around[:2] - around[2:]).T))
     right_angle = angle_from(north, east)
-    # A grid that keeps areas bends angles a little: share that among all bearings.
+    # An equal-area projection distorts angles a little. Split that error evenly between north and east.
     turn = north + (right_angle - np.copysign(90, right_angle)) / 2
     return Orientation(round(float(angle_from(0, turn)), 4), bool(right_angle < 0))
 
 
 def unfit_for_distances(crs: str, longitude: float, latitude: float) -> str | None:
-    """Why distances in this system would be wrong at this place."""
+    """A phrase that says why distances in this system would be wrong at this place, or None if they are sound."""
     import pyproj
 
     system = system_named(crs)
@@ -102,5 +106,5 @@ def crosses_date_line(points: Array) -> bool:
 
 
 def past_date_line(points: Array) -> Array:
-    """With longitudes that run on past 180, so that the two sides join."""
+    """The points with longitudes from 0 to 360, so that a shape across the date line stays in one piece."""
     return np.column_stack([points[:, 0] % 360, points[:, 1]])

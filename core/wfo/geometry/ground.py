@@ -1,4 +1,9 @@
-"""A site's limits in the form that compiled loops need."""
+"""A site's limits in the form that compiled loops need.
+
+The *region* is the area in which turbines may stand. To test a point quickly, the region's bounding box is cut into a
+grid of *cells*, each marked as inside, outside or mixed. A point in a mixed cell is tested by counting the edges east
+of it. For that, the box is also cut into west-east *strips*, each with a list of the edges that enter it.
+"""
 
 from __future__ import annotations
 
@@ -10,18 +15,18 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.geometry.hull import hull_area, hull_length
 
-CELLS = 96
+CELLS = 96  # Along each side of the bounding box.
 STRIPS = 1024
-MIXED = 2
-NUDGE_M = 1e-4
+MIXED = 2  # The state of a cell that the region's edge may pass through.
+NUDGE_M = 1e-4  # How far inside the edge `onto_edge` puts a point.
 
 
 class Ground(NamedTuple):
-    """Limits in metres, a little tighter than the site's, so that rounding cannot break them.
+    """A site's limits on spacing, area, length and position, in metres, for compiled code.
 
-    A limit that is lifted is infinite. The arrays index the allowed region; with no edges,
-    everywhere is allowed. The first `fixed` turbines of a layout do not move, and need keep no limit
-    but their spacing from the others.
+    They are a little tighter than the site's own, so that rounding cannot break those. A limit that the site does not
+    have is infinite. The arrays describe the allowed region; if there are no edges, every point is allowed. The first
+    `fixed` turbines of a layout do not move, and are exempt from every limit but their spacing from the others.
     """
 
     spacing: float
@@ -95,7 +100,10 @@ def is_allowed(ground: Ground, x: float, y: float) -> bool:
 
 
 def onto_edge(ground: Ground, x: float, y: float) -> tuple[float, float]:
-    """A nearby point just inside the region's edge. In a very sharp corner it may not be allowed."""
+    """A point just inside the allowed region's edge, near the given point.
+
+    In a very sharp corner the result may still fail `is_allowed`.
+    """
     west, south, east, north = ground.bounds
     edge = ground.cell_edge[_slot(y, south, north, CELLS), _slot(x, west, east, CELLS)]
     best, best_x, best_y = _foot(ground.edges, edge, x, y)
@@ -109,7 +117,7 @@ def onto_edge(ground: Ground, x: float, y: float) -> tuple[float, float]:
 
 
 def is_clear(points: Array, count: int, skip: int, x: float, y: float, spacing: float) -> bool:
-    """Whether a point keeps its distance from the first `count` points, other than number `skip`."""
+    """Whether a point is at least `spacing` from each of the first `count` points, other than number `skip`."""
     close = 0
     for other in range(count):  # Counting vectorises; stopping early would not.
         close += ((points[other, 0] - x) ** 2 + (points[other, 1] - y) ** 2 < spacing**2) & (other != skip)
@@ -117,6 +125,7 @@ def is_clear(points: Array, count: int, skip: int, x: float, y: float, spacing: 
 
 
 def hull_fits(ground: Ground, hull: Array, corners: int) -> bool:
+    """Whether a convex hull keeps the ground's limits on the farm's area and length."""
     return hull_area(hull, corners) <= ground.max_area and hull_length(hull, corners) <= ground.max_length
 
 
@@ -125,6 +134,7 @@ def _slot(value: float, low: float, high: float, slots: int) -> int:
 
 
 def _foot(edges: Array, edge: int, x: float, y: float) -> tuple[float, float, float]:
+    """The squared distance to the nearest point of an edge, and that point's x and y, nudged into the region."""
     x0, y0 = edges[edge, 0], edges[edge, 1]
     dx, dy = edges[edge, 2] - x0, edges[edge, 3] - y0
     inverse = 1 / math.sqrt(max(dx**2 + dy**2, 1e-18))

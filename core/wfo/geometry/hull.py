@@ -6,13 +6,14 @@ import math
 
 from wfo.base.arrays import Array
 
-SORT_GAPS = (701, 301, 132, 57, 23, 10, 4, 1)
+SORT_GAPS = (701, 301, 132, 57, 23, 10, 4, 1)  # Ciura's gaps for Shell sort.
 
 
 def convex_hull(points: Array, order: Array, hull: Array) -> int:
-    """Fill `hull` (twice as long as `points`) and return its number of corners.
+    """Write the convex hull of `points` to `hull`, anticlockwise, and return its number of corners.
 
-    `order` is any permutation of the points. It is left sorted, which speeds the next call.
+    `hull` needs twice as many rows as `points`. `order` is any permutation of the points' indices. It is left sorted,
+    which speeds up the next call.
     """
     count = len(points)
     _sort(points, order)
@@ -30,12 +31,13 @@ def convex_hull(points: Array, order: Array, hull: Array) -> int:
 
 
 def turn(hull: Array, first: int, second: int, x: float, y: float) -> float:
-    """Twice the area of a triangle: positive if the point lies left of the side."""
+    """Twice the signed area of the triangle of two corners and a point: positive if the point is on their left."""
     x0, y0 = hull[first, 0], hull[first, 1]
     return float((hull[second, 0] - x0) * (y - y0) - (hull[second, 1] - y0) * (x - x0))
 
 
 def in_hull(hull: Array, corners: int, x: float, y: float) -> bool:
+    """Whether a point lies inside a convex hull or on its edge. Always false with fewer than three corners."""
     inside = corners >= 3
     for corner in range(corners):
         inside &= turn(hull, corner - 1 if corner else corners - 1, corner, x, y) >= 0
@@ -43,6 +45,7 @@ def in_hull(hull: Array, corners: int, x: float, y: float) -> bool:
 
 
 def hull_area(hull: Array, corners: int) -> float:
+    """The area of a convex hull, given as the first `corners` rows of `hull`."""
     twice = 0.0
     for corner in range(2, corners):
         twice += turn(hull, 0, corner - 1, hull[corner, 0], hull[corner, 1])
@@ -50,7 +53,7 @@ def hull_area(hull: Array, corners: int) -> float:
 
 
 def hull_centroid(hull: Array, corners: int) -> tuple[float, float]:
-    """The centre of its area; of its corners if it has none."""
+    """The centre of a convex hull's area, or the mean of its corners if it has almost no area."""
     x = y = weight = 0.0
     for corner in range(2, corners):
         share = turn(hull, 0, corner - 1, hull[corner, 0], hull[corner, 1])
@@ -67,7 +70,7 @@ def hull_centroid(hull: Array, corners: int) -> tuple[float, float]:
 
 
 def hull_length(hull: Array, corners: int) -> float:
-    """The largest distance between two corners."""
+    """The length of a convex hull: the largest distance between two of its corners."""
     longest = 0.0
     for first in range(corners):
         for second in range(first):

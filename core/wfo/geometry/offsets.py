@@ -9,13 +9,15 @@ import numpy as np
 
 MANY_CORNERS = 20_000  # GEOS takes minutes to offset a ragged outline of ten times as many.
 FEW_CORNERS = 2000
-RAGGED = 1.02  # An outline this much longer than its smoothest form zigzags at a scale that no turbine cares about.
-ROUGHNESSES_M = (0.0, 0.03, 0.125, 0.5, 2.0)
-ARC_CHORDS = 16  # In a quarter circle.
+# An outline is ragged if it is this many times as long as its most simplified form: it then zigzags at a scale too
+# small to matter to a turbine.
+RAGGED = 1.02
+ROUGHNESSES_M = (0.0, 0.03, 0.125, 0.5, 2.0)  # Tolerances for simplifying an outline, tried in this order.
+ARC_CHORDS = 16  # The number of straight pieces that stand for a quarter circle.
 
 
 def shrunk(area: Any, distance_m: float, slack_m: float) -> Any:
-    """What lies at least this far inside, less at most `slack_m`. It may be empty."""
+    """The part of `area` that is at least `distance_m` from its edge, to within `slack_m`. It may be empty."""
     area, roughness = _smoothed(area)
     wanted = inset = distance_m + roughness
     region = area.buffer(-inset, quad_segs=ARC_CHORDS)
@@ -27,13 +29,13 @@ def shrunk(area: Any, distance_m: float, slack_m: float) -> Any:
 
 
 def grown(zone: Any, distance_m: float, chords: int = 2 * ARC_CHORDS) -> Any:
-    """Arcs are drawn as chords, which must not cut into the distance."""
+    """The zone widened by `distance_m`, and a little more, as arcs are drawn as chords that would cut into it."""
     zone, roughness = _smoothed(zone)
     return zone.buffer((distance_m + roughness) / math.cos(math.pi / 4 / ARC_CHORDS), quad_segs=chords)
 
 
 def _smoothed(shape: Any) -> tuple[Any, float]:
-    """With fewer corners if an outline is ragged or has very many; and how far an edge may have moved for that."""
+    """Simplify a shape that is ragged or has very many corners. Also returns how far an edge may have moved."""
     import shapely
 
     def most_corners(geometry: Any) -> int:
@@ -42,10 +44,10 @@ def _smoothed(shape: Any) -> tuple[Any, float]:
     if most_corners(shape) <= FEW_CORNERS:
         return shape, 0.0
     smoothest = shapely.simplify(shape, ROUGHNESSES_M[-1])
-    if most_corners(smoothest) > most_corners(shape) / 2:  # Its corners are real ones.
+    if most_corners(smoothest) > most_corners(shape) / 2:  # Simplifying removes few corners, so they are not noise.
         return shape, 0.0
     for roughness in ROUGHNESSES_M[:-1]:
-        # The quick way to simplify may drop small zones, so it serves only to choose.
+        # Simplifying without keeping the topology is quick but may drop small zones, so it only picks the tolerance.
         trial = shapely.simplify(shape, roughness, preserve_topology=False)
         if most_corners(trial) <= MANY_CORNERS and trial.length <= RAGGED * smoothest.length:
             return shapely.simplify(shape, roughness) if roughness else shape, roughness

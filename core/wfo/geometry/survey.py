@@ -9,27 +9,34 @@ import numpy as np
 
 from wfo.base.arrays import Array
 
-SAME_PLACE_M = 1.0  # Files round their coordinates.
+SAME_PLACE_M = 1.0  # Points this close count as the same, because files round their coordinates.
 ON_EDGE_M = 0.01
-LEAST_GRID_FILL = 0.3
+LEAST_GRID_FILL = 0.3  # The share of a grid's nodes that must be known for the points to count as a grid.
 
 
 class Blend(NamedTuple):
-    """For each place, some known points and their shares. A place that is not `covered` takes the nearest."""
+    """Interpolation weights: for each place, the indices of some known points and the share that each has.
+
+    A place outside the surveyed area is not `covered`, and takes the value of the nearest known point.
+    """
 
     point: Array
     share: Array
     covered: Array
 
     def of(self, values: Array) -> Array:
-        """`values` has a row for each known point, or one for them all."""
+        """The interpolated value at each place. `values` has a row for each known point, or one row for them all."""
         if len(values) == 1:
             return np.broadcast_to(values, (len(self.point), *values.shape[1:]))
         return np.asarray(np.einsum("pk,pk...->p...", self.share, values[self.point]))
 
 
 class Survey:
-    """Bilinear in the whole cells of a grid; linear in the triangles of scattered points."""
+    """An interpolator between known points.
+
+    If the points form a grid, it is bilinear in each cell whose four corners are known. Otherwise it is linear in the
+    points' Delaunay triangles.
+    """
 
     def __init__(self, points: Array) -> None:
         self._points = points
@@ -53,7 +60,7 @@ class Survey:
 
     @functools.cached_property
     def area(self) -> Any:
-        """What is covered, as a shapely geometry."""
+        """The area in which values can be interpolated, as a shapely geometry."""
         import shapely
 
         if not self.is_grid:

@@ -8,9 +8,10 @@ from wfo.base.arrays import Array
 
 
 def spanning_tree(points: Array, parent: Array, waiting: Array, scratch: Array) -> float:
-    """Prim's algorithm. Fills `parent` (-1 for point 0) and returns the tree's length.
+    """Find the minimum spanning tree of the points by Prim's algorithm, and return its length.
 
-    `waiting` is integer scratch of shape (2, points) and `scratch` float scratch of (3, points).
+    `parent` is filled with the point that each one is joined to, and -1 for point 0. `waiting` is integer scratch space
+    of shape (2, points), and `scratch` is float scratch space of shape (3, points).
     """
     left = len(points) - 1
     for slot in range(left):  # The points outside the tree stay packed, so the inner loop vectorises.

@@ -16,6 +16,8 @@ from wfo.lanes.vector import INT, Vector, maximum, minimum
 
 
 def _reduction(combine: Callable[[Vector, Vector], Vector]) -> Any:
+    """Make a function for compiled code that combines all the lanes of a value into one number."""
+
     def reduce(_: Any, value: Any) -> Any:
         def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
             vector = Vector(builder, values[0])
@@ -52,9 +54,10 @@ def count_bits(_: Any, word: Any) -> Any:
 
 @literal_intrinsic
 def take_bits(_: Any, word: Any, count: Any, offset: Any, filler: Any) -> Any:
-    """The places of the lowest `count` set bits plus `offset`, and the word without those bits.
+    """Take the lowest `count` set bits out of `word`, for a loop over the lanes that a mask chose.
 
-    Where the bits run out, the place is `filler`.
+    Returns a tuple of those bits' positions, each plus `offset`, and the word without them. If fewer than `count` bits
+    are set, the tuple is padded with `filler`.
     """
     if not are_constants(count):
         return None

@@ -27,7 +27,7 @@ class Lanes(types.Type):
 
 
 class Mask(types.Type):
-    """The outcome of comparing lanes."""
+    """The outcome of comparing lanes: one truth value for each lane."""
 
     def __init__(self, width: int) -> None:
         self.width = width
@@ -43,7 +43,7 @@ class VectorModel(models.PrimitiveModel):
 
 
 def as_vector(context: Any, builder: Any, value: Any, kind: Any, width: int) -> Vector:
-    """Lanes as they are; a plain number in every lane."""
+    """Convert a value to a `Vector`. A plain number is copied into every lane."""
     if isinstance(kind, (Lanes, Mask)):
         return Vector(builder, value)
     return Vector.broadcast(builder, context.cast(builder, value, kind, types.float32), width)
@@ -60,6 +60,8 @@ def _width(kinds: tuple[Any, ...], pattern: str) -> int | None:
 
 
 def _define(function: Any, pattern: str, result: type, emit: Callable[..., Vector]) -> None:
+    """Teach numba to apply `function` to lanes. `pattern` is as in `_width`, and `emit` generates the code."""
+
     class Template(AbstractTemplate):
         key = function
         prefer_literal = True

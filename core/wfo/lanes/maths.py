@@ -1,4 +1,4 @@
-"""exp, log and their kin on lanes, to within 5e-6.
+"""exp, log, powers and inverse trigonometric functions on lanes, to within 5e-6.
 
 The C library's versions take one number at a time. These are short polynomials, fitted at
 Chebyshev nodes, with the exponent handled as bits.
@@ -18,7 +18,7 @@ ARCCOS = (
 ARCTAN = (0.999995507, -0.332988631, 0.195589051, -0.121109461, 0.0573305516, -0.0134221804)
 # Adding this rounds a small float32 to a whole number, which then sits in the low bits.
 ROUNDER = 1.5 * 2**23
-# Results stop at 1e-13, so that their products stay clear of subnormal numbers, which are slow.
+# `exp2` gives nothing below about 1e-13, so that products of its results do not become subnormal, which is slow.
 LEAST_EXPONENT = -43.0
 BITS_OF_SQRT_HALF = 0x3F3504F3
 
@@ -62,7 +62,7 @@ def log(x: Vector) -> Vector:
 
 
 def power(base: Vector, exponent: Vector) -> Vector:
-    """With a constant exponent, LLVM folds away the cases that cannot arise."""
+    """`base ** exponent`, for a base of any sign. With a constant exponent, LLVM drops the cases that cannot arise."""
     size = exp2(log2(absolute(base)) * exponent)
     of_negative = where(_is_whole(exponent * 0.5), size, where(_is_whole(exponent), -size, math.nan))
     of_zero = where(exponent > 0.0, base.like(0.0), size)

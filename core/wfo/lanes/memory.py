@@ -1,4 +1,8 @@
-"""Moving lanes to and from flat float32 arrays. Nothing here checks bounds."""
+"""Moving lanes to and from flat float32 arrays. Nothing here checks bounds.
+
+Each public function that moves data is a numba intrinsic. It receives the types of its arguments, and returns a
+signature and an `emit` function that generates LLVM code. Callers leave out the first argument, `_`.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +32,10 @@ def _pointer(context: Any, builder: Any, kind: Any, array: Any, start: Any, widt
 
 
 def _keep_in_memory(builder: Any) -> None:
-    """An empty barrier. Without it LLVM serves a narrower load from the stored value, lane by lane."""
+    """Emit a barrier that makes later loads read from memory.
+
+    Without it, LLVM replaces a narrower load that follows a store by picking lanes from the stored value one by one.
+    """
     builder.asm(ir.FunctionType(ir.VoidType(), []), "", "~{memory}", [], side_effect=True)
 
 
@@ -82,9 +89,10 @@ def _field_pointers(context: Any, builder: Any, call: Any, values: Any, field: i
 
 @literal_intrinsic
 def load_records(_: Any, array: Any, start: Any, stride: Any, rows: Any, fields: Any, width: Any) -> Any:
-    """Several records side by side: a tuple with one set of lanes for each field.
+    """Load one record for each of `rows`, and join them field by field into a tuple of lanes.
 
-    A record begins at `start + row * stride` and has `fields` runs of `width` numbers.
+    A record begins at `start + row * stride`, and has `fields` fields of `width` numbers each. Each item of the result
+    holds one field of all the records, so it has `width * len(rows)` lanes.
     """
     if not are_constants(fields, width):
         return None
@@ -117,7 +125,10 @@ def store_records(_: Any, array: Any, start: Any, stride: Any, rows: Any, record
 
 @literal_intrinsic
 def fill_fields(_: Any, array: Any, stride: Any, places: Any, fields: Any, width: Any) -> Any:
-    """For each field, the numbers at `place + field * stride` side by side, each spread over `width` lanes."""
+    """Load single numbers and repeat each over `width` lanes, giving a tuple with one item for each field.
+
+    An item holds the numbers at `place + field * stride` for all the `places`, side by side.
+    """
     if not (_is_buffer(array) and are_constants(fields, width)):
         return None
     result = types.UniTuple(Lanes(width.literal_value * len(places)), fields.literal_value)
@@ -135,7 +146,7 @@ def fill_fields(_: Any, array: Any, stride: Any, places: Any, fields: Any, width
 
 @intrinsic
 def store_fields(_: Any, array: Any, start: Any, stride: Any, record: Any) -> Any:
-    """Write each of a tuple's lanes at `start + field * stride`."""
+    """Write a tuple of lanes to an array, with item number `field` at `start + field * stride`."""
 
     def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
         for field, value in enumerate(cgutils.unpack_tuple(builder, values[3])):
@@ -148,7 +159,10 @@ def store_fields(_: Any, array: Any, start: Any, stride: Any, record: Any) -> An
 
 @intrinsic
 def store_chosen(_: Any, array: Any, start: Any, value: Any, mask: Any) -> Any:
-    """Write those of 16 lanes that the mask chooses, with no gaps. The rest of the 16 places may be overwritten."""
+    """Of 16 lanes, write those where `mask` is true next to each other, from `start` on.
+
+    All 16 places from `start` may be overwritten, however few lanes are chosen.
+    """
     if not (_is_buffer(array) and isinstance(value, Lanes) and value.width == 16):
         return None
 
@@ -171,9 +185,10 @@ def store_chosen(_: Any, array: Any, start: Any, value: Any, mask: Any) -> Any:
 
 @intrinsic
 def load_rows(_: Any, table: Any, rows: Any) -> Any:
-    """The eight columns of a table, each of 16 lanes from the row that `rows` holds, rounded down.
+    """Look up a row of an eight-column table for each of 16 lanes, and return the columns as a tuple of lanes.
 
-    Loading whole rows and transposing them beats the processor's own gather, where it has one.
+    `rows` holds each lane's row number, which is rounded down. Loading whole rows and transposing them is faster than
+    the processor's gather instruction, where it has one.
     """
     if not (_is_buffer(table) and isinstance(rows, Lanes)):
         return None
@@ -191,12 +206,15 @@ def load_rows(_: Any, table: Any, rows: Any) -> Any:
             return Vector(builder, builder.load(_pointer(context, builder, table, values[0], start, 8), align=4))
 
         def mixed(one: Vector, other: Vector, order: tuple[int, ...]) -> Vector:
-            """In each run of four lanes; 4 to 7 stand for those of `other`."""
+            """Shuffle each run of four lanes by `order`, in which 0 to 3 pick from `one` and 4 to 7 from `other`."""
             runs = range(0, rows.width, 4)
             return one.pick([run + lane % 4 + lane // 4 * rows.width for run in runs for lane in order], other)
 
         def by_column(first_lane: int) -> list[Vector]:
-            """Of four lanes, and the four that are eight on. Each result has a column and the one four on."""
+            """Transpose the rows of the four lanes from `first_lane`, and of the four from `first_lane + 8`.
+
+            Result number k holds columns k and k + 4 of those rows.
+            """
             a, b, c, d = (_joined([row(lane), row(lane + 8)]) for lane in range(first_lane, first_lane + 4))
             halves = [(mixed(a, b, order), mixed(c, d, order)) for order in ((0, 4, 1, 5), (2, 6, 3, 7))]
             return [mixed(*pair, order) for pair in halves for order in ((0, 1, 4, 5), (2, 3, 6, 7))]

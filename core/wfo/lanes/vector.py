@@ -17,7 +17,7 @@ RELAXED = ("contract", "nsz", "arcp")
 
 
 class Vector:
-    """A value of the function being built: float32 lanes, int32 lanes or a mask."""
+    """An LLVM vector in the function that is being generated: float32 lanes, int32 lanes or a mask."""
 
     def __init__(self, builder: Any, value: Any) -> None:
         self.builder = builder
@@ -93,10 +93,10 @@ def where(mask: Vector, chosen: Vector, otherwise: Vector | float) -> Vector:
 
 
 def minimum(first: Vector, second: Vector | float) -> Vector:
-    """The lesser value; NaN in `first` comes through."""
+    """The lesser value in each lane, or NaN where `first` is NaN."""
     return where(first > second, first.like(second), first)
 
 
 def maximum(first: Vector, second: Vector | float) -> Vector:
-    """The greater value; NaN in `first` comes through."""
+    """The greater value in each lane, or NaN where `first` is NaN."""
     return where(first < second, first.like(second), first)

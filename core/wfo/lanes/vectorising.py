@@ -14,10 +14,10 @@ from wfo.lanes.vector import INT, Vector
 
 
 def vectorised(function: Callable[..., Any]) -> Any:
-    """`function` for use in compiled code, taking and giving lanes or tuples of lanes.
+    """Wrap a function of plain numbers so that compiled code can call it with lanes, or tuples of lanes.
 
-    It runs on all lanes at once if it can. One that branches on a value, or calls something
-    that lanes lack, runs lane by lane: slower, with the same result.
+    The function runs on all lanes at once if it can. If it branches on a value, or calls something that lanes do not
+    support, it runs lane by lane: slower, with the same result.
     """
 
     def call_vectorised(typing: Any, *kinds: Any) -> Any:

@@ -48,7 +48,7 @@ def with_alternatives(drafts: Sequence[Draft]) -> Case:
     The main case has the last candidate turbine that fits. Its count is that of the given layout if the range includes
     it, and otherwise the least.
     """
-    cases = []
+    cases, last = list[Case](), list[Case]()
     for draft in drafts:
         counts = draft.turbines if isinstance(draft.turbines, range) else [draft.turbines]
         own = []
@@ -60,9 +60,8 @@ def with_alternatives(drafts: Sequence[Draft]) -> Case:
                     raise
                 warn(f"Left out: {count} or more of {getattr(draft.turbine, 'name', 'this turbine')}. {error}")
                 break
-        cases += own
+        cases, last = cases + own, own or last
     if not cases:
         raise InputError("None of the candidate turbines fits the site.")
-    last = [case for case in cases if case.turbine.name == cases[-1].turbine.name]
     main = next((case for case in last if not case.layout_is_grid), last[0])
     return attrs.evolve(main, alternatives=tuple(cases)) if len(cases) > 1 else main

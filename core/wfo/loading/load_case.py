@@ -85,9 +85,9 @@ def load_case(
     """
     given = draft_of(locals())
     with told_warnings() as told, collected_accounts() as accounts:
-        drafts = [_gathered(case, given)]
+        drafts = [_with_files_read(case, given)]
         if candidates := _candidates(drafts[0]):
-            drafts = [_gathered(case, attrs.evolve(given, turbine=one, more_turbines=())) for one in candidates]
+            drafts = [_with_files_read(case, attrs.evolve(given, turbine=one, more_turbines=())) for one in candidates]
         if drafts[0].seasons is not None and not any("period" in one.facts for one in accounts.values()):
             warn("--seasons has no effect: the wind is not a time series.")
         loaded = with_alternatives(drafts)
@@ -103,7 +103,7 @@ def _candidates(draft: Draft) -> list[Any]:
     return [draft.turbine, *draft.more_turbines] if draft.more_turbines and not is_typed else []
 
 
-def _gathered(case: File | None, given: Draft) -> Draft:
+def _with_files_read(case: File | None, given: Draft) -> Draft:
     """The case's draft with the user's options laid over it and its files read.
 
     If there are several candidate turbines, only the site's files are read. The caller then calls this again for each
@@ -119,8 +119,8 @@ def _gathered(case: File | None, given: Draft) -> Draft:
     if is_builtin and draft.north is None and (draft.wind is base.wind or not (given.layout or given.boundary)):
         draft = attrs.evolve(draft, north="grid")
     if case is None:
-        draft = _apart_from_default(draft, given, base)
-    return _with_prices(draft, Path(case) if case and not is_builtin else None)
+        draft = _without_default_limits(draft, given, base)
+    return _with_cables_and_depth(draft, Path(case) if case and not is_builtin else None)
 
 
 def draft_of(arguments: Mapping[str, Any]) -> Draft:
@@ -164,7 +164,7 @@ def _with_one_turbulence(draft: Draft, given: Draft) -> Draft:
     return attrs.evolve(draft, turbulence=None)
 
 
-def _apart_from_default(draft: Draft, given: Draft, default: Draft) -> Draft:
+def _without_default_limits(draft: Draft, given: Draft, default: Draft) -> Draft:
     """Drop the default case's name and its limits on area and length, if the options describe another site."""
     site = given.boundary or (given.layout if given.wind or given.turbine else None)
     if site is None and not (given.wind and given.turbine and given.turbines):
@@ -262,7 +262,7 @@ def _is_same(first: Shape, second: Shape) -> bool:
     return first.points.shape == second.points.shape and bool(np.abs(first.points - second.points).max() < 1e-6)
 
 
-def _with_prices(draft: Draft, case_file: Path | None) -> Draft:
+def _with_cables_and_depth(draft: Draft, case_file: Path | None) -> Draft:
     """Read the cable types, the foundation costs and the water depth.
 
     A windIO case's own bathymetry is large, so it is read only if it is needed.

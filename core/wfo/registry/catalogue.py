@@ -103,7 +103,7 @@ class Registry:
                 raise PluginError(f"There is no hook '{caller.name}' ({origin}). {suggest(caller.name, hooks)}")
             (given,) = (impl.function() for impl in caller.get_hookimpls() if impl.plugin is holder)
             for plugin in given if isinstance(given, (list, tuple)) else [given]:
-                check_shape(hook, plugin, origin)
+                check_members(hook, plugin, origin)
                 offered.append((hook, Entry(plugin, origin)))
         if not offered:
             raise PluginError(
@@ -160,7 +160,7 @@ class Registry:
         raise InputError(f"There is no {hook} named '{name}'. {suggest(name, [entry.name for entry in entries])}")
 
 
-def check_shape(hook: str, plugin: Any, origin: str) -> None:
+def check_members(hook: str, plugin: Any, origin: str) -> None:
     """Raise `PluginError` unless the plugin has a valid name and every member that its hook requires."""
     label = f"The {hook} '{getattr(plugin, 'name', getattr(plugin, '__name__', plugin))}' from {origin}"
     if hook not in ("algorithm", "breeding") and not isinstance(plugin, type):

@@ -81,6 +81,7 @@ class Utility(Named, Protocol):
     If a layout's score depends on the rest of the front, the plugin must have a true attribute `is_relative`, and
     cannot be an objective. For the output and the report, it may have these methods, each of which takes `Scores`:
     `cost_eur_kwh` and `value_eur`, which return an array, and `costs_eur` and `losses`, which return a dict of arrays.
+    If `costs_eur` has a second parameter `baseline`, it gets the baseline's scores there.
     """
 
     @property

@@ -74,7 +74,7 @@ def wind_rose(result: Result) -> Any:
     return figure
 
 
-def telling_measures(result: Result) -> list[str]:
+def measures_that_changed(result: Result) -> list[str]:
     """The names of the measures that changed enough during the search to be worth a convergence chart."""
     histories = [run.history for run in result.standings.entrants] if result.standings else [result.history]
     rows = [row for history in histories for row in history]
@@ -86,7 +86,7 @@ def telling_measures(result: Result) -> list[str]:
 
 
 def convergence(result: Result) -> Any:
-    standings, measures = result.standings, telling_measures(result)
+    standings, measures = result.standings, measures_that_changed(result)
     clock = standings.clock if standings else "generation"
     figure = canvas(10, 3.8 if standings else 2.9)
     for axes, measure in zip(figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True):

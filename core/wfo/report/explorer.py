@@ -10,7 +10,7 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.case.case import Case
-from wfo.results.plots.plan import Underlay, local_km, no_turbines, outlines, underlays
+from wfo.results.plots.plan import Underlay, forbidden_area, local_km, outlines, underlays
 from wfo.results.plots.style import CABLE_COLOURS
 from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
@@ -55,7 +55,7 @@ def explorer_data(result: Result) -> dict[str, Any]:
             name: _rings(shape, case)
             for name, shape in (
                 ("boundary", site.boundary),
-                ("exclusions", no_turbines(site)),
+                ("exclusions", forbidden_area(site)),
                 ("obstacles", site.obstacles),
             )
         },

@@ -26,7 +26,7 @@ def gallery(result: Result, evaluator: Evaluator) -> Any:
     if result.chosen not in picks:
         picks[1 + np.abs(picks[1:-1] - result.chosen).argmin() if len(picks) > 2 else 0] = result.chosen
     panels = [
-        (baseline, 0, "Baseline"),
+        (baseline, 0, case.baseline_label[:1].upper() + case.baseline_label[1:]),
         *((front, pick, f"Solution {pick}{' (chosen)' * (pick == result.chosen)}") for pick in sorted(picks.tolist())),
     ]
     low, high = window(np.array([scores.layouts[row] for scores, row, _ in panels]), case, 0.02)

@@ -81,7 +81,7 @@ def _figures(result: Result, evaluator: Evaluator) -> dict[str, Callable[[], Any
     figures = {"wake-map": lambda: maps.wake_map(result, evaluator), "wind-rose": lambda: charts.wind_rose(result)}
     if len(result.front) > 1:
         figures |= {"gallery": lambda: maps.gallery(result, evaluator), "cost": lambda: charts.cost(result)}
-    if charts.telling_measures(result):
+    if charts.measures_that_changed(result):
         figures["convergence"] = lambda: charts.convergence(result)
     if len({other.case.turbines for other in result.alternatives.values()}) > 1:
         figures["alternatives"] = lambda: charts.alternatives(result)

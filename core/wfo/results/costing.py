@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from typing import Any, NamedTuple
 
 import attrs
@@ -57,7 +58,7 @@ class Costing:
 
         Costs are present values. A cost, or a loss after the wakes, is left out if it is zero for every layout.
         """
-        costs, values, rows = self._parts("costs_eur", scores), self._asked("value_eur", scores), []
+        costs, values, rows = self._costs(scores, baseline), self._call_optional("value_eur", scores), []
         energy = {"gross": scores.aep_gwh / (1 - scores.wake_loss)}
         energy["wakes"] = energy["gross"] * scores.extras.get("own_wake_loss", scores.wake_loss)
         if "neighbour_wake_loss" in scores.extras:
@@ -76,9 +77,9 @@ class Costing:
 
     def price_cases(self, front: Scores, baseline: Scores, admitted: Array) -> list[PriceCase]:
         """Halve and double each part of the costs in turn, and find the best of the `admitted` layouts each time."""
-        costs, found = self._parts("costs_eur", front), []
+        costs, found = self._costs(front, baseline), []
         total, cost = sum(costs.values()), self.cost_eur_kwh(front, baseline)
-        value = self._asked("value_eur", front) if self.utility.maximise else None
+        value = self._call_optional("value_eur", front) if self.utility.maximise else None
         for name, part in costs.items():
             for factor in PRICE_FACTORS:
                 scaled = cost * (1 + (factor - 1) * part / total)
@@ -88,12 +89,16 @@ class Costing:
                 found.append(PriceCase(name, factor, best, float(scaled[best])))
         return found
 
-    def _asked(self, method: str, scores: Scores) -> Any:
-        """Call one of the utility's optional methods. Returns None if the utility lacks it."""
-        return guard.call("utility", self.utility, method, scores) if hasattr(self.utility, method) else None
+    def _costs(self, scores: Scores, baseline: Scores) -> dict[str, Array]:
+        takes_baseline = "baseline" in inspect.signature(self.utility.costs_eur).parameters
+        return self._parts("costs_eur", scores, *[baseline] * takes_baseline)
 
-    def _parts(self, method: str, scores: Scores) -> dict[str, Array]:
-        parts = (self._asked(method, scores) or {}).items()
+    def _call_optional(self, method: str, *scores: Scores) -> Any:
+        """Call one of the utility's optional methods. Returns None if the utility lacks it."""
+        return guard.call("utility", self.utility, method, *scores) if hasattr(self.utility, method) else None
+
+    def _parts(self, method: str, scores: Scores, *more: Scores) -> dict[str, Array]:
+        parts = (self._call_optional(method, scores, *more) or {}).items()
         return {name: values + np.zeros(len(scores)) for name, values in parts if np.any(values)}
 
 

@@ -20,7 +20,7 @@ from wfo.scoring.scores import Scores
 from wfo.search.checkpoint import Checkpoint
 
 
-def carry_out(
+def run_job(
     job: Job, folder: Folder | None, threads: int | None, progress: Listener | None, with_page: bool = True
 ) -> Result:
     """Search, and save the result with its report. A sweep passes `with_page=False`, and saves its runs together."""
@@ -44,13 +44,13 @@ def carry_out(
         now = engine.advance(now, after_generation)
         if folder:
             folder.save_checkpoint(now.to_bytes())
-        result = conclude(engine, now, folder)
+        result = result_at(engine, now, folder)
         if folder and with_page:
             save_with_page(result)
     return result
 
 
-def conclude(engine: Engine, now: Checkpoint, folder: Folder | None) -> Result:
+def result_at(engine: Engine, now: Checkpoint, folder: Folder | None) -> Result:
     front = engine.front(now)
     record = folder.record() if folder else {}
     return Result(

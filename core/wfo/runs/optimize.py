@@ -8,11 +8,11 @@ from wfo.base.threads import thread_count
 from wfo.case.case import Case
 from wfo.registry.recipe import search_recipe
 from wfo.results.result import Result
-from wfo.runs.execution import carry_out
+from wfo.runs.execution import run_job
 from wfo.runs.job import Job
 from wfo.runs.options import RunOptions, budget_of, models_of, settings_of, taking_run_options
-from wfo.runs.preflight import check_pairing, check_searchable, new_folder
-from wfo.runs.sweep import carry_out_sweep, member_jobs
+from wfo.runs.preflight import check_plugins_suit_case, check_searchable, new_folder
+from wfo.runs.sweep import member_jobs, run_sweep
 
 
 @taking_run_options
@@ -53,11 +53,11 @@ def optimize(
     threads = thread_count(options["threads"])
     members = member_jobs(job) if case.alternatives else {}
     for one in members.values() or [job]:
-        check_pairing(one.case, recipe, one.objective)
+        check_plugins_suit_case(one.case, recipe, one.objective)
         check_searchable(one.case)
     name = f"{case.name[:40].strip()}-{recipe.name}"
     if members:
         with new_folder(options["out"], name, "sweep", {"members": list(members)}) as folder:
-            return carry_out_sweep(members, folder, threads, options["progress"])
+            return run_sweep(members, folder, threads, options["progress"])
     with new_folder(options["out"], name, "run", job.to_json()) as folder:
-        return carry_out(job, folder, threads, options["progress"])
+        return run_job(job, folder, threads, options["progress"])

@@ -20,7 +20,7 @@ SPECIAL_LIMITS = {
 }
 
 
-def check_pairing(case: Case, recipe: Recipe, objective: str = "both") -> None:
+def check_plugins_suit_case(case: Case, recipe: Recipe, objective: str = "both") -> None:
     """Refuse a search that cannot keep one of the case's limits, or a utility or cable plugin unfit for searching."""
     for limit in case.site.special_limits:
         if limit not in getattr(recipe.build("search"), "keeps", ()):

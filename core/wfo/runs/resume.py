@@ -9,10 +9,10 @@ from wfo.base.errors import InputError
 from wfo.results.folder.folder import MEMBERS, RECORD, Folder, Place
 from wfo.results.result import Result
 from wfo.runs.comparison.study import Study, carry_out_study, workers
-from wfo.runs.execution import carry_out
+from wfo.runs.execution import run_job
 from wfo.runs.job import Job
 from wfo.runs.progress import Listener
-from wfo.runs.sweep import carry_out_sweep
+from wfo.runs.sweep import run_sweep
 from wfo.search.budget import Budget
 
 
@@ -31,18 +31,16 @@ def resume(
     if record["kind"] == "evaluation":
         raise InputError(f"{folder} holds an evaluation, which has no search to go on with.")
     if record["kind"] != "comparison" and scheduler is not None:
-        raise InputError(f"--scheduler spreads the runs of a comparison, but {folder} holds a single run.")
+        raise InputError(f"--scheduler spreads the runs of a comparison, but {folder} holds no comparison.")
     if record["kind"] == "sweep":
         with stored.reading(RECORD):
             labels = list(record["members"])
         each = None if time is None else quantities.seconds(time) / len(labels)
         jobs = {label: _plan(stored.member(label), generations, each) for label in labels}
-        return carry_out_sweep(
-            {label: job for label, job in jobs.items() if isinstance(job, Job)}, stored, threads, progress
-        )
+        return run_sweep({label: job for label, job in jobs.items() if isinstance(job, Job)}, stored, threads, progress)
     plan = _plan(stored, generations, time)
     if isinstance(plan, Job):
-        return carry_out(plan, stored, threads, progress)
+        return run_job(plan, stored, threads, progress)
     with workers(scheduler, threads) as (advance, width):
         return carry_out_study(plan, stored, advance, width, progress)
 

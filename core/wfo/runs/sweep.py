@@ -10,7 +10,7 @@ from wfo.report.saving import save_first_result, save_with_page
 from wfo.results.alternatives import best_of, labels_of
 from wfo.results.folder.folder import RECORD, Folder
 from wfo.results.result import Result
-from wfo.runs.execution import carry_out
+from wfo.runs.execution import run_job
 from wfo.runs.job import Job
 from wfo.runs.progress import Listener, Progress
 from wfo.search.budget import Budget
@@ -27,9 +27,7 @@ def member_jobs(job: Job) -> dict[str, Job]:
     return dict(zip(labels_of(cases), members, strict=True))
 
 
-def carry_out_sweep(
-    jobs: Mapping[str, Job], folder: Folder | None, threads: int | None, progress: Listener | None
-) -> Result:
+def run_sweep(jobs: Mapping[str, Job], folder: Folder | None, threads: int | None, progress: Listener | None) -> Result:
     for label, job in jobs.items():
         if folder and not (folder.member(label).path / RECORD).exists():
             folder.member(label).create("run", job.to_json())
@@ -41,14 +39,14 @@ def carry_out_sweep(
             if progress:
                 progress(own._replace(share=(place + own.share) / len(jobs), seconds_left=left))
 
-        results[label] = carry_out(job, folder and folder.member(label), threads, tell, with_page=False)
+        results[label] = run_job(job, folder and folder.member(label), threads, tell, with_page=False)
         save_first_result(results[label])
         if not results[label].finished:
             break
-    return concluded(results, folder)
+    return save_best(results, folder)
 
 
-def concluded(results: Mapping[str, Result], folder: Folder | None) -> Result:
+def save_best(results: Mapping[str, Result], folder: Folder | None) -> Result:
     result = attrs.evolve(best_of(results), folder=folder.path if folder else None)
     save_with_page(result, results.values())
     return result

@@ -1,4 +1,4 @@
-"""One layout of a front, as an exporter gets it."""
+"""One layout of a Pareto front, in the form that an exporter plugin receives."""
 
 from __future__ import annotations
 
@@ -18,9 +18,10 @@ from wfo.scoring.scores import Scores
 
 @attrs.frozen(eq=False, kw_only=True)
 class Design:
-    """Positions are in the case's metres; `cables` is (segments, 2, 2), and `figures` a row of front.csv.
+    """One layout of a front with its cables and figures, as an exporter receives it.
 
-    There is a `network` if the cable plugin makes them.
+    Positions are in metres, in the case's coordinates. `cables` has the shape (segments, 2, 2), and `figures` is the
+    layout's row of front.csv. `network` is None unless the cable plugin builds networks.
     """
 
     case: Case
@@ -56,7 +57,7 @@ class Design:
 
     @property
     def type_columns(self) -> dict[str, list[Any]]:
-        """What tells the turbines apart, in a case where anything does."""
+        """Extra columns for a table of turbines: type and size if the types are mixed, and `fixed` if any is fixed."""
         case, columns = self.case, dict[str, list[Any]]()
         if case.is_mixed:
             kinds = [case.types[kind] for kind in case.own_types(len(self.layout))]
@@ -67,7 +68,7 @@ class Design:
         return columns
 
     def power_mw_under(self, rose: Rose) -> float:
-        """The layout's mean power under some wind states, by the run's models."""
+        """The layout's mean power under any wind rose, by the run's wake model and superposition."""
         if self._evaluator is None:
             raise InputError("This design was not made by Design.of(), so it has no models to score with.")
         return float(self._evaluator.turbine_power_kw(self.layout[None], rose).sum()) / 1000 if len(rose) else 0.0

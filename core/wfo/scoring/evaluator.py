@@ -21,7 +21,7 @@ from wfo.scoring.routing.network import Network
 from wfo.scoring.routing.router import Router
 from wfo.scoring.scores import HOURS_A_YEAR, Scores
 
-LEAST_CABLE_WORK = 200_000  # Pairs of turbines that are worth a thread.
+LEAST_CABLE_WORK = 200_000  # A thread is worth using for at least this many pairs of turbines.
 Outcome = TypeVar("Outcome")
 
 
@@ -32,7 +32,7 @@ class Plugins(Protocol):
 
 
 class Evaluator:
-    """A case with its wake, superposition and cable plugins."""
+    """Scores layouts of one case with a run's wake, superposition and cable plugins."""
 
     def __init__(self, case: Case, recipe: Plugins, threads: int | None = None, blockage: bool = False) -> None:
         self.case = case
@@ -69,7 +69,7 @@ class Evaluator:
         return network
 
     def each(self, work: Callable[[int], Outcome], count: int) -> list[Outcome]:
-        """From the run's threads."""
+        """Call `work` for each index in `range(count)` on the run's threads, and return the results in order."""
         parts = in_slices(lambda part: [work(index) for index in range(count)[part]], count, self.threads)
         return [outcome for part in parts for outcome in part]
 
@@ -90,7 +90,7 @@ class Evaluator:
         return attrs.evolve(scores, extras=extras | dict(scores.extras))
 
     def with_costs(self, layouts: Array, power_mw: Array, rose: str, networks: Sequence[Network] | None) -> Scores:
-        """The scores of layouts whose power is known."""
+        """Complete the scores of layouts whose power is already known, by adding cables and foundations."""
         site, extras = self.case.site, {}
         cable_km = np.array([network.length_km for network in networks]) if networks else self.cable_km(layouts)
         if networks:
@@ -106,7 +106,11 @@ class Evaluator:
 
     @functools.cached_property
     def _form_factor(self) -> float:
-        """A turbine's mean squared power over its mean power squared: losses go with the square."""
+        """The mean of a turbine's squared power, divided by the square of its mean power.
+
+        Electrical loss grows with the square of the power, so this factor turns the loss at mean power into the mean
+        loss.
+        """
         rose = self.case.rose()
         power = self.case.mean_turbine.power_at(rose.speed_m_s)
         return float(rose.weight @ power**2 / (rose.weight @ power) ** 2)

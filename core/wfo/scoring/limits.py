@@ -19,6 +19,7 @@ def _least_apart(first: Array, second: Array) -> Array:
 
 
 def violations(site: Site, layout: Array, measures: Measures) -> list[str]:
+    """A message for each limit that the layout breaks by more than `TOLERANCE_M`."""
     area, length, spacing, perimeter = measures
     broken, free = [], layout[len(site.fixed) :]
     if len(site.fixed):
@@ -68,6 +69,7 @@ def _further_violations(site: Site, layout: Array, free: Array) -> list[str]:
 
 
 def _trespasses(site: Site, layout: Array) -> list[str]:
+    """Messages for turbines outside the boundary, inside an exclusion, or within the setback of either."""
     import shapely
 
     doubtful = layout[~shapely.contains_xy(site.permitted, *layout.T)]

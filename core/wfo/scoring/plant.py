@@ -1,4 +1,8 @@
-"""A case's whole flow: our turbines of each type, the neighbours, and the local wind."""
+"""The power of a case's turbines, allowing for mixed types, neighbouring farms and wind that varies over the site.
+
+*Own* turbines are those of the layout being scored, and *neighbours* are those of other farms. A *probe* is an
+imaginary turbine that feels wakes but casts none.
+"""
 
 from __future__ import annotations
 
@@ -23,30 +27,34 @@ def _farm(turbine: Turbine, rose: Rose, model: FlowModel, others: tuple[tuple[Tu
 
 
 class Plant:
-    """A `rose` is the name of one of the case's, or else states that hold all over the site."""
+    """Computes turbine power for one case with one flow model.
+
+    A `rose` argument is either the name of one of the case's roses, or a `Rose` that holds all over the site.
+    """
 
     def __init__(self, case: Case, model: FlowModel, threads: int, blockage: bool = False) -> None:
         self._case, self._model, self._threads, self._blockage = case, model, threads, blockage
         self._others = tuple(zip(case.other_types, case.speed_factors[1:], strict=True))
 
     def own_kw(self, layouts: Array, rose: str | Rose, with_neighbours: bool = True) -> Array:
-        """The mean power of each of our turbines."""
+        """The mean power of each turbine of each layout."""
         return self._power_kw(layouts, rose, with_neighbours, count_neighbours=False)
 
     def with_neighbours_kw(self, layouts: Array, rose: str) -> tuple[Array, Array]:
-        """That of each of ours, and of all the neighbours together."""
+        """The mean power of each turbine of each layout, and the neighbours' total power beside each layout."""
         power, turbines = self._power_kw(layouts, rose, True, count_neighbours=True), layouts.shape[1]
         return power[:, :turbines], power[:, turbines:].sum(axis=1)
 
     def neighbours_alone_kw(self, rose: str) -> float:
+        """The neighbours' total mean power if this farm were not built."""
         return float(self.with_neighbours_kw(np.zeros((1, 0, 2)), rose)[1][0])
 
     def main_type_kw(self, layouts: Array, rose: Rose) -> Array:
-        """As if all were of the main type, with no neighbours."""
+        """Each turbine's mean power if all were of the case's main type and there were no neighbours."""
         return _farm(self._case.turbine, rose, self._model).turbine_power_kw(layouts, self._threads)
 
     def share_left_by_neighbours(self, points: Array, rose: Rose) -> Array:
-        """Of the power of a lone turbine of the main type at each point."""
+        """The share of its power that a lone turbine of the main type keeps in the neighbours' wakes, at each point."""
         case, neighbours = self._case, self._case.site.neighbours
         probes = np.resize(points, (-(-len(points) // PROBES_AT_ONCE), PROBES_AT_ONCE, 2))
         farms = np.concatenate([np.broadcast_to(neighbours, (len(probes), *neighbours.shape)), probes], axis=1)
@@ -55,7 +63,7 @@ class Plant:
         return np.asarray(power[:, len(neighbours) :].ravel()[: len(points)] / rose.lone_power_kw(case.turbine))
 
     def speeds_at(self, points: Array, layout: Array, state: Rose) -> Array:
-        """What a rotor of the main type would meet."""
+        """The wind speed that a rotor of the main type would meet at each point, in one wind state."""
         case, together = self._case, np.vstack([layout, self._case.site.neighbours])
         return speeds_at(points, together, case.turbine, state, self._model, self._threads, self._others, case.type_of)
 
@@ -77,6 +85,7 @@ class Plant:
             resource=functools.partial(climate.at, own=turbines) if climate and rose == "full" else None,
             blockage=self._blockage,
         )
-        if climate and rose == "search" and turbines:  # It has the mean wind, so each turbine is scaled to its own.
+        # The search rose holds the site's mean wind, so each turbine's power is scaled to its local wind.
+        if climate and rose == "search" and turbines:
             power[:, :turbines] *= case.local_gain(layouts)
         return power

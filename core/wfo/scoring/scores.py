@@ -1,4 +1,4 @@
-"""The figures of some layouts."""
+"""The power, cable length and other figures of a set of layouts."""
 
 from __future__ import annotations
 
@@ -21,10 +21,11 @@ COLUMNS = ("power_mw", "aep_gwh", "cable_km", "area_km2", "length_km", "wake_los
 
 @attrs.frozen(eq=False, slots=False)
 class Scores:
-    """Arrays with one value a layout. `wake_loss` is a share of the power with no wakes.
+    """The figures of a set of layouts, as arrays with one value for each layout.
 
-    `extras` are the figures that only some cases or plugins have, by name. They go wherever the
-    others do: into rows, front.csv and a run's folder. There are `networks` if the cable plugin makes them.
+    `wake_loss` is a share of the power with no wakes. `extras` holds, by name, the figures that only some cases or
+    plugins have. They appear wherever the others do: in rows, front.csv and a run's folder. `networks` is empty unless
+    the cable plugin builds networks.
     """
 
     case: Case = attrs.field(repr=False)
@@ -57,7 +58,7 @@ class Scores:
 
     @property
     def rating_mw(self) -> float:
-        """That of a whole layout."""
+        """The total rated power of one layout's turbines."""
         return float(self.case.ratings_mw(self.layouts.shape[1]).sum())
 
     @property

@@ -11,7 +11,11 @@ DEFAULT_SECONDS = 30.0
 
 @attrs.frozen
 class Budget:
-    """A run ends at whichever total comes first. An extension starts from what was spent before."""
+    """A run's limits on generations and seconds. The run ends when it reaches either.
+
+    Both limits are totals. For a run that is extended, `from_generation` and `from_seconds` are what it had spent
+    before.
+    """
 
     generations: int | None
     seconds: float | None
@@ -29,7 +33,7 @@ class Budget:
         )
 
     def share(self, generation: int, seconds: float) -> float:
-        """How much of it is spent, from 0 to 1."""
+        """The share of the budget that is spent, from 0 to 1, by whichever limit is nearer."""
         shares = [0.0]
         for now, first, last in (
             (generation, self.from_generation, self.generations),

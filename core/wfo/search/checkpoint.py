@@ -21,13 +21,13 @@ class Checkpoint:
     generation: int
     evaluations: int
     seconds: float
-    step_seconds: float  # A running mean.
+    step_seconds: float  # A running mean of the time that one generation takes.
     rng: Mapping[str, Any]
     state: Mapping[str, Array]
     history: tuple[Snapshot, ...] = ()
 
     def to_bytes(self) -> bytes:
-        """A numpy .npz archive: it has checksums, and nothing in it is pickled."""
+        """The checkpoint as a numpy .npz archive, a format that has checksums and needs no pickling."""
         plain = attrs.asdict(self, recurse=False, filter=lambda field, _: field.name != "state")
         plain["history"] = [row.to_json() for row in self.history]
         header = np.frombuffer(json.dumps({"format": FORMAT, **plain}).encode(), np.uint8)

@@ -1,4 +1,4 @@
-"""A run's utility, as a search sees it."""
+"""A run's utility plugin, which ranks layouts by a single figure, in the form that a search uses."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ from wfo.scoring.scores import Scores
 
 
 class Chooser(NamedTuple):
+    """A utility plugin and the baseline that it compares with. `is_objective` says that the search optimises it."""
+
     utility: Any
     baseline: Scores
     is_objective: bool
 
     def worth(self, scores: Scores) -> Array:
-        """More is better."""
+        """Each layout's utility, negated if the plugin minimises, so that more is always better."""
         values = guard.numbers("utility", self.utility, "score", (len(scores),), scores, self.baseline)
         return values if self.utility.maximise else -values

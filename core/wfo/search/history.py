@@ -1,4 +1,4 @@
-"""How a front grew, on the full rose."""
+"""The record of how a search's Pareto front improved, with figures scored on the full wind rose."""
 
 from __future__ import annotations
 
@@ -33,9 +33,9 @@ class Snapshot(NamedTuple):
 
 @attrs.frozen
 class Yardstick:
-    """Hypervolume as a share of the box between a reference point and the ideal one.
+    """Measures a front's hypervolume, as a share of the box between a reference point and the ideal point.
 
-    The reference is half the baseline's power at twice its cable.
+    The reference point has half the baseline layout's power and twice its cable length.
     """
 
     reference_power_mw: float

@@ -1,4 +1,7 @@
-"""A map of what one turbine would give anywhere: a quick stand-in for the local wind and the neighbours' wakes."""
+"""A map of the power that a lone turbine would give at each place.
+
+Searches use it as a quick stand-in for computing the local wind and the wakes of neighbouring farms.
+"""
 
 from __future__ import annotations
 
@@ -11,12 +14,18 @@ from wfo.base.arrays import Array
 from wfo.case.case import Case
 from wfo.scoring.evaluator import Evaluator
 
-WAKE_NODES, WIND_NODES = 65, 193  # Along each side. Hills are finer than distant wakes.
-OPEN_MARGIN = 0.5  # Of the span of the farms, with no boundary.
+# The nodes along each side of the map of neighbours' wakes, and of the map of power. The second is finer, because the
+# wind over hills varies on a smaller scale than distant wakes do.
+WAKE_NODES, WIND_NODES = 65, 193
+OPEN_MARGIN = 0.5  # On a site with no boundary, the map extends beyond the turbines by this share of their span.
 
 
 class PowerMap(NamedTuple):
-    """Power in kW at evenly spaced nodes, (west to east, south to north). Empty if it is the same everywhere."""
+    """A lone turbine's mean power in kW, on an evenly spaced grid over the site.
+
+    The axes of `kw` run west to east and south to north. It is empty if the power is the same everywhere. `best_kw` is
+    the power with no wakes in the site's best wind.
+    """
 
     west: float = 0.0
     south: float = 0.0
@@ -26,12 +35,12 @@ class PowerMap(NamedTuple):
     best_kw: float = 0.0
 
     def nodes(self, count: int) -> Array:
-        """Their places, with `count` along each side, in the order of `kw`."""
+        """The positions of a grid with `count` nodes along each side, in the order of `kw.ravel()`."""
         axes = np.linspace(self.west, self.east, count), np.linspace(self.south, self.north, count)
         return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
 
     def at(self, points: Array) -> Array:
-        """As `power_on`, for an array of points."""
+        """The map's value at each of an array of points, interpolated as in `power_on`."""
         from scipy.ndimage import map_coordinates
 
         nodes = (points - [self.west, self.south]) / [self.east - self.west, self.north - self.south]
@@ -41,7 +50,10 @@ class PowerMap(NamedTuple):
 
 
 def power_on(lone: PowerMap, x: float, y: float) -> float:
-    """For compiled code. Beyond the map, its edge holds."""
+    """The power in kW that a `PowerMap` gives at a point, interpolated bilinearly, for compiled code.
+
+    A point beyond the map gets the value at the map's edge. An empty map gives 0.
+    """
     last = len(lone.kw) - 1
     if last < 0:
         return 0.0
@@ -54,14 +66,17 @@ def power_on(lone: PowerMap, x: float, y: float) -> float:
 
 
 def neighbour_losses(evaluator: Evaluator) -> PowerMap:
-    """With the share of a lone turbine's power that the neighbours take, on the search rose, in place of kW."""
+    """A map of the share of a lone turbine's power that the neighbours' wakes take, on the search rose.
+
+    The map's `kw` holds these shares, not kilowatts.
+    """
     window = _window(evaluator.case)
     left = evaluator.plant.share_left_by_neighbours(window.nodes(WAKE_NODES), evaluator.case.rose("search"))
     return window._replace(kw=np.maximum(1 - left, 0).reshape(WAKE_NODES, WAKE_NODES))
 
 
 def lone_power_map(case: Case, losses: PowerMap | None) -> PowerMap:
-    """For the farm's mean turbine, on the full rose."""
+    """The map for the farm's mean turbine on the full rose, less the `losses` from `neighbour_losses`, if any."""
     climate, window = case.local_climate, _window(case)
     if climate is None and losses is None:
         return PowerMap()
@@ -77,6 +92,7 @@ def lone_power_map(case: Case, losses: PowerMap | None) -> PowerMap:
 
 
 def _window(case: Case) -> PowerMap:
+    """An empty map that spans the area in which turbines may stand."""
     site = case.site
     if site.boundary is not None or site.surveyed is not None:
         return PowerMap(*site.ground.bounds)

@@ -1,4 +1,4 @@
-"""A run's operators, as a search calls them: with what they return checked."""
+"""Calling a run's initializer, repair and genetic operators for a search, and checking what they return."""
 
 from __future__ import annotations
 
@@ -20,24 +20,31 @@ Select = Callable[[Population, int], Population]
 
 
 class Operators:
-    """`plugins` maps each hook that the search uses to its plugin."""
+    """A run's initializer, repair and genetic operators, behind methods that check what each returns.
+
+    `plugins` maps each hook that the search uses to its plugin.
+    """
 
     def __init__(self, plugins: Mapping[str, Any], problem: Problem) -> None:
         self.plugins = plugins
         self._problem = problem
 
     def create(self, count: int, rng: Rng) -> Array:
-        """Feasible first layouts."""
+        """Draw `count` first layouts from the initializer, and repair them so that they are feasible."""
         fallback = self._problem.feasible_layout[None].repeat(count, axis=0)
         layouts = self._layouts("initializer", "create", count, count, self._problem, rng).copy()
         rows = np.arange(count)
-        for place, point in enumerate(self._problem.case.site.fixed):  # Each takes the place of the nearest.
+        # Each fixed turbine replaces the nearest drawn one.
+        for place, point in enumerate(self._problem.case.site.fixed):
             nearest = place + np.square(layouts[:, place:] - point).sum(axis=2).argmin(axis=1)
             layouts[rows, nearest] = layouts[:, place]
         return self.repair(layouts, fallback, rng)
 
     def repair(self, layouts: Array, fallback: Array, rng: Rng) -> Array:
-        """The fixed turbines are put back first; and again afterwards, for a repair that knows nothing of them."""
+        """Make layouts feasible with the repair plugin. `fallback` has a feasible layout for each, in case that fails.
+
+        Fixed turbines are put back in their places before the repair, and again after it in case the plugin moved them.
+        """
         site = self._problem.case.site
         if fixed := len(site.fixed):
             layouts = layouts.copy()

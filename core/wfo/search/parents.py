@@ -18,9 +18,9 @@ OPEN_GROWTH = 1.2
 
 
 def outline_scale(ground: Ground, hull: Array, corners: int) -> float:
-    """The factor that brings a hull to the largest area, or to the greatest length if that comes first.
+    """The largest factor by which a convex hull can be scaled and still keep the limits on area and length.
 
-    With no area limit, a hull may grow by a fifth.
+    With no area limit, the hull may grow by a fifth at most.
     """
     by_area = OPEN_GROWTH
     if math.isfinite(ground.max_area):
@@ -30,7 +30,7 @@ def outline_scale(ground: Ground, hull: Array, corners: int) -> float:
 
 @attrs.frozen(eq=False, slots=False)
 class Parents:
-    """Row i of `first` and row i of `second` are the parents of child i."""
+    """The pairs of layouts to breed from: row i of `first` and row i of `second` are the parents of child i."""
 
     first: Population
     second: Population
@@ -41,7 +41,10 @@ class Parents:
 
     @functools.cached_property
     def box(self) -> tuple[Array, Array]:
-        """Lower and upper bounds, each (pairs, 1, 2), around the pair's hull grown to the area limit."""
+        """Lower and upper bounds on each child's coordinates, each of shape (pairs, 1, 2).
+
+        They enclose the convex hull of both parents, after it is grown by `outline_scale`.
+        """
         points = np.concatenate([self.first.layouts, self.second.layouts], axis=1)
         box = np.empty((2, len(points), 1, 2))
         _boxes(points, self._ground, np.arange(points.shape[1]), np.empty((2 * points.shape[1], 2)), box)

@@ -8,14 +8,17 @@ from wfo.base.arrays import Array
 
 
 def non_dominated(costs: Array) -> Array:
-    """The rows of the front, by rising second cost. Of equal rows only the first is kept."""
+    """The indices of the rows of `costs` that form the Pareto front, in order of rising second cost.
+
+    Of equal rows, only the first is kept.
+    """
     order = np.lexsort(costs.T)
     first = costs[order, 0]
     return order[first < np.minimum.accumulate(np.append(np.inf, first))[:-1]]
 
 
 def pareto_ranks(costs: Array) -> Array:
-    """Each row's front, counted from 0."""
+    """The rank of each row of `costs` in non-dominated sorting, with 0 for the Pareto front."""
     import moocore
 
     ranks = np.asarray(moocore.pareto_rank(costs), dtype=np.int64)
@@ -23,7 +26,7 @@ def pareto_ranks(costs: Array) -> Array:
 
 
 def crowding_distances(costs: Array, ranks: Array) -> Array:
-    """Deb's crowding distance of each row within its front. The ends are infinite."""
+    """Deb's crowding distance of each row of `costs` among those of equal rank; infinite at a front's two ends."""
     distance = np.zeros(len(costs))
     for cost in costs.T:
         order = np.lexsort((cost, ranks))
@@ -38,7 +41,7 @@ def crowding_distances(costs: Array, ranks: Array) -> Array:
 
 
 def evenly_spread(costs: Array, count: int) -> Array:
-    """At most `count` rows of the front, ends included, as evenly spaced along it as they allow."""
+    """The indices of at most `count` rows of the Pareto front, evenly spaced along it and including both ends."""
     front = non_dominated(costs)
     if len(front) <= count:
         return front
@@ -59,7 +62,10 @@ def evenly_spread(costs: Array, count: int) -> Array:
 
 
 def front_shares(costs: Array, owners: Array, owner_count: int) -> Array:
-    """Each owner's share of the merged front's length. Owners of one point split it."""
+    """The share of the merged Pareto front's length that each owner, such as an algorithm, contributed.
+
+    `owners` gives the owner of each row of `costs`. Owners that found the same point split its length equally.
+    """
     front = costs[non_dominated(costs)]
     halves = _steps(front) / 2
     lengths = np.append(halves, 0) + np.append(0, halves) if len(front) > 1 else np.ones(1)

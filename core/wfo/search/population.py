@@ -15,8 +15,8 @@ from wfo.base.arrays import Array
 class Population:
     """Layouts with their scores, one row each.
 
-    `costs` has two columns to minimise: minus power, and cable. When only power is sought, the
-    second repeats the first.
+    `costs` has two columns to minimise: the negative of power, and cable length. With a single objective,
+    power or utility, both columns hold its negative.
     """
 
     layouts: Array
@@ -36,7 +36,7 @@ class Population:
         return Population(*(np.concatenate(pair) for pair in pairs))
 
     def to_state(self, name: str) -> dict[str, Array]:
-        """Its arrays as entries of a search's state."""
+        """The population's arrays as entries for a search's state, with keys that begin with `name`."""
         return {f"{name}.{field}": column for field, column in attrs.asdict(self, recurse=False).items()}
 
     @classmethod

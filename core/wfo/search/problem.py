@@ -1,4 +1,8 @@
-"""What a search works on."""
+"""The optimisation problem as a search plugin sees it.
+
+Several methods take the name of a wind rose. The "full" rose is the one behind every reported figure, and the "search"
+rose is a smaller one that is quicker to score on. *Neighbours* are the turbines of other farms.
+"""
 
 from __future__ import annotations
 
@@ -22,17 +26,21 @@ from wfo.search.chooser import Chooser
 from wfo.search.lone_power import PowerMap, lone_power_map, neighbour_losses
 from wfo.search.population import Population
 
-FEW_NEIGHBOURS = 40  # So many, or half as many as our own turbines, are always computed.
+# The neighbours' wakes are computed exactly if there are at most this many neighbours, or at most half as many as the
+# farm's own turbines. Otherwise their effect is read from a map.
+FEW_NEIGHBOURS = 40
 Starts = Sequence[Array | None] | None
 
 
 class Problem:
-    """A case, its limits, and the means to score layouts.
+    """A case, its limits, and the means to score layouts during a search.
 
-    `ground` holds the limits, `feasible_layout` is one layout known to keep them, and
-    `power_only` says that cable does not count. With the `objective` "utility", both costs are
-    minus the `worth`. Many neighbours, and on the search rose a varying resource, are taken from a
-    map, and a network is the router's quick one; a run's front is scored exactly in the end.
+    `ground` holds the limits, `feasible_layout` is one layout known to keep them, and `power_only` says that cable does
+    not count. If `objective` is "utility", both costs are the negative of `worth`.
+
+    Scoring here takes three shortcuts. The wakes of many neighbours are read from a map. So is a wind resource that
+    varies over the site, on the search rose. Cable networks are the router's quick estimates. A run's final front is
+    scored again without these shortcuts.
     """
 
     def __init__(self, evaluator: Evaluator, power_only: bool = False, chooser: Chooser | None = None) -> None:
@@ -51,7 +59,10 @@ class Problem:
         return self.appraise(layouts, rose)[0]
 
     def appraise(self, layouts: Array, rose: str, starts: Starts = None) -> tuple[Population, Scores]:
-        """With the figures that a utility sees. `starts` has, for each layout, a network's `to` or None."""
+        """Score layouts as `evaluate` does, and also return the `Scores` that a utility needs.
+
+        `starts` may give, for each layout, the links (`Network.to`) from which the router starts, or None.
+        """
         layouts = floats(layouts)
         self.evaluations += len(layouts)
         turbine_power_kw = self.power_kw(layouts, rose)
@@ -59,7 +70,7 @@ class Problem:
         return Population(layouts, turbine_power_kw, scores.power_mw, scores.cable_km, self._costs(scores)), scores
 
     def with_costs(self, layouts: Array, power_mw: Array, rose: str, starts: Starts = None) -> Scores:
-        """The scores of layouts whose power is known."""
+        """Complete the scores of layouts whose power is already known, by adding cables and foundations."""
         evaluator = self._evaluator
 
         def network(index: int) -> Network:
@@ -75,7 +86,10 @@ class Problem:
         return self._chooser is not None
 
     def worth(self, scores: Scores) -> Array:
-        """By the run's utility, with more always better; by power if there is none that can judge a layout alone."""
+        """Each layout's value by the run's utility, signed so that more is better.
+
+        The value is the power if only power is sought, or if the run has no utility that can judge a layout on its own.
+        """
         return scores.power_mw if self._chooser is None or self.power_only else self._chooser.worth(scores)
 
     def ideal(self, rose: str = "search") -> Array:
@@ -97,7 +111,7 @@ class Problem:
 
     @functools.cached_property
     def router(self) -> Router:
-        """The cable plugin's own; or one like it, with the plugin's `capacity` if it has one."""
+        """The cable plugin's router or, if it has none, a stand-in that keeps the plugin's `capacity`, if any."""
         if self._evaluator.router is not None:
             return self._evaluator.router
         site, capacity = self.case.site, getattr(self._evaluator.cable, "capacity", None)
@@ -109,22 +123,25 @@ class Problem:
         )
 
     def turbine_power_kw(self, layouts: Array, rose: Rose) -> Array:
-        """Mean power under any rose, for layouts of any size of the main type alone: a way to probe the wake model."""
+        """Each turbine's mean power under any rose, for probing the wake model.
+
+        The layouts may have any number of turbines. All are of the case's main type, and there are no neighbours.
+        """
         return self._evaluator.plant.main_type_kw(floats(layouts), rose)
 
     @property
     def turbines_computed(self) -> int:
-        """In each layout that is evaluated: ours, and the neighbours if they are few."""
+        """How many turbines the wake model computes for each layout: the farm's own, and any few neighbours."""
         own, neighbours = self.case.turbines, len(self.case.site.neighbours)
         return own + neighbours * (neighbours <= max(FEW_NEIGHBOURS, own / 2))
 
     @functools.cached_property
     def lone_power(self) -> PowerMap:
-        """What a turbine would give at each place, with the local wind and the neighbours' wakes but none of ours."""
+        """A map of one turbine's power, with the local wind and the neighbours' wakes but not the farm's own wakes."""
         return lone_power_map(self.case, self._neighbour_losses("full") if len(self.case.site.neighbours) else None)
 
     def power_kw(self, layouts: Array, rose: str) -> Array:
-        """Each turbine's, as `evaluate` has it, but without the cables."""
+        """Each turbine's mean power, as `evaluate` computes it, without the work of routing cables."""
         case, plant = self.case, self._evaluator.plant
         is_exact = self.turbines_computed == case.turbines + len(case.site.neighbours)
         if rose == "search" and case.local_climate:
@@ -138,7 +155,11 @@ class Problem:
         return neighbour_losses(self._evaluator)
 
     def _neighbour_losses(self, rose: str) -> PowerMap:
-        """Scaled so that they are right for one layout: wakes on wakes cost less, and each rose has its own."""
+        """The map of losses to the neighbours, scaled to match the wake model's total for `feasible_layout`.
+
+        The unscaled map is for a lone turbine on the search rose. A turbine that is already in a wake loses less, and
+        the loss differs from rose to rose.
+        """
         if rose not in self._losses:
             layout, losses = self.feasible_layout[None], self._unscaled_losses
             alone, beside = (self._evaluator.plant.own_kw(layout, rose, near) for near in (False, True))
@@ -147,7 +168,7 @@ class Problem:
         return self._losses[rose]
 
     def in_parallel(self, work: Callable[[slice], object], count: int, least: int = 1) -> None:
-        """Call `work` from the run's threads, on slices of at least `least` that cover `range(count)`."""
+        """Call `work` from the run's threads, on slices of at least `least` items that cover `range(count)`."""
         in_slices(work, count, self._evaluator.threads, least)
 
     def _costs(self, scores: Scores) -> Array:

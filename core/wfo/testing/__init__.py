@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from wfo.base.errors import InputError, WfoWarning, suggest
-from wfo.registry.catalogue import check_shape, registry
+from wfo.registry.catalogue import check_members, registry
 from wfo.registry.hooks import HOOKS
 from wfo.registry.parameters import build
 from wfo.testing.costs import CostTrial
@@ -47,7 +47,7 @@ def check(
     if as_objective and hook != "utility":
         raise InputError("Only a utility can be checked as an objective.")
     plugin = registry().find(hook, plugin) if isinstance(plugin, str) else plugin
-    check_shape(hook, plugin, "the test")
+    check_members(hook, plugin, "the test")
     trial = _Trial(hook, build(hook, plugin, parameters) if isinstance(plugin, type) else plugin, sample)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WfoWarning)

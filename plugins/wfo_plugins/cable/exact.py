@@ -1,4 +1,7 @@
-"""A last routing by optiwindnet's mixed-integer solver (Souza de Alencar et al.), with a proven gap."""
+"""Cables for a finished layout, by optiwindnet's mixed-integer solver (Souza de Alencar et al.).
+
+The solver also proves a lower bound on the length. The *gap* is the share by which the network may exceed the shortest.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +22,7 @@ class Exact(ArrayNetwork):
     name = "exact"
     is_for_search = False
     seconds: float = parameter(60.0, "the solver's time limit", low=0.1)
-    gap: float = parameter(0.002, "it stops once this share is proven", low=0, high=1)
+    gap: float = parameter(0.002, "the solver stops once it has proven a gap this small", low=0, high=1)
 
     def network(self, layout: Array, site: Site) -> Network:
         router = self.router(site)
@@ -34,7 +37,7 @@ class Exact(ArrayNetwork):
         return attrs.evolve(best, gap=max(1 - bound_m / (1000 * best.length_km), 0.0))
 
     def _solved(self, layout: Array, substations: Array, capacity: int, site: Site) -> tuple[Array, float]:
-        """The links, and a length that no network of the solver's candidate links is under."""
+        """Where each turbine's cable goes, and a lower bound on the length of any network of the solver's links."""
         try:
             from optiwindnet.api import MILPRouter, WindFarmNetwork
             from optiwindnet.constraints import NetworkConstraints
@@ -68,7 +71,7 @@ class Exact(ArrayNetwork):
         return to, float(farm.solution_info()["bound"])
 
     def _outlines(self, layout: Array, substations: Array, site: Site) -> dict[str, Any]:
-        """It knows one border, which holds every node, and obstacles that lie wholly inside."""
+        """The site as optiwindnet needs it: one border around every node, with any obstacles wholly inside it."""
         import shapely
 
         nodes = shapely.multipoints(np.vstack([layout, substations]))

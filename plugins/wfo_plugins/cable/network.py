@@ -1,4 +1,4 @@
-"""Cables that can be laid."""
+"""The rules of a real array network. The engine's `Router` lays the cables by them."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class ArrayNetwork:
     capacity: int | None = parameter(None, "most turbines on a cable; by default the types' own, or 8", low=1)
     cost_eur_m: float = parameter(LAID_EUR_M, "a cable's price, laid, if its type has none", low=0.01)
     voltage_kv: float | None = parameter(None, "for the electrical loss, if the types have none", low=0.1)
-    resistance_ohm_km: float | None = parameter(None, "likewise", low=0)
+    resistance_ohm_km: float | None = parameter(None, "for the electrical loss, if the types have none", low=0)
     branched: bool = parameter(True, "whether a string may fork")
     clearance_m: float = parameter(
         50.0, "least distance of a cable from a turbine that it does not serve", low=1, high=2000
@@ -49,6 +49,7 @@ class ArrayNetwork:
         return _router(self, site)
 
     def types(self, site: Site) -> tuple[CableType, ...]:
+        """The case's cable types, with this plugin's parameters filling in what they do not state."""
         types = site.cable_types or (CableType(turbines=self.capacity or USUAL_CAPACITY),)
         if self.capacity is not None and all(self.capacity > (kind.turbines or self.capacity) for kind in types):
             warn(f"No cable type of the case carries cable.capacity={self.capacity}, so one type of that size is used.")
@@ -68,7 +69,7 @@ class ArrayNetwork:
         return tuple(filled)
 
     def _given(self, layout: Array, site: Site) -> Network | None:
-        """The file's own network, if these are its turbines, in any order, and the types carry it."""
+        """The network that came with the case, if `layout` has its turbines, in any order, and it keeps the rules."""
         given = site.given_network
         if given is None or not self.keep_given or given.layout.shape != layout.shape:
             return None

@@ -13,10 +13,10 @@ from wfo.plugin import Array, CableModel, Site, compiled, hookimpl, parameter
 
 class Scratch(NamedTuple):
     string: Array  # Each turbine's string, named after the turbine that feeds it.
-    size: Array  # By string.
+    size: Array  # The number of turbines on each string.
     feeder: Array  # Each turbine's distance from the substation.
     partner: Array  # The nearest turbine whose string has room, when last looked for.
-    link: Array  # Its distance.
+    link: Array  # The distance to that partner.
 
 
 @attrs.frozen
@@ -55,7 +55,9 @@ def _join_all(nodes: Array, capacity: int, scratch: Scratch, ends: Array) -> Non
 
 
 def _join(nodes: Array, capacity: int, scratch: Scratch, ends: Array) -> None:
-    """Start with a feeder for every turbine; keep replacing the feeder whose loss saves most."""
+    """Start with a feeder for every turbine. Then keep replacing a feeder by a link to another string, where that
+    saves the most cable.
+    """
     string, size, feeder, partner, link = scratch
     hub = len(nodes) - 1
     for turbine in range(hub):

@@ -1,7 +1,7 @@
 """Horns Rev I, as Kirchner-Bossi & Porté-Agel (2021) pose it.
 
 The positions, the V80's curves and the wind climate are the figures published with PyWake
-(DTU Wind Energy).
+(copyright 2018 DTU Wind and Energy Systems, MIT licence).
 """
 
 from __future__ import annotations

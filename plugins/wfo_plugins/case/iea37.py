@@ -1,4 +1,8 @@
-"""Case study 1 of IEA Wind Task 37 (Baker et al. 2019): 16, 36 or 64 turbines in a circle."""
+"""Case study 1 of IEA Wind Task 37 (Baker et al. 2019): 16, 36 or 64 turbines in a circle.
+
+The turbine and the wind rose are the case study's figures, which PyWake also distributes
+(copyright 2018 DTU Wind and Energy Systems, MIT licence).
+"""
 
 from __future__ import annotations
 
@@ -10,23 +14,8 @@ from wfo.plugin import BuiltInCase, Draft, Shape, Turbine, Wind, hookimpl
 RADIUS_M = {16: 1300.0, 36: 2000.0, 64: 3000.0}
 RINGS = {16: (5, 10), 36: (5, 12, 18), 64: (5, 12, 18, 28)}
 FREQUENCY = (
-    0.025,
-    0.024,
-    0.029,
-    0.036,
-    0.063,
-    0.065,
-    0.1,
-    0.122,
-    0.063,
-    0.038,
-    0.039,
-    0.083,
-    0.213,
-    0.046,
-    0.032,
-    0.022,
-)
+    0.025, 0.024, 0.029, 0.036, 0.063, 0.065, 0.1, 0.122, 0.063, 0.038, 0.039, 0.083, 0.213, 0.046, 0.032, 0.022,
+)  # fmt: skip
 RULES = Draft(min_spacing="2D", plugins={"wake": "iea37", "superposition": "squared"})
 
 

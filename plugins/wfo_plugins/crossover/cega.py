@@ -41,7 +41,7 @@ def _replace(children: Array, weak: Array, donors: Array) -> None:
                         nearest, least = donor, squared
                 children[child, turbine, 0] = donors[child, nearest, 0]
                 children[child, turbine, 1] = donors[child, nearest, 1]
-                donors[child, nearest, 0] = math.inf  # Used.
+                donors[child, nearest, 0] = math.inf  # So that no other turbine of this child takes it.
 
 
 @hookimpl

@@ -1,1 +1,4 @@
-"""Sources of first layouts."""
+"""Initializers: they draw a search's first layouts, which the repair then makes feasible.
+
+Start with `random.py`, the shortest. The genetic algorithms use `outlines.py`, and annealing uses `shapes.py`.
+"""

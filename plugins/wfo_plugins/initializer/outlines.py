@@ -8,9 +8,10 @@ import numpy as np
 
 from wfo.plugin import Array, Initializer, Problem, Rng, hookimpl
 
-LEAST_AREA_SPACINGS = 1.2  # Squared spacings a turbine: about what random points can be pushed apart to fit.
+# Areas are per turbine, in squared spacings. The least is about the tightest that the repair can pack random points.
+LEAST_AREA_SPACINGS = 1.2
 LEAST_WIDTH_SPACINGS = 2.0  # Anything narrower is a row.
-OPEN_AREA_SPACINGS = 16.0  # Squared spacings a turbine, when no limit says.
+OPEN_AREA_SPACINGS = 16.0  # The largest area, on a site that sets no limit of its own.
 DRAWS_A_TURBINE = 16
 GROWTH = 1.25
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from wfo.plugin import Array, Initializer, Problem, Rng, hookimpl
 
-OPEN_PITCH_SPACINGS = 6  # How far apart a row's turbines may be when no limit says.
+OPEN_PITCH_SPACINGS = 6  # The widest gap in a row, in spacings, on a site that sets no limit of its own.
 MOST_HOLES = 30
 ROUGHNESS_M = 2.0
 ROW_COUNTS = (1, 1, 2, 2, 3, 4)
@@ -29,7 +29,7 @@ class Shapes:
 
 
 def _without_boulders(region: Any) -> Any:
-    """With only its largest holes. The repair moves a turbine out of the others."""
+    """The region with all but its largest holes filled, for speed. The repair moves turbines out of the small ones."""
     import shapely
 
     parts = shapely.get_parts(region)
@@ -38,6 +38,8 @@ def _without_boulders(region: Any) -> Any:
 
 
 class _Drawer:
+    """Draws one random layout of a family in each public method."""
+
     def __init__(self, problem: Problem, rng: Rng) -> None:
         import shapely
 
@@ -149,7 +151,7 @@ class _Drawer:
         return np.asarray(points @ np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]]))
 
     def _placed(self, points: Array) -> Array:
-        """Turned, and set down where most of it is allowed."""
+        """Turn a shape at random, and move it to where the site allows the most of its turbines."""
         import shapely
 
         points = self._turned(points - (points.min(axis=0) + points.max(axis=0)) / 2)

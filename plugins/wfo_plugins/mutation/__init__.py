@@ -1,1 +1,1 @@
-"""Mutations."""
+"""Mutations: they move the children's turbines at random, before the repair. Start with `cega.py`."""

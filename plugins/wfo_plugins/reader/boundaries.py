@@ -11,7 +11,7 @@ import numpy as np
 from wfo.plugin import Pick, account, listed, warn
 from wfo_plugins.reader.feature import Feature, cells_of, fields_of
 from wfo_plugins.reader.fields import words_of
-from wfo_plugins.reader.kinds import AREA_KINDS, EXCLUSION, Certainty, Label, labels_of
+from wfo_plugins.reader.labels import AREA_KINDS, EXCLUSION, Certainty, Label, labels_of
 
 # The share of an area that must lie on other areas to count as overlapping them. The parcels of one site touch, but
 # overlap only by small drawing errors.
@@ -19,7 +19,9 @@ OVERLAP = 0.01
 OVERRULE = "A field 'kind' that says boundary or exclusion overrules that."
 
 
-def sort_areas(areas: Sequence[Feature], named: Mapping[str, str], path: Path) -> tuple[list[Feature], list[Feature]]:
+def classify_areas(
+    areas: Sequence[Feature], named: Mapping[str, str], path: Path
+) -> tuple[list[Feature], list[Feature]]:
     """Split the areas into two lists: the parts of the site, and the exclusions."""
     labels = labels_of(fields_of(areas, named), AREA_KINDS, [area.layer for area in areas])
     marked = {row: label for row, label in enumerate(labels) if label and label.kind == EXCLUSION}

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from wfo.plugin import Array, Encoding, InputError, fault
-from wfo_plugins.reader import channels as kinds
+from wfo_plugins.reader import channels as quantities
 
 GAP_CODES: tuple[float, ...] = (-99999, -9999, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99, -9.99)
 GAP_CODES += (999, 999.9, 999.99, 6999, 7999, 9998, 9999, 9999.9, 99999, -32767, -32768, 32767)
@@ -20,7 +20,12 @@ SPEED_GAP_CODES = (99, 99.9, 99.99)
 VARIABLE_DIRECTION = 990
 # A gap code that would mean a speed above this is never taken as a true reading.
 STRONG_WIND_M_S = 40
-RANGES = {kinds.SPEED: (0, 99), kinds.DIRECTION: (-180, 360), kinds.EAST: (-99, 99), kinds.NORTH: (-99, 99)}
+RANGES = {
+    quantities.SPEED: (0, 99),
+    quantities.DIRECTION: (-180, 360),
+    quantities.EAST: (-99, 99),
+    quantities.NORTH: (-99, 99),
+}
 
 
 class Flag(NamedTuple):
@@ -56,10 +61,10 @@ class Channel:
         for flag in self.flags:
             values[flag.marks()] = np.nan
         low, high = RANGES.get(self.quantity, (0, math.inf))
-        most = high if self.quantity == kinds.DIRECTION else min(high, 98 * self.factor)
+        most = high if self.quantity == quantities.DIRECTION else min(high, 98 * self.factor)
         odd = np.flatnonzero((values < max(low, -9 * self.factor)) | (values > most))
-        codes = GAP_CODES + SPEED_GAP_CODES * (self.quantity not in (kinds.DIRECTION, kinds.PRESSURE))
-        codes += (VARIABLE_DIRECTION,) * (self.quantity == kinds.DIRECTION)
+        codes = GAP_CODES + SPEED_GAP_CODES * (self.quantity not in (quantities.DIRECTION, quantities.PRESSURE))
+        codes += (VARIABLE_DIRECTION,) * (self.quantity == quantities.DIRECTION)
         written = (values[odd] / self.factor).round(3)
         for code in np.unique(written[np.isin(written, codes)]):
             is_code = written == code
@@ -68,10 +73,10 @@ class Channel:
             if not (low <= code * self.factor <= min(high, STRONG_WIND_M_S) and near >= is_code.sum()):
                 values[odd[is_code]] = np.nan
         values[odd[np.abs(written) > 1e9]] = np.nan
-        if self.quantity == kinds.DIRECTION:
+        if self.quantity == quantities.DIRECTION:
             _blank_negative_code(values)
         bad = odd[(values[odd] < low) | (values[odd] > high)]
-        if len(bad) and self.quantity not in (kinds.TEMPERATURE, kinds.PRESSURE):
+        if len(bad) and self.quantity not in (quantities.TEMPERATURE, quantities.PRESSURE):
             mend = "Mark a gap with an empty cell, NaN or -999, or name its code with FILE#nodata=CODE"
             raise self.fault(int(bad[0]), f"is not between {low:g} and {high:g}. {mend}")
         return values

@@ -17,7 +17,7 @@ import numpy as np
 from wfo.plugin import Draft, Shape, account, fault, listed, units, warn
 from wfo_plugins.reader.feature import Feature, fields_of, polygons_of, simple_parts, system_of
 from wfo_plugins.reader.fields import Fields, without_unit, words_of
-from wfo_plugins.reader.kinds import AREA_KINDS, BOUNDARY, CABLES, SUBSTATION, TURBINE, Certainty, Label, labels_of
+from wfo_plugins.reader.labels import AREA_KINDS, BOUNDARY, CABLES, SUBSTATION, TURBINE, Certainty, Label, labels_of
 
 SETBACK_FIELDS = r"(?:min |minimum )?(?:set ?back|stand ?off|mindestabstand)(?: dist| distance)?"
 # These fields give a setback only to lines and points, because a polygon may have been drawn with its buffer included.

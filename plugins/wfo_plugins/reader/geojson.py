@@ -7,8 +7,8 @@ from typing import Any
 
 from wfo.plugin import Draft, Node, Reader, fault, hookimpl, suffix_of
 from wfo_plugins.reader.feature import Feature
-from wfo_plugins.reader.features import draft_of, in_degrees_unless_stated
 from wfo_plugins.reader.json_files import is_power_curve, read_json
+from wfo_plugins.reader.maps import draft_of, in_degrees_unless_stated
 
 # For each type of geometry, how many levels of lists surround a list of positions. A point is one bare position.
 DEPTHS = {"Point": -1, "MultiPoint": 0, "LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}

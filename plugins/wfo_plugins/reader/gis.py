@@ -10,7 +10,7 @@ from pathlib import Path
 from wfo.plugin import Draft, Reader, account, fault, hookimpl, listed, needs_extra, suffix_of, warn
 from wfo_plugins.reader.exclusions import REACH_M
 from wfo_plugins.reader.feature import Feature
-from wfo_plugins.reader.features import draft_of
+from wfo_plugins.reader.maps import draft_of
 
 # In a layer of exclusions with more features than this, only those near the site are read.
 MANY_FEATURES = 20_000

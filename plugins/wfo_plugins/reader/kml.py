@@ -11,7 +11,7 @@ from typing import Any
 
 from wfo.plugin import LONGITUDE_LATITUDE, Draft, InputError, Reader, fault, hookimpl, read_text, suffix_of, warn
 from wfo_plugins.reader.feature import Feature
-from wfo_plugins.reader.features import draft_of
+from wfo_plugins.reader.maps import draft_of
 from wfo_plugins.reader.xml import LARGEST_BYTES, parse_xml
 
 

@@ -31,8 +31,8 @@ from wfo.plugin import (
 from wfo_plugins.reader import cf, channels
 from wfo_plugins.reader.channel import Channel, Flag, array_channel
 from wfo_plugins.reader.channels import Meaning
-from wfo_plugins.reader.conventions import turn_deg, way_in
 from wfo_plugins.reader.dates import Calendar, counted_from
+from wfo_plugins.reader.direction_convention import stated_convention, turn_deg
 from wfo_plugins.reader.netcdf_depths import netcdf_depths
 from wfo_plugins.reader.series import series_wind
 from wfo_plugins.reader.windio.resource import read_resource
@@ -210,7 +210,9 @@ def _turn_deg(dataset: Any, variable: Any, quantity: str, point: Point, said: Ma
     """
     standard = str(getattr(variable, "standard_name", ""))
     if quantity == channels.DIRECTION:
-        stated = (Evidence.of_file(way_in(str(getattr(variable, key, ""))), f"its {key}") for key in DESCRIPTIONS)
+        stated = (
+            Evidence.of_file(stated_convention(str(getattr(variable, key, ""))), f"its {key}") for key in DESCRIPTIONS
+        )
         return turn_deg(variable.name, said, path, *stated)
     is_wrf = {"SINALPHA", "COSALPHA"} <= dataset.variables.keys() or "MAP_PROJ" in dataset.ncattrs()
     if not (

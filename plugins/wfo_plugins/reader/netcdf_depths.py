@@ -23,8 +23,8 @@ from wfo.plugin import (
     units,
 )
 from wfo_plugins.reader import cf
-from wfo_plugins.reader.soundings import KEYWORDS, stated_sign, with_statements
-from wfo_plugins.reader.systems import in_units_of, parted
+from wfo_plugins.reader.crs import in_units_of, split_vertical
+from wfo_plugins.reader.soundings import KEYWORDS, stated_sign, with_metadata
 
 NAMES = r"(?i)(water_?)?depths?|elevation|z|bathymetry|band1|topo|deptho|height"
 EAST, NORTH = r"(?i)x|lon(gitude)?|east(ing)?", r"(?i)y|lat(itude)?|north(ing)?"
@@ -36,7 +36,7 @@ def netcdf_depths(path: Path, given: Draft) -> Soundings:
         east, north = (_axis(dataset, variable, pattern, path) for pattern in (EAST, NORTH))
         account().offer(*dataset.variables)
         account().columns |= {variable.name: "depth", east.name: "x", north.name: "y"}
-        crs, vertical_unit = parted(cf.system_of(dataset, variable))
+        crs, vertical_unit = split_vertical(cf.system_of(dataset, variable))
         if east.name.lower().startswith("lon") and not (crs and system_named(crs).is_geographic):
             crs = LONGITUDE_LATITUDE
         x, y = (_coordinates(axis, crs) for axis in (east, north))
@@ -53,7 +53,7 @@ def netcdf_depths(path: Path, given: Draft) -> Soundings:
             x=x, y=y, values=values, crs=crs, source=str(path), encoding=encoding, positive=stated_sign(stated)
         )
         unit = Evidence.of_file(stated.get("units"), "its attribute"), Evidence.of_file(vertical_unit, "its system")
-        return with_statements(found, given, given.pick.said(*KEYWORDS), *unit, name=variable.name)
+        return with_metadata(found, given, given.pick.said(*KEYWORDS), *unit, name=variable.name)
 
 
 @attrs.frozen(eq=False)

@@ -28,8 +28,8 @@ from wfo.plugin import (
     read_text,
     suffix_of,
 )
-from wfo_plugins.reader.soundings import KEYWORDS, stated_sign, with_statements
-from wfo_plugins.reader.systems import parted, read_prj
+from wfo_plugins.reader.crs import read_prj, split_vertical
+from wfo_plugins.reader.soundings import KEYWORDS, stated_sign, with_metadata
 
 MANY_CELLS = 1_000_000  # In an ASCII grid with more cells, only the rows that cross the site are parsed.
 UNIT_TAGS = r"(?:(?:z|vertical|depth|elevation)[ _]?)?unit(?:s|type)?"
@@ -88,7 +88,7 @@ def ascii_grid(path: Path, given: Draft) -> Soundings:
     crs, unit = read_prj(beside) if beside else (None, None)
     encoding = Encoding(nodata=(header["nodata_value"],) if "nodata_value" in header else ())
     found = Soundings(x=axes[0], y=axes[1][::-1], values=values, crs=crs, source=str(path), encoding=encoding)
-    return with_statements(found, given, said, Evidence.of_file(unit, "its .prj file"))
+    return with_metadata(found, given, said, Evidence.of_file(unit, "its .prj file"))
 
 
 def _numbers(path: Path, text: str, start: int, end: int) -> Array:
@@ -155,7 +155,7 @@ def _geotiff(path: Path, given: Draft) -> Soundings:
         band = _band(raster, given, path)
         tags = {key.lower(): value for key, value in (raster.tags() | raster.tags(band + 1)).items()}
         name, unit = raster.descriptions[band] or "", raster.units[band]
-        crs, vertical_unit = parted(raster.crs.to_string() if raster.crs else None)
+        crs, vertical_unit = split_vertical(raster.crs.to_string() if raster.crs else None)
         found = Soundings(
             x=corner.c + corner.a * (np.arange(raster.width) + 0.5),
             y=corner.f + corner.e * (np.arange(raster.height) + 0.5),
@@ -169,7 +169,7 @@ def _geotiff(path: Path, given: Draft) -> Soundings:
     stated += [
         Evidence.of_file(value, f"its tag '{key}'") for key, value in tags.items() if re.fullmatch(UNIT_TAGS, key)
     ]
-    return with_statements(found, given, given.pick.said(*KEYWORDS), *stated, name=name)
+    return with_metadata(found, given, given.pick.said(*KEYWORDS), *stated, name=name)
 
 
 def _band(raster: Any, given: Draft, path: Path) -> int:

@@ -15,7 +15,7 @@ import attrs
 import numpy as np
 
 from wfo.plugin import Array, Draft, InputError, Wind, account, fault, warn, without_height
-from wfo_plugins.reader import channels as kinds
+from wfo_plugins.reader import channels as quantities
 from wfo_plugins.reader.channel import Channel
 from wfo_plugins.reader.dates import Calendar
 from wfo_plugins.reader.frequencies import as_fractions
@@ -24,25 +24,25 @@ from wfo_plugins.reader.seasons import period_and_weights
 FASTEST_MEAN_M_S = 60.0
 # No shear is fitted if the hub is more than this many times as high as the sensor, because the profile near the ground
 # says nothing about the wind at the hub.
-FURTHEST_SHEAR = 5
+MOST_HUB_OVER_SENSOR = 5
 CALM_M_S = 1.0
 # Fewer equal readings in a row than this are never reported as a stuck sensor.
 SHORTEST_STUCK_RUN = 18
 # A series with fewer records than this is not checked for too many zeros.
-SHORT_RECORDS = 360
+FEWEST_RECORDS_TO_JUDGE = 360
 FOR_THE_SHEAR = ", for the shear"
 
 
 def series_wind(channels: Sequence[Channel], given: Draft, path: Path, calendar: Calendar | None = None) -> Wind:
     """The wind from the anemometer nearest hub height, with the direction, turbulence, shear and density to match."""
     offered, channels, hub_m = channels, _with_components_joined(channels), given.hub_height_m
-    anemometer, speed = _nearest_working(channels, kinds.SPEED, hub_m, path)
-    vane, direction = _nearest_working(channels, kinds.DIRECTION, anemometer.height_m or hub_m, path)
+    anemometer, speed = _nearest_working(channels, quantities.SPEED, hub_m, path)
+    vane, direction = _nearest_working(channels, quantities.DIRECTION, anemometer.height_m or hub_m, path)
     if turn := vane.turn_deg():
         direction += turn
     _say_if_stuck(anemometer, speed, path)
     _say_if_stuck(vane, direction, path)
-    kept = _whole_records(anemometer, vane, speed, direction, path)
+    kept = _clean_records(anemometer, vane, speed, direction, path)
     period, weight = period_and_weights(calendar, kept, given.seasons, path)
     shear, shear_note = _shear(channels, anemometer, speed, hub_m)
     turbulence, turbulence_note = _turbulence(channels, anemometer, speed, kept, path)
@@ -76,11 +76,11 @@ def _account_for(channels: Sequence[Channel], source: str) -> None:
             account().pass_over(channel.name, f"{channel.quantity}{height}")
         else:
             _, comma, unit = account().columns.get(channel.name, "").removesuffix(FOR_THE_SHEAR).partition(",")
-            only_shear = FOR_THE_SHEAR * (f"from '{channel.name}'" in source and channel.quantity == kinds.SPEED)
+            only_shear = FOR_THE_SHEAR * (f"from '{channel.name}'" in source and channel.quantity == quantities.SPEED)
             account().columns[channel.name] = f"{channel.quantity}{height}{comma}{unit}{only_shear}"
 
 
-def _of(channels: Sequence[Channel], quantity: str, height_m: float | None) -> list[Channel]:
+def _nearest_first(channels: Sequence[Channel], quantity: str, height_m: float | None) -> list[Channel]:
     """The channels of one quantity, nearest to `height_m` first; or highest first, if `height_m` is None."""
 
     def distance(channel: Channel) -> tuple[float, float]:
@@ -94,9 +94,11 @@ def _with_components_joined(channels: Sequence[Channel]) -> list[Channel]:
     """Add channels of speed and direction computed from the components u and v, at heights that lack them."""
     joined = list(channels)
     has = {(channel.quantity, channel.height_m) for channel in channels}
-    for east in _of(channels, kinds.EAST, None):
-        for north in [one for one in _of(channels, kinds.NORTH, None) if one.height_m == east.height_m][:1]:
-            for quantity, join in ((kinds.SPEED, np.hypot), (kinds.DIRECTION, _whence)):
+    for east in _nearest_first(channels, quantities.EAST, None):
+        for north in [one for one in _nearest_first(channels, quantities.NORTH, None) if one.height_m == east.height_m][
+            :1
+        ]:
+            for quantity, join in ((quantities.SPEED, np.hypot), (quantities.DIRECTION, _direction_from_uv)):
                 if (quantity, east.height_m) not in has:
                     read = lambda join=join, east=east, north=north: join(east.values(), north.values())  # noqa: E731
                     name, flags = f"{east.name}' and '{north.name}", east.flags + north.flags
@@ -104,7 +106,7 @@ def _with_components_joined(channels: Sequence[Channel]) -> list[Channel]:
     return joined
 
 
-def _whence(east: Array, north: Array) -> Array:
+def _direction_from_uv(east: Array, north: Array) -> Array:
     return np.asarray(np.degrees(np.arctan2(-east, -north)) % 360)
 
 
@@ -115,7 +117,7 @@ def _nearest_working(
 
     Of several sensors at one height, the first is taken, unless it has clearly fewer readings than another.
     """
-    candidates = _of(channels, quantity, height_m)
+    candidates = _nearest_first(channels, quantity, height_m)
     if not candidates:
         raise fault(path, f"has no {quantity} that wfo recognises. Name it with --wind-columns speed=A,direction=B.")
     first = None
@@ -137,7 +139,7 @@ def _nearest_working(
     return first
 
 
-def _whole_records(anemometer: Channel, vane: Channel, speed: Array, direction: Array, path: Path) -> Array:
+def _clean_records(anemometer: Channel, vane: Channel, speed: Array, direction: Array, path: Path) -> Array:
     """A mask of the records that are not flagged and have both a speed and a direction.
 
     It also changes the arrays in place: impossible speeds become gaps, and calms are given a direction.
@@ -191,7 +193,11 @@ def _say_if_stuck(channel: Channel, values: Array, path: Path) -> None:
             f"reads {values[first]:g} for {lengths[stuck].max():,} in a row. They are used; if it was iced or broken, "
             "blank them."
         )
-    elif channel.quantity == kinds.SPEED and len(values) >= SHORT_RECORDS and (zeros := np.mean(values == 0)) > 0.1:
+    elif (
+        channel.quantity == quantities.SPEED
+        and len(values) >= FEWEST_RECORDS_TO_JUDGE
+        and (zeros := np.mean(values == 0)) > 0.1
+    ):
         warn(f"{path}: {zeros:.0%} of '{channel.name}' is exactly 0, and counts as calm. If it marks gaps, blank it.")
 
 
@@ -204,10 +210,12 @@ def _shear(
     on the other side of the hub is preferred.
     """
     height = anemometer.height_m
-    if height is None or hub_m is None or hub_m == height or hub_m > FURTHEST_SHEAR * height:
+    if height is None or hub_m is None or hub_m == height or hub_m > MOST_HUB_OVER_SENSOR * height:
         return None, ""
     others = [
-        one for one in _of(channels, kinds.SPEED, hub_m) if abs(math.log((one.height_m or height) / height)) > 0.05
+        one
+        for one in _nearest_first(channels, quantities.SPEED, hub_m)
+        if abs(math.log((one.height_m or height) / height)) > 0.05
     ]
 
     def rank(other: Channel) -> tuple[bool, float, bool]:
@@ -228,21 +236,21 @@ def _shear(
 
 def _boom(channel: Channel) -> str:
     """A channel's name without its height and statistic, which identifies the mast's boom that carries the sensor."""
-    return re.sub(rf"[\W\d_]|avg|mean|{kinds.DEVIATIONS}", "", channel.name.lower())
+    return re.sub(rf"[\W\d_]|avg|mean|{quantities.DEVIATIONS}", "", channel.name.lower())
 
 
 def _turbulence(
     channels: Sequence[Channel], anemometer: Channel, speed: Array, kept: Array, path: Path
 ) -> tuple[Array | None, str]:
     height = anemometer.height_m
-    beside = [one for one in _of(channels, kinds.DEVIATION, height) if one.height_m in (height, None)]
-    given = _of(channels, kinds.TURBULENCE, height)
+    beside = [one for one in _nearest_first(channels, quantities.DEVIATION, height) if one.height_m in (height, None)]
+    given = _nearest_first(channels, quantities.TURBULENCE, height)
     candidates = [one for one in given if one.height_m in (height, None)]
     candidates += sorted(beside, key=lambda one: _boom(one) != _boom(anemometer)) + given
     speed = speed[kept]
     for channel in dict.fromkeys(candidates):
         values = channel.values()[kept]
-        if channel.quantity == kinds.DEVIATION:
+        if channel.quantity == quantities.DEVIATION:
             values *= 1.0 if channel.has_unit else anemometer.factor  # Loggers use the speed's unit for it.
             values /= np.maximum(speed, 0.01)
         elif channel.factor == 1:
@@ -269,15 +277,15 @@ def _turbulence(
 
 def _density(channels: Sequence[Channel], height_m: float | None, path: Path) -> tuple[float | None, str]:
     def mean(quantity: str) -> tuple[float, str] | None:
-        for channel in _of(channels, quantity, height_m):
+        for channel in _nearest_first(channels, quantity, height_m):
             with contextlib.suppress(InputError):
                 if len(known := (values := channel.values())[~np.isnan(values)]):
                     return float(known.mean()), channel.name
         return None
 
-    if given := mean(kinds.DENSITY):
+    if given := mean(quantities.DENSITY):
         return round(given[0], 4), f"air density from '{given[1]}'"
-    if (temperature := mean(kinds.TEMPERATURE)) and (pressure := mean(kinds.PRESSURE)):
+    if (temperature := mean(quantities.TEMPERATURE)) and (pressure := mean(quantities.PRESSURE)):
         kelvin = temperature[0] + 273.15 * (temperature[0] < 150)
         pascal = pressure[0] * (
             101_325 if pressure[0] < 2 else 1000 if pressure[0] < 200 else 100 if pressure[0] < 2000 else 1

@@ -9,14 +9,14 @@ from typing import Any
 import attrs
 
 from wfo.plugin import Draft, Encoding, Evidence, InputError, Soundings, account, settle, system_named, units
-from wfo_plugins.reader.systems import system_in, users_system
+from wfo_plugins.reader.crs import parse_crs, users_system
 
 KEYWORDS = ("crs", "unit", "positive", "nodata")
 SIGNS = ("up", "down")
 METRES_AMONG_FEET = Evidence.guess("m", "it states none, although its coordinates are in feet")
 
 
-def with_statements(
+def with_metadata(
     found: Soundings, given: Draft, said: Mapping[str, str], *unit: Evidence, name: str = "", has_unit: bool = False
 ) -> Soundings:
     """Complete the depths in `found` with what the user and the file state: coordinate system, unit, sign and no-data.
@@ -44,7 +44,7 @@ def with_statements(
 
 def _with_unit(found: Soundings, given: Draft, said: Mapping[str, str], stated: tuple[Evidence, ...]) -> Encoding:
     evidence = [Evidence.of_user(said.get("unit"), "#unit="), *(one for one in stated if one.value)]
-    crs = found.crs or (given.crs and (system_in(given.crs) or given.crs))
+    crs = found.crs or (given.crs and (parse_crs(given.crs) or given.crs))
     if not any(one.value for one in evidence):
         account().facts["unit of depth"] = "taken to be m, as it states none"
         if crs and "foot" in system_named(crs).axis_info[0].unit_name:

@@ -11,7 +11,7 @@ from typing import Any
 
 from wfo.plugin import TypeLabel, account, listed, units, warn
 from wfo_plugins.reader.fields import HEADINGS, Fields, without_unit
-from wfo_plugins.reader.kinds import MAST, OTHER_PLANT, SUBSTATION, TURBINE, WORDS, Certainty, Label, kind_of
+from wfo_plugins.reader.labels import MAST, OTHER_PLANT, SUBSTATION, TURBINE, WORDS, Certainty, Label, kind_of
 
 SEVERAL_TYPES = "several turbine types"
 FARM_FIELDS = r"(?:(?:wind ?)?farm|project|p name|site|park|phase|scenario|layout|variant|status|owner)(?: name| id)?"
@@ -19,7 +19,7 @@ UNMODELLED_FIELDS = r"(?:operating |operation |noise |sound |night |day )?mode|c
 OVERRULE = "A field 'kind' that says turbine, substation or mast overrules that."
 
 
-def sort_points(fields: Fields, labels: Sequence[Label | None], path: Path) -> tuple[list[int], list[int]]:
+def classify_points(fields: Fields, labels: Sequence[Label | None], path: Path) -> tuple[list[int], list[int]]:
     """The rows of the turbines, and of the substations."""
     kinds = list(map(kind_of, labels))
     turbines = [row for row, kind in enumerate(kinds) if kind in (None, TURBINE)]

@@ -13,7 +13,7 @@ from wfo.plugin import Array, fault
 def numbers_in(path: Path, number: int, line: str, counts: tuple[int, ...] = (), least: float = -math.inf) -> Array:
     """The numbers on line `number` of a file. `counts`, if given, lists how many numbers the line may have."""
     words = line.replace(";", " ").split()
-    if "." in line or len(words) == 1:  # Otherwise a comma is a decimal mark.
+    if "." in line or (len(words) == 1 and line.count(",") > 1):  # Otherwise a comma is a decimal mark.
         words = " ".join(words).replace(",", " ").split()
     try:
         values = np.array([float(word.replace(",", ".")) for word in words])

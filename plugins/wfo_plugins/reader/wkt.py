@@ -9,7 +9,7 @@ from typing import Any
 
 from wfo.plugin import Draft, Reader, fault, hookimpl, read_text, suffix_of
 from wfo_plugins.reader.feature import Feature
-from wfo_plugins.reader.features import draft_of
+from wfo_plugins.reader.maps import draft_of
 
 CURVED = "CURVEPOLYGON|CIRCULARSTRING|COMPOUNDCURVE|MULTICURVE|MULTISURFACE|POLYHEDRALSURFACE|TRIANGLE|TIN"
 START = re.compile(

@@ -11,16 +11,17 @@ import math
 from wfo.plugin import Array, Ground, in_hull, is_allowed, onto_edge
 
 CLEARANCE = 1 + 1e-7  # Circles are drawn this much too wide, so that rounding cannot break the spacing.
-INSET_M = 1e-3
+INSET_M = 1e-3  # A turbine on the outline stands this far inside it, for the same reason.
 FIRST_REACH_SPACINGS = 0.6
 REACH_GROWTH = 1.7
 Point = tuple[float, float]
 
 
 def nearest_free_place(stood: Point, placed: Array, outline: Array, ground: Ground, neighbours: Array) -> Point:
-    """A place inside the outline and the site, or NaN. `neighbours` is scratch, (3, more than `placed`).
+    """The free place inside the outline and the site that is nearest to `stood`, or NaN if there is none.
 
-    A turbine outside the outline or the site first steps onto its edge.
+    A turbine outside the outline or the site first steps onto its edge. The search then widens ring by ring.
+    `neighbours` is working space, of shape (3, more than `len(placed)`).
     """
     x, y = stood
     if not is_allowed(ground, x, y):

@@ -1,7 +1,7 @@
 """The VariShape repair, with displaced turbines staying near where they stood.
 
 The nearest place packs a farm, which shortens its cable; a random one spreads it, which gains power.
-Either alone loses one end of the front, and so does a mix within one layout.
+Using only one of them loses one end of the front, and so does mixing them within a layout. So each layout draws one.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""The VariShape repair (Kirchner-Bossi & Porté-Agel 2021, section 2.3), for either way to relocate a turbine."""
+"""The VariShape repair (Kirchner-Bossi & Porté-Agel 2021, section 2.3).
+
+A layout's *outline* is its convex hull, scaled until it keeps the limits on area and length. Turbines that are inside
+it and clear of the others stay. The rest are *displaced*, and move to free places inside it.
+"""
 
 from __future__ import annotations
 
@@ -31,6 +35,8 @@ SHRINKING = 0.97
 
 
 class Scratch(NamedTuple):
+    """Working space, since compiled code here does not allocate."""
+
     order: Array
     outline: Array
     fan: Array
@@ -40,7 +46,10 @@ class Scratch(NamedTuple):
 
 
 def repaired(layouts: Array, fallback: Array, problem: Problem, rng: Rng, near_share: float) -> Array:
-    """In `near_share` of the layouts, displaced turbines take the nearest free place; elsewhere a random one."""
+    """Repair each layout, or take its fallback if that fails.
+
+    In `near_share` of the layouts, displaced turbines take the nearest free place. In the rest they take a random one.
+    """
     result, streams, turbines = layouts.copy(), random_streams(len(layouts), rng), layouts.shape[1]
     done = np.zeros(len(layouts), bool)
 
@@ -74,11 +83,11 @@ def _repair_all(
                 corners = _around_fixed(layout, outline_scale(ground, outline, corners), ground, scratch)
             elif attempt == 0:
                 _scale(outline, corners, outline_scale(ground, outline, corners) * (1 - 1e-9))
-            else:  # The hull has no room, as a straight row has none.
+            else:  # The first attempt found no room in the hull, as happens with a straight row.
                 corners = _widen(outline, corners, ground, len(layout))
             kept = _keep(layout, corners, fits, ground, streams[index], scratch)
             done[index] = _relocate(layout, kept, corners, ground, near_share, streams[index], scratch)
-            # Turbines that stayed put and turbines that moved can only together break a limit by rounding.
+            # All turbines are now inside the outline, but rounding could still put their hull over a limit.
             done[index] = done[index] and hull_fits(ground, outline, convex_hull(layout, scratch.order, outline))
             if done[index]:
                 break
@@ -96,7 +105,7 @@ def _scale(outline: Array, corners: int, factor: float) -> None:
 
 
 def _around_fixed(layout: Array, factor: float, ground: Ground, scratch: Scratch) -> int:
-    """Scale only the turbines that can move, and towards the fixed ones until their hull keeps the limits."""
+    """Make the outline by drawing the movable turbines towards the fixed ones, until the hull keeps the limits."""
     x = y = 0.0
     for turbine in range(ground.fixed):
         x, y = x + layout[turbine, 0] / ground.fixed, y + layout[turbine, 1] / ground.fixed
@@ -147,6 +156,7 @@ def _keep(layout: Array, corners: int, all_inside: bool, ground: Ground, stream:
 def _relocate(
     layout: Array, kept: int, corners: int, ground: Ground, near_share: float | None, stream: Array, scratch: Scratch
 ) -> bool:
+    """Give each displaced turbine a free place. Returns False if one finds none."""
     placed = scratch.placed
     scratch.fan[1] = 0.0
     for corner in range(2, corners):  # The running area of the triangles that share corner 0.

@@ -20,7 +20,7 @@ from wfo.plugin import (
     parameter,
 )
 
-ARCHIVE_POPULATIONS = 3
+ARCHIVE_POPULATIONS = 3  # The archive of earlier fronts holds at most this many populations' worth of layouts.
 
 
 @attrs.frozen

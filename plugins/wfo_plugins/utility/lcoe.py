@@ -40,9 +40,9 @@ class Lcoe:
     years: int = parameter(25, "the farm's life", low=1, high=200)
 
     def score(self, front: Scores, baseline: Scores) -> Array:
-        return self._cost_eur_kwh(front, baseline if self.upkeep == "baseline" else front)
+        return np.asarray(sum(self.costs_eur(front, baseline).values()) / (self._delivered_kwh(front) * self._annuity))
 
-    def costs_eur(self, scores: Scores) -> dict[str, Array]:
+    def costs_eur(self, scores: Scores, baseline: Scores | None = None) -> dict[str, Array]:
         """The present value of each part of the costs. As in the paper, the investment is discounted by one year."""
         turbines = (
             TURBINE_EUR_MW * scores.rating_mw
@@ -60,7 +60,8 @@ class Lcoe:
             "export": 1000 * self.export_cable_km * (self.export_cable_eur_m + self.laying_eur_m),
         }
         parts = {name: cost / (1 + self.discount_rate) + np.zeros(len(scores)) for name, cost in built.items()}
-        return parts | {"upkeep": self.upkeep_eur_kwh * self._delivered_kwh(scores) * self._annuity}
+        basis = baseline if baseline is not None and self.upkeep == "baseline" else scores
+        return parts | {"upkeep": self.upkeep_eur_kwh * self._delivered_kwh(basis) * self._annuity}
 
     def losses(self, scores: Scores) -> dict[str, Array]:
         kept = (1 - self.substation_loss_per_km * self.substation_cable_km) * (
@@ -77,13 +78,6 @@ class Lcoe:
     def _annuity(self) -> float:
         """The present value of one euro a year over the farm's life."""
         return sum((1 + self.discount_rate) ** -year for year in range(1, self.years + 1))
-
-    def _cost_eur_kwh(self, scores: Scores, kept_up: Scores) -> Array:
-        """The cost of energy of `scores`, with upkeep charged on the energy of `kept_up`."""
-        upkeep = self.upkeep_eur_kwh * self._delivered_kwh(kept_up) * self._annuity
-        return np.asarray(
-            sum((self.costs_eur(scores) | {"upkeep": upkeep}).values()) / (self._delivered_kwh(scores) * self._annuity)
-        )
 
     def _delivered_kwh(self, scores: Scores) -> Array:
         kept = np.prod([1 - share for share in self.losses(scores).values()], axis=0)

@@ -14,10 +14,11 @@ from wfo_plugins.wake.profiles import deficit_ceiling, disc_mean
 
 REACH_SIGMAS = 4.5  # Beyond this lies 7e-6 of a wake's deficit.
 HALF_LOG2_E = 0.5 * math.log2(math.e)
-LEAST_ROOT = math.sqrt(1 - 0.899)
+LEAST_ROOT = math.sqrt(1 - 0.899)  # Beta has no bound as Ct nears 1, so Ct is capped at 0.899 there.
 
 
 def pair(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:
+    """The geometry, then the decay of added turbulence and the profile's exponent, in base 2, for a sigma of 1."""
     return x, y, rotor_radius, math.pow(x, -0.32), HALF_LOG2_E * -(y**2)
 
 
@@ -62,9 +63,10 @@ class Gaussian:
 
     def functions(self) -> WakeFunctions:
         k_a, k_b, ceps = self.k_a, self.k_b, self.ceps
-        felt_within = 0.0 if self.rotor == "centre" else 0.5
+        felt_within = 0.0 if self.rotor == "centre" else 0.5  # A whole rotor feels a wake that touches its tip.
 
         def source(ct: float, turbulence: float, ambient: float) -> Source:
+            """The growth of sigma, its value at the rotor, Ct / 8, and the added turbulence at one diameter."""
             root = math.sqrt(1 - min(ct, 1.0))
             induction = (1 - root) / 2
             beta = 0.5 + 0.5 / max(root, LEAST_ROOT)

@@ -1,4 +1,4 @@
-"""What the Gaussian wakes share."""
+"""Formulas that the Gaussian wakes share. *Narrowness* is 1 / sigma^2."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import math
 from wfo.plugin import choose
 
 SERIES_TERMS = 20
-FAINTEST_EXPONENT = 29.0  # The kernel's exp goes no lower.
+FAINTEST_EXPONENT = 29.0  # The kernel's exp is not accurate below exp(-29), so the profile counts as 0 there.
 
 
 def disc_mean(y: float, rotor_radius: float, narrowness: float) -> float:
@@ -23,7 +23,7 @@ def disc_mean(y: float, rotor_radius: float, narrowness: float) -> float:
 
 
 def deficit_ceiling(y: float, ct: float, least_sigma: float) -> float:
-    """No Gaussian wake of at most this Ct and at least this width is deeper at `y` from its axis.
+    """An upper bound on the deficit at `y` from the axis, for any Gaussian wake of at most `ct` and `least_sigma` up.
 
     With t = Ct / 8 sigma^2, 1 - sqrt(1 - t) is at most t (1 + t) / 2; and over all sigma, neither
     term times the profile exceeds its value on the axis of a wake with sigma^2 = e y^2 / 4.

@@ -10,10 +10,11 @@ import math
 
 from wfo.plugin import Pair, PairFunctions, Source, WakeFunctions, WakeModel, hookimpl, rotor_overlap
 
-LEAST_ROOT = math.sqrt(1 - 0.999)
+LEAST_ROOT = math.sqrt(1 - 0.999)  # Beta has no bound as Ct nears 1, so Ct is capped at 0.999 there.
 
 
 def source(ct: float, turbulence: float, ambient: float) -> Source:
+    """The growth of sigma, its value at the rotor, Ct, and the added turbulence at one diameter."""
     beta = 0.5 + 0.5 / max(math.sqrt(1 - min(ct, 1.0)), LEAST_ROOT)
     induction = ct * (0.246 + ct * (0.0586 + ct * 0.0883))
     strength = 0.73 * induction**0.8325 * max(ambient, 1e-3) ** -0.0325
@@ -21,9 +22,10 @@ def source(ct: float, turbulence: float, ambient: float) -> Source:
 
 
 def pair(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:
+    """The geometry, and the factors of the deficit that depend only on the profile's order at this distance."""
     order = 3.11 * math.exp(-0.68 * x) + 2.41
     z = 2 / order
-    # order / (16 Gamma(z)) is 1 / (8 Gamma(1 + z)), which this fits to 1e-7 for the orders there are.
+    # order / (16 Gamma(z)) is 1 / (8 Gamma(1 + z)), and this polynomial fits it to 1e-7 for every order.
     inverse_gamma = 0.999773969 + z * (
         0.579608104 + z * (-0.665991963 + z * (-0.020732742 + z * (0.145178338 + z * (-0.037854491))))
     )
@@ -39,7 +41,7 @@ def deficit(pair: Pair, source: Source) -> float:
 
 
 def reach(source: Source) -> tuple[float, float]:
-    """A tangent to where the roundest profile falls to 1e-5."""
+    """A cone outside which even the widest profile is below 1e-5 of its peak."""
     return 4 * source[1] + 0.2, 4 * source[0]
 
 

@@ -13,9 +13,9 @@ from wfo.plugin import Pair, PairFunctions, Source, WakeFunctions, WakeModel, ho
 from wfo_plugins.wake.profiles import deficit_ceiling, disc_mean
 
 NEAR, DECAY = 1.5, 0.8  # Frandsen's wake turbulence is 1 / (NEAR + DECAY x / sqrt(Ct)).
-LEAST_ROOT = math.sqrt(1 - 0.96)
+LEAST_ROOT = math.sqrt(1 - 0.96)  # Beta has no bound as Ct nears 1, so Ct is capped at 0.96 there.
 REACH_SIGMAS = 4.5
-TANGENT_AT = 30.0
+TANGENT_AT = 30.0  # Diameters downwind at which the cone of `reach` touches the wake.
 
 
 def pair(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:
@@ -23,11 +23,11 @@ def pair(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:
 
 
 def sigma(x: float, source: Source) -> float:
-    """The integral of the ambient and the wake's turbulence, added in quadrature."""
+    """The wake's width: it grows at the rate of the ambient and the wake's own turbulence, added in quadrature."""
     first_sigma, _, scale, alpha, beta, at_rotor = source
     along = alpha + beta * x
     root = math.sqrt(along**2 + 1)
-    rise = beta * x * (along + alpha) / (root + at_rotor)  # root - at_rotor, with its digits kept.
+    rise = beta * x * (along + alpha) / (root + at_rotor)  # root - at_rotor, in a form that does not cancel.
     return first_sigma + scale * (rise - math.log((root + 1) * alpha / ((at_rotor + 1) * along)))
 
 
@@ -44,7 +44,7 @@ def wake_radius(pair: Pair, source: Source) -> float:
 
 
 def reach(source: Source) -> tuple[float, float]:
-    """The wake's width is concave, so any tangent lies outside it."""
+    """The wake widens ever more slowly, so a cone that touches it at one distance holds all of it."""
     _, _, scale, alpha, beta, _ = source
     slope = scale * beta * math.sqrt(1 + 1 / (alpha + beta * TANGENT_AT) ** 2)
     return REACH_SIGMAS * (sigma(TANGENT_AT, source) - slope * TANGENT_AT) + 0.5, REACH_SIGMAS * slope

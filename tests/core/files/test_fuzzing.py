@@ -15,9 +15,9 @@ from wfo.files.tables.numerals import split_cell
 from wfo.files.tables.preamble import Preamble
 from wfo.plugin import yaml_keys
 from wfo_plugins.reader.channels import meaning_of
+from wfo_plugins.reader.crs import parse_crs
 from wfo_plugins.reader.csv.coordinates import LATITUDE
-from wfo_plugins.reader.kinds import POINT_KINDS, label_of
-from wfo_plugins.reader.systems import system_in
+from wfo_plugins.reader.labels import POINT_KINDS, label_of
 
 PIECES = [
     *"#,;:=|\t\n \"'()[]-./%°01",
@@ -69,7 +69,7 @@ RUNS = [
 
 
 def parse(text):
-    for parser in (split_cell, meaning_of, system_in, LATITUDE.parse, lambda cell: label_of(cell, POINT_KINDS)):
+    for parser in (split_cell, meaning_of, parse_crs, LATITUDE.parse, lambda cell: label_of(cell, POINT_KINDS)):
         parser(text)
     Preamble.of(text.splitlines()[:1000])
     with contextlib.suppress(wfo.InputError):

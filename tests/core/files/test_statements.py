@@ -348,6 +348,13 @@ def test_hemispheres_in_columns_of_their_own(tmp_path, header):
     assert case.site.crs == "EPSG:32719"
 
 
+def test_a_hemisphere_that_is_east_in_one_language_and_west_in_another_is_refused(tmp_path):
+    rows = "Lat,NS,Lon,EW\n42,N,8,{0}\n42.01,N,8,{0}\n"
+    assert wfo.load_case(layout=write(tmp_path, "a.csv", rows.format("Oeste"))).site.crs == "EPSG:32629"
+    with pytest.raises(wfo.InputError, match="may be east or west"):
+        wfo.load_case(layout=write(tmp_path, "a.csv", rows.format("O")))
+
+
 def test_a_first_column_that_may_count_the_rows_or_be_data_is_not_guessed(tmp_path):
     with pytest.raises(wfo.InputError, match="no header"):
         read_table(

@@ -1,6 +1,7 @@
 import contextlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ import pytest
 import wfo
 from support import SLOW_PLUGIN, SMALL, WFO, assert_sound, cli, rows_of, wait_for, write
 from wfo.results.standings import Entrant, Standings
+from wfo.runs.comparison import cluster as workers
 from wfo.search.budget import Budget
 from wfo.search.history import Snapshot
 
@@ -111,6 +113,17 @@ def cluster(folder):
             return stack.enter_context(running(*command, folder=folder / name, **environment))
 
         yield scheduler, address, worker
+
+
+def test_a_worker_with_other_code_of_the_same_version_is_refused(tmp_path, monkeypatch):
+    ours, files = workers.code_version(), workers.resources.files
+    changed = shutil.copytree(files("wfo_plugins"), tmp_path / "plugins", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(workers, "code_version", workers.code_version.__wrapped__)
+    monkeypatch.setattr(workers.resources, "files", lambda name: changed if name == "wfo_plugins" else files(name))
+    assert workers.code_version() == ours
+    write(changed, "prices.py", "ARRAY_EUR_M = 1.0\n")
+    with pytest.raises(wfo.InputError, match="Install the same code everywhere"):
+        workers.advance_slice("{}", "{}", None, ours)
 
 
 @pytest.mark.slow

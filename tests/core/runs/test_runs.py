@@ -156,7 +156,11 @@ def test_a_damaged_record_is_named(folder, edit, message):
 
 
 @pytest.mark.parametrize(
-    "name", ["anneal-run-1", "comparison-1", "series-run-1", "plant-run-2", "network-run-2", "fitted-run-2", "sweep-2"]
+    "name",
+    [
+        *("anneal-run-1", "comparison-1", "series-run-1"),
+        *("plant-run-2", "network-run-2", "fitted-run-2", "accounts-run-2", "sweep-2"),
+    ],
 )
 @pytest.mark.slow
 def test_folders_of_each_format_still_open_whole(tmp_path, name):

@@ -28,6 +28,8 @@ MODELS = [
     ("super-gaussian", "linear", None),
     ("iea37", "squared", None),
 ]
+# Horns Rev's power. PyWake 2.6.20 gives the first, and the paper's equations, written out in equations.py, give both.
+FULL_ROSE_MW, SEARCH_ROSE_MW = 77.698760, 71.426757
 EDGE_CASES = {
     "one turbine": [[5.0, 7.0]],
     "a straight row": [[200.0 * n, 0.0] for n in range(30)],
@@ -52,13 +54,19 @@ def assert_matches_equations(case, layout, rose, model=MODELS[0]):
     assert fast == pytest.approx(plain, abs=1e-4 * plain.max())
 
 
+@pytest.mark.parametrize(("rose", "power_mw"), [("full", FULL_ROSE_MW), ("search", SEARCH_ROSE_MW)])
+def test_the_plain_equations_give_horns_revs_power(horns_rev, rose, power_mw):
+    plain = equations.turbine_power_kw(horns_rev.turbine, horns_rev.rose(rose), horns_rev.layout, *MODELS[0])
+    assert plain.sum() / 1000 == pytest.approx(power_mw, rel=1e-6)
+
+
 def test_horns_rev_has_the_published_figures(horns_rev):
     scores = wfo.evaluate(horns_rev)
-    assert scores.power_mw == pytest.approx(77.698760, rel=1e-6)
+    assert scores.power_mw == pytest.approx(FULL_ROSE_MW, rel=1e-6)
     assert scores.cable_km == pytest.approx(44.232604, rel=1e-7)
     assert scores.area_km2 == pytest.approx(19.612795, rel=1e-7)
     assert scores.feasible.all()
-    assert wfo.evaluate(horns_rev, rose="search").power_mw == pytest.approx(71.426757, rel=1e-6)
+    assert wfo.evaluate(horns_rev, rose="search").power_mw == pytest.approx(SEARCH_ROSE_MW, rel=1e-6)
     assert horns_rev.wake_free_power_mw() == pytest.approx(84.935604, rel=1e-7)
 
 
@@ -190,6 +198,6 @@ def test_correct_and_vectorised_without_avx512(tmp_path, processor, features, re
     power, assembly = subprocess.check_output(
         [sys.executable, "-c", script], env=os.environ | environment, text=True
     ).split("\n", 1)
-    assert list(map(float, power.split())) == pytest.approx([71.426757, 77.698760], rel=1e-6)
+    assert list(map(float, power.split())) == pytest.approx([SEARCH_ROSE_MW, FULL_ROSE_MW], rel=1e-6)
     assert len(re.findall(rf"sqrtps.*%{register}", assembly)) >= 6
     assert not re.search(r"zmm|sqrtss|\b(expf?|logf?|powf?)\b", assembly)

@@ -17,7 +17,7 @@ OFF_LINE_M = 0.02  # A turbine may be this far from its row or its lattice node.
 BEARINGS_TRIED = 24  # If the rows' bearing is free, this many of the commonest bearings between turbines are tried.
 # A lattice has rows in endlessly many directions, but the further apart a row's nodes are, the narrower its lanes. With
 # no lane width given, a direction counts only if its lanes are at least as wide as the minimum spacing divided by this.
-MOST_STEPS_IN_A_ROW = 6
+SPACING_PER_NARROWEST_LANE = 6
 
 
 @attrs.frozen
@@ -38,7 +38,7 @@ class Pattern:
             return ["pattern: the turbines do not stand on one lattice"]
         if self.kind == "grid" and self.bearing_deg is None and not self.lane_m:
             return []
-        lane_m = self.lane_m or (spacing_m if self.kind == "rows" else spacing_m / MOST_STEPS_IN_A_ROW)
+        lane_m = self.lane_m or (spacing_m if self.kind == "rows" else spacing_m / SPACING_PER_NARROWEST_LANE)
         bearings = _common_bearings(points) if self.bearing_deg is None else [math.radians(self.bearing_deg)]
         if len(points) < 2 or any(_has_lanes(points, bearing, lane_m) for bearing in bearings):
             return []

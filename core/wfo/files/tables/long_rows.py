@@ -18,7 +18,7 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.files.tables.header import split_line
 from wfo.files.tables.numerals import GAPS
-from wfo.files.tables.rows import SUMMARY_WORDS, CellReader, Sieve
+from wfo.files.tables.rows import SUMMARY_WORDS, CellReader, RowFilter
 
 BLOCK_BYTES = 2**21
 THREADS = 2
@@ -40,9 +40,9 @@ class Block(NamedTuple):
 
 
 class LongRows:
-    def __init__(self, data: bytes, after: int, sieve: Sieve) -> None:
-        self._data, self._separator, self._width = data, sieve.header.separator, len(sieve.header.cells)
-        words = "|".join([*SUMMARY_WORDS, *map(re.escape, filter(None, sieve.header.cells[:1]))])
+    def __init__(self, data: bytes, after: int, row_filter: RowFilter) -> None:
+        self._data, self._separator, self._width = data, row_filter.header.separator, len(row_filter.header.cells)
+        words = "|".join([*SUMMARY_WORDS, *map(re.escape, filter(None, row_filter.header.cells[:1]))])
         self._wordy = re.compile(f"[^\\w\\n]*(?:{words})\\b|[#`]".encode(), re.IGNORECASE)
         self._split = functools.lru_cache(2**13)(lambda start: split_line(self._line(start), self._separator))
         start = 0
@@ -57,13 +57,15 @@ class LongRows:
             for start, end, (begins, doubtful) in zip(
                 edges, edges[1:], pool.map(self._survey, edges, edges[1:]), strict=False
             ):
-                left_out = [row for row in doubtful.tolist() if not self._passes(line + row, int(begins[row]), sieve)]
+                left_out = [
+                    row for row in doubtful.tolist() if not self._passes(line + row, int(begins[row]), row_filter)
+                ]
                 kept = np.delete(np.arange(len(begins)), left_out) if left_out else slice(None)
                 starts.append(begins[kept])
                 lines.append(np.arange(line, line + len(begins), dtype=np.uint32)[kept])
                 self._blocks.append(Block(start, end, np.array(left_out, int), rows))
                 line, rows = line + len(begins), rows + len(lines[-1])
-        sieve.finish(rows)
+        row_filter.finish(rows)
         self._starts, self.lines = np.concatenate(starts), np.concatenate(lines)
 
     def cells(self, place: int, rows: Array) -> list[str]:
@@ -127,13 +129,13 @@ class LongRows:
     def _line(self, start: int) -> str:
         return self._data[start : self._data.find(b"\n", start) + 1 or len(self._data)].decode()
 
-    def _passes(self, number: int, start: int, sieve: Sieve) -> bool:
+    def _passes(self, number: int, start: int, row_filter: RowFilter) -> bool:
         line = self._line(start)
-        if sieve.is_comment(line):
+        if row_filter.is_comment(line):
             return False
         if line.count('"') % 2:
             raise CellSpansLinesError
-        return sieve.passes(number, split_line(line, self._separator))
+        return row_filter.passes(number, split_line(line, self._separator))
 
     def _survey(self, start: int, end: int) -> tuple[Array, Array]:
         """Where a block's lines begin, and which of them are not plainly rows of data."""

@@ -7,9 +7,11 @@ import unicodedata
 from collections.abc import Iterable
 
 GAPS = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "nil", "missing"}
-UNWORKED = "formula@"  # A workbook's formula with no stored value is read as this prefix and the cell's address.
+UNCALCULATED = "formula@"  # A workbook's formula with no stored value is read as this prefix and the cell's address.
 _CELL = re.compile(r"(?P<number>[-+]?[.,]?\d[\d.,' \u2019]*+(?:e[-+]?\d++)?)\s*+(?P<unit>[^\d\s.,+-].*)?")
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # In 1,234 or 1.234, the mark may be a decimal or a thousands mark.
+_AMBIGUOUS_MARK = re.compile(
+    r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+)  # In 1,234 or 1.234, the mark may be a decimal or a thousands mark.
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>\D)\d{3}(?:(?P=mark)\d{3})*")
 
 
@@ -23,14 +25,18 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
     marks = set()
     for cell in cells:
-        if (parts := split_cell(cell)) and not _EITHER.fullmatch(parts[0]) and (used := re.findall("[.,]", parts[0])):
+        if (
+            (parts := split_cell(cell))
+            and not _AMBIGUOUS_MARK.fullmatch(parts[0])
+            and (used := re.findall("[.,]", parts[0]))
+        ):
             marks.add(used[-1] if used.count(used[-1]) == 1 else ".,".replace(used[-1], ""))
     return marks
 
 
 def to_number(digits: str, decimal_mark: str | None) -> float:
     """Convert digits to a number. Raises ValueError, with the reason, if they are malformed or ambiguous."""
-    if not _EITHER.fullmatch(digits):
+    if not _AMBIGUOUS_MARK.fullmatch(digits):
         decimal_mark = next(iter(decimal_marks([digits])), ".")
     elif decimal_mark is None:
         raise ValueError(

@@ -28,7 +28,7 @@ from wfo.files.tables.header import (
 from wfo.files.tables.long_rows import CellSpansLinesError, LongRows
 from wfo.files.tables.numerals import split_cell
 from wfo.files.tables.preamble import Preamble
-from wfo.files.tables.rows import ListedRows, Rows, Sieve
+from wfo.files.tables.rows import RowFilter, Rows, ShortRows
 from wfo.files.tables.table import SAMPLE_ROWS, Table
 from wfo.files.tables.workbooks import WORKBOOKS, sheets_of
 from wfo.files.text import fault, read_utf8, suffix_of
@@ -64,7 +64,9 @@ def read_table(
     found, after = find_columns(source, header, head, columns, preamble, heights_m)
     account().offer(*filter(None, header.cells))
     account().leave_out(sum(map(bool, head[: max(header.line - 1, 0)])), "line", "above the header")
-    rows = _rows(data, after, Sieve(source, header, [one.place for one in found.values() if not one.column.is_text]))
+    rows = _rows(
+        data, after, RowFilter(source, header, [one.place for one in found.values() if not one.column.is_text])
+    )
 
     named_columns = [column for column in columns if column.named is not None]
     rest = {name: values for name, values in pick.where.items() if not _is_keyword_of(name, named_columns)}
@@ -150,11 +152,11 @@ def _cells(rows: Rows, header: Header, headings: Sequence[str]) -> dict[str, lis
     return {heading: rows.cells(header.cells.index(heading), np.arange(len(rows.lines))) for heading in headings}
 
 
-def _rows(data: bytes, after: int, sieve: Sieve) -> Rows:
+def _rows(data: bytes, after: int, row_filter: RowFilter) -> Rows:
     if len(data) >= LONG_BYTES:
         with contextlib.suppress(CellSpansLinesError):
-            return LongRows(data, after, attrs.evolve(sieve, notes=[]))
-    return ListedRows(data, after, sieve)
+            return LongRows(data, after, attrs.evolve(row_filter, notes=[]))
+    return ShortRows(data, after, row_filter)
 
 
 def _text(path: Path, pick: Pick, columns: Sequence[Column], about: str) -> tuple[Path, bytes]:

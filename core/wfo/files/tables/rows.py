@@ -34,7 +34,7 @@ class CellReader(NamedTuple):
 
 
 class Rows(Protocol):
-    """A table's rows of data. `ListedRows` serves short files, and `LongRows` long ones."""
+    """A table's rows of data. `ShortRows` serves short files, and `LongRows` long ones."""
 
     @property
     def lines(self) -> Array:
@@ -46,7 +46,7 @@ class Rows(Protocol):
 
 
 @attrs.define
-class Sieve:
+class RowFilter:
     """Separates rows of data from comments, notes, totals and repeated headers, and counts what it leaves out.
 
     `numeric` has the places of the columns that hold numbers.
@@ -117,15 +117,15 @@ class Sieve:
         return squeezed(first) in SUMMARY_WORDS or (is_prose and " " in first)
 
 
-class ListedRows:
+class ShortRows:
     """Rows held as text."""
 
-    def __init__(self, data: bytes, after: int, sieve: Sieve) -> None:
-        rows = _split_rows(data.decode(), after, sieve)
-        kept = [(line, row) for line, row in rows if sieve.passes(line, row)]
-        sieve.finish(len(kept))
+    def __init__(self, data: bytes, after: int, row_filter: RowFilter) -> None:
+        rows = _split_rows(data.decode(), after, row_filter)
+        kept = [(line, row) for line, row in rows if row_filter.passes(line, row)]
+        row_filter.finish(len(kept))
         self.lines = np.array([line for line, _ in kept])
-        self._rows = [row + [""] * (len(sieve.header.cells) - len(row)) for _, row in kept]
+        self._rows = [row + [""] * (len(row_filter.header.cells) - len(row)) for _, row in kept]
 
     def cells(self, place: int, rows: Array) -> list[str]:
         return [self._rows[row][place] for row in rows.tolist()]
@@ -134,9 +134,9 @@ class ListedRows:
         return {place: np.array([number(row[place]) for row in self._rows]) for place, (_, number) in readers.items()}
 
 
-def _split_rows(text: str, after: int, sieve: Sieve) -> Iterator[tuple[int, list[str]]]:
-    path, separator = sieve.path, sieve.header.separator
-    lines = ("\n" if sieve.is_comment(line) else line for line in itertools.islice(io.StringIO(text), after, None))
+def _split_rows(text: str, after: int, row_filter: RowFilter) -> Iterator[tuple[int, list[str]]]:
+    path, separator = row_filter.path, row_filter.header.separator
+    lines = ("\n" if row_filter.is_comment(line) else line for line in itertools.islice(io.StringIO(text), after, None))
     if separator == " ":
         yield from ((number, split_line(line, " ")) for number, line in enumerate(lines, after + 1))
         return

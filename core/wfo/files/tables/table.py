@@ -18,7 +18,7 @@ from wfo.files.evidence import Evidence, settle
 from wfo.files.tables.column_units import ColumnUnits
 from wfo.files.tables.columns import Column, Heading
 from wfo.files.tables.header import Found, Header
-from wfo.files.tables.numerals import GAPS, UNWORKED, decimal_marks, split_cell, to_number
+from wfo.files.tables.numerals import GAPS, UNCALCULATED, decimal_marks, split_cell, to_number
 from wfo.files.tables.preamble import Preamble
 from wfo.files.tables.rows import CellReader, Rows
 from wfo.files.tables.workbooks import WITHOUT_FORMATS
@@ -104,7 +104,7 @@ class Table:
     def fault(self, row: int, key: str, cause: str) -> InputError:
         """An error that names the file, the line, the column and the cell."""
         cell = self._cell(row, key)[:40]
-        cell = f"the formula of {cell.removeprefix(UNWORKED)}" if cell.startswith(UNWORKED) else f"'{cell}'"
+        cell = f"the formula of {cell.removeprefix(UNCALCULATED)}" if cell.startswith(UNCALCULATED) else f"'{cell}'"
         return fault(Path(self.source), f"{cell} in the column '{self.headings[key].text}' {cause}.", self.line(row))
 
     def require(self, *keys: str) -> None:
@@ -243,7 +243,7 @@ class Table:
             return column.words[cell.lower()] / factor
         if column.parse and (value := column.parse(cell)) is not None:
             return value / factor
-        if cell.startswith(UNWORKED):
+        if cell.startswith(UNCALCULATED):
             raise ValueError("has no stored value. Open the workbook in a spreadsheet program, and save it again")
         parts = split_cell(cell)
         if parts is None or (parts[1] and column.units.get(spelled(parts[1])) != factor):

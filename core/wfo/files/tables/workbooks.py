@@ -21,7 +21,7 @@ from typing import Any
 from wfo.base import units
 from wfo.base.errors import InputError
 from wfo.files.picks import Pick
-from wfo.files.tables.numerals import UNWORKED
+from wfo.files.tables.numerals import UNCALCULATED
 from wfo.files.text import LARGEST_FILE_BYTES, fault
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -30,7 +30,7 @@ WITHOUT_FORMATS = (".xlsb", ".xls", ".ods")  # In these, wfo cannot see cell for
 SPARSE_BYTES_A_CELL = 4
 # Up to here, empty columns are kept so that columns keep their numbers. Beyond, they are dropped.
 NUMBERED_COLUMNS = 64
-_UNWORKED_FORMULA = re.compile(rb"(?:</(?:\w{1,9}:)?f>|<(?:\w{1,9}:)?f [^<>]*/>)\s*+(?!<(?:\w{1,9}:)?v>[^<])")
+_UNCALCULATED_FORMULA = re.compile(rb"(?:</(?:\w{1,9}:)?f>|<(?:\w{1,9}:)?f [^<>]*/>)\s*+(?!<(?:\w{1,9}:)?v>[^<])")
 
 
 def sheets_of(path: Path, pick: Pick) -> Iterator[tuple[str, bytes]]:
@@ -60,7 +60,7 @@ def _needs_openpyxl(path: Path) -> bool:
         if "xl/styles.xml" in names and _has_formats_with_units(archive.read("xl/styles.xml").decode(errors="ignore")):
             return True
         sheets = (archive.read(name) for name in names if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name))
-        return any(_is_sparse(xml) or _UNWORKED_FORMULA.search(xml) for xml in sheets)
+        return any(_is_sparse(xml) or _UNCALCULATED_FORMULA.search(xml) for xml in sheets)
 
 
 def _has_formats_with_units(styles: str) -> bool:
@@ -111,7 +111,7 @@ def _rows_as_shown(values: Any, formulas: Any) -> Iterator[dict[int, str]]:
 
 def _as_shown(cell: Any) -> str:
     if (value := cell.value) is None:  # The cell's formula gave empty text, or was never calculated.
-        return "" if cell.data_type == "str" else f"{UNWORKED}{cell.coordinate}"
+        return "" if cell.data_type == "str" else f"{UNCALCULATED}{cell.coordinate}"
     if isinstance(value, bool) or not isinstance(value, (int, float)):
         return _text(value)
     unit = _unit_shown(cell.number_format or "")

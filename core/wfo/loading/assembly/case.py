@@ -104,7 +104,7 @@ def _preferred_plugins(draft: Draft, site: Site) -> dict[str, str]:
 def _names(draft: Draft, crs: str | None, baseline: Placed) -> tuple[str, ...]:
     named = [shape for shape in (draft.fixed, draft.layout) if isinstance(shape, Shape) and shape.names]
     names = [*(name for shape in named for name in shape.names), ""]
-    return tuple(names[twin] for twin in baseline.twins_in(Placed.of(named, crs))) if named else ()
+    return tuple(names[twin] for twin in baseline.matches_in(Placed.of(named, crs))) if named else ()
 
 
 def _shapes(draft: Draft) -> list[Shape]:

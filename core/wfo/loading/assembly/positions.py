@@ -38,7 +38,7 @@ class Placed(NamedTuple):
     def take(self, kept: Array) -> Placed:
         return Placed(self.points[kept], [self.types[index] for index in np.flatnonzero(kept).tolist()])
 
-    def twins_in(self, other: Placed) -> Array:
+    def matches_in(self, other: Placed) -> Array:
         """For each turbine, the index of the turbine of `other` that stands in the same place, or -1."""
         if not len(other.points):
             return np.full(len(self.points), -1)
@@ -51,7 +51,7 @@ def fixed_and_free(fixed: Placed, layout: Placed) -> tuple[Placed, Placed]:
 
     A turbine that is in both counts once, as fixed. It takes its type from the layout unless it has its own.
     """
-    twins = fixed.twins_in(layout)
+    twins = fixed.matches_in(layout)
     types = [kind or (layout.types[twin] if twin >= 0 else None) for kind, twin in zip(fixed.types, twins, strict=True)]
     return Placed(fixed.points.round(DECIMALS), types), layout.take(~np.isin(np.arange(len(layout.points)), twins))
 
@@ -66,7 +66,7 @@ def neighbours_of(shapes: Sequence[object], own: Placed, crs: str | None) -> Pla
                 f"{source} brings the neighbours to over {MOST_NEIGHBOURS:,} turbines. Pick the near farms, as with "
                 "FILE#FIELD=VALUE."
             )
-        is_new = farm.twins_in(known) < 0
+        is_new = farm.matches_in(known) < 0
         if not is_new.all():
             warn(f"{source}: {(~is_new).sum()} of its turbines stand where ours or a neighbour's do, and are left out.")
         farm = farm.take(is_new)

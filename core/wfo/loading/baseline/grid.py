@@ -43,7 +43,7 @@ def room_for(site: Site) -> int | None:
 def _on_lattice(site: Site, turbines: int, centre: Array) -> Array:
     bearing, _, widest = _frame(site, turbines, centre)
     for layout in lattice_layouts(site, turbines, centre, widest, 90 - math.degrees(bearing)):
-        if _keeps_limits(site, layout) and not site.violations(layout):
+        if _keeps_hull_limits(site, layout) and not site.violations(layout):
             return layout
     raise NoRoomError(
         f"Found no way to place {turbines} turbines on {site.pattern} in this site. Use fewer turbines, a smaller "
@@ -88,8 +88,8 @@ def _among_squeezed(site: Site) -> Site:
 
 
 def _within_hull_limits(site: Site, layout: Array) -> Array:
-    if not _keeps_limits(site, layout):
-        raise InputError("Found no layout that keeps --max-area and --max-length too. Give a feasible --layout.")
+    if not _keeps_hull_limits(site, layout):
+        raise NoRoomError("Found no layout that keeps --max-area and --max-length too. Give a feasible --layout.")
     return layout
 
 
@@ -98,7 +98,7 @@ def _plain_grid(site: Site, turbines: int, centre: Array | None) -> Array:
     around = attrs.evolve(site, neighbours=np.vstack([site.neighbours, site.fixed])) if len(site.fixed) else site
     for points in _candidates(around, free, _centre(site, centre)):
         most = max(most, len(site.fixed) + len(points))
-        if len(points) >= free and _keeps_limits(site, np.vstack([site.fixed, points[:free]])):
+        if len(points) >= free and _keeps_hull_limits(site, np.vstack([site.fixed, points[:free]])):
             layout = np.round(points[:free], DECIMALS)
             return np.vstack([site.fixed, layout[np.lexsort(layout.T)]])
     room = f"it found room for only about {most}" if most < turbines else "no pattern keeps the area and length limits"
@@ -108,7 +108,7 @@ def _plain_grid(site: Site, turbines: int, centre: Array | None) -> Array:
     )
 
 
-def _keeps_limits(site: Site, layout: Array) -> bool:
+def _keeps_hull_limits(site: Site, layout: Array) -> bool:
     """Whether the layout keeps the limits on area and length. No other limit is checked."""
     area_km2, length_km, _, _ = measure(layout)
     return area_km2 * 1e6 <= site.ground.max_area and length_km * 1000 <= site.ground.max_length

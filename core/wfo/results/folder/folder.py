@@ -111,7 +111,7 @@ class Folder:
         return record
 
     @contextlib.contextmanager
-    def reading(self, name: str, mend: str = "") -> Iterator[None]:
+    def reading(self, name: str) -> Iterator[None]:
         """Turn whatever goes wrong in making sense of a stored file into an error that names it."""
         try:
             yield
@@ -119,7 +119,7 @@ class Folder:
             raise
         except (LookupError, TypeError, ValueError, AttributeError) as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
-            raise fault(self.path / name, f"is damaged ({cause}).{mend}") from error
+            raise fault(self.path / name, f"is damaged ({cause}).") from error
 
     @contextlib.contextmanager
     def needing_plugins(self, record: Mapping[str, Any]) -> Iterator[None]:

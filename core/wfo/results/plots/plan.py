@@ -45,7 +45,7 @@ def outlines(geometry: Any, case: Case) -> list[Array]:
 
 
 @functools.lru_cache(maxsize=4)
-def no_turbines(site: Site) -> Any:
+def forbidden_area(site: Site) -> Any:
     """The area where no turbine may stand: exclusions, and water that is too deep or too shallow. None if empty."""
     if site.depth is None or site.boundary is None or not (site.min_depth_m or site.max_depth_m):
         return site.excluded
@@ -109,7 +109,7 @@ def draw_site(axes: Any, case: Case, filled: bool) -> None:
     site = case.site
     zones = (
         (site.boundary, SEA, MUTED, 1),
-        (no_turbines(site), "#fbe9e2", ORANGE, 1.6),
+        (forbidden_area(site), "#fbe9e2", ORANGE, 1.6),
         (site.obstacles, "#d8c3ba", INK, 1.7),
     )
     for geometry, face, edge, order in zones:

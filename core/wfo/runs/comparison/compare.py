@@ -15,7 +15,7 @@ from wfo.registry.recipe import SEARCH_HOOKS, Recipe, search_recipe
 from wfo.results.result import Result
 from wfo.runs.comparison.study import Study, carry_out_study, workers
 from wfo.runs.options import RunOptions, budget_of, models_of, settings_of, taking_run_options
-from wfo.runs.preflight import check_pairing, check_searchable, new_folder
+from wfo.runs.preflight import check_plugins_suit_case, check_searchable, new_folder
 
 
 @taking_run_options
@@ -60,7 +60,7 @@ def compare(
     if case.alternatives:
         raise InputError("A comparison of algorithms takes one number of --turbines and one --turbine.")
     for recipe in recipes:
-        check_pairing(case, recipe)
+        check_plugins_suit_case(case, recipe)
     check_searchable(case)
     with (
         workers(scheduler, options["threads"]) as (advance, width),

@@ -25,7 +25,7 @@ from wfo.results.result import Result
 from wfo.results.standings import Entrant, Standings
 from wfo.runs.comparison.cluster import Advance, ClusterLostError, on_cluster
 from wfo.runs.engine import Engine
-from wfo.runs.execution import conclude, kept_caps
+from wfo.runs.execution import kept_caps, result_at
 from wfo.runs.interrupt import stop_request
 from wfo.runs.job import Job
 from wfo.runs.progress import Listener, Progress
@@ -124,7 +124,7 @@ class _Member:
             if self.folder and self.now:
                 self.folder.save_checkpoint(self.now.to_bytes())
         if self.now:
-            self.result = conclude(engine, self.now, self.folder)
+            self.result = result_at(engine, self.now, self.folder)
             save_first_result(self.result)
 
 

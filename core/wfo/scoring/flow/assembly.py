@@ -22,7 +22,7 @@ from wfo.scoring.flow.model import FlowModel
 
 
 class Kernel:
-    """A kernel's `sweep` with its first argument, the model, filled in."""
+    """A kernel's `sweep` function, compiled for one flow model, which is passed as its first argument."""
 
     def __init__(self, sweep: Any, what: str, model: FlowModel, functions: dict[str, Any], **numbers: int) -> None:
         wake, copies = model.wake, dict[Any, Any]()
@@ -42,7 +42,9 @@ class Kernel:
         self.sweep = Compiled(sweep, f"{what} for {model.label}", *numbers.values(), *functions.values())
         members = numbers | {name: vectorised(function) for name, function in functions.items()}
         reached = Reach(list(members), *numbers.values(), *functions.values())
-        reached.register_helpers()  # Now, since these members replace those of any equal kernel.
+        # Register now: these members replace those of any earlier kernel with the same digest, which may be compiled
+        # already.
+        reached.register_helpers()
         self._constants = Constants(reached.digest, members)
 
     def __call__(self, *arguments: Any) -> None:
@@ -57,7 +59,7 @@ class Kernel:
 
 
 def _built_once(build: Callable[..., Kernel]) -> Callable[..., Kernel]:
-    """Also when several threads ask at the same moment."""
+    """Cache a function that builds kernels, so that each is built once even if several threads ask at once."""
     cached = functools.cache(build)
 
     def locked(*arguments: Any) -> Kernel:
@@ -75,6 +77,7 @@ def bundle_kernel_for(model: FlowModel) -> Kernel:
 
 @_built_once
 def block_kernel_for(model: FlowModel, varied: bool, blockage: bool) -> Kernel:
+    """The block kernel, or the blockage kernel. `varied` allows mixed turbine types and wind that varies by place."""
     by_pair, rule = model.by_pair, model.superposition
     functions = {"added_turbulence": _none_added_in_pair, "ceiling": _no_ceiling} | functions_of(by_pair)
     if blockage and by_pair.wake_radius is None:
@@ -91,7 +94,11 @@ def block_kernel_for(model: FlowModel, varied: bool, blockage: bool) -> Kernel:
 
 
 def _radius_from_reach(model: FlowModel) -> dict[str, Any]:
-    """Two sigma, if the reach is a Gaussian's 4.5. The pair gains x as a last field, hidden from the others."""
+    """Pair functions with a `wake_radius`, which blockage needs, for a wake model that gives none.
+
+    The radius is 4/9 of the reach: two sigma, if the reach is 4.5 sigma of a Gaussian wake. It depends on the distance
+    x, so x is appended to each pair, and removed again before the model's own functions see the pair.
+    """
     pair, reach = model.by_pair.pair, model.wake.reach or _one_rotor
 
     def pair_with_x(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:
@@ -112,15 +119,16 @@ def _radius_from_reach(model: FlowModel) -> dict[str, Any]:
 
 
 def _snapshot(value: Any, copies: dict[Any, Any]) -> Any:
-    """A plugin's function, and its helpers, as new objects with today's constants.
+    """Copy a plugin's function and its helpers, with the values that their constants have now.
 
-    numba remembers what it compiled for each function object, so it would miss a constant or a
-    helper that was redefined in a notebook.
+    numba remembers what it compiled for each function object, so without a copy it would miss a constant or a helper
+    that was redefined in a notebook.
     """
     value = getattr(value, "py_func", value)
     if not isinstance(value, FunctionType) or is_library(value.__module__):
         return value
-    if value.__module__.startswith("wfo.") and not value.__closure__:  # A closure of ours may hold a plugin's.
+    # wfo's own closures may hold a plugin's function, so only those among wfo's functions are copied.
+    if value.__module__.startswith("wfo.") and not value.__closure__:
         return value
     if value not in copies:
         namespace, cells = dict(value.__globals__), tuple(CellType() for _ in value.__closure__ or ())
@@ -153,7 +161,7 @@ def _no_ceiling(x: float, y: float, ct: float, turbulence: float) -> float:
 
 
 def _gist(error: Exception) -> str:
-    """The innermost cause in numba's many lines, with its place."""
+    """The root cause picked out of a long numba error, with its file and line."""
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
     causes = re.findall(r"(?:Untyped global name|Unknown attribute|Cannot |Use of unsupported|NRT )[^\n]*", text)
     places = [

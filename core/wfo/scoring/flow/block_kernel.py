@@ -1,13 +1,15 @@
-"""The wake kernel for many speeds in a direction, and for every case that is not plain.
+"""The general wake kernel: for roses with many speeds in a direction, and for cases that `bundle_kernel` cannot do.
 
-A block's lanes share one direction, so whatever depends only on where two turbines stand is
-computed once for them all. Several blocks go downwind in step, each in a *slot*: their next
-turbines run, list the rotors that their wakes reach, and cast them. The steps of one turbine wait
-on each other, but those of several do not, and one long list has few branches to mispredict.
+A *block* is up to 16 wind states of one direction, so whatever depends only on where two turbines stand is computed
+once for them all. Up to eight blocks are worked on together, each in a *slot* of the scratch arrays. The kernel walks
+from upwind to downwind. At each rank it computes the power of every slot's turbine, lists the targets that those
+turbines' wakes reach, and adds the wakes to the targets. Slots make this faster: one turbine's steps must wait for each
+other, but different slots' steps need not, and one long list has few branches to mispredict.
 
-Lengths are in the first type's diameters. `model` is a `Constants` from `assembly`, with the
-wake's `PairFunctions` and the superposition's. Unless `model.varied`, all turbines are of one type
-and meet one wind, and `fleet.type_of`, `local` and what uses them cost nothing.
+Lengths are in rotor diameters of the first turbine type. `model` is a `Constants` from `assembly`, with the wake's
+`PairFunctions` and the superposition's functions. `local` is a `LocalWind`, and `work` is a `BlockSpace`. Unless
+`model.varied` is true, all turbines are of one type and meet the same wind, and the code that uses `fleet.type_of` and
+`local` is compiled away.
 """
 
 from __future__ import annotations
@@ -24,10 +26,12 @@ from wfo.scoring.flow.blocks import AMBIENT, FREE_SPEED, LANES, STATE_FIELDS, WE
 from wfo.scoring.flow.fleet import ROW, SLOTS
 from wfo.scoring.flow.look_up import power_and_ct
 
-ABREAST = 1e-4  # Closer than this along the wind is rounding, not a wake.
-BOTH = 2 * LANES  # Two turbines or pairs at once keep the processor busy through their roots and divisions.
-ONE = np.uint64(1)  # An unsigned index needs no check for a negative one.
-INFLOW, TURBULENCE, CT = range(3)
+ABREAST = 1e-4  # Turbines closer than this along the wind count as side by side, and cast no wake on each other.
+# Two turbines or pairs are computed at once, to keep the processor busy during slow roots and divisions.
+BOTH = 2 * LANES
+ONE = np.uint64(1)  # With an unsigned index, numba leaves out its check for a negative one.
+INFLOW, TURBULENCE, CT = range(3)  # The rows of `work.running`.
+# The rows of `work.measures`.
 TARGET, IN_TURBULENCE, X, Y, DIAMETER, TARGET_DIAMETER, HUB, TARGET_HUB, SPEED_RATIO = range(9)
 
 
@@ -59,7 +63,7 @@ def sweep(model: Any, layouts: Any, fleet: Any, blocks: Any, local: Any, work: A
 
 
 def rank_turbines(layout: Any, downwind: Any, afresh: bool, work: Any) -> None:
-    """Sort from upwind to downwind, by insertion: the last direction's order is nearly right."""
+    """Sort the turbines from upwind to downwind. Insertion sort is quick, as the previous order is nearly right."""
     ranking, keys, east, north = work.ranking, work.keys, work.east, work.north
     for turbine in range(len(layout) if afresh else 0):
         ranking[turbine], east[turbine], north[turbine] = turbine, layout[turbine, 0], layout[turbine, 1]
@@ -77,7 +81,11 @@ def rank_turbines(layout: Any, downwind: Any, afresh: bool, work: Any) -> None:
 
 
 def fill_slot(downwind: Any, slot: int, counted: int, work: Any) -> None:
-    """Turbines behind the last that counts are left out. Past the last of all, places are NaN."""
+    """Copy the sorted turbines into a slot, with their positions along and across the wind.
+
+    Turbines downwind of the last one whose power is wanted are left out. They, and the padding after them, have NaN for
+    a position, so that no wake hits them.
+    """
     needed, row = len(work.ranking), slot * work.down.shape[1]
     for start in range(0, needed, LANES):
         store(work.down, row + start, load(work.keys, start, LANES))
@@ -98,12 +106,16 @@ def _set_state(slot: int, free: Any, ambient: Any, weight: Any, work: Any) -> No
 
 
 def _is_at_rating(model: Any, proof: Any, slot: int, work: Any) -> bool:
-    """Try a block's proof; see `blocks`. Here the lanes are turbines."""
+    """Whether every turbine is sure to run at rated power in this block, so that the block can be skipped.
+
+    `blocks.py` explains the proof. In this function each lane holds a turbine, not a wind state.
+    """
     if proof.speed == 0:
         return False
     needed, row = work.needed[slot], slot * work.down.shape[1]
     free, ct, turbulence = fill(proof.speed, LANES), fill(proof.most_ct, LANES), fill(proof.least_turbulence, LANES)
-    for start in range((needed - 1) // LANES * LANES, -1, -LANES):  # The last are likeliest to fail.
+    # Start with the turbines furthest downwind, which are the likeliest to fail the test.
+    for start in range((needed - 1) // LANES * LANES, -1, -LANES):
         down, across, merged = load(work.down, row + start, LANES), load(work.across, row + start, LANES), 0.0 * free
         for source in range(min(start + LANES, needed)):
             x, y = down - work.down[slot, source], abs(across - work.across[slot, source])
@@ -116,6 +128,7 @@ def _is_at_rating(model: Any, proof: Any, slot: int, work: Any) -> bool:
 
 
 def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, work: Any) -> None:
+    """Add up the wakes and the power for the blocks in the first `slots` slots, one rank at a time."""
     stride, ranks = work.measures.shape[1], 0
     for slot in range(slots):
         ranks = max(ranks, work.needed[slot])
@@ -127,7 +140,7 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
         for slot in range(slots):
             if work.order[slot, rank] < fleet.casting:
                 pairs = _list_targets(model, rank, slot, pairs, fleet, work)
-        # A list of odd length ends with a pair whose target is the spare row.
+        # Pairs are computed two at a time, so the list ends with a dummy pair whose target is a spare row.
         work.whole_measures[TARGET, pairs] = len(work.ranking) * SLOTS
         store(work.measures, X * stride + pairs, fill(1.0, LANES))
         in_turbulence = _measure_pairs(model, rank, pairs, fleet, work)
@@ -150,6 +163,7 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
 
 
 def _meet_own_wind(rank: int, slots: int, fleet: Any, blocks: Any, local: Any, work: Any) -> None:
+    """Set each slot's wind to what its turbine of this rank meets, given its hub height and the local resource."""
     for slot in range(slots):
         turbine, block = work.order[slot, rank], work.block[slot]
         state = load_records(blocks.states, block * STATE_FIELDS * LANES, 0, (0,), STATE_FIELDS, LANES)
@@ -161,7 +175,7 @@ def _meet_own_wind(rank: int, slots: int, fleet: Any, blocks: Any, local: Any, w
 
 
 def _run_turbines(model: Any, rank: int, slots: int, fleet: Any, work: Any) -> None:
-    """Take the wakes that were cast on each slot's turbine, add its power, and ready its own wake."""
+    """For each slot's turbine of this rank, find its inflow, add up its power, and store its wake's `source`."""
     states, running = work.states, work.running
     for lane in range(0, slots * LANES, BOTH):
         merged, free = load(work.deficits, rank * ROW + lane, BOTH), load(states, FREE_SPEED * ROW + lane, BOTH)
@@ -188,16 +202,19 @@ def _run_turbines(model: Any, rank: int, slots: int, fleet: Any, work: Any) -> N
 
 
 def _wedge(model: Any, half_width: Any, spread: Any, turbine: int, fleet: Any) -> tuple[Any, Any]:
-    """One that holds the wakes of all the lanes."""
+    """The half width and spread of one wedge that contains the wake's reach in all the lanes."""
     widest = greatest(half_width)
-    if model.varied:  # A reach is for a rotor of the source's own size.
+    if model.varied:  # A wake model's reach assumes a target as large as the source, so allow for the largest rotor.
         diameter = fleet.diameter[fleet.type_of[turbine]]
         widest = np.float32(widest * diameter + (fleet.largest_diameter - diameter) / 2)
     return widest, greatest(spread)
 
 
 def _list_targets(model: Any, rank: int, slot: int, pairs: int, fleet: Any, work: Any) -> int:
-    """Add the turbines inside one wake to the list, and return its new length. A negative x marks added turbulence."""
+    """Append the turbines within one wake's reach to the list of pairs, and return the list's new length.
+
+    A pair's x is stored negated if the target is also within reach of the added turbulence.
+    """
     source = load_records(work.sources, 0, model.source_fields * LANES, (slot,), model.source_fields, LANES)[1:]
     reach, turbulent, turbine = model.reach(source), model.turbulence_reach(source), work.order[slot, rank]
     if model.adds_turbulence:
@@ -247,7 +264,11 @@ def _measure_pairs(model: Any, rank: int, pairs: int, fleet: Any, work: Any) -> 
 
 
 def _two_pairs(model: Any, places: Any, work: Any) -> tuple[Any, Any, Any]:
-    """Where their targets' sums are, their geometry in every lane, and their sources, with the inflow first."""
+    """Load two pairs from the list, side by side in the lanes.
+
+    Returns the rows that hold their targets' sums of wakes, their geometry repeated over the lanes, and their sources'
+    records: the inflow speed followed by the wake model's `source`.
+    """
     first, second = np.int64(work.whole_measures[TARGET, places[0]]), np.int64(work.whole_measures[TARGET, places[1]])
     slots = first & (SLOTS - 1), second & (SLOTS - 1)
     source = load_records(work.sources, 0, model.source_fields * LANES, slots, model.source_fields, LANES)

@@ -17,7 +17,7 @@ from wfo.scoring.flow.block_kernel import ABREAST, fill_slot, rank_turbines
 from wfo.scoring.flow.blocks import AMBIENT, FREE_SPEED, LANES, STATE_FIELDS, WEIGHT
 from wfo.scoring.flow.look_up import power_and_ct
 
-MOST_SWEEPS = 12  # A turbine at cut-in can stop and start for ever.
+MOST_SWEEPS = 12  # A turbine near cut-in can stop and start on alternate sweeps, and so never settle.
 SETTLED_M_S = 1e-4
 NEAR, FAR = 1 - 1 / math.sqrt(2), 1 - 6 / math.sqrt(37)  # The induction on the axis, one and six radii ahead.
 
@@ -41,7 +41,10 @@ def sweep(model: Any, layouts: Any, fleet: Any, blocks: Any, local: Any, work: A
 def _run_turbine(
     model: Any, rank: int, block: int, blocked: bool, fleet: Any, blocks: Any, local: Any, work: Any
 ) -> float:
-    """Returns how far its inflow has changed. The first sweep has wakes alone."""
+    """Update one turbine's inflow, power and wake, and return the largest change in its inflow.
+
+    `blocked` is false in the first sweep, which computes wakes alone.
+    """
     turbine, stride = work.order[0, rank], model.record_fields * LANES
     kind = fleet.type_of[turbine]
     state = load_records(blocks.states, block * STATE_FIELDS * LANES, 0, (0,), STATE_FIELDS, LANES)
@@ -83,7 +86,7 @@ def _run_turbine(
 
 
 def _induction(ahead: float, aside: Any, near_ct: Any, far_ct: Any) -> Any:
-    """The share of the wind that a rotor takes at a point. Lengths are in its radii."""
+    """The share of the wind speed that a rotor's induction removes at a point. Lengths are in that rotor's radii."""
     on_axis = 1 - ahead / math.sqrt(1 + ahead**2)
     ct = near_ct + min(max((NEAR - on_axis) / (NEAR - FAR), 0.0), 1.0) * (far_ct - near_ct)
     decay = aside * (-math.sqrt(2) / (0.672 * ahead + 0.4897))
@@ -92,7 +95,10 @@ def _induction(ahead: float, aside: Any, near_ct: Any, far_ct: Any) -> Any:
 
 
 def _sine(angle: Any) -> Any:
-    """Lanes have none. Tripling the angle twice keeps the series short, up to 13 radians."""
+    """The sine of an angle of up to 13 radians, as lanes have no sine of their own.
+
+    A short series gives the sine of a ninth of the angle, and the triple-angle formula is then applied twice.
+    """
     small = angle * (1 / 9)
     sine = small * (1 - small**2 * (1 / 6 - small**2 * (1 / 120 - small**2 * (1 / 5040))))
     sine *= 3 - 4 * sine**2

@@ -1,12 +1,13 @@
-"""The wake kernel for few speeds in a direction, and one type of turbine in one wind.
+"""The wake kernel for roses with few speeds in a direction, where all turbines are alike and meet the same wind.
 
-Wind states with nearly the same direction form a *bundle*, one state to a lane. They share one
-upwind order and one test of which wakes can reach a turbine, which rules out most pairs. Two
-bundles lie side by side in one *group* of lanes, and two wakes are computed at once.
+Wind states with nearly the same direction form a *bundle*, one state to a lane. They share one upwind order and one
+test of which wakes can reach a turbine, which rules out most pairs. That test uses the bundle's *outline*: each
+turbine's position along and across the bundle's middle direction, and a wedge that contains its wake in every lane. Two
+bundles lie side by side in one *group* of lanes, and `part` says which of the two is meant.
 
-Each bundle keeps a record for each turbine: downwind and crosswind position, inflow speed, and
-the wake model's `source`. Lengths are in rotor diameters. `model` is a `Constants` from `assembly`,
-with the functions of the wake model and the superposition.
+Each bundle keeps a *record* for each turbine: downwind and crosswind position, inflow speed, and the wake model's
+`source`. Lengths are in rotor diameters. `model` is a `Constants` from `assembly`, with the functions of the wake model
+and the superposition, and `work` is a `BundleSpace`.
 """
 
 from __future__ import annotations
@@ -38,7 +39,7 @@ from wfo.scoring.flow.bundles import (
 )
 from wfo.scoring.flow.look_up import power_and_ct
 
-EVERYWHERE = 1e12
+EVERYWHERE = 1e12  # A wake's half width that takes in every turbine.
 PARTS = tuple(range(PACK))
 
 
@@ -47,8 +48,8 @@ def sweep(
 ) -> None:
     """Write each turbine's mean power to `power`. Only the first `casting` turbines cast wakes.
 
-    `missed` marks layouts with turbines so close that a wake can reach one abreast of it. A
-    bundle's order may then be wrong for some of its lanes.
+    `missed` is set for each layout whose turbines are so close that a wake can reach a turbine beside its source.
+    A bundle's shared upwind order may then be wrong for some of its lanes.
     """
     turbines = layouts.shape[1]
     for layout in range(len(layouts)):
@@ -88,7 +89,9 @@ def _put_in_order(model: Any, layout: Any, states: Any, middle: Any, part: int, 
     east = load(states, EAST * WIDTH + part * BUNDLE, BUNDLE)
     north = load(states, NORTH * WIDTH + part * BUNDLE, BUNDLE)
     for turbine in range(turbines):
-        rank = 0  # Counting has no branch to mispredict, and beats a sort at any real size.
+        # The rank is the count of turbines upwind. Counting has no branch to mispredict, and beats a sort at any real
+        # size.
+        rank = 0
         for start in range(0, turbines, 32):
             rank += count_bits(bits(load(keys, start, 32) < keys[turbine]))
         ties[rank] += 1
@@ -103,7 +106,7 @@ def _put_in_order(model: Any, layout: Any, states: Any, middle: Any, part: int, 
 
 
 def _sum_wakes(model: Any, rank: int, part: int, work: Any) -> None:
-    """Merge the wakes on one turbine of one bundle, `pack` sources at a time."""
+    """Merge the wakes on one turbine of one bundle, `PACK` sources at a time."""
     deficits = turbulence = fill(0.0, WIDTH)
     for start in range(0, rank, 64):
         in_wake = _within(DEFICIT_WEDGE, start, rank, part, work.outline)
@@ -123,7 +126,7 @@ def _sum_wakes(model: Any, rank: int, part: int, work: Any) -> None:
 
 
 def _within(wedge: int, start: int, rank: int, part: int, outline: Any) -> int:
-    """Which of 64 turbines upwind of `rank` hold it inside their wedge, as bits."""
+    """One bit for each of the 64 turbines from rank `start`, set if its wedge contains the turbine at `rank`."""
     row = outline.shape[2]
     first = part * OUTLINE_ROWS * row + start
     x = outline[part, DOWN, rank] - load(outline, first + DOWN * row, 64)
@@ -134,7 +137,7 @@ def _within(wedge: int, start: int, rank: int, part: int, outline: Any) -> int:
 
 
 def _pairs(model: Any, rows: Any, rank: int, part: int, work: Any) -> tuple[Any, Any, Any]:
-    """Where turbine `rank` stands from each turbine in `rows`, and their records."""
+    """The distances of turbine `rank` downwind and to the side of each source in `rows`, and those sources' records."""
     stride = model.record_fields * BUNDLE
     first = part * work.order.shape[1] * stride
     target = load_records(work.records, first + rank * stride, 0, rows, 2, BUNDLE)
@@ -143,7 +146,7 @@ def _pairs(model: Any, rows: Any, rank: int, part: int, work: Any) -> tuple[Any,
 
 
 def _run_turbine(model: Any, rank: int, states: Any, other_speeds: Any, curves: Any, work: Any) -> Any:
-    """Record a turbine's own wake, and return its weighted power."""
+    """Find a turbine's inflow, record the wake that it casts, and return its power times each state's weight."""
     state = load_records(states, 0, 0, (0,), STATE_FIELDS, WIDTH)
     deficits = load_records(work.deficits, 0, WIDTH, PARTS, PACK, BUNDLE)
     turbulence = load_records(work.turbulence, 0, WIDTH, PARTS, PACK, BUNDLE)
@@ -165,7 +168,10 @@ def _run_turbine(model: Any, rank: int, states: Any, other_speeds: Any, curves: 
 
 
 def _outline_wake(model: Any, rank: int, part: int, casts: bool, middle: Any, work: Any) -> float:
-    """Keep one wedge that holds those of all a bundle's lanes. Returns how far abreast it reaches."""
+    """Add to the outline a wedge that contains a turbine's wake in all the bundle's lanes.
+
+    Returns the wedge's half width at the turbine itself: how far to the side the wake can reach.
+    """
     cos, sin = middle[HALF_SPAN_COS], middle[HALF_SPAN_SIN]
     abreast = 0.0
     for row in range(0, 4 if model.adds_turbulence else 2, 2):

@@ -1,4 +1,7 @@
-"""Packing a rose with few speeds in a direction into bundles: wind states of nearly one direction."""
+"""Packing a rose with few speeds in a direction into *bundles*: wind states of nearly one direction.
+
+`bundle_kernel.py` explains bundles, groups and outlines.
+"""
 
 from __future__ import annotations
 
@@ -9,13 +12,16 @@ import numpy as np
 from wfo.base.arrays import Array, aligned
 from wfo.case.wind.rose import Rose
 
-BUNDLE, PACK = 8, 2  # States a bundle, and bundles a group. Wider bundles prune too little; narrower cost more.
+# The states in a bundle, and the bundles in a group. Wider bundles rule out too few pairs of turbines, and narrower
+# ones cost more.
+BUNDLE, PACK = 8, 2
 WIDTH = BUNDLE * PACK
-# The fields of a state. EAST and NORTH are the way the wind blows.
+# The fields of a state. EAST and NORTH are the components of the unit vector along which the wind blows.
 EAST, NORTH, FREE_SPEED, AMBIENT, WEIGHT, STATE_FIELDS = range(6)
-# A bundle's middle has EAST and NORTH too, then half the angle that the bundle spans.
+# The fields of a bundle's middle direction: EAST and NORTH, then the cosine and sine of half the angle that it spans.
 HALF_SPAN_COS, HALF_SPAN_SIN = 2, 3
-# The rows of an outline: positions as seen along the bundle's middle direction, and two wedges.
+# The rows of an outline: positions along and across the bundle's middle direction, then the wedges of the deficit and
+# of the added turbulence. Each wedge takes two rows, for its half width and its spread.
 DOWN, ACROSS, DEFICIT_WEDGE, TURBULENCE_WEDGE, OUTLINE_ROWS = 0, 1, 2, 4, 6
 WIDEST_SPAN_DEG = 36.0
 
@@ -27,6 +33,8 @@ class Bundles(NamedTuple):
 
 
 class BundleSpace(NamedTuple):
+    """The bundle kernel's scratch arrays."""
+
     keys: Array
     ties: Array
     order: Array
@@ -58,14 +66,17 @@ class BundleSpace(NamedTuple):
 
 
 class OtherSpeeds(NamedTuple):
-    """(states, others) of each."""
+    """The further wind states that share each lane's wakes. Both arrays have the shape (states, others)."""
 
     speed_m_s: Array
     weight: Array
 
 
 def by_lane(rose: Rose, speeds_share_wakes: bool) -> tuple[Rose, OtherSpeeds]:
-    """The states that need a lane, in order. If speeds share wakes, that is one a direction, which the others share."""
+    """The wind states that need a lane of their own, sorted by direction, and the others that share those lanes.
+
+    If the deficits do not depend on the wind speed (`speeds_share_wakes`), each direction needs only one lane.
+    """
     rose = rose.take(np.lexsort((rose.speed_m_s, rose.direction_deg)))
     if not speeds_share_wakes:
         return rose, OtherSpeeds(*np.zeros((2, len(rose), 0)))
@@ -76,7 +87,7 @@ def by_lane(rose: Rose, speeds_share_wakes: bool) -> tuple[Rose, OtherSpeeds]:
 
 
 def bundled(rose: Rose, others: OtherSpeeds, span_deg: float = WIDEST_SPAN_DEG) -> Bundles:
-    """The rose is one that `by_lane` gave."""
+    """Pack the result of `by_lane` into bundles whose directions span at most `span_deg`."""
     index = _split(rose, span_deg)
     is_first = np.zeros(index.size, bool)
     is_first[np.unique(index, return_index=True)[1]] = True
@@ -105,7 +116,7 @@ def bundled(rose: Rose, others: OtherSpeeds, span_deg: float = WIDEST_SPAN_DEG) 
 
 
 def _split(rose: Rose, span_deg: float) -> Array:
-    """Whole groups of bundles. Spare lanes repeat a state."""
+    """The index of the state in each lane of each bundle. Spare lanes, and a group's spare bundle, repeat states."""
     directions, bundles, start = rose.direction_deg, [], 0
     while start < len(rose):
         end = min(start + BUNDLE, int(np.searchsorted(directions, directions[start] + span_deg, "right")))

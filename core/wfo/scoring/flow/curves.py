@@ -1,4 +1,9 @@
-"""Power and thrust curves as the kernels look them up."""
+"""Power and thrust curves in the form that the kernels look up.
+
+A curve is a chain of straight pieces that meet at *corners*. The speed axis is cut into equal *cells*, so that a
+look-up needs no search. A cell describes the curve exactly if it contains at most one corner. Any other cell is marked
+IRREGULAR, and `look_up.py` then searches the pieces.
+"""
 
 from __future__ import annotations
 
@@ -12,19 +17,22 @@ from wfo.base.arrays import Array, aligned
 from wfo.case.turbine import Turbine
 
 CELLS_A_M_S = 32  # A power of two, so that whole speeds start a cell exactly.
-IRREGULAR = -1.0  # In place of a cell's corner, if it has several, or a jump.
+IRREGULAR = -1.0  # Stored in place of a cell's corner if the cell has several corners, or a jump.
 FROM_SPEED, POWER, POWER_SLOPE, CT, CT_SLOPE = range(5)
 
 
 class Curves(NamedTuple):
-    """Of one or more turbine types, one after the other."""
+    """The curves of one or more turbine types. Each array holds the types one after another."""
 
-    rows: Array  # Straight pieces, from speed 0 on: FROM_SPEED ... CT_SLOPE. A NaN ends each type's.
-    # For each small step of speed: its corner or start; power there and its slopes below and above; the same for Ct.
+    # The straight pieces from speed 0 on, with the columns FROM_SPEED to CT_SLOPE. A row with a NaN speed ends each
+    # type.
+    rows: Array
+    # A row for each cell: the speed of its corner, or of its start if it has none; the power at that speed, and the
+    # slopes below and above it; then the same three numbers for Ct.
     cells: Array
-    first_row: Array  # For each cell.
+    first_row: Array  # For each cell, the index in `rows` of the piece in which it starts.
     cells_a_type: int
-    cubed: Array  # For each type, whether "power" is its cube root.
+    cubed: Array  # For each type, whether the tables hold the cube root of the power.
 
 
 def curves_of(turbines: Sequence[Turbine]) -> Curves:
@@ -41,7 +49,8 @@ def curves_of(turbines: Sequence[Turbine]) -> Curves:
         for column, (value, slope) in ((1, (POWER, POWER_SLOPE)), (4, (CT, CT_SLOPE))):
             at_corner = above[:, value] + above[:, slope] * (corner - above[:, FROM_SPEED])
             own[:, column : column + 3] = np.column_stack([at_corner, below[:, slope], above[:, slope]])
-        jumps = (last > row) & ((row == 0) | (last == len(table) - 2))  # At the table's ends.
+        # A curve can jump at the first and last speeds of the turbine's table.
+        jumps = (last > row) & ((row == 0) | (last == len(table) - 2))
         own[(last > row + 1) | jumps, 0] = IRREGULAR
         first_rows.append(offset + row)
         offset += len(table)

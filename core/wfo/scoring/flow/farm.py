@@ -17,18 +17,20 @@ from wfo.scoring.flow.bundles import Bundles, BundleSpace, bundled, by_lane
 from wfo.scoring.flow.fleet import BlockSpace, Fleet, LocalWind
 from wfo.scoring.flow.model import FlowModel
 
-# Handing work to a thread costs about as much as this many turbine-states.
+# Handing work to a thread costs about as much as computing one turbine in this many wind states.
 LEAST_WORK = 40_000
-STATES_FOR_BLOCKS = 6  # In a direction. With fewer, most of a block's lanes would be idle.
-# From points to the weight and turbulence at each of them, of each of the rose's states.
+# The block kernel is used if a direction has at least this many states on average. With fewer, most of a block's lanes
+# would be idle.
+STATES_FOR_BLOCKS = 6
+# A function that takes points, and returns the weight and the turbulence of each of the rose's states at each point.
 Resource = Callable[[Array], tuple[Array, Array]]
 
 
 class Farm:
     """Turbine types, a wind rose and a flow model, ready to score any number of layouts.
 
-    The rose is for the hub of `turbine`. Each of the `others` is a further type, with the factor
-    that brings the wind to its own hub.
+    The rose gives the wind at the hub height of `turbine`. Each of the `others` is a further turbine type, paired
+    with the factor that scales the rose's speeds to that type's hub height.
     """
 
     def __init__(
@@ -125,6 +127,6 @@ class Farm:
         if self._model.wake.reach is None:
             return swept(local, self._one_direction_bundles)[0]
         power, missed = swept(local, self._bundles)
-        if missed.any():  # Each direction needs an upwind order of its own.
+        if missed.any():  # In these layouts turbines are so close that each direction needs its own upwind order.
             power[missed] = swept(local[missed], self._one_direction_bundles)[0]
         return power

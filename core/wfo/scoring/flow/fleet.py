@@ -12,21 +12,21 @@ from wfo.case.turbine import Turbine
 from wfo.scoring.flow.blocks import LANES, STATE_FIELDS
 from wfo.scoring.flow.curves import Curves, curves_of
 
-SLOTS = 8
+SLOTS = 8  # The number of blocks that `block_kernel` works on together.
 ROW = SLOTS * LANES  # One number for each lane of each slot.
 
 
 class Fleet(NamedTuple):
-    """Sizes are by type, in the first type's diameters."""
+    """The turbines as the kernels see them. Sizes are listed by type, in rotor diameters of the first type."""
 
     curves: Curves
     diameter: Array
     hub: Array
-    speed_factor: Array  # The free wind at its hub, over the rose's.
+    speed_factor: Array  # The free wind speed at each type's hub, divided by the rose's speed.
     largest_diameter: float
-    type_of: Array = np.zeros(0, np.int64)  # By turbine.
-    casting: int = 0  # Only so many, from the first, cast wakes.
-    counted: int = 0  # Only so many, from the first, need their power.
+    type_of: Array = np.zeros(0, np.int64)  # The type of each turbine.
+    casting: int = 0  # Only the first `casting` turbines cast wakes.
+    counted: int = 0  # Power is wanted only for the first `counted` turbines.
 
     @classmethod
     def of(cls, types: Sequence[Turbine], speed_factors: Sequence[float]) -> Fleet:
@@ -36,24 +36,29 @@ class Fleet(NamedTuple):
 
 
 class LocalWind(NamedTuple):
-    """(turbines, blocks, LANES) of each; or empty, where the rose's own hold everywhere."""
+    """The weight and ambient turbulence of each wind state at each turbine, as (turbines, blocks, LANES).
+
+    Both arrays are empty if the rose's own values hold all over the site.
+    """
 
     weight: Array = np.zeros((0, 0, 0), np.float32)
     ambient: Array = np.zeros((0, 0, 0), np.float32)
 
 
 class BlockSpace(NamedTuple):
-    # By turbine, or by its rank in the latest direction.
+    """The scratch arrays of the block and blockage kernels. `block_kernel.py` explains slots."""
+
+    # Indexed by turbine, or by the turbine's rank in the direction that was sorted last.
     ranking: Array
     keys: Array
     east: Array
     north: Array
     power: Array
-    records: Array  # For blockage.
-    # By slot.
+    records: Array  # Used only by the blockage kernel.
+    # For each slot: the block in it, and the number of ranks that must be computed.
     block: Array
     needed: Array
-    # Rows, each for the turbines that are running now.
+    # The wind, inflow and wake of the turbines at the current rank, in all slots.
     states: Array
     running: Array
     sources: Array
@@ -61,12 +66,12 @@ class BlockSpace(NamedTuple):
     order: Array
     down: Array
     across: Array
-    codes: Array  # rank * SLOTS + slot, as the bits of a float, so that lanes can carry it.
-    # A row for each rank, and a spare one.
+    codes: Array  # The integer rank * SLOTS + slot, viewed as a float32 so that lanes can carry it.
+    # The wakes summed so far: a row for each rank, and a spare row for the dummy pair.
     deficits: Array
     turbulence: Array
-    # By pair.
-    numbers: Array  # 0, 1, 2 and on, as the bits of floats.
+    # Indexed by place in the list of pairs of a source and a target.
+    numbers: Array  # The integers 0, 1, 2 and so on, viewed as float32.
     measures: Array
     whole_measures: Array  # The same memory, as integers.
     geometry: Array

@@ -1,4 +1,4 @@
-"""Power and Ct at each lane's wind speed, exactly as the curve has them. For compiled code."""
+"""Looking up power and Ct at each lane's wind speed, in the tables of `curves.py`. For compiled code."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ LANES = 16
 
 
 def power_and_ct(speed: Any, kind: int, curves: Any, scratch: Any) -> tuple[Any, Any]:
-    """`speed` is at least 0, or NaN. `kind` counts the turbine types, and `scratch` holds four sets of lanes."""
+    """The power and Ct of turbine type number `kind` at each lane's speed, exactly as its curves give them.
+
+    `speed` must be at least 0, or NaN. `scratch` needs room for four sets of lanes.
+    """
     last = curves.cells_a_type - 1.0
     cell = choose(speed * CELLS_A_M_S < last, speed * CELLS_A_M_S, last)
     columns = load_rows(curves.cells[kind * curves.cells_a_type :], cell)

@@ -1,4 +1,4 @@
-"""A wake model and a superposition, tried on plain numbers."""
+"""Pairing a wake model with a superposition, and checking both on sample numbers before they are compiled."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ _tried: set[str] = set()
 
 @attrs.frozen
 class FlowModel:
-    """Two models are equal if their code and constants are."""
+    """The functions of a wake model and a superposition. Two models are equal if their code and constants are."""
 
     wake: WakeFunctions = attrs.field(eq=False)
     superposition: SuperpositionFunctions = attrs.field(eq=False)
@@ -45,7 +45,7 @@ class FlowModel:
 
     @classmethod
     def of(cls, wake: Any, superposition: Any) -> FlowModel:
-        """The model of two plugins."""
+        """Build the model from a wake plugin and a superposition plugin, and check their functions."""
         require_numba()
         parts = (
             _functions("wake", wake, WakeFunctions),
@@ -60,11 +60,16 @@ class FlowModel:
 
     @property
     def speeds_share_wakes(self) -> bool:
+        """Whether the merged deficits are the same at every wind speed, so that one pass serves a whole direction."""
         return self.wake.fixed and not self.superposition.uses_source_speed
 
 
 def _by_pair(wake: WakeFunctions) -> PairFunctions:
-    """The wake's own, unless its plain functions were replaced and no longer agree with them."""
+    """The wake's own `PairFunctions`, or else ones built from its `deficit` and `added_turbulence`.
+
+    Its own are not used if they disagree with those two functions, as happens when a plugin has replaced one of the
+    two.
+    """
     if (own := wake.by_pair) is not None:
         source = wake.source(0.8, 0.1, 0.1)
         effects = (wake.deficit, own.deficit), (wake.added_turbulence, own.added_turbulence)

@@ -1,6 +1,7 @@
-"""Which node feeds which, and taking a turbine out of that or putting one in. For compiled code.
+"""The links of a network as trees rooted at the substations, and removing or inserting a turbine. For compiled code.
 
-Costs are in metres of the cheapest cable.
+A string's *gate* is its turbine next to the substation. A turbine is *out* while it is not connected. Costs are in
+metres of the cheapest cable.
 """
 
 from __future__ import annotations
@@ -16,9 +17,10 @@ from wfo.scoring.routing.walls import FAR_M
 
 NONE = -1
 NEIGHBOURS_TRIED = 6
-BLINK = 0.01  # The share of better places that are overlooked, so that a rebuilt network can differ.
-# A substation's `load` counts its turbines, and its `children` are its feeders.
-# Each `string` has the number of some record, whose `gate` is the turbine next to the substation.
+BLINK = 0.01  # The chance that `put_in` overlooks a better place, so that a rebuilt network can differ.
+# A node's record. `child` is its first child, and `sibling` is the next child of its parent. A substation's `load`
+# counts its turbines, and its `children` count its feeders.
+# Strings are numbered, and the gate of string s is stored in `nodes[s].gate`, whether or not turbine s is in it.
 NODE = np.dtype(
     [(name, np.int16) for name in ("parent", "child", "sibling", "children", "string", "gate")] + [("load", np.int32)]
 )
@@ -26,12 +28,12 @@ NODE = np.dtype(
 
 class Forest(NamedTuple):
     nodes: Array  # Records of NODE. A turbine that is out has no parent.
-    words: Array  # The same memory, for copying.
-    kept: Array  # Records, and their words, as `keep` last left them.
+    words: Array  # The memory of `nodes` viewed as integers, for quick copying.
+    kept: Array  # A saved copy of `nodes`, for undoing a trial. `kept_words` views it as integers.
     kept_words: Array
     demand: Array
     price: Array
-    most_turbines: Array  # By substation.
+    most_turbines: Array  # The most turbines that each substation may take.
     most_feeders: int
     branched: bool
 
@@ -45,7 +47,7 @@ def forest_for(demand: Array, price: Array, most_turbines: Array, most_feeders: 
 
 
 def plant(forest: Forest, parents: Array, loads: Array) -> None:
-    """Fill an empty forest. Not for compiled code."""
+    """Fill an empty forest with the given parent and load of each turbine. Not for compiled code."""
     nodes, turbines = forest.nodes, len(parents)
     nodes["parent"][:turbines], nodes["load"][:turbines] = parents, loads
     nodes["children"] = np.bincount(parents, minlength=len(nodes))
@@ -66,7 +68,7 @@ def copy_words(source: Array, target: Array) -> None:
 
 
 def take_out(forest: Forest, chart: Chart, turbine: int) -> float:
-    """The child nearest its parent takes its place. Returns the change in cost."""
+    """Disconnect a turbine, and return the change in cost. The child nearest to its parent takes its place."""
     nodes, price, apart = forest.nodes, forest.price, chart.apart
     parent, heir, child = nodes[turbine].parent, NONE, nodes[turbine].child
     change = (
@@ -98,10 +100,13 @@ def take_out(forest: Forest, chart: Chart, turbine: int) -> float:
 def put_in(
     forest: Forest, chart: Chart, turbine: int, roomy: Array, feeders: int, as_feeder: bool, stream: Array
 ) -> float:
-    """At the cheapest place: a feeder of its own, a branch, or within a cable. Returns the cost, or FAR_M.
+    """Connect a turbine at the cheapest place, and return the change in cost, or FAR_M if there is no place.
 
-    As long as one of them has room, only near turbines are tried, and the feeders of the first `feeders`
-    strings in `roomy`. With `feeders` below zero, all places are.
+    The turbine may get a feeder of its own, branch off another turbine, or be spliced into an existing cable. With
+    `as_feeder`, it gets its own feeder if a substation has room.
+
+    To save time, only its near neighbours and the gates of the first `feeders` strings listed in `roomy` are tried. All
+    turbines are tried only if that finds no place, or if `feeders` is negative.
     """
     nodes, price, apart, turbines = forest.nodes, forest.price, chart.apart, len(forest.demand)
     demand, least, parent, child = forest.demand[turbine], FAR_M, NONE, NONE
@@ -111,7 +116,7 @@ def put_in(
         if has_bay and has_room and apart[turbine, substation] * price[demand] < least:
             least, parent = apart[turbine, substation] * price[demand], substation
     if not (as_feeder and parent != NONE):
-        for scope in range(3):  # Near turbines, the feeders, and all.
+        for scope in range(3):  # 0: near turbines; 1: the gates of the strings in `roomy`; 2: all turbines.
             if (scope == 2 and parent != NONE and feeders >= 0) or (scope < 2 and feeders < 0):
                 continue
             tried = 0
@@ -160,7 +165,7 @@ def put_in(
 
 
 def _made_gate(forest: Forest, chart: Chart, turbine: int) -> float:
-    """Feed a string from this turbine, if that is cheaper. Returns the change in cost."""
+    """Move the string's feeder to this turbine, if that is cheaper. Returns the change in cost."""
     nodes, price, apart = forest.nodes, forest.price, chart.apart
     gate = nodes[nodes[turbine].string].gate
     substation, total = nodes[gate].parent, nodes[gate].load
@@ -184,7 +189,7 @@ def _made_gate(forest: Forest, chart: Chart, turbine: int) -> float:
 
 
 def _upgrade(forest: Forest, chart: Chart, node: int, extra: int) -> float:
-    """What more load costs from a node on to its substation, or FAR_M if there is no room for it."""
+    """The cost of carrying `extra` load from a node to its substation, or FAR_M if that exceeds a capacity."""
     nodes, price, cost = forest.nodes, forest.price, 0.0
     while node < len(forest.demand):
         load, parent = nodes[node].load, nodes[node].parent
@@ -196,6 +201,7 @@ def _upgrade(forest: Forest, chart: Chart, node: int, extra: int) -> float:
 
 
 def _carry(forest: Forest, chart: Chart, node: int, extra: int) -> float:
+    """Add one turbine's load, `extra`, to each cable from a node to its substation. Returns the change in cost."""
     nodes, price, cost = forest.nodes, forest.price, 0.0
     while node < len(forest.demand):
         load, parent = nodes[node].load, nodes[node].parent

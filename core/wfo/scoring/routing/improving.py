@@ -1,7 +1,7 @@
 """Improving a network by ruin and recreate, under annealing (after Christiaens & Vanden Berghe 2020).
 
 Each round takes a few runs of turbines out of neighbouring strings, and puts each back at its
-cheapest place. Crossings are counted only for a network that would be kept without them.
+cheapest place. Crossings are counted only if the new network could still be accepted on its other costs.
 """
 
 from __future__ import annotations
@@ -19,13 +19,16 @@ from wfo.scoring.routing.distances import Chart
 from wfo.scoring.routing.forest import NODE, NONE, Forest, copy_words, put_in, take_out
 from wfo.scoring.routing.walls import FAR_M
 
-MOST_STRINGS, LONGEST_RUN = 4, 6
-PASSING_SHARE, CROSSING_SHARE = 0.2, 0.25  # Of the rounds: those that begin at a passing feeder, or at a crossing.
-NEW_FEEDER_SHARE = 0.05  # A feeder is dear for its first turbine, so greed alone would open too few.
+MOST_STRINGS, LONGEST_RUN = 4, 6  # The most strings that a round cuts, and the most turbines taken from each.
+# The shares of rounds that start from a turbine and a feeder that passes near it, and from two cables that cross.
+PASSING_SHARE, CROSSING_SHARE = 0.2, 0.25
+# The share of rounds that force a new feeder. A feeder is expensive for its first turbine, so always taking the
+# cheapest place would open too few.
+NEW_FEEDER_SHARE = 0.05
 
 
 class Effort(NamedTuple):
-    """Temperatures are in metres of the cheapest cable."""
+    """The schedule for one spell of annealing. Temperatures are in metres of the cheapest cable."""
 
     rounds: int
     from_temperature: float
@@ -34,9 +37,9 @@ class Effort(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    out: Array
-    keys: Array
-    ruined: Array
+    out: Array  # The turbines that this round has taken out.
+    keys: Array  # The keys by which `out` is sorted.
+    ruined: Array  # The strings that this round has cut.
     best: Array  # The words of the best forest so far.
     empty: Array  # Records of a forest with no cables.
     pairs: Array  # The cables that cross: two lists, of which the kept forest has one and a trial the other.

@@ -16,11 +16,12 @@ from wfo.case.site.cables import CableType, far_ends
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class Network:
-    """One cable from each turbine, `to` another or to a substation: -1 for the first, -2 for the second.
+    """A farm's array cables: one from each turbine, to another turbine or to a substation.
 
-    `type_of` indexes `types` for each cable. `bends` has the corners of each cable that is not
-    straight, by its turbine. `gap` is a proven share by which no network is shorter, and
-    `is_given` says that the case's file had this one.
+    `to` holds the far end of each turbine's cable: a turbine's index, or -1 for the first substation, -2 for the
+    second, and so on. `type_of` holds each cable's index in `types`. `bends` maps a turbine to the corners of its
+    cable, if that is not straight. `gap` is a solver's optimality gap: no network is shorter by more than this share.
+    `is_given` says that the network came from the case's file.
     """
 
     layout: Array = attrs.field(converter=as_points)
@@ -34,7 +35,7 @@ class Network:
 
     @functools.cached_property
     def turbines(self) -> Array:
-        """The load on each cable."""
+        """The number of turbines that each cable carries."""
         return behind(self.to, np.ones(len(self.to), np.int64))
 
     @functools.cached_property
@@ -63,7 +64,10 @@ class Network:
         return np.concatenate([np.stack([path[:-1], path[1:]], axis=1) for path in paths])
 
     def loss_mw(self, ratings_mw: Array) -> float | None:
-        """With every turbine at its rating and a power factor of 1. None unless every type says enough."""
+        """The electrical loss with every turbine at its rating and a power factor of 1.
+
+        It is None unless every cable type has a resistance and a voltage.
+        """
         if not all(kind.resistance_ohm_km is not None and kind.voltage_kv for kind in self.types):
             return None
         per_km = np.array([(kind.resistance_ohm_km or 0) / (kind.voltage_kv or 1) ** 2 for kind in self.types])
@@ -106,7 +110,7 @@ class Network:
         ]
 
     def to_json(self) -> dict[str, Any]:
-        """Without the layout, which is stored beside it."""
+        """The network as data fit for JSON. The layout is left out, as it is stored separately."""
         return {
             **{name: getattr(self, name).tolist() for name in ("substations", "to", "type_of")},
             "types": [attrs.asdict(kind, filter=lambda _, value: value is not None) for kind in self.types],
@@ -123,7 +127,7 @@ class Network:
 
 
 def behind(to: Array, amounts: Array) -> Array:
-    """For each cable, the sum of the amounts of the turbines that it carries."""
+    """For each cable, the sum of `amounts` over the turbines that it carries, including its own."""
     total, carried, at = np.array(amounts), np.array(amounts), np.asarray(to)
     for _ in range(len(to)):
         if not len(carried := carried[at >= 0]):

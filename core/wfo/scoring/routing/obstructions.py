@@ -1,4 +1,4 @@
-"""Telling quickly why no network is possible."""
+"""Quick checks that tell the user why no network is possible, before the router searches for one."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from wfo.scoring.routing.walls import FAR_M
 
 
 def check_limits(chart: Chart, forest: Forest, order: Array, max_feeders: int | None, max_turbines: int | None) -> None:
+    """Raise `InputError` if a turbine can reach no substation, or the substations cannot take all the turbines."""
     turbines, capacity = len(forest.demand), len(forest.price) - 1
     reaches = chart.apart[:turbines, turbines:] < FAR_M
     if not reaches.any(axis=1).all():
@@ -37,6 +38,7 @@ def check_limits(chart: Chart, forest: Forest, order: Array, max_feeders: int | 
 
 
 def check_clearance(layout: Array, site: Site, clearance_m: float) -> None:
+    """Raise `InputError` if two turbines are closer than a cable's clearance, or a substation is in an obstacle."""
     import shapely
     from scipy.spatial import KDTree
 

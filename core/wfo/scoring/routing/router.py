@@ -1,4 +1,4 @@
-"""From a layout to its network: quickly for a search, or in full for the record."""
+"""Finding a layout's cable network: as a quick estimate during a search, or in full for the results."""
 
 from __future__ import annotations
 
@@ -26,19 +26,26 @@ from wfo.scoring.routing.substations import placed_substation
 from wfo.scoring.routing.tariff import Tariff
 from wfo.scoring.routing.walls import FAR_M, ON_EDGE_M, Walls, walls_of
 
+# A full routing anneals for 700 rounds a turbine, capped at 52,000 in all, but never for under 200 a turbine.
 ROUNDS_A_TURBINE, USUAL_ROUNDS, LEAST_ROUNDS_A_TURBINE = 700, 52_000, 200
 QUICK_ROUNDS_A_TURBINE = 2
-WARM, COLD = 0.05, 0.02  # Temperatures, in distances from a turbine to its nearest.
+WARM, COLD = 0.05, 0.02  # Annealing temperatures, as shares of the usual distance between neighbouring turbines.
+# Each stage of a full routing: its share of the rounds, its first and last temperature, and the weight of crossings.
 STAGES = ((0.3, 0.8, 0.3, 0.0), (0.5, 0.4, 0.12, 0.3), (0.2, 0.12, 0.02, 1.1))
-RETRIES, ATTEMPTS = 2, 8  # For a network that is laid worse than foreseen; for one that cannot be laid.
+# The router tries again up to RETRIES times if the laid cables cost more than foreseen, and makes up to ATTEMPTS
+# attempts in all if they cannot be laid.
+RETRIES, ATTEMPTS = 2, 8
 JITTER_M = 0.5
 SEARCH_CROSSING_WEIGHT = 1.0
-MANY = 2**30
+MANY = 2**30  # Stands for no limit.
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class Router:
-    """A site's rules for cables. Limits are for each substation; `effort` scales the time that a routing takes."""
+    """Finds cable networks for layouts on one site, under one set of rules for cables.
+
+    `max_feeders` and `max_turbines` are limits for each substation. `effort` scales the time that a routing takes.
+    """
 
     site: Site
     types: Sequence[CableType]
@@ -52,7 +59,7 @@ class Router:
 
     @functools.cached_property
     def parts(self) -> list[Any]:
-        """Those of the boundary, if cables must stay inside it."""
+        """The boundary's polygons, grown by a few millimetres. Empty unless cables must stay inside the boundary."""
         import shapely
 
         parts = shapely.get_parts(self.site.boundary if self.inside else None)
@@ -61,7 +68,7 @@ class Router:
 
     @functools.cached_property
     def _beyond_edge(self) -> Any:
-        """A line one clearance behind the walls, or None."""
+        """Lines that run one clearance outside the boundary and one clearance inside the obstacles, or None."""
         import shapely
 
         lines = [shapely.union_all(self.parts).buffer(self.clearance_m)] if self.parts else []
@@ -112,7 +119,10 @@ class Router:
         return self.network_of(layout, routing.substations, to, dict(sorted(bends.items())))
 
     def estimate(self, layout: Array, start: Array | None = None, rounds: int | None = None) -> Network:
-        """A quick network whose cables are not laid clear of each other. `start` is the `to` of a like layout's."""
+        """A quick network, whose cables are not laid clear of each other.
+
+        `start` may give links to start from: the `to` of a similar layout's network.
+        """
         routing = self.begin(layout, start)
         rounds = QUICK_ROUNDS_A_TURBINE * len(layout) if rounds is None else rounds
         cold = COLD * routing.link_m
@@ -123,12 +133,12 @@ class Router:
         return self.network_of(layout, routing.substations, routing.to, bends)
 
     def laid(self, layout: Array, to: Array) -> Network | None:
-        """With these links, if there is a way to lay them."""
+        """The network with the links `to` and with its cables laid, or None if they cannot be laid."""
         cost, _, bends = self._laid(routing := self.begin(layout, to), 0.0, is_thorough=True)
         return self.network_of(layout, routing.substations, to, bends) if cost < FAR_M else None
 
     def limit_broken_by(self, layout: Array, to: Array) -> str | None:
-        """The end of a sentence, if these links break a limit on loads, forks or substations."""
+        """A phrase such as "has strings that fork" for the first rule that the links `to` break, or None."""
         tariff, loads = self.tariff(len(layout)), behind(to, np.ones(len(to), np.int64))
         if behind(to, tariff.demand).max() > tariff.capacity:
             return f"has {loads.max()} turbines on a cable, more than any type carries"
@@ -141,13 +151,17 @@ class Router:
         return None
 
     def network_of(self, layout: Array, substations: Array, to: Array, bends: dict[int, Array]) -> Network:
-        """Each cable gets the cheapest type that carries its load."""
+        """The `Network` with these links and bends, in which each cable is of the cheapest type for its load."""
         tariff = self.tariff(len(layout))
         type_of = tariff.type_at[behind(to, tariff.demand)]
         return Network(layout=layout, substations=substations, to=to, types=self.types, type_of=type_of, bends=bends)
 
     def begin(self, layout: Array, start: Array | None = None, order: Array | None = None) -> Routing:
-        """Measured, and with the links of `start` if there are any. `order` lists the turbines in the order to use."""
+        """A new `Routing` for a layout, with its substations placed and its distances measured.
+
+        It has the links `start` if they are given and usable, and otherwise no cables yet. `order` lists the turbines
+        in the order in which the routing numbers them.
+        """
         tariff, order = self.tariff(len(layout)), np.arange(len(layout)) if order is None else order
         layout, demand = layout[order], tariff.demand[order]
         substations, group = self._substations(layout)
@@ -167,22 +181,22 @@ class Router:
         return Routing(chart, forest, scratch_for(forest))
 
     def blank(self, layout: Array) -> Routing:
-        """One that is neither measured nor joined, for compiling: only its types count."""
+        """A `Routing` with no distances or links, for compiling loops ahead of time, when only its types matter."""
         tariff, none = self.tariff(len(layout)), np.zeros(len(layout) + 1, np.int64)
         forest = forest_for(tariff.demand, tariff.price, np.array([MANY]), MANY, self.branched)
         return Routing(chart_for(self._walls, layout, layout[:1], none, none), forest, scratch_for(forest))
 
     def join(self, routing: Routing, rounds: int, temperature_m: float, stream: Array) -> None:
-        """A quick network for a routing that has just begun."""
+        """Connect the turbines of a routing that `begin` has just made, and anneal it at one temperature."""
         self.improve(routing, Effort(rounds, temperature_m, temperature_m, SEARCH_CROSSING_WEIGHT), stream)
 
     def refresh(self, routing: Routing, rounds: int, temperature_m: float, stream: Array) -> None:
-        """Improve a network whose turbines have moved, or join them if they are not yet."""
+        """Measure the distances again after turbines have moved, connect any loose turbines, and anneal."""
         measure_all(routing.chart)
         self.join(routing, rounds, temperature_m, stream)
 
     def improve(self, routing: Routing, effort: Effort, stream: Array) -> float:
-        """Returns what the detours round its crossings may cost."""
+        """Anneal a routing's links in place, and return the estimated cost of the detours that its crossings need."""
         if (detours := improve(routing.forest, routing.chart, effort, routing.scratch, stream)) >= FAR_M:
             raise InputError(
                 "Found no network within cable.max_feeders and cable.max_turbines for these turbines and cable types."
@@ -190,7 +204,7 @@ class Router:
         return float(detours)
 
     def domains(self, points: Array) -> Array:
-        """The part of the site that each point is in; past the last for open water."""
+        """The index in `parts` of the polygon that contains each point, or `len(parts)` for a point in none."""
         import shapely
 
         domain = np.full(len(points), len(self.parts))
@@ -199,7 +213,10 @@ class Router:
         return domain
 
     def groups(self, points: Array) -> Array:
-        """The zone whose substations each point feeds: its own, or that of the nearest if it has none."""
+        """For each point, the zone whose substations a turbine there must feed. All are 0 unless `by_zone` is set.
+
+        That is the point's own zone or, if that zone has no substation, the zone of the nearest substation.
+        """
         site, given = self.site, self.site.substations
         zones = site.zones.of(points) if self.by_zone else np.zeros(len(points), np.int64)
         if not (self.by_zone and len(given)):
@@ -209,11 +226,11 @@ class Router:
 
     @property
     def substation_room_m(self) -> float:
-        """How far a search keeps turbines from a substation: its feeders need room to fan out."""
+        """The distance that a search keeps between turbines and a substation, so that the feeders can fan out."""
         return max(3 * self.clearance_m, 0 if len(self.site.substations) else self.site.min_spacing_m / 2)
 
     def _substations(self, layout: Array) -> tuple[Array, Array]:
-        """Their places, and each node's group."""
+        """The substations' positions, given or newly placed, and each node's group (see `groups`)."""
         site, given = self.site, self.site.substations
         if len(given):
             return given, self.groups(np.vstack([layout, given]))
@@ -233,7 +250,11 @@ class Router:
         return [zone.intersection(self.site.region) for zone in self.site.zones.interiors]
 
     def _jitter(self, chart: Chart) -> Array:
-        """Steps that settle on which side of a turbine a cable through it passes: inside, for one at a wall."""
+        """Offsets for the chart's points, so that a cable straight through a turbine passes on one definite side.
+
+        The offsets are small and random. A turbine at a wall is also pushed towards the wall, so that cables pass on
+        its inner side, and is marked in `chart.is_at_edge`.
+        """
         import shapely
 
         steps, turbines = np.random.default_rng(0).uniform(-JITTER_M, JITTER_M, chart.points.shape), len(chart.nearest)
@@ -245,7 +266,10 @@ class Router:
         return steps
 
     def _without_obstacles_at(self, layout: Array) -> Router | None:
-        """A layout with turbines in an obstacle breaks a limit, but is scored all the same."""
+        """A router that ignores the obstacles in which turbines stand, or None if there are no such obstacles.
+
+        Such a layout breaks a limit, but must still be scored.
+        """
         import shapely
 
         if self.site.obstacles is None:

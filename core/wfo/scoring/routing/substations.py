@@ -12,12 +12,15 @@ from wfo.base.errors import InputError
 
 PLACES = 400
 NEAREST_PLACES = 48
-# A sunflower: evenly spread over the unit disc, from its middle outwards.
+# Candidate places as complex numbers: a sunflower spiral that covers the unit disc evenly, from its middle outwards.
 _SPIRAL = np.sqrt(np.arange(PLACES) / PLACES) * np.exp(1j * math.pi * (3 - math.sqrt(5)) * np.arange(PLACES))
 
 
 def placed_substation(turbines: Array, others: Array, region: Any, clear_m: float) -> Array:
-    """Near the point with the least sum of distances to the turbines, in the region, and clear of them and `others`."""
+    """A place for a substation, near the point with the least sum of distances to the turbines.
+
+    It is at least `clear_m` from the turbines and from `others`, and inside `region` if that has room.
+    """
     import shapely
 
     points, middle = turbines @ [1, 1j], turbines.mean(axis=0) @ [1, 1j]

@@ -16,11 +16,15 @@ LOAD_STEP_MW = 0.01
 
 
 class Tariff(NamedTuple):
-    """Loads are whole numbers: turbines, or steps of power where turbines differ and cables are rated in MW."""
+    """The cable type and price for each load.
 
-    demand: Array  # By turbine.
-    type_at: Array  # By load, from 0 to the most that any type carries: the cheapest type that does.
-    price: Array  # Likewise, over the cheapest type's.
+    Loads are whole numbers. They count turbines or, if the turbines' ratings differ and cables are rated in MW, equal
+    steps of power.
+    """
+
+    demand: Array  # The load that each turbine adds.
+    type_at: Array  # The cheapest type that carries each load, from 0 to the most that any type carries.
+    price: Array  # The price of a metre at each load, as a multiple of the cheapest type's price.
 
     @property
     def capacity(self) -> int:

@@ -1,9 +1,9 @@
 """Reads tables, as text or in a workbook. The option that names a file decides what kind of table it is.
 
 Start at `Csv.read`, which hands the file to `layout`, `polygons`, `turbine`, `wind`, `depths` or `prices`. `wind`
-passes a time series on to `records` and a wind rose to `roses`, with help from `directions` and `wind_statements`.
-`columns`, `coordinates` and `table_systems` serve several kinds of table. Finding the header and parsing the cells is
-left to `wfo.plugin.read_table`; a table's "preamble" is the lines above its header.
+passes a time series on to `time_series` and a wind rose to `roses`, with help from `directions` and `wind_metadata`.
+`columns`, `coordinates` and `stated_crs` serve several kinds of table. Finding the header and parsing the cells is left
+to `wfo.plugin.read_table`; a table's "preamble" is the lines above its header.
 """
 
 from __future__ import annotations

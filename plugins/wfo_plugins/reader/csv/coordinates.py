@@ -24,9 +24,9 @@ from wfo.plugin import (
     units,
     warn,
 )
-from wfo_plugins.reader.csv.table_systems import stated_systems
+from wfo_plugins.reader.crs import in_units_of, parse_crs
+from wfo_plugins.reader.csv.stated_crs import stated_systems
 from wfo_plugins.reader.fields import words_of
-from wfo_plugins.reader.systems import in_units_of, system_in
 
 DEGREES = dict.fromkeys(("deg", "degree", "degrees", "dd", "decimaldegrees", "grad"), 1.0)
 _NUMBER = r"\d++(?:[.,]\d++)?"
@@ -34,7 +34,11 @@ _ANGLE = re.compile(
     rf"(?P<before>[NSEWO])?\s*+(?P<minus>-)?(?P<degrees>{_NUMBER})(?:[^\w.,]|d|º)*+"
     rf"(?:(?P<minutes>{_NUMBER})(?:[^\w.,]|m)*+(?:(?P<seconds>{_NUMBER})\W*+)?)?(?P<after>[NSEWO])?"
 )
-_HEMISPHERE = r"(?i)[nsewo]\.?|north|south|east|west|nord|süd|sud|sur|ost|est"
+# A lone O is not here: it is east in German and Dutch, but west in French and Spanish.
+_SIDES = {
+    "latitude": ("n|north|nord|norte", "s|south|süd|sud|sur"),
+    "longitude": ("e|east|ost|este?", "w|west|oeste|ouest"),
+}
 # x and y agree with a row's longitude and latitude if they are this close. Degrees are often rounded to four places.
 AGREE_M = 25.0
 
@@ -117,7 +121,7 @@ def read_points(table: Table, given: Draft, may_be_degrees: bool = False) -> tup
         )
     crs = systems[0] if systems else None
     if unit := table.unit("x"):
-        points = in_units_of(crs or (given.crs and system_in(given.crs)) or given.crs, points, units.LENGTHS[unit])
+        points = in_units_of(crs or (given.crs and parse_crs(given.crs)) or given.crs, points, units.LENGTHS[unit])
     elif crs is not None and (own_unit := system_named(crs).axis_info[0].unit_name) != "metre":
         account().columns |= {table.headings[key].text: f"{key}, in its system's {own_unit}" for key in "xy"}
     if systems is not None:
@@ -189,7 +193,7 @@ def _degrees(table: Table, gaps: bool = False) -> Array:
 def _angles(table: Table, key: str, low: float, high: float, gaps: bool) -> Array:
     """Longitudes or latitudes in degrees, including any minutes, seconds and hemisphere in columns of their own."""
     angles = table.numbers(key, low, high, gaps)
-    sides = "NS" if key == "latitude" else "EWO"
+    positive, negative = _SIDES[key]
     hemispheres = [table.next_to(key)]
     for heading in table.others:
         name = re.fullmatch(rf"(?i){key[:3]}[a-z]*?\W*_?(min|sec|hem|dir|ns|ew)[a-z]*\W*", heading[:99])
@@ -200,9 +204,13 @@ def _angles(table: Table, key: str, low: float, high: float, gaps: bool) -> Arra
         elif name or re.fullmatch(r"n ?s|s ?n|e ?w|w ?e|hem\w*", words_of(heading)):
             hemispheres.append((heading, table.fields()[heading]))
     for heading, cells in hemispheres:
-        given = set(cells) - {""}
-        if given and all(cell[0].upper() in sides and re.fullmatch(_HEMISPHERE, cell) for cell in given):
-            angles = np.where([cell[:1].upper() in ("S", "W") for cell in cells], -np.abs(angles), angles)
+        sides = [cell.lower().rstrip(".") for cell in cells]
+        if key == "longitude" and "o" in sides and set(sides) <= {"o", "e", "w", ""}:
+            if not {"e", "w"} & set(sides):
+                raise fault(table.path, f"the O in its column '{heading}' may be east or west. Write E or W.")
+            sides = [side.replace("o", "e" if "w" in sides else "w") for side in sides]
+        if any(sides) and all(re.fullmatch(f"{positive}|{negative}|", side) for side in set(sides)):
+            angles = np.where([bool(re.fullmatch(negative, side)) for side in sides], -np.abs(angles), angles)
             account().columns[heading] = f"a part of the {key}"
     return angles
 

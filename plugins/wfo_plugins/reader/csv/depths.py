@@ -21,7 +21,7 @@ from wfo.plugin import (
 )
 from wfo_plugins.reader.csv.coordinates import COORDINATES, read_points
 from wfo_plugins.reader.raster import ascii_grid
-from wfo_plugins.reader.soundings import KEYWORDS, METRES_AMONG_FEET, with_statements
+from wfo_plugins.reader.soundings import KEYWORDS, METRES_AMONG_FEET, with_metadata
 
 DEPTH = Column(
     "depth", "depth waterdepth bathymetry z elevation", "height value", units.LENGTHS, family="sounding vertical height"
@@ -52,7 +52,7 @@ def read_depths(path: Path, given: Draft) -> Soundings:
     if not table.unit("depth") and (units.LENGTHS.get(table.unit("x") if "x" in table else "", 1) < 1):
         settle(table.source, "unit of depth", METRES_AMONG_FEET, overrule="'#unit=ft' or '#unit=m'")
     said, has_unit = {**table.said, **nodata}, bool(table.unit("depth"))
-    return with_statements(found, given, said, name=table.headings["depth"].text, has_unit=has_unit)
+    return with_metadata(found, given, said, name=table.headings["depth"].text, has_unit=has_unit)
 
 
 def _stated_sign(table: Table) -> Evidence | None:

@@ -13,7 +13,7 @@ from wfo_plugins.reader import turbine_rows
 from wfo_plugins.reader.csv.columns import DIAMETER, HUB_HEIGHT, constant
 from wfo_plugins.reader.csv.coordinates import COORDINATES, coordinate_keys, read_points
 from wfo_plugins.reader.fields import Fields
-from wfo_plugins.reader.kinds import POINT_KINDS, labels_of
+from wfo_plugins.reader.labels import POINT_KINDS, labels_of
 
 SOLUTION = Column("solution", "solution", incidental=True)
 RATING = Column("rating", "tcap ratedpower rating capacity", units=units.POWERS, incidental=True)
@@ -24,9 +24,9 @@ def read_layout(path: Path, given: Draft) -> Draft:
     columns, about = (*COORDINATES, DIAMETER, HUB_HEIGHT, RATING, SOLUTION), "layout turbine wtg position"
     table = read_table(path, columns, ("x", "y"), pick=given.pick, about=about, keywords=KEYWORDS)
     if given.given_as == "neighbours":
-        table = _with_a_place(table)
+        table = _without_blank_coordinates(table)
     fields = Fields.of(table.fields(), len(table), _with_name_column(table))
-    rows, substations = turbine_rows.sort_points(fields, labels_of(fields, POINT_KINDS), Path(table.source))
+    rows, substations = turbine_rows.classify_points(fields, labels_of(fields, POINT_KINDS), Path(table.source))
     if not rows:
         return Draft()
     turbines, own = table.take(rows), fields.take(rows)
@@ -42,7 +42,7 @@ def read_layout(path: Path, given: Draft) -> Draft:
     )
 
 
-def _with_a_place(table: Table) -> Table:
+def _without_blank_coordinates(table: Table) -> Table:
     """Drop neighbouring turbines that have no coordinates, as public registers often have such rows.
 
     In the user's own layout, such a row is an error instead.

@@ -15,8 +15,8 @@ from wfo.plugin import Array, Column, Draft, InputError, Shape, Table, account, 
 from wfo_plugins.reader.csv.coordinates import COORDINATES, read_points
 from wfo_plugins.reader.exclusions import BUFFER_FIELDS, SETBACK_FIELDS, WIDTH_FIELDS
 from wfo_plugins.reader.feature import Feature, polygons_of
-from wfo_plugins.reader.features import boundary_among, exclusions_among
 from wfo_plugins.reader.fields import Fields
+from wfo_plugins.reader.maps import boundary_among, exclusions_among
 
 PART = Column(
     "part", "polygon polygonid part partid zone zoneid area areaid region shapeid line", "id name fid", is_text=True

@@ -28,12 +28,12 @@ from wfo.plugin import (
 )
 from wfo_plugins.reader import channels
 from wfo_plugins.reader.channels import DIRECTION, SPEED, SPEEDS
-from wfo_plugins.reader.csv import wind_statements
+from wfo_plugins.reader.csv import wind_metadata
 from wfo_plugins.reader.csv.columns import constant
 from wfo_plugins.reader.csv.coordinates import COORDINATES
 from wfo_plugins.reader.csv.directions import with_compass
-from wfo_plugins.reader.csv.records import TIME, read_series
 from wfo_plugins.reader.csv.roses import read_sectors, read_states
+from wfo_plugins.reader.csv.time_series import TIME, read_series
 from wfo_plugins.reader.frequencies import WHOLES
 
 FREQUENCY = Column(
@@ -68,11 +68,11 @@ def read_wind(path: Path, given: Draft) -> Draft:
     table = _table(path, given)
     for place in PLACES:
         _refuse_several_places(table, place.key)
-    wind_statements.note_place(table)
+    wind_metadata.note_place(table)
     wind = read_series(table, given) if _is_series(table) else _rose(table, given.hub_height_m)
     if wind.air_density is None and given.air_density is None:
-        wind = attrs.evolve(wind, air_density=wind_statements.stated_density(table))
-    return Draft(wind=wind, north=wind_statements.stated_north(table))
+        wind = attrs.evolve(wind, air_density=wind_metadata.stated_density(table))
+    return Draft(wind=wind, north=wind_metadata.stated_north(table))
 
 
 def _table(path: Path, given: Draft) -> Table:
@@ -190,12 +190,12 @@ def _rose(table: Table, hub_m: float | None) -> Wind:
         if key in table
     ]
     height = height or next((table.headings[key].height_m for key in used[1:3] if table.headings[key].height_m), None)
-    height, density = height or wind_statements.stated_height(table), None
+    height, density = height or wind_metadata.stated_height(table), None
     if channels.DENSITY in table:
         density = round(float(np.average(table.numbers(channels.DENSITY), weights=table.numbers("frequency"))), 4)
         used.append(channels.DENSITY)
     angles = [key for key in table.keys_of(DIRECTION) if table.numbers(key).max() > 72] or [DIRECTION]
-    if len(angles) == 1 and (turn := wind_statements.direction_turn(table, angles[0])):
+    if len(angles) == 1 and (turn := wind_metadata.direction_turn(table, angles[0])):
         wind = attrs.evolve(wind, direction_deg=wind.direction_deg + turn)
     names = ", ".join(f"'{table.headings[key].text}'" for key in (*angles, *used[1:]))
     kind = f"{len(wind.weight):,} {'Weibull sector' if is_weibull else 'state'}{'s' * (len(wind.weight) > 1)}"

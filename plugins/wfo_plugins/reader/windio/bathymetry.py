@@ -6,7 +6,7 @@ import numpy as np
 
 from wfo.plugin import Draft, Node, Soundings
 from wfo_plugins.reader.netcdf_depths import netcdf_depths
-from wfo_plugins.reader.soundings import KEYWORDS, with_statements
+from wfo_plugins.reader.soundings import KEYWORDS, with_metadata
 from wfo_plugins.reader.windio.places import points
 
 
@@ -26,7 +26,7 @@ def read_bathymetry(site: Node, given: Draft) -> Soundings | None:
         if len(values) != len(shape.points):
             raise depth.fault(f"has {len(values)} values for {len(shape.points)} places")
         x, y = shape.points.T
-        return with_statements(Soundings(x=x, y=y, values=values, crs=shape.crs, source=str(node.path)), given, said)
+        return with_metadata(Soundings(x=x, y=y, values=values, crs=shape.crs, source=str(node.path)), given, said)
     x, y, dims = place["x"].array(), place["y"].array(), depth["dims"].value if "dims" in depth else None
     if dims is None and len(x) == len(y):
         raise depth.fault("is a square grid with no 'dims', so its axes cannot be told apart")
@@ -34,4 +34,4 @@ def read_bathymetry(site: Node, given: Draft) -> Soundings | None:
     if values.shape != (len(y), len(x)):
         raise depth.fault(f"has the shape {np.shape(values)}, but there are {len(x)} of x and {len(y)} of y")
     crs = str(place["crs"].value) if "crs" in place else None
-    return with_statements(Soundings(x=x, y=y, values=values, crs=crs, source=str(node.path)), given, said)
+    return with_metadata(Soundings(x=x, y=y, values=values, crs=crs, source=str(node.path)), given, said)

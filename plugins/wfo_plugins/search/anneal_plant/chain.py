@@ -28,7 +28,16 @@ from wfo.plugin import (
     uniform,
 )
 from wfo_plugins.search.anneal_plant import wakes
-from wfo_plugins.search.anneal_plant.limits import DOMAIN, GRID, GROUP, ZONE, Limits, cell_at, limits_of, settled
+from wfo_plugins.search.anneal_plant.limits import (
+    DOMAIN,
+    GRID,
+    GROUP,
+    ZONE,
+    Limits,
+    cell_at,
+    limits_of,
+    pushed_within_limits,
+)
 from wfo_plugins.search.anneal_plant.table import WindowTable
 from wfo_plugins.search.annealing import moves
 
@@ -170,7 +179,7 @@ def _admitted(turbine: int, x: float, y: float, home: int, walk: Walk) -> tuple[
     `home` is the cell in which the turbine now stands. See `limits.Cells`.
     """
     limits, labels = walk.limits, walk.limits.cells.labels
-    x, y = settled(walk.layout, turbine, x, y, limits, walk.frame, walk.substations)
+    x, y = pushed_within_limits(walk.layout, turbine, x, y, limits, walk.frame, walk.substations)
     # On a grid, turbines stay inside the farm's outline. Spread thinly over a fine lattice, they would not look like a
     # grid.
     if math.isnan(x) or (limits.pattern == GRID and not in_hull(walk.envelope.hull, walk.envelope.corners[0], x, y)):

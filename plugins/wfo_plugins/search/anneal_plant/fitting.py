@@ -11,13 +11,13 @@ import numpy as np
 from wfo.plugin import Array, Population, Problem
 from wfo_plugins.search.anneal_plant import wakes
 from wfo_plugins.search.anneal_plant.table import KNOTS, USUAL_DEFICIT, Deficits, Fit
-from wfo_plugins.search.annealing.rounds import true_us
+from wfo_plugins.search.annealing.rounds import true_model_us
 
 EXPONENTS = (1.0, 1.25, 1.5, 1.75, 2.0, 2.3, 2.6, 3.0)
 PROBE_US, LEAST_PROBES = 100_000, 40  # For each layout, as many wind directions are probed as this time allows.
 # Ridge regression weights. Where the sample says little, they pull the relay (see `table.py`) to 0 and each factor to
 # 1. LIMITS has the lower and upper bounds of the same coefficients.
-FIRMNESS = np.array([0.03, *np.full(len(KNOTS), 0.3)])
+RIDGE_WEIGHTS = np.array([0.03, *np.full(len(KNOTS), 0.3)])
 LIMITS = np.array([[-4.0, *np.full(len(KNOTS), 0.6)], [4.0, *np.full(len(KNOTS), 1.5)]])
 
 
@@ -28,7 +28,7 @@ def fitted(problem: Problem, deficits: Deficits, sample: Population) -> Fit:
     fitted to the loss over the whole rose.
     """
     count = len(deficits.directions_deg)
-    probes = int(np.clip(PROBE_US / true_us(problem) * len(problem.case.rose().directions), LEAST_PROBES, count))
+    probes = int(np.clip(PROBE_US / true_model_us(problem) * len(problem.case.rose().directions), LEAST_PROBES, count))
     probed = np.arange(probes) * count // probes
     true = np.concatenate([_losses_kw(problem, deficits, layout, probed) for layout in sample.layouts])
     shape = min(_shape(exponent, true, deficits, sample.layouts, probed) for exponent in EXPONENTS)[1]
@@ -62,7 +62,7 @@ def _shape(exponent: float, true: Array, deficits: Deficits, layouts: Array, pro
         lost = deficits.loss_from_north_kw(depths)
         by_knot = [lost * np.interp(depths, KNOTS, knot) for knot in np.eye(len(KNOTS))]
         parts.append(np.sum([relayed, *by_knot], axis=1).T)
-    columns, held = np.vstack(parts), np.diag(FIRMNESS * (np.sqrt(np.mean(true**2)) + 1e-6))
+    columns, held = np.vstack(parts), np.diag(RIDGE_WEIGHTS * (np.sqrt(np.mean(true**2)) + 1e-6))
     usual = np.array([0.0, *np.ones(len(KNOTS))])
     found = np.linalg.lstsq(np.vstack([columns, held]), np.append(true, held @ usual), rcond=None)[0]
     relay, *factors = found = np.clip(found, *LIMITS)

@@ -1,4 +1,4 @@
-"""Keeping a moved turbine within all of a site's limits. `settled` and `cell_at` are for compiled code.
+"""Keeping a moved turbine within all of a site's limits. `pushed_within_limits` and `cell_at` are for compiled code.
 
 Unlike `annealing/moves.py`, this also keeps an elliptical spacing, counts by zone, a pattern and --max-move.
 """
@@ -81,7 +81,7 @@ def cell_at(cells: Cells, x: float, y: float) -> int:
     return -1 if len(cells.edges) else 0
 
 
-def settled(
+def pushed_within_limits(
     layout: Array, turbine: int, x: float, y: float, limits: Limits, frame: Array, substations: Array
 ) -> tuple[float, float]:
     """Push a proposed place back within the limits that it breaks. Returns NaN if a few pushes do not do it.

@@ -12,7 +12,7 @@ import numpy as np
 from wfo.plugin import Array, Population, Problem, Rng, random_streams
 from wfo_plugins.search.anneal_plant import chain, fitting, slopes, table, wakes
 from wfo_plugins.search.anneal_plant.limits import limits_of
-from wfo_plugins.search.annealing.rounds import true_us
+from wfo_plugins.search.annealing.rounds import true_model_us
 
 # Rough times in microseconds. Trying a place takes TRY_US, plus PAIR_US for each turbine and DIRECTION_US for each wind
 # direction. One iteration ("round") of the router takes ROUND_US.
@@ -61,7 +61,7 @@ class Model:
     """The energy that chains minimise, and the time that they take."""
 
     def __init__(self, problem: Problem, calibration: Calibration) -> None:
-        self.problem, known = problem, _known(problem)
+        self.problem, known = problem, _cache(problem)
         if known.get("fit") != (fit := table.Fit.from_array(calibration.wake_fit)):
             known["fit"], known["table"] = fit, known["deficits"].table(fit)
         if "limits" not in known:
@@ -76,7 +76,7 @@ class Model:
         # `usual_weight`, the scale of weights, is that plus the baseline's wake loss, for each metre of its cable.
         self.place_spread_kw, self.usual_weight = known["spread"] * problem.case.turbines, known["weight"]
         self.table, self.limits, self.place_cost = known["table"], known["limits"], known["place_cost"]
-        self.true_us = true_us(problem)
+        self.true_model_us = true_model_us(problem)
         turbines = problem.case.turbines
         self.try_us = TRY_US + PAIR_US * turbines + DIRECTION_US * self.table.directions
         self.sweep_us = (chain.TRIES_A_VISIT + 4) * self.try_us * turbines / (1 - ROUTER_SHARE)
@@ -161,10 +161,10 @@ class Model:
 
 
 def wake_fit(problem: Problem, sample: Population) -> Array:
-    return fitting.fitted(problem, _known(problem)["deficits"], sample).to_array()
+    return fitting.fitted(problem, _cache(problem)["deficits"], sample).to_array()
 
 
-def _known(problem: Problem) -> dict[Any, Any]:
+def _cache(problem: Problem) -> dict[Any, Any]:
     """A cache of the tables and maps. They follow from the problem and the calibration, so no checkpoint holds them."""
     if problem not in _measured:
         _measured[problem] = {"deficits": table.Deficits(problem)}

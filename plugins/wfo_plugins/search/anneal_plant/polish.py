@@ -38,7 +38,7 @@ class Gradient(NamedTuple):
 
 
 def cost_us(model: Model) -> float:
-    return (2 * model.problem.case.turbines + 1) * model.true_us + len(REACHES) * SWEEPS * model.sweep_us
+    return (2 * model.problem.case.turbines + 1) * model.true_model_us + len(REACHES) * SWEEPS * model.sweep_us
 
 
 def step(
@@ -49,7 +49,9 @@ def step(
     if not len(misfits):
         farm = archive.farms.take(archive.best(1))
     layout, spacing = farm.layouts[0], model.problem.ground.spacing
-    shifts = np.arange(len(misfits), min(len(misfits) + max(int(microseconds / model.true_us), 2), layout.size + 1))
+    shifts = np.arange(
+        len(misfits), min(len(misfits) + max(int(microseconds / model.true_model_us), 2), layout.size + 1)
+    )
     trials = layout.ravel() + SLOPE_STEP * spacing * (shifts[:, None] == np.arange(1, layout.size + 1))
     misfits = np.append(misfits, model.misfit_kw(trials.reshape(len(shifts), -1, 2)))
     if len(misfits) <= layout.size:
@@ -66,7 +68,7 @@ def step(
     )
 
 
-def unchained_moves(archive: Archive, count: int, model: Model, rng: Rng) -> Farms | None:
+def deform_or_swap(archive: Archive, count: int, model: Model, rng: Rng) -> Farms | None:
     """Moves that no chain makes: deforming a whole farm that has no boundary, and swapping unlike turbines."""
     problem, site, found = model.problem, model.problem.case.site, []
     if site.boundary is None and not site.special_limits:

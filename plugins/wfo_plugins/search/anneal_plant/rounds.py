@@ -16,7 +16,7 @@ from wfo_plugins.search.anneal_plant.archive import KEPT, Archive
 from wfo_plugins.search.anneal_plant.chain import CHAIN
 from wfo_plugins.search.anneal_plant.model import Farms, Model
 from wfo_plugins.search.anneal_plant.schedule import Plan
-from wfo_plugins.search.annealing.rounds import CABLE_SHARE_OF_ENERGY, log_uniform, turned_like
+from wfo_plugins.search.annealing.rounds import CABLE_SHARE_OF_ENERGY, log_uniform, rotated_to_front_bearings
 
 # The ranges of first temperatures, as fractions of the energy per turbine.
 EXPLORE_HEAT = (0.02, 0.12)  # Rows dissolve and form anew.
@@ -45,12 +45,12 @@ def explore(plan: Plan, archive: Archive, model: Model, operators: Operators, rn
     If the site has special limits, which drawn layouts cannot keep, all chains start from the baseline.
     """
     problem, count = model.problem, plan.chains
-    chains = _aimed(count, archive, model, rng)
+    chains = _weighted_chains(count, archive, model, rng)
     farms = Farms.of(problem.feasible_layout[None].repeat(count, axis=0))
     if not problem.case.site.special_limits:
         layouts = operators.create(max(plan.shapes, count), rng)
         if problem.case.site.region is None:
-            layouts = operators.repair(turned_like(layouts, archive.population, rng), layouts, rng)
+            layouts = operators.repair(rotated_to_front_bearings(layouts, archive.population, rng), layouts, rng)
         layouts = np.concatenate([layouts, farms.layouts[:1]])
         loss = np.array([model.loss_kw(layout) for layout in layouts]) - model.lone_kw(layouts)
         metres = np.array([0 if problem.power_only else model.rough_metres(layout) for layout in layouts])
@@ -61,7 +61,7 @@ def explore(plan: Plan, archive: Archive, model: Model, operators: Operators, rn
 def refine(plan: Plan, archive: Archive, model: Model, rng: Rng) -> Round:
     """Start each chain from one of the best farms so far for its weight, whichever chain found that farm."""
     count, can_start = plan.chains, model.has_frame(archive.farms)
-    chains = _aimed(count, archive, model, rng)
+    chains = _weighted_chains(count, archive, model, rng)
     merit = 1000 * archive.population.power_mw - chains["weight"][:, None] * archive.metres
     if model.problem.objective != "both":
         merit[:] = archive.worth
@@ -77,7 +77,7 @@ def fill(plan: Plan, archive: Archive, model: Model, rng: Rng) -> Round:
     A few chains instead push beyond the end of the front that has the least cable.
     """
     count, front = plan.chains, archive.take(archive.front(KEPT))
-    chains = _aimed(count, archive, model, rng)
+    chains = _weighted_chains(count, archive, model, rng)
     if len(front.metres) < 3 or not model.has_frame(front.farms).all():
         return refine(plan._replace(sweeps=1.0), archive, model, rng)
     gaps, is_upwards = _gaps_of(front, count, rng), rng.random(count) < 0.3
@@ -122,7 +122,7 @@ def own_weight(archive: Archive, model: Model) -> float:
     )
 
 
-def _aimed(count: int, archive: Archive, model: Model, rng: Rng) -> Array:
+def _weighted_chains(count: int, archive: Archive, model: Model, rng: Rng) -> Array:
     """New chains with their cable weights, mostly near the utility's own.
 
     When a front is sought, two in five get weights from a broad range, and usually one seeks power alone.

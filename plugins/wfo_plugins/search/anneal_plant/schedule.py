@@ -46,7 +46,7 @@ class Schedule:
 
     def __init__(self, model: Model, span: Span, polish_us: float) -> None:
         self._model, self.now, self.whole_us = model, span[0], STEP_US / share_of_a_step(span)
-        self._least_fill_us = LEAST_FILL_SWEEPS * model.sweep_us + model.true_us
+        self._least_fill_us = LEAST_FILL_SWEEPS * model.sweep_us + model.true_model_us
         pattern = model.problem.case.site.pattern
         can_move_freely = pattern is None or pattern.kind == "rows"
         can_polish = can_move_freely and polish_us < POLISH_SHARE * self.whole_us / 2
@@ -60,7 +60,7 @@ class Schedule:
         """Plan a round of fills, which lasts a single step."""
         model, usual_us = self._model, LEAST_FILL_SHARE * self.whole_us / USUAL_FILLS / FRONT_SIZE
         fill_us = float(np.clip(usual_us, self._least_fill_us, MOST_FILL_SWEEPS * model.sweep_us))
-        each_us = max(fill_us, STEP_US / most_chains) - model.true_us * (fill_us > STEP_US)
+        each_us = max(fill_us, STEP_US / most_chains) - model.true_model_us * (fill_us > STEP_US)
         chains = _even(STEP_US / fill_us, most_chains)
         return Plan(FILL, Period(self.now, self.now), each_us, chains, fill_us / model.sweep_us)
 

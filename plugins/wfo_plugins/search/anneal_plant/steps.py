@@ -89,8 +89,8 @@ def _polished(state: State, schedule: Schedule, model: Model, rng: Rng) -> State
     """The state after a step of polishing, or None if this step should not polish."""
     found, gradient = None, state.gradient
     if schedule.now >= schedule.fill_from and state.tasks_begun % 3 == 0:
-        affordable = min(max(int(STEP_US / (model.true_us + 1000)), 2), 100)
-        found = polish.unchained_moves(state.archive, affordable, model, rng)
+        affordable = min(max(int(STEP_US / (model.true_model_us + 1000)), 2), 100)
+        found = polish.deform_or_swap(state.archive, affordable, model, rng)
     if found is None:
         if schedule.now < schedule.polish_from or not (len(gradient.misfits) or schedule.has_time_to_polish):
             return None

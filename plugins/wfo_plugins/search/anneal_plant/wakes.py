@@ -74,7 +74,7 @@ def cast(turbine: int, x: float, y: float, count: int, sign: float, wakes: Wakes
             if direction < LANES or direction > table.directions - LANES:
                 source = table.directions * (direction >= LANES)
                 store(wakes.roots, row + table.directions - source, load(wakes.roots, row + source, LANES))
-            corner, direction = corner + LANES, _on(direction, LANES, table)
+            corner, direction = corner + LANES, _direction_plus(direction, LANES, table)
     _take_roots(wakes)
     if sign > 0:
         wakes.east[turbine], wakes.north[turbine] = x - wakes.origin[0], y - wakes.origin[1]
@@ -94,13 +94,13 @@ def loss_with(turbine: int, x: float, y: float, count: int, wakes: Wakes) -> flo
         for _ in range(runs):
             term, before = interpolated(table.values, corner, out, around), load(wakes.roots, row + direction, LANES)
             store(wakes.cast, direction, load(wakes.cast, direction, LANES) + term)
-            behind = load(wakes.roots, row + _on(direction, half, table), LANES)
+            behind = load(wakes.roots, row + _direction_plus(direction, half, table), LANES)
             losses += _response(math.sqrt(before**2 + term), behind, OWN, direction, table)
             losses -= _response(before, behind, OWN, direction, table)
-            corner, direction = corner + LANES, _on(direction, LANES, table)
+            corner, direction = corner + LANES, _direction_plus(direction, LANES, table)
     _take_roots(wakes)
     for start in range(0, table.directions, LANES):
-        behind = load(wakes.cast, _on(start, half, table), LANES)
+        behind = load(wakes.cast, _direction_plus(start, half, table), LANES)
         losses += _response(load(wakes.cast, start, LANES), behind, OPPOSITE, start, table)
     return float(total(losses))
 
@@ -133,7 +133,7 @@ def _window(other: Any, wakes: Wakes) -> tuple[int, int, int, Any, Any]:
     return corner, direction, runs, wakes.row[other] - np.float32(row), phase - np.float32(np.int32(phase))
 
 
-def _on(direction: int, steps: int, table: WindowTable) -> int:
+def _direction_plus(direction: int, steps: int, table: WindowTable) -> int:
     """The direction so many steps further round."""
     return direction + steps - table.directions * (direction + steps >= table.directions)
 

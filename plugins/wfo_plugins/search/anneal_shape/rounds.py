@@ -53,7 +53,7 @@ def explore(
     """
     problem = surrogate.problem
     weights, scored = _weights(count, front, problem, rng), problem.evaluate(shapes)
-    screened = min(SCREENED_A_CHAIN * count, len(shapes), int(screening_us / 2 / surrogate.true_us))
+    screened = min(SCREENED_A_CHAIN * count, len(shapes), int(screening_us / 2 / surrogate.true_model_us))
     if screened >= count:
         many = np.resize(weights, screened)
         trial = _round(_best_for(many, scored), many, SCREEN_TEMPERATURE, surrogate, directional, rng)

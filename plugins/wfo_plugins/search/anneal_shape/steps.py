@@ -16,7 +16,14 @@ from wfo.plugin import Array, Operators, Population, Problem, Rng, evenly_spread
 from wfo_plugins.search.anneal_shape import chain, polish, rounds
 from wfo_plugins.search.anneal_shape.rounds import Round
 from wfo_plugins.search.anneal_shape.surrogate import Fit, Surrogate
-from wfo_plugins.search.annealing.rounds import STEP_US, Period, Span, as_rows, share_of_a_step, turned_like
+from wfo_plugins.search.annealing.rounds import (
+    STEP_US,
+    Period,
+    Span,
+    as_rows,
+    rotated_to_front_bearings,
+    share_of_a_step,
+)
 from wfo_plugins.search.annealing.variants import varied
 
 # The shares of the budget at which exploring and refining end. The family of a shape matters more than its detail, so
@@ -67,7 +74,7 @@ def start(shapes: int, chains: int, problem: Problem, operators: Operators, rng:
     layouts = np.concatenate([problem.feasible_layout[None], layouts])
     costs = np.column_stack(surrogate.assess(layouts, False, rng))
     promising = np.argsort(pareto_ranks(costs), kind="stable")
-    count = _affordable(FIT_SAMPLE, STEP_US, surrogate.true_us)
+    count = _affordable(FIT_SAMPLE, STEP_US, surrogate.true_model_us)
     chosen = [0, *evenly_spread(costs, count), *promising[: count // 2], *np.argsort(costs[:, 0])[: count // 2]]
     sample = problem.evaluate(layouts[np.unique(chosen)], "full")
     fit, idle = (
@@ -85,7 +92,9 @@ def step(state: State, chains: int, problem: Problem, operators: Operators, rng:
         if span[0] >= REFINE_UNTIL and (state.rounds_begun % 3 == 0 or not has_gaps_to_fill):
             polished = _polished(state.archive, surrogate, operators, rng)
             return state._replace(archive=polished, rounds_begun=state.rounds_begun + 1)
-        begun = _new_round(state, _affordable(chains, 2 * STEP_US, surrogate.true_us), surrogate, operators, rng, span)
+        begun = _new_round(
+            state, _affordable(chains, 2 * STEP_US, surrogate.true_model_us), surrogate, operators, rng, span
+        )
         state = state._replace(round=begun, rounds_begun=state.rounds_begun + 1, shapes=state.shapes[:0])
     state = state._replace(round=_cooled(state.round, surrogate, rng, span))
     return _with_round_ended(state, problem) if state.round.period.ends_in(span) else state
@@ -132,7 +141,7 @@ def _exploring_round(
     count = chains + int(preparation_us * (0.1 if melts else 0.3) / surrogate.shape_us)
     shapes = state.shapes if len(state.shapes) else operators.create(count, rng)
     if surrogate.problem.case.site.region is None:
-        shapes = operators.repair(turned_like(shapes, state.archive, rng), shapes, rng)
+        shapes = operators.repair(rotated_to_front_bearings(shapes, state.archive, rng), shapes, rng)
     screening_us = 0.0 if melts else preparation_us
     return rounds.explore(shapes, min(chains, len(shapes)), state.archive, surrogate, directional, rng, screening_us)
 
@@ -161,7 +170,7 @@ def _with_round_ended(state: State, problem: Problem) -> State:
 def _polished(front: Population, surrogate: Surrogate, operators: Operators, rng: Rng) -> Population:
     """Half of a step deforms layouts along the front, and half improves the one with the most power."""
     problem = surrogate.problem
-    count = _affordable(4 * problem.case.turbines + 100, STEP_US, surrogate.true_us)
+    count = _affordable(4 * problem.case.turbines + 100, STEP_US, surrogate.true_model_us)
     if len(front) > 1:
         count = math.ceil(count / 2)
         members = rounds.lower_ends_of_gaps(front, count, rng, preference=1.0) + rng.integers(2, size=count)

@@ -13,7 +13,7 @@ from wfo.plugin import Array, Population, Problem, Rng
 from wfo_plugins.search.anneal_shape import chain, tables
 from wfo_plugins.search.anneal_shape.wiring import CableFit
 from wfo_plugins.search.annealing.probes import LANES
-from wfo_plugins.search.annealing.rounds import true_us
+from wfo_plugins.search.annealing.rounds import true_model_us
 
 EXPONENTS = (1.0, 1.25, 1.5, 2.0, 3.0)  # Wakes add up linearly at 1, as squares at 2, and nearly as the deepest at 3.
 EXACT_ENOUGH = 0.005  # A directional table that errs by less than this share of the loss is always worth its time.
@@ -83,8 +83,8 @@ class Surrogate:
         return 500 + 0.06 * self.problem.case.turbines**2
 
     @property
-    def true_us(self) -> float:
-        return true_us(self.problem)
+    def true_model_us(self) -> float:
+        return true_model_us(self.problem)
 
     def _table(self, directional: bool) -> tables.LossTable:
         """The directional or the pair table. Both can be rebuilt, so they are cached and not put in checkpoints."""

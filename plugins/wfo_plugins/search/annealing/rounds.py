@@ -44,7 +44,7 @@ def share_of_a_step(span: Span) -> float:
     return span[1] - span[0] or 0.01  # With a budget in seconds, the first step's share is not known.
 
 
-def true_us(problem: Problem) -> float:
+def true_model_us(problem: Problem) -> float:
     """The time to score one layout on the full rose."""
     case, turbines = problem.case, problem.turbines_computed
     local = LOCAL_WIND_TURBINES * (case.wind.resource is not None)
@@ -61,7 +61,7 @@ def log_uniform(bounds: tuple[float, float], count: int, rng: Rng) -> Array:
     return np.asarray(bounds[0] * (bounds[1] / bounds[0]) ** ((rng.permutation(count) + rng.random(count)) / count))
 
 
-def turned_like(shapes: Array, front: Population, rng: Rng) -> Array:
+def rotated_to_front_bearings(shapes: Array, front: Population, rng: Rng) -> Array:
     """The layouts in `shapes`, about 60% of them rotated to roughly the bearing of some layout of the front."""
 
     def centred(layouts: Array) -> tuple[Array, Array]:

@@ -16,7 +16,7 @@ from wfo_plugins.reader import channels
 from wfo_plugins.reader.channel import Channel, Flag
 from wfo_plugins.reader.channels import DIRECTION, SPEED
 from wfo_plugins.reader.csv.directions import checked_directions
-from wfo_plugins.reader.csv.wind_statements import direction_turn, height_of
+from wfo_plugins.reader.csv.wind_metadata import direction_turn, height_of
 from wfo_plugins.reader.dates import FORMATS, Calendar, calendar_of, counted_from
 from wfo_plugins.reader.fields import words_of
 from wfo_plugins.reader.seasons import sample_of

@@ -6,8 +6,8 @@ import re
 
 from wfo.plugin import Evidence, Table, account, settle, units, warn, without_height
 from wfo_plugins.reader.channels import DIRECTION, EAST, SPEED
-from wfo_plugins.reader.conventions import turn_deg, way_in
 from wfo_plugins.reader.csv.columns import DENSITY_WORDS
+from wfo_plugins.reader.direction_convention import stated_convention, turn_deg
 
 MEASURED_AT = (
     r"(?:(?:measurement|measuring|anemometer|sensor|instrument|reference|wind|wind speed|data) )?(?:height|level)"
@@ -56,7 +56,7 @@ def note_place(table: Table) -> None:
 
 
 def direction_turn(table: Table, key: str) -> float:
-    stated = (line._replace(value=way_in(line.value)) for line in _lines_on_directions(table))
+    stated = (line._replace(value=stated_convention(line.value)) for line in _lines_on_directions(table))
     return turn_deg(table.headings[key].text, table.said, table.source, *stated)
 
 

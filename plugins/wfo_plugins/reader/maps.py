@@ -14,12 +14,12 @@ import numpy as np
 
 from wfo.plugin import LONGITUDE_LATITUDE, Draft, Pick, Shape, account, fault, warn
 from wfo_plugins.reader import turbine_rows
-from wfo_plugins.reader.boundaries import say_if_several, sort_areas
+from wfo_plugins.reader.boundaries import classify_areas, say_if_several
+from wfo_plugins.reader.crs import users_system
 from wfo_plugins.reader.exclusions import SETBACK_FIELDS, without_own_site, zones_of
 from wfo_plugins.reader.feature import Feature, cells_of, fields_of, polygons_of, simple_parts, system_of
 from wfo_plugins.reader.fields import HEADINGS, Fields, words_of
-from wfo_plugins.reader.kinds import AREA_KINDS, BOUNDARY, CABLES, POINT_KINDS, TURBINE, WORDS, kind_of, labels_of
-from wfo_plugins.reader.systems import users_system
+from wfo_plugins.reader.labels import AREA_KINDS, BOUNDARY, CABLES, POINT_KINDS, TURBINE, WORDS, kind_of, labels_of
 
 
 def draft_of(features: Sequence[Feature], role: str, given: Draft, path: Path) -> Draft:
@@ -86,7 +86,7 @@ def _layout(points: list[Feature], pick: Pick, named: Mapping[str, str], path: P
     rows = [row for row, point in enumerate(points) if not is_turbine[row] or point.layer in layers]
     points = [points[row] for row in rows]
     fields = fields_of(points, named)
-    turbines, substations = turbine_rows.sort_points(fields, [labels[row] for row in rows], path)
+    turbines, substations = turbine_rows.classify_points(fields, [labels[row] for row in rows], path)
 
     def shape(rows: list[int]) -> Shape:
         chosen = [points[row] for row in rows]
@@ -104,7 +104,7 @@ def boundary_among(
     parts: Sequence[Feature], given: Draft, named: Mapping[str, str], path: Path
 ) -> tuple[list[Feature], tuple[Shape, ...] | None]:
     """The areas that make the site, and the exclusions beside them."""
-    areas, zones = sort_areas([part for part in parts if part.has_area], named, path)
+    areas, zones = classify_areas([part for part in parts if part.has_area], named, path)
     outline = _of_one_layer(areas, BOUNDARY, given.pick, path)
     labels = labels_of(fields_of(parts, named), AREA_KINDS, [part.layer for part in parts])
     lines = [part for part, label in zip(parts, labels, strict=True) if not part.has_area and kind_of(label) != CABLES]

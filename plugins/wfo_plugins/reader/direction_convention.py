@@ -15,7 +15,7 @@ _TO = (
 _FROM = r"\bfrom\b(?! (?:true |grid |magnetic |the )?north)|meteorological"
 
 
-def way_in(text: str) -> str | None:
+def stated_convention(text: str) -> str | None:
     """The direction convention that a heading or a line states: "to" or "from", or None if neither or both."""
     words = " ".join(re.findall(r"[a-z]+|\d+|[()]", re.sub("(?<=[a-z])(?=[A-Z])", " ", text[:400]).lower()))
     ways = [way for way, pattern in (("to", _TO), ("from", _FROM)) if re.search(pattern, words)]
@@ -27,7 +27,7 @@ def turn_deg(name: str, said: Mapping[str, str], path: Path | str, *stated: Evid
     if said.get("blows", "to").lower() not in ("to", "from"):
         raise InputError("'#blows=' takes to or from.")
     users = Evidence.of_user(said["blows"].lower() if "blows" in said else None, "#blows=")
-    evidence = users, *stated, Evidence.of_file(way_in(name), "its name")
+    evidence = users, *stated, Evidence.of_file(stated_convention(name), "its name")
     if settle(path, "direction convention", *evidence, overrule="'#blows=from' or '#blows=to'") != "to":
         return 0.0
     if users.value is None:

@@ -28,7 +28,7 @@ _DATUMS = {
 _BANDS = list("cdefghjklmnpqrstuvwx")
 
 
-def system_in(text: str, northing: float = 0.0) -> str | None:
+def parse_crs(text: str, northing: float = 0.0) -> str | None:
     """The system that a cell, a heading or a line names, if it names one in full."""
     if re.match(r"\s*+(?:[A-Z_]++\[|\+proj=)", text):
         return text.strip()
@@ -62,7 +62,7 @@ def _is_in_band(letter: str, northing: float) -> bool:
 
 def users_system(said: str | None) -> Evidence | None:
     """The coordinate system that the user gave with `#crs=`, if any."""
-    return None if said is None else Evidence.of_user(system_in(said) or said, "#crs=")
+    return None if said is None else Evidence.of_user(parse_crs(said) or said, "#crs=")
 
 
 def in_units_of(crs: str | None, metres: Array, stated_unit_m: float) -> Array:
@@ -77,7 +77,7 @@ def in_units_of(crs: str | None, metres: Array, stated_unit_m: float) -> Array:
     return np.asarray(metres / (stated_unit_m if abs(stated_unit_m / own_unit_m - 1) < 1e-5 else own_unit_m))
 
 
-def parted(crs: str | None) -> tuple[str | None, str | None]:
+def split_vertical(crs: str | None) -> tuple[str | None, str | None]:
     """Split a coordinate system into its horizontal system and the unit of its heights (None if it has no heights)."""
     if crs is None or not (system := system_named(crs)).is_compound:
         return crs, None
@@ -93,7 +93,7 @@ def read_prj(path: Path) -> tuple[str | None, str | None]:
     """
     text = read_text(path).strip()
     try:
-        return _arc_info(text) if text.lower().startswith("projection") else parted(text)
+        return _arc_info(text) if text.lower().startswith("projection") else split_vertical(text)
     except InputError:
         mend = "State the system after the grid's name, as in FILE#crs=EPSG:32632."
         raise fault(path, f"holds no coordinate system that wfo knows (it begins '{text[:40]}'). {mend}") from None
@@ -108,7 +108,7 @@ def _arc_info(text: str) -> tuple[str | None, str | None]:
     if known and said.get("projection") == "geographic" and said.get("units", "dd") == "dd":
         return LONGITUDE_LATITUDE if known[0] == 4326 else f"EPSG:{known[0]}", heights
     zone, is_shifted = said.get("zone", ""), said.get("yshift", "0").startswith("10000000")
-    crs = system_in(f"{datum} UTM {zone.lstrip('-')} {'south' if is_shifted or '-' in zone else 'north'}")
+    crs = parse_crs(f"{datum} UTM {zone.lstrip('-')} {'south' if is_shifted or '-' in zone else 'north'}")
     if known and crs and said.get("projection") == "utm" and said.get("units", "meters") == "meters":
         return crs, heights
     raise InputError

@@ -8,8 +8,8 @@ import re
 import numpy as np
 
 from wfo.plugin import Array, Draft, Evidence, InputError, Table, account, fault, settle, system_named, units, warn
+from wfo_plugins.reader.crs import EPSG_CODE, parse_crs, users_system
 from wfo_plugins.reader.fields import words_of
-from wfo_plugins.reader.systems import EPSG_CODE, system_in, users_system
 
 SYSTEM_WORDS = (
     r"crs|srs|srid|epsg(?: ?code)?|projection|coordinates?|coord(?:inate)? ?(?:reference )?sys(?:tem)?"
@@ -31,14 +31,14 @@ def stated_systems(table: Table, points: Array, given: Draft) -> list[str] | Non
     by_row, column = _by_row(table, northing)
     headings = [table.headings[key].text for key in ("x", "y") if key in table]
     # "UTM32E" beside "UTM32N" are an easting and a northing, and name no hemisphere.
-    agree = len({system_in(text, northing) for text in headings}) == 1
+    agree = len({parse_crs(text, northing) for text in headings}) == 1
     texts = [Evidence.of_file(text, "its heading") for text in headings if agree or re.search(EPSG_CODE, text)]
     texts += [keyed] if (keyed := table.preamble.text(SYSTEM_WORDS)) else []
     lines = table.preamble.search(r"(?i)^(?=.*(?:epsg|\butm))(.*)")
     texts += [line for line in lines if _is_just_a_system(line.value)]
     evidence = [Evidence.of_file(by_row[0], f"the column '{column}'")] if by_row else []
     for text in texts:
-        if (crs := system_in(text.value, northing)) and not (
+        if (crs := parse_crs(text.value, northing)) and not (
             "utm" in text.value.lower() and _is_users_zone(crs, given)
         ):
             evidence.append(text._replace(value=crs))
@@ -70,7 +70,7 @@ def _from_remarks(
     named: dict[str, Evidence] = {}
     for line in lines:
         codes = [f"EPSG:{code}" for code in re.findall(EPSG_CODE, line.value)]
-        for crs in filter(None, codes or [system_in(line.value, northing) or ""]):
+        for crs in filter(None, codes or [parse_crs(line.value, northing) or ""]):
             with contextlib.suppress(InputError):  # The EPSG code may not exist.
                 if _kind_fits(crs, is_degrees):
                     named.setdefault(crs, line)
@@ -78,7 +78,7 @@ def _from_remarks(
         place = line.origin.removeprefix("from ")
         if len(named) == 1 and given.crs is None and not re.search(HISTORY_WORDS, line.value):
             return [Evidence.guess(crs, f"{place} speaks of it")]
-        if not (_is_users_zone(crs, given) or crs == system_in(given.crs or "")):
+        if not (_is_users_zone(crs, given) or crs == parse_crs(given.crs or "")):
             warn(f"{table.source}: {place} speaks of {crs}, which is not used. FILE#crs={crs} states it.")
     return []
 
@@ -96,7 +96,7 @@ def _kind_fits(crs: str, is_degrees: bool) -> bool:
 
 def _is_users_zone(crs: str, given: Draft) -> bool:
     """Whether `crs` is the same UTM zone as --crs. A zone in words often omits its datum, which --crs then supplies."""
-    users = given.crs and system_named(system_in(given.crs) or given.crs)
+    users = given.crs and system_named(parse_crs(given.crs) or given.crs)
     return bool(users and users.utm_zone and users.utm_zone == system_named(crs).utm_zone)
 
 
@@ -107,7 +107,7 @@ def _by_row(table: Table, northing: float) -> tuple[list[str], str]:
             continue
         cells = table.cells(heading, np.arange(len(table)))
         prefix = "UTM " * ("utm" in heading.lower())
-        known = {cell: system_in(cell, northing) or system_in(prefix + cell, northing) for cell in set(cells) - {""}}
+        known = {cell: parse_crs(cell, northing) or parse_crs(prefix + cell, northing) for cell in set(cells) - {""}}
         if unknown := sorted(cell for cell, crs in known.items() if crs is None):
             if len(unknown) < len(known):
                 line = table.line(cells.index(unknown[0]))
