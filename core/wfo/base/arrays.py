@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+"""A numpy array, in type annotations."""
 # In compiled code, `index(n)` makes n an int64. Without it, numba compiles a helper again for each literal or narrower
 # integer type that the helper is given.
 index: Any = np.int64

@@ -12,7 +12,8 @@ import numpy as np
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError
 
-AIR_DENSITY = 1.225  # In kg/m3: the standard atmosphere at sea level.
+AIR_DENSITY = 1.225
+"""In kg/m3: the standard atmosphere at sea level."""
 BETZ_LIMIT = 16 / 27
 LARGEST_CT = 2.5
 FASTEST_CURVE_M_S = 150.0

@@ -12,6 +12,7 @@ from wfo.base.errors import InputError
 from wfo.geometry.bearings import angle_from
 
 LONGITUDE_LATITUDE = "EPSG:4326"
+"""The name of the coordinate system of GPS: degrees on WGS 84."""
 LARGEST_SCALE_ERROR = 0.01
 
 

@@ -14,7 +14,8 @@ import pluggy
 from wfo.registry.hooks import CONTRACTS
 
 hookspec = pluggy.HookspecMarker("wfo")
-hookimpl = pluggy.HookimplMarker("wfo")  # The decorator that marks a function such as `wfo_wake` as offering plugins.
+hookimpl = pluggy.HookimplMarker("wfo")
+"""The decorator that marks a function such as `wfo_wake` as offering plugins."""
 
 
 def _spec(contract: type) -> Callable[[], object]:

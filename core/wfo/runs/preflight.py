@@ -47,7 +47,7 @@ def check_searchable(case: Case) -> None:
     if len(site.fixed) and (broken := site.violations(site.fixed)):
         raise InputError(f"The fixed turbines alone break a limit ({broken[0]}). Raise it, or lift it with 'none'.")
     _ = site.region, case.feasible_layout
-    if len(site.neighbours) and site.boundary is None and site.surveyed is None and not len(site.fixed):
+    if len(site.neighbours) and not site.is_bounded and not len(site.fixed):
         warn("With no --boundary, nothing keeps the farm from moving away from its neighbours altogether.")
     if site.surveyed is not None and site.boundary is not None and (bare := site.boundary - site.surveyed).area > 1:
         warn(f"{bare.area / site.boundary.area:.1%} of the site is off the wind resource's grid, and is not used.")

@@ -94,7 +94,7 @@ def lone_power_map(case: Case, losses: PowerMap | None) -> PowerMap:
 def _window(case: Case) -> PowerMap:
     """An empty map that spans the area in which turbines may stand."""
     site = case.site
-    if site.boundary is not None or site.surveyed is not None:
+    if site.is_bounded:
         return PowerMap(*site.ground.bounds)
     points = np.vstack([case.layout, site.neighbours])
     margin = OPEN_MARGIN * np.ptp(points, axis=0).max() + 10 * site.min_spacing_m

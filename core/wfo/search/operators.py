@@ -15,8 +15,11 @@ from wfo.search.population import Population
 from wfo.search.problem import Problem
 
 Rng = np.random.Generator
+"""The run's random generator. Draw from nothing else, so that a seed repeats a run."""
 Breed = Callable[[Population, Population], Population]
+"""A structure calls this with two equally long sets of parents, and gets their scored children."""
 Select = Callable[[Population, int], Population]
+"""A structure calls this with candidates and a count, and gets the survivors."""
 
 
 class Operators:

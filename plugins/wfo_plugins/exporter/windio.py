@@ -131,9 +131,7 @@ def _resource(design: Design) -> dict[str, Any]:
         "wind_direction": directions,
         "wind_speed": speeds,
         "probability": {"data": weight, "dims": dims},
-        "turbulence_intensity": {"data": turbulence, "dims": dims}
-        if np.ptp(turbulence)
-        else {"data": turbulence[0, 0], "dims": []},
+        "turbulence_intensity": _turbulence(turbulence, dims),
     }
 
 
@@ -153,10 +151,12 @@ def _local_resource(design: Design) -> dict[str, Any]:
         "wind_direction": np.sort(directions),
         "wind_speed": speeds,
         "probability": {"data": weight, "dims": dims},
-        "turbulence_intensity": {"data": turbulence, "dims": dims}
-        if np.ptp(turbulence)
-        else {"data": turbulence.flat[0], "dims": []},
+        "turbulence_intensity": _turbulence(turbulence, dims),
     }
+
+
+def _turbulence(values: Array, dims: list[str]) -> dict[str, Any]:
+    return {"data": values, "dims": dims} if np.ptp(values) else {"data": values.flat[0], "dims": []}
 
 
 @hookimpl

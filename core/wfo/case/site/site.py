@@ -201,8 +201,12 @@ class Site:
         return ground_of(region, self.min_spacing_m + MARGIN_M, area, length)._replace(fixed=len(self.fixed))
 
     @property
+    def is_bounded(self) -> bool:
+        return self.boundary is not None or self.surveyed is not None
+
+    @property
     def length_is_unbounded(self) -> bool:
-        return self.boundary is None and self.surveyed is None and self.max_length_km is None
+        return not self.is_bounded and self.max_length_km is None
 
     def violations(self, layout: Array, measures: Measures | None = None) -> list[str]:
         """Each limit that a layout breaks by more than a millimetre, in words."""

@@ -186,7 +186,7 @@ def with_depth(site: Site, draft: Draft, own: Array, notes: list[str]) -> Site:
     depth = depth_on_site(draft.depth, site.crs, farm, own, notes)
     foundations = draft.foundations if isinstance(draft.foundations, Foundations) else None
     site = attrs.evolve(site, depth=depth, min_depth_m=least, max_depth_m=most, foundations=foundations)
-    if site.boundary is None and site.surveyed is None:
+    if not site.is_bounded:
         return attrs.evolve(site, surveyed=depth.area_between(None, None))
     return site
 

@@ -34,7 +34,7 @@ def regular_grid(site: Site, turbines: int, centre: Array | None = None) -> Arra
 
 def room_for(site: Site) -> int | None:
     """About how many turbines fit at most, by the best of some tight packings; None if nothing bounds the site."""
-    if site.boundary is None and site.surveyed is None:
+    if not site.is_bounded:
         return None
     plain = _among_squeezed(site)
     return len(site.fixed) + tightest_count(plain.region, plain.min_spacing_m + 2 * MARGIN_M)
@@ -77,7 +77,7 @@ def _among_squeezed(site: Site) -> Site:
     import shapely
 
     region = site.free_region and shapely.transform(site.free_region, lambda points: points @ site.squeeze)
-    is_open, ratio = site.boundary is None and site.surveyed is None, abs(float(np.linalg.det(site.squeeze)))
+    is_open, ratio = not site.is_bounded, abs(float(np.linalg.det(site.squeeze)))
     return Site(
         min_spacing_m=site.min_spacing_m + MARGIN_M,
         boundary=None if is_open else region,
@@ -133,7 +133,7 @@ def _refuse_the_impossible(site: Site, turbines: int) -> None:
 def _centre(site: Site, given: Array | None) -> Array:
     import shapely
 
-    if site.boundary is not None or site.surveyed is not None:
+    if site.is_bounded:
         centroid = site.region.centroid
         point = centroid if site.region.contains(centroid) else site.region.representative_point()
         return np.asarray(shapely.get_coordinates(point)[0])
@@ -150,7 +150,7 @@ def _frame(site: Site, turbines: int, centre: Array) -> tuple[float, float, floa
 
     angle, radius = 0.0, math.inf
     room = min(site.ground.max_area, site.ground.max_length**2)
-    if site.boundary is not None or site.surveyed is not None:
+    if site.is_bounded:
         corners = shapely.get_coordinates(shapely.minimum_rotated_rectangle(site.region))
         side = max(np.diff(corners, axis=0), key=lambda side: float(np.hypot(*side)))
         angle, radius = math.atan2(side[1], side[0]), np.hypot(*(corners - centre).T).max()

@@ -11,7 +11,9 @@ import attrs
 from wfo.base.branchless import choose
 
 Source = tuple[float, ...]
+"""The numbers that a wake model computes once for an upwind turbine, from its thrust and turbulence."""
 Pair = tuple[float, ...]
+"""The numbers that a wake model computes once for two turbines' geometry, for use at every wind speed."""
 PairEffect = Callable[[Pair, Source], float]
 Effect = Callable[[float, float, Source], float]
 Wedge = Callable[[Source], tuple[float, float]]

@@ -68,7 +68,6 @@ class _LatticeSearch:
             if self._site.zones.counts
             else np.array([problem.case.turbines - len(self._site.fixed)])
         )
-        self._is_bounded = self._site.boundary is not None or self._site.surveyed is not None
         tariff = problem.router.tariff(problem.case.turbines)
         self._feeder_share = tariff.price[-1] * tariff.demand.mean() / tariff.capacity
 
@@ -76,11 +75,9 @@ class _LatticeSearch:
         """A random frame and a *stretch*: the ratio of length to width, in nodes, of the patch to be filled."""
         site, feasible, turbines = self._site, self._model.problem.feasible_layout, self._wanted.sum()
         tight = self._ground.spacing**2 / abs(np.linalg.det(site.squeeze))
-        room = min(
-            self._ground.max_area, self._ground.max_length**2, site.region.area if self._is_bounded else math.inf
-        )
+        room = min(self._ground.max_area, self._ground.max_length**2, site.region.area if site.is_bounded else math.inf)
         widest = room / turbines * rng.uniform(0.9, 1.25) if math.isfinite(room) else 16 * tight
-        area = widest * min(tight / widest, 1.0) ** (rng.random() ** 2 * (rng.random() < 0.3 or not self._is_bounded))
+        area = widest * min(tight / widest, 1.0) ** (rng.random() ** 2 * (rng.random() < 0.3 or not site.is_bounded))
         bearing = rng.uniform(0, math.pi) if self._bearing is None else self._bearing
         lane = max(math.sqrt(area) * math.exp(rng.uniform(-0.5, 1.0)), self._lane_m)
         along = np.array([math.sin(bearing), math.cos(bearing)])
@@ -181,7 +178,7 @@ class _LatticeSearch:
         shape = np.array([math.sqrt(stretch), 1 / math.sqrt(stretch)])
         reach = np.ceil(shape * math.sqrt(self._wanted.sum()) + 2)
         low, high = -reach, reach
-        if self._is_bounded:
+        if self._site.is_bounded:
             west, south, east, north = self._ground.bounds
             corners = self._steps(np.array([[west, south], [west, north], [east, south], [east, north]]), frame)
             low, high = np.floor(corners.min(axis=0)), np.ceil(corners.max(axis=0))

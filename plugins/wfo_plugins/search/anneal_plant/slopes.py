@@ -83,7 +83,7 @@ def _worth_of_kw(problem: Problem, one: Scores) -> float:
 
 def _window(problem: Problem) -> PowerMap:
     site = problem.case.site
-    if site.boundary is not None or site.surveyed is not None:
+    if site.is_bounded:
         return PowerMap(*problem.ground.bounds)
     layout = problem.feasible_layout
     margin = np.ptp(layout, axis=0).max() + site.min_spacing_m

@@ -74,10 +74,8 @@ def step(state: State, chains: int, problem: Problem, operators: Operators, rng:
     model = Model(problem, state.calibration)
     # No round is under way; or the run was extended, and its budget starts again from zero.
     if not len(state.round.chains) or span[0] < state.round.plan.period.begin:
-        state, schedule = (
-            state._replace(tasks_begun=state.tasks_begun + 1),
-            Schedule(model, span, polish.cost_us(model)),
-        )
+        state = state._replace(tasks_begun=state.tasks_begun + 1)
+        schedule = Schedule(model, span, polish.cost_us(model))
         if polished := _polished(state, schedule, model, rng):
             return polished
         state = state._replace(round=_new_round(state.archive, schedule, chains, model, operators, rng))

@@ -77,10 +77,8 @@ def anneal(
 
 def compile_only(problem: Problem) -> None:
     """Trigger the compilation of the chain, by calling it with dummy arguments of the right types."""
-    values, response = (
-        np.zeros((tables.DISTANCES + 1, tables.BEARINGS + 2, 1)),
-        np.zeros((tables.RESPONSE_TERMS, LANES)),
-    )
+    values = np.zeros((tables.DISTANCES + 1, tables.BEARINGS + 2, 1))
+    response = np.zeros((tables.RESPONSE_TERMS, LANES))
     blank = LossTable(values.astype(np.float32), 0.0, 1.0, 0, 0.0, response.astype(np.float32), 0.0)
     fit, rng = wiring.CableFit(1.0, 0.0, 0.0, 0.0), np.random.default_rng(0)
     anneal(problem.feasible_layout[None].copy(), np.ones(1, CHAIN), 0, blank, fit, problem, rng)

@@ -77,10 +77,8 @@ def start(shapes: int, chains: int, problem: Problem, operators: Operators, rng:
     count = _affordable(FIT_SAMPLE, STEP_US, surrogate.true_model_us)
     chosen = [0, *evenly_spread(costs, count), *promising[: count // 2], *np.argsort(costs[:, 0])[: count // 2]]
     sample = problem.evaluate(layouts[np.unique(chosen)], "full")
-    fit, idle = (
-        Surrogate.fit(problem, sample, rng).fitted,
-        Round(layouts[:0], np.zeros(0, chain.CHAIN), np.zeros(0), False),
-    )
+    fit = Surrogate.fit(problem, sample, rng).fitted
+    idle = Round(layouts[:0], np.zeros(0, chain.CHAIN), np.zeros(0), False)
     return State(fit, layouts[promising[: 20 * chains]], _front_of(sample, problem), sample, idle, 0)
 
 
@@ -134,10 +132,8 @@ def _exploring_round(
     state: State, chains: int, steps: float, directional: bool, surrogate: Surrogate, operators: Operators, rng: Rng
 ) -> Round:
     """Draw shapes and start a round from them. Every third round melts its shapes, so it draws few and screens none."""
-    preparation_us, melts = (
-        min(PREPARATION_SHARE * steps, LONGEST_PREPARATION_STEPS) * STEP_US,
-        state.rounds_begun % 3 == 2,
-    )
+    preparation_us = min(PREPARATION_SHARE * steps, LONGEST_PREPARATION_STEPS) * STEP_US
+    melts = state.rounds_begun % 3 == 2
     count = chains + int(preparation_us * (0.1 if melts else 0.3) / surrogate.shape_us)
     shapes = state.shapes if len(state.shapes) else operators.create(count, rng)
     if surrogate.problem.case.site.region is None:
