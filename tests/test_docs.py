@@ -66,7 +66,7 @@ def test_the_reference_has_every_name_for_plugins_as_its_docstring_has_it():
 
 def test_the_architecture_names_only_what_there_is_and_every_layer():
     text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    folders = (ROOT, ROOT / "core" / "wfo", ROOT / "plugins" / "wfo_plugins")
+    folders = (ROOT, ROOT / "core" / "wfo", ROOT / "plugins", ROOT / "plugins" / "wfo_plugins")
     for path in re.findall(r"`([a-z_/]+/(?:\w+\.py)?)`", text):
         assert any((folder / path).exists() for folder in folders), path
     for layer in (ROOT / "core" / "wfo").glob("*/__init__.py"):

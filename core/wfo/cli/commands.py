@@ -87,15 +87,14 @@ def evaluate(case: CaseName = None, as_json: AsJson = False, blockage: shared.Bl
         for path in paths:
             loaded = wfo.load_case(case, **site, layout=path)
             each = loaded.alternatives or (loaded,)
-            main = len(cases) + [
-                (one.turbine, one.turbines) == (loaded.turbine, loaded.turbines) for one in each
-            ].index(True)
+            # The top level of --json is for the last layout given, with the case's own type and number of turbines.
+            top = len(cases) + [(one.turbine, one.turbines) for one in each].index((loaded.turbine, loaded.turbines))
             cases += each
             names = labels_of(each) if loaded.alternatives else [""]
             labels += [", ".join(filter(None, [path.name if len(paths) > 1 else "", name])) for name in names]
         _say(cases[0])
         result = appraise(dict(zip(distinct(labels), cases, strict=True)), blockage=blockage, **options)
-    show_appraisal(result, as_json, main)
+    show_appraisal(result, as_json, top)
 
 
 @app.command(cls=GroupedCommand)

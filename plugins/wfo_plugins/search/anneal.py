@@ -18,7 +18,7 @@ MOST_SHAPE_TURBINES, MOST_SHAPE_DIRECTIONS = 250, 180
 
 @attrs.frozen
 class Anneal(AnnealShape):
-    """anneal-plant for cable networks, foundations, a utility or limits for consent; otherwise anneal-shape."""
+    """anneal-plant for cable networks, foundations, a utility, a pattern and the like; else anneal-shape."""
 
     name = "anneal"
     keeps = AnnealPlant.keeps

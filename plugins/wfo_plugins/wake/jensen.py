@@ -34,7 +34,7 @@ class Jensen:
             return (1 - math.sqrt(1 - min(ct, 1.0)),)
 
         def pair_over_rotor(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:
-            """The share of the first deficit that this rotor feels, and the wake's radius."""
+            """This rotor's deficit as a share of that just behind the upwind rotor, and the wake's radius."""
             return rotor_overlap(y, 0.5 + k * x, rotor_radius) / (1 + 2 * k * x) ** 2, 0.5 + k * x
 
         def pair_at_hub(x: float, y: float, rotor_radius: float, to_image: float) -> Pair:

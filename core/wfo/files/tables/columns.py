@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import attrs
 
-from wfo.base.units import KNOWN, in_brackets, spelled, squeezed
+from wfo.base.units import KNOWN, LENGTHS, in_brackets, spelled, squeezed
 from wfo.files.picks import same_heading
 
 _STATISTIC = r"(?:avg|average|mean)?"
@@ -26,7 +26,6 @@ _HEIGHT = re.compile(
 _VARIANT = re.compile(r"(?:at |@ ?)?[(\[]?(?:[01][.,]\d{1,4} ?kg ?/ ?m\^?[3³]|(?i:(?<![a-z])mode[ _]?\d++))[)\]]?")
 # A prefix that groups columns, as in "Position: Lat".
 _GROUP = re.compile(r"(?i)^(?:position|location|[ck]oordinate[ns]?|geo\w{0,20}|standort|lage) ?:")
-_METRES_IN = {"cm": 0.01, "ft": 0.3048, "feet": 0.3048}
 # A coordinate system's name within a heading, such as "utm32n".
 _SYSTEM = r"(?:(?:utm|zone|wgs|etrs|epsg|nad|gda|mga|ed)\d*+[a-z]?){0,4}"
 LONGEST_HEADING = 200
@@ -89,7 +88,7 @@ def without_height(text: str) -> tuple[str, float | None]:
     text = _PERIOD.sub(" ", re.sub("(?i)(?<=\\d)[ _-]?min", "min", text[:LONGEST_HEADING]))
     if not (match := _HEIGHT.search(text)):
         return text, None
-    metres = float(re.sub("[_p,]", ".", match["number"])) * _METRES_IN.get(match["unit"].lower(), 1.0)
+    metres = float(re.sub("[_p,]", ".", match["number"])) * LENGTHS.get(match["unit"].lower(), 1.0)
     return f"{text[: match.start()]} {text[match.end() :]}", metres or None
 
 

@@ -36,7 +36,7 @@ def room_for(site: Site) -> int | None:
     """About how many turbines fit at most, by the best of some tight packings; None if nothing bounds the site."""
     if not site.is_bounded:
         return None
-    plain = _among_squeezed(site)
+    plain = _with_round_spacing(site)
     return len(site.fixed) + tightest_count(plain.region, plain.min_spacing_m + 2 * MARGIN_M)
 
 
@@ -68,11 +68,11 @@ def _zone_by_zone(site: Site) -> Array:
 def _squeezed(site: Site, turbines: int, centre: Array | None) -> Array:
     """A grid for an elliptical spacing. It is laid out where the ellipse is a circle, and then transformed back."""
     centre = None if centre is None else centre @ site.squeeze
-    layout = _plain_grid(_among_squeezed(site), turbines - len(site.fixed), centre) @ np.linalg.inv(site.squeeze)
+    layout = _plain_grid(_with_round_spacing(site), turbines - len(site.fixed), centre) @ np.linalg.inv(site.squeeze)
     return _within_hull_limits(site, np.vstack([site.fixed, layout.round(DECIMALS)]))
 
 
-def _among_squeezed(site: Site) -> Site:
+def _with_round_spacing(site: Site) -> Site:
     """The site that is left for the free turbines, in coordinates in which the spacing ellipse is a circle."""
     import shapely
 

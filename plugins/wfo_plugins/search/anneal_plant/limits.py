@@ -24,7 +24,8 @@ class Cells(NamedTuple):
 
     edges: Array
     first_edge: Array
-    labels: Array  # (cells, 3): ZONE, and the router's DOMAIN and GROUP.
+    # (cells, 3): each cell's ZONE; its DOMAIN, the part of the site that holds it; and its GROUP of substations.
+    labels: Array
 
 
 class Limits(NamedTuple):

@@ -143,15 +143,22 @@ def _weighted_chains(count: int, archive: Archive, model: Model, rng: Rng) -> Ar
     return chains
 
 
+def temperatures(chains: Array, progress: Array) -> Array:
+    """Each chain's temperature in kW, once each of these shares of its round has passed."""
+    # A farm takes shape while it is warm, so the first 55 % of the fall in log temperature gets 75 % of the time.
+    fallen = np.interp(progress, [0, 0.75, 1], [0, 0.55, 1])
+    return np.asarray(chains["heat"][:, None] * np.minimum(chains["cold"] / chains["heat"], 1.0)[:, None] ** fallen)
+
+
 def _heat(between: tuple[float, float], plan: Plan, rng: Rng) -> Array:
     return log_uniform(between, plan.chains, rng) * math.sqrt(min(plan.sweeps / SWEEPS_FOR_FULL_HEAT, 1))
 
 
-def _heated(begun: Round, heat: Array, archive: Archive, model: Model) -> Round:
-    """Set each chain's first and last temperature in kW. `heat` is the first, over the energy per turbine."""
+def _heated(begun: Round, relative_heat: Array, archive: Archive, model: Model) -> Round:
+    """Set each chain's first and last temperature in kW. The first is `relative_heat` times the energy per turbine."""
     farms, chains = begun.farms, begun.chains
     loss = np.array([model.loss_kw(layout) for layout in farms.layouts])
     energy = loss + CABLE_SHARE_OF_ENERGY * chains["weight"] * np.median(archive.metres) + model.place_spread_kw + 1e-6
     chains["cold"] = energy / farms.layouts.shape[1] * FILL_HEAT[0] / 3
-    chains["heat"] = energy / farms.layouts.shape[1] * heat
+    chains["heat"] = energy / farms.layouts.shape[1] * relative_heat
     return begun

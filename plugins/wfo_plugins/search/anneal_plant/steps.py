@@ -130,10 +130,7 @@ def _cooled(current: Round, progress: Array, model: Model, rng: Rng) -> Round:
     farms, chains = current.farms.take(np.arange(len(current.chains))), current.chains.copy()
     ready = np.flatnonzero(model.has_frame(farms))
     own = chains[ready]
-    # A farm takes shape while it is warm, so the first 55 % of the fall in log temperature gets 75 % of the time.
-    fallen = np.interp(progress, [0, 0.75, 1], [0, 0.55, 1])
-    temperatures = own["heat"][:, None] * np.minimum(own["cold"] / own["heat"], 1.0)[:, None] ** fallen
-    annealed = model.anneal(farms.take(ready), own, temperatures, current.plan.each_us, rng)
+    annealed = model.anneal(farms.take(ready), own, rounds.temperatures(own, progress), current.plan.each_us, rng)
     for column, moved in zip((*farms, chains), (*annealed, own), strict=True):
         column[ready] = moved
     return current._replace(farms=farms, chains=chains)
