@@ -20,6 +20,7 @@ OPENING = """# The names in wfo.plugin
 def summary_of(name, module=wfo.plugin):
     """The first paragraph of its docstring. A constant's or an alias's is the string below it."""
     statements = ast.parse(inspect.getsource(module)).body
+    statements = [inner for one in statements for inner in (one.body if isinstance(one, ast.If) else [one])]
     for statement, following in itertools.pairwise([*statements, None]):
         if isinstance(statement, ast.ImportFrom) and name in [alias.name for alias in statement.names]:
             value = getattr(module, name)

@@ -10,7 +10,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from wfo.base.errors import InputError, PluginError, WfoWarning
+    from wfo.base.errors import InfeasibleError, InputError, PluginError, WfoWarning
     from wfo.case.case import Case
     from wfo.loading.load_case import load_case
     from wfo.registry.catalogue import register
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Case",
+    "InfeasibleError",
     "InputError",
     "PluginError",
     "Result",
@@ -45,7 +46,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "base.errors": ("InputError", "PluginError", "WfoWarning"),
+    "base.errors": ("InfeasibleError", "InputError", "PluginError", "WfoWarning"),
     "case.case": ("Case",),
     "scoring.scores": ("Scores",),
     "registry.catalogue": ("register",),

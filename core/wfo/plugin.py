@@ -1,10 +1,13 @@
 """Everything that a plugin may import from wfo. The built-in plugins use nothing else."""
 
+from typing import TYPE_CHECKING
+
 from wfo.base import units
 from wfo.base.arrays import Array, aligned
 from wfo.base.branchless import choose
 from wfo.base.errors import InputError, listed, needs_extra, suggest, warn
 from wfo.base.random_streams import random_streams, uniform
+from wfo.case.case import Case
 from wfo.case.site.cables import CableType
 from wfo.case.site.depth import Foundations
 from wfo.case.site.site import Site
@@ -36,8 +39,11 @@ from wfo.registry.hooks import (
     BuiltInCase,
     CableModel,
     Crossover,
+    ExcessLimit,
     Exporter,
     Initializer,
+    Limit,
+    LoadsLimit,
     Mutation,
     NetworkModel,
     Reader,
@@ -58,12 +64,26 @@ from wfo.scoring.routing.moving import Routing, cable_cost_at, move_with_cables,
 from wfo.scoring.routing.network import Network
 from wfo.scoring.routing.router import Router
 from wfo.scoring.scores import Scores
+from wfo.search import moves
 from wfo.search.lone_power import PowerMap, power_on
+from wfo.search.move_test import MoveTest
 from wfo.search.operators import Breed, Operators, Rng, Select
 from wfo.search.parents import Parents, outline_scale
 from wfo.search.pareto import crowding_distances, evenly_spread, non_dominated, pareto_ranks
 from wfo.search.population import Population
 from wfo.search.problem import Problem
+
+if TYPE_CHECKING:
+    from wfo.search.limits import tallies
+else:
+
+    def __getattr__(name: str) -> object:
+        if name != "tallies":  # It needs numba, which takes longer to import than all the rest.
+            raise AttributeError(f"module 'wfo.plugin' has no attribute '{name}'")
+        from wfo.search.limits import tallies
+
+        return tallies
+
 
 dice_for = random_streams
 """An older name of `random_streams`."""
@@ -75,6 +95,8 @@ __all__ = [  # noqa: RUF022
     # Wakes and superposition
     "WakeModel", "WakeFunctions", "PairFunctions", "Source", "Pair", "Superposition", "SuperpositionFunctions",
     "choose", "rotor_overlap",
+    # Limits
+    "Limit", "LoadsLimit", "ExcessLimit", "Case", "MoveTest",
     # Operators: initializer, crossover, mutation, repair, selection and structure
     "Initializer", "Crossover", "Mutation", "Repair", "Selection", "Structure", "Problem", "Parents", "Population",
     "Breed", "Select", "Ground", "outline_scale", "non_dominated", "pareto_ranks", "crowding_distances",
@@ -95,6 +117,7 @@ __all__ = [  # noqa: RUF022
     # Compiled loops
     "compiled", "aligned", "random_streams", "dice_for", "uniform", "power_on", "is_allowed", "is_clear", "onto_edge",
     "convex_hull", "hull_area", "hull_centroid", "hull_length", "hull_fits", "in_hull", "spanning_tree",
+    "moves", "tallies",
     # The router's inner tools, for a search that moves turbines with their cables
     "Routing", "cable_cost_at", "move_with_cables", "rejoin", "undo_rejoin",
 ]  # fmt: skip

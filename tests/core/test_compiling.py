@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import wfo
-from support import SMALL, cli, cli_json, write
+from support import SLOW_PLUGIN, SMALL, cli, cli_json, write
 from wfo.compiling import numba_support
 from wfo.plugin import compiled
 
@@ -34,7 +34,7 @@ def test_a_cut_off_cache_file_is_compiled_again(tmp_path, monkeypatch, capsys, e
 @pytest.mark.slow
 def test_a_later_numba_gives_the_same_run_without_the_shortcuts(tmp_path):
     """The wake kernel and the annealing chain are compiled afresh, as for any numba but the tested one."""
-    later = write(tmp_path, "later.py", "from wfo.compiling import numba_support\nnumba_support.TESTED = (0, 0)\n")
+    later = write(tmp_path, "later.py", f"import wfo.compiling.numba_support as it\nit.TESTED = (0, 0)\n{SLOW_PLUGIN}")
     command = ("run", *SMALL, "--generations", 2, "--wake", "jensen", "--out")
     plain = cli_json(*command, tmp_path / "a", "--plugin", later, NUMBA_CACHE_DIR=str(tmp_path / "cache"))
     assert plain["chosen"] == cli_json(*command, tmp_path / "b")["chosen"]

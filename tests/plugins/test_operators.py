@@ -56,7 +56,7 @@ def pairs(problem, first, second, count):
 def test_every_plugin_keeps_its_contract(hook, name):
     if (hook, name) == ("cable", "exact"):
         pytest.importorskip("optiwindnet")
-    check(hook, name, **({"population": 12} if hook == "search" else {}))
+    check(hook, name, **({"population": 12} if hook == "search" and name != "anneal-plant" else {}))
 
 
 def test_cega_crossover_keeps_the_strong_and_borrows_the_nearest_unused(problem, rng):

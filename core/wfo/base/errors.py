@@ -7,6 +7,7 @@ import contextvars
 import difflib
 import warnings
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 _held: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("held warnings", default=None)
 
@@ -21,6 +22,14 @@ class PluginError(InputError):
 
 class NoRoomError(InputError):
     """The requested number of turbines does not fit within the site's limits."""
+
+
+class InfeasibleError(InputError):
+    """A search found no layout that keeps every limit. `result` has the nearest."""
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 class WfoWarning(UserWarning):

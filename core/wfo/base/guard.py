@@ -27,18 +27,23 @@ def call(hook: str, plugin: Any, method: str, *arguments: Any) -> Any:
         ) from error
 
 
-def numbers(hook: str, plugin: Any, method: str, shape: tuple[int, ...], *arguments: Any) -> Array:
-    """Call a plugin's method, and check that it returns an array of finite numbers with this shape."""
+def numbers(
+    hook: str, plugin: Any, method: str, shape: tuple[int | None, ...], *arguments: Any, finite: bool = True
+) -> Array:
+    """Call a plugin's method, and check that it returns an array of numbers with this shape. None is any length."""
     result = call(hook, plugin, method, *arguments)
     label = f"The {hook} '{plugin.name}' returned"
     try:
         values = np.require(result, np.float64, ["C", "W"])
     except (TypeError, ValueError):
         values = np.empty(0)
-    if result is None or values.shape != shape:
+    fits = values.ndim == len(shape) and all(n in (None, found) for n, found in zip(shape, values.shape, strict=True))
+    if result is None or not fits:
         found = f"shape {values.shape}" if isinstance(result, np.ndarray) else type(result).__name__
-        raise PluginError(f"{label} {found}; {method}() must return an array of shape {shape}.")
-    if not np.isfinite(values).all():
+        raise PluginError(
+            f"{label} {found}; {method}() must return an array of shape {str(shape).replace('None', 'k')}."
+        )
+    if finite and not np.isfinite(values).all():
         raise PluginError(f"{label} NaN or infinity; {method}() must return finite numbers.")
     return values
 

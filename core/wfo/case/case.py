@@ -40,6 +40,8 @@ class Case:
     `alternatives` are the cases among which a run chooses, this one included. They differ in the number or the type of
     turbines. `warnings` were given while the case was loaded. `turbine_names` are the names in the baseline's file, if
     it has any. `accounts` say how each input file was read.
+
+    `limits` names the limit plugins to hold beyond those that the site sets, and `limit_settings` has their parameters.
     """
 
     name: str
@@ -59,6 +61,8 @@ class Case:
     warnings: tuple[str, ...] = ()
     turbine_names: tuple[str, ...] = ()
     accounts: tuple[Account, ...] = ()
+    limits: tuple[str, ...] = ()
+    limit_settings: Mapping[str, Any] = attrs.field(factory=dict)
 
     @property
     def turbines(self) -> int:
@@ -244,6 +248,7 @@ class Case:
         limits += [] if site.max_move_m is None else [f"moves of {site.max_move_m:g} m"]
         limits += [] if site.min_depth_m is None else [f"at least {site.min_depth_m:g} m of water"]
         limits += [] if site.max_depth_m is None else [f"at most {site.max_depth_m:g} m of water"]
+        limits += self.limits
         return (
             f"{self.name}: {self.in_words(self.own_types(self.turbines))}{fixed}. "
             f"Mean wind {self.wind.mean_speed_m_s:.2f} m/s, mainly from "

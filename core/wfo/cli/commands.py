@@ -59,10 +59,9 @@ def run(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
 
     Writes a folder with the front and report.html. Ctrl-C ends early and keeps the front so far.
     """
-    from wfo.cli.progress import progress_display
     from wfo.results.folder.folder import unused_folder
 
-    with _only_results_on_stdout(), progress_display() as progress:
+    with _searching(as_json) as progress:
         result = wfo.optimize(_loaded(case, options), **{"out": unused_folder, **options}, progress=progress)
     _show(result, as_json)
 
@@ -110,10 +109,9 @@ def evaluate(case: CaseName = None, as_json: AsJson = False, blockage: shared.Bl
 )
 def compare(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
     """Race algorithms over several seeds, on equal budgets."""
-    from wfo.cli.progress import progress_display
     from wfo.results.folder.folder import unused_folder
 
-    with _only_results_on_stdout(), progress_display() as progress:
+    with _searching(as_json) as progress:
         result = wfo.compare(_loaded(case, options), **{"out": unused_folder, **options}, progress=progress)
     _show(result, as_json)
 
@@ -122,9 +120,7 @@ def compare(case: CaseName = None, as_json: AsJson = False, **options: Any) -> N
 @taking(shared.MORE, shared.THREADS, shared.SCHEDULER)
 def resume(folder: RunFolder, as_json: AsJson = False, **options: Any) -> None:
     """Finish or extend a run or a comparison."""
-    from wfo.cli.progress import progress_display
-
-    with _only_results_on_stdout(), progress_display() as progress:
+    with _searching(as_json) as progress:
         result = wfo.resume(folder, **options, progress=progress)
     _say(result.case)
     _show(result, as_json)
@@ -219,6 +215,19 @@ def _show(result: wfo.Result, as_json: bool) -> None:
     from wfo.cli.results import show_result
 
     show_result(result, as_json)
+
+
+@contextlib.contextmanager
+def _searching(as_json: bool) -> Iterator[Any]:
+    """Yield a listener that shows a search's progress. If it finds nothing feasible, show the nearest layout."""
+    from wfo.cli.progress import progress_display
+
+    try:
+        with _only_results_on_stdout(), progress_display() as progress:
+            yield progress
+    except wfo.InfeasibleError as error:
+        _show(error.result, as_json)
+        raise
 
 
 @contextlib.contextmanager

@@ -9,6 +9,7 @@ from typing import Any
 from wfo.cli.columns import aligned
 from wfo.report.page import PAGE
 from wfo.results.result import Result
+from wfo.scoring.margins import Margin
 
 
 def show_appraisal(result: Result, as_json: bool, main: int) -> None:
@@ -62,7 +63,7 @@ def _figures(result: Result) -> dict[str, Any]:
 def _rows(figures: dict[str, Any], is_alone: bool) -> Iterator[tuple[str, str]]:
     """The label and text of each row for one layout. With `is_alone`, the rows also name the models used.
 
-    Labels serve as keys, so those of cost parts end in "#" to keep them apart from other rows. The "#" is not printed.
+    Labels serve as keys, so those of cost parts and limits end in "#", which is not printed, to keep them apart.
     """
     spacing, energy = figures["min_spacing_m"], figures["energy_gwh"]
     models = f"{figures['wake']} wake, {figures['superposition']} superposition{', blockage' * figures['blockage']}"
@@ -95,3 +96,5 @@ def _rows(figures: dict[str, Any], is_alone: bool) -> Iterator[tuple[str, str]]:
     if "npv_eur" in figures:
         yield "net present value", f"{figures['npv_eur'] / 1e6:,.2f} MEUR"
     yield "feasible", "yes" if figures["feasible"] else "no"
+    for margin in map(Margin.from_json, figures["margins"]):
+        yield f"  {margin.limit}##", margin.in_words

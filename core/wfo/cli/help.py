@@ -12,7 +12,7 @@ GROUPS = {
     "The site": "boundary exclude obstacle setback depth min_depth max_depth neighbours neighbour_turbine crs",
     "The turbines": "turbines layout fixed turbine diameter hub_height curve_ends air_density",
     "The wind": "wind wind_columns seasons wind_height shear turbulence roughness north sectors directions",
-    "Limits on the layout": "min_spacing pattern bearing lane_width max_move max_area max_length",
+    "Limits on the layout": "min_spacing pattern bearing lane_width max_move max_area max_length limit",
     "Cables and costs": "cable cables substation foundations utility",
     "The flow": "wake superposition blockage",
     "The search": "objective time generations seed algorithm algorithms seeds population initializer repair",

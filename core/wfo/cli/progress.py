@@ -18,6 +18,8 @@ def _words(progress: Progress) -> str:
     left = f"{minutes // 60}:{minutes % 60:02}:{seconds:02} left"
     if (latest := progress.latest) is None:
         return left
+    if not len(latest.points):
+        return f"looking for a layout within the limits  {left}"
     hypervolume = f"hypervolume {latest.hypervolume:.4f}  " * (len(latest.points) > 1)
     return f"best {latest.best_power_mw:.2f} MW  cable {latest.shortest_cable_km:.2f} km  {hypervolume}{left}"
 

@@ -11,7 +11,7 @@ from wfo.cli.columns import aligned
 from wfo.loading.baseline.grid import room_for
 from wfo.report.page import PAGE
 from wfo.report.robustness import at_fine_directions
-from wfo.results.alternatives import table_of
+from wfo.results.alternatives import most_within_limits, table_of
 from wfo.results.result import Result
 from wfo.results.standings import Standings
 from wfo.search.history import Yardstick
@@ -36,7 +36,8 @@ def show_result(result: Result, as_json: bool) -> None:
     print(f"\n{_layouts_table(result)}\n", *summary["notes"], sep="\n")
     picked = f", by {result.picked_search}" * bool(result.picked_search)
     page = result.folder and result.folder / PAGE
-    print(f"{result.recipe.name}: {_effort(result)}{len(result.front)} on the front{picked}. Report: {page}")
+    found = f"{len(result.front)} on the front" if result.is_feasible else "none within the limits"
+    print(f"{result.recipe.name}: {_effort(result)}{found}{picked}. Report: {page}")
 
 
 def _effort(result: Result) -> str:
@@ -54,6 +55,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "algorithm": result.recipe.name,
         **({"picked_search": result.picked_search} if result.picked_search else {}),
         "finished": result.finished,
+        "feasible": result.is_feasible,
         "solutions": len(front),
         "best_power_mw": float(front.power_mw.max()),
         "shortest_cable_km": float(front.cable_km.min()),
@@ -62,19 +64,25 @@ def _summary(result: Result) -> dict[str, Any]:
         "length_is_unbounded": result.case.site.length_is_unbounded,
     }
     notes = [UNBOUNDED] * result.case.site.length_is_unbounded
+    margins = front.take([result.chosen]).margins[0]
+    if named := [f"{margin.limit}, {margin.in_words}" for margin in margins if not margin.in_ground]:
+        notes.append(f"The {_title(result)} layout's limits: {'; '.join(named)}.")
     if costs := summary["chosen"]["costs_eur"]:
         parts = ", ".join(f"{name} {cost / 1e6:,.1f}" for name, cost in costs.items())
         value = (
             f" Net present value {summary['chosen']['npv_eur'] / 1e6:,.1f}." if "npv_eur" in summary["chosen"] else ""
         )
         notes += [
-            f"The chosen layout's costs, in MEUR of present value: {parts}.{value}",
+            f"The {_title(result)} layout's costs, in MEUR of present value: {parts}.{value}",
             *filter(None, [result.costing.note]),
         ]
     if result.alternatives:
-        summary |= {"alternatives": table_of(result), "most_turbines": room_for(result.case.site)}
+        most = most_within_limits(result)
+        summary |= {"alternatives": table_of(result), "most_turbines": most or room_for(result.case.site)}
         counts = [row["turbines"] for row in summary["alternatives"]]
-        if len(set(counts)) > 2 and result.case.turbines in (min(counts), max(counts)):
+        if most:
+            notes.append(f"The limits allow {most} turbines: no layout of more was found that keeps them all.")
+        elif len(set(counts)) > 2 and result.case.turbines in (min(counts), max(counts)) and result.is_feasible:
             notes.append("The best count is at an end of the range, so one beyond it may be better still.")
     if result.history:
         last = result.history[-1]
@@ -108,6 +116,10 @@ def _summary(result: Result) -> dict[str, Any]:
     if not result.finished:
         notes.append(f"Stopped early; this is the front so far. Go on with: wfo resume {result.folder}")
     return summary | {"notes": notes}
+
+
+def _title(result: Result) -> str:
+    return "chosen" if result.is_feasible else "nearest"
 
 
 def _change(value: float, reference: float) -> str:
@@ -152,7 +164,7 @@ def _layouts_table(result: Result) -> str:
     ends = {"least cable": 0, "most power": len(result.front) - 1} if len(result.front) > 1 else {}
     rows += [
         row(f"{label} (#{index})", result.front.row(index), decision.values[index])
-        for label, index in {**ends, "chosen": result.chosen}.items()
+        for label, index in {**ends, _title(result): result.chosen}.items()
     ]
     return aligned(rows)
 
@@ -162,7 +174,8 @@ def _alternatives_table(result: Result, table: list[dict[str, Any]]) -> str:
     rows = [["", "MW", "energy GWh", "wake loss", "cable km", column, ""]]
     for row in table:
         figures = f"{row['rating_mw']:g}", f"{row['aep_gwh']:.1f}", f"{row['wake_loss']:.2%}", f"{row['cable_km']:.2f}"
-        rows.append([row["label"], *figures, _utility(row[column]), "chosen" * row["chosen"]])
+        verdict = "chosen" * row["chosen"] if row["feasible"] else "breaks a limit"
+        rows.append([row["label"], *figures, _utility(row[column]), verdict])
     return aligned(rows)
 
 

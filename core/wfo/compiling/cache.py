@@ -50,21 +50,33 @@ class Compiled:
         if cls.on_miss is not None:
             cls.on_miss()
 
-    def __init__(self, function: Callable[..., Any], label: str, *also_reaches: object) -> None:
+    def __init__(
+        self, function: Callable[..., Any], label: str, *also_reaches: object, has_address: bool = False
+    ) -> None:
         self._function: Any = function
         self._label = label
         self._also_reaches = also_reaches
+        self._has_address = has_address
         self._dispatcher: Any = None
         functools.update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._dispatcher is None:
-            with compiler_lock:
-                if self._dispatcher is None:
-                    began = time.perf_counter()
-                    self._dispatcher = self._compile(arguments)
-                    Compiled.seconds_spent += time.perf_counter() - began
-        return self._dispatcher(*arguments)
+        return (self._dispatcher or self._ready(arguments))(*arguments)
+
+    def address(self, *arguments: Any) -> int:
+        """Where C code can call the function with numbers of these types. It must be made with `has_address`."""
+        from numba.core.types import CompileResultWAP
+
+        (result,) = self._ready(arguments).overloads.values()
+        return int(CompileResultWAP(result).__wrapper_address__())
+
+    def _ready(self, arguments: tuple[Any, ...]) -> Any:
+        with compiler_lock:
+            if self._dispatcher is None:
+                began = time.perf_counter()
+                self._dispatcher = self._compile(arguments)
+                Compiled.seconds_spent += time.perf_counter() - began
+        return self._dispatcher
 
     def _compile(self, arguments: tuple[Any, ...]) -> Any:
         numba_support.require_numba()
@@ -78,11 +90,11 @@ class Compiled:
         )
         renamed.__qualname__ = f"{function.__name__}_{reach.digest}"
         signature = tuple(numba.typeof(argument) for argument in arguments)
-        options = options_for(function, is_helper=False)
+        options = options_for(function, is_helper=False) | {"no_cfunc_wrapper": not self._has_address}
         # Try the cache as it is, then again with the damaged entry deleted, and finally compile without a cache.
         for cache in (True, True, False):
             try:
-                dispatcher = numba.njit(renamed, cache=cache, nogil=True, no_cfunc_wrapper=True, **options)
+                dispatcher = numba.njit(renamed, cache=cache, nogil=True, **options)
             except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
                 continue
             folder = Path(dispatcher.stats.cache_path or "")

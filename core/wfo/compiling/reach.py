@@ -105,11 +105,10 @@ def is_library(module: str | None) -> bool:
 
 @functools.cache
 def _emitters_source() -> bytes:
-    """The source text of `lanes` and `constants.py`, to include in every digest.
+    """The source text of `lanes`, `constants.py` and `pointers.py`, to include in every digest.
 
     Those modules generate LLVM code directly, so `Reach` cannot find it by following calls.
     """
     here = Path(__file__)
-    return b"".join(
-        path.read_bytes() for path in [here.with_name("constants.py"), *sorted(here.parents[1].glob("lanes/*.py"))]
-    )
+    paths = [here.with_name("constants.py"), here.with_name("pointers.py"), *sorted(here.parents[1].glob("lanes/*.py"))]
+    return b"".join(path.read_bytes() for path in paths)

@@ -27,6 +27,7 @@ from wfo.loading.neighbours import near_the_site
 from wfo.loading.readers import read_part
 from wfo.loading.turbine_types import with_types
 from wfo.registry.catalogue import registry
+from wfo.registry.recipe import limit_names
 
 DEFAULT_CASE = "horns-rev"
 PLAUSIBLE_POWER_COEFFICIENT = (0.3, 0.55)  # A power curve fits a rotor if its peak power coefficient is in this range.
@@ -74,6 +75,7 @@ def load_case(
     lane_width: float | str | None = None,
     max_move: float | str | None = None,
     seasons: str | None = None,
+    limit: str | Sequence[str] | None = None,
 ) -> Case:
     """Load a built-in case or a case file, with any of its parts replaced.
 
@@ -110,7 +112,8 @@ def _with_files_read(case: File | None, given: Draft) -> Draft:
     candidate.
     """
     base, is_builtin = _base(case or DEFAULT_CASE, given)
-    draft = _with_site(with_counts(_without_replaced(base, given).overlaid(given)))
+    draft = attrs.evolve(_without_replaced(base, given).overlaid(given), limit=limit_names(base.limit, given.limit))
+    draft = _with_site(with_counts(draft))
     if _candidates(draft):
         return draft
     draft = _with_one_turbulence(_with_turbine_and_wind(draft, base.turbine if given.turbine else None), given)

@@ -18,7 +18,7 @@ import pluggy
 
 from wfo.base.errors import InputError, PluginError, suggest, warn
 from wfo.files.text import read_text
-from wfo.registry.hooks import HOOKS, required_members
+from wfo.registry.hooks import HOOKS, missing_members
 from wfo.registry.hookspecs import SPECS, hookimpl
 
 BY_HAND = "registered from Python"
@@ -167,8 +167,7 @@ def check_members(hook: str, plugin: Any, origin: str) -> None:
         raise PluginError(f"{label} is not a class. Return the class itself from wfo_{hook}().")
     if not re.fullmatch(r"\w[\w.-]*", name if isinstance(name := getattr(plugin, "name", None), str) else ""):
         raise PluginError(f"{label} needs a class attribute `name`, of letters, digits and hyphens.")
-    missing = [member for member in required_members(hook) if not hasattr(plugin, member)]
-    if missing:
+    if missing := missing_members(hook, plugin):
         raise PluginError(f"{label} lacks {', '.join(missing)}. Add what the hook wfo_{hook} asks for.")
 
 

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from wfo.base.arrays import Array
+from wfo.case.case import Case
 from wfo.case.site.site import Site
 from wfo.scoring.design import Design
 from wfo.scoring.flow.functions import SuperpositionFunctions, WakeFunctions
@@ -96,6 +97,37 @@ class Utility(Named, Protocol):
         """One number for each layout of `front`."""
 
 
+class Limit(Named, Protocol):
+    """A plugin that sets a limit on layouts, which every search keeps. It is a `LoadsLimit`, an `ExcessLimit` or both.
+
+    Its methods may be called from several threads. For what users read, it may also have:
+    - `labels(case)`, a name for each column, such as a house's; or a true `per_turbine`, if each is a turbine.
+    - `unit`, and `in_units(excess, case)`, which turns one layout's shares into that unit.
+    - `breaches(excess, layout, case)`, a list of sentences on a layout that breaks it.
+    - A false `has_margin`, if it can only be kept or broken.
+
+    For the searches, it may have:
+    - `move_test(case)`, which returns a `MoveTest`. That is much quicker than a call of `excess` for each move.
+    - `is_set_by(site)`. If that is true, the limit is held without `--limit`, and may read only `case.site`.
+    - A true `in_ground`, if keeping to `Problem.ground` is enough to keep it.
+    - A true `needs_own_search`, if no turbine can move alone. Only a search that lists it in `keeps` is then allowed.
+    """
+
+
+class LoadsLimit(Limit, Protocol):
+    """A limit on budgets that turbines use up by where they stand. This is the quick form: a search maps it once."""
+
+    def loads(self, points: Array, case: Case, /) -> Array:
+        """(points, k): a turbine's share of k budgets at each point. A farm's sum of each must be at most 1."""
+
+
+class ExcessLimit(Limit, Protocol):
+    """A limit on anything about a layout. If it also has `loads`, those only guide the search."""
+
+    def excess(self, layouts: Array, case: Case, /) -> Array:
+        """(layouts, k): how far each layout is over k limits, as a share. Zero or less keeps them."""
+
+
 class Initializer(Named, Protocol):
     """A plugin that creates the layouts from which a search starts."""
 
@@ -156,8 +188,8 @@ class Search(Named, Protocol):
     """A plugin that is a whole search method. Its state is a dict of numpy arrays, which wfo saves in checkpoints.
 
     It may also have:
-    - An attribute `keeps`, which lists the limits that it obeys beyond those of `problem.ground`, out of "ellipse",
-      "zones", "pattern" and "move". A case with such a limit that is not listed is refused.
+    - An attribute `keeps`, which names the limits beyond those of `problem.ground` that it keeps by its own means, such
+      as "ellipse", "zones", "pattern" and "move". wfo keeps the others for it: see `Problem.limits`.
     - A method `warm_ups(problem, objective)`, which lists calls that compile its loops, for a second process to make.
     - A method `picked(state)`, if it hands its work to another search. This returns that search's name for the summary.
     """
@@ -233,6 +265,7 @@ CONTRACTS: Mapping[str, type] = {
     "superposition": Superposition,
     "cable": CableModel,
     "utility": Utility,
+    "limit": Limit,
     "initializer": Initializer,
     "crossover": Crossover,
     "mutation": Mutation,
@@ -249,5 +282,7 @@ CONTRACTS: Mapping[str, type] = {
 HOOKS = tuple(CONTRACTS)
 
 
-def required_members(hook: str) -> list[str]:
-    return [name for name in vars(CONTRACTS[hook]) if not name.startswith("_")]
+def missing_members(hook: str, plugin: object) -> list[str]:
+    if hook == "limit":
+        return [] if hasattr(plugin, "loads") or hasattr(plugin, "excess") else ["loads or excess"]
+    return [name for name in vars(CONTRACTS[hook]) if not name.startswith("_") and not hasattr(plugin, name)]

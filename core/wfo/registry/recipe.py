@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from wfo.base.errors import InputError, suggest
+from wfo.case.case import Case
 from wfo.registry import parameters
-from wfo.registry.catalogue import normal, registry
+from wfo.registry.catalogue import Entry, normal, registry
+from wfo.registry.site_limits import is_set_by
+from wfo.scoring.limits import Limits
 
 DEFAULT_ALGORITHM = "anneal"
 DEFAULT_GENETIC_ALGORITHM = "hybrid5"
@@ -44,19 +47,44 @@ class Part:
     name: str
     parameters: Settings = attrs.field(factory=dict)
 
-    def build(self, hook: str) -> Any:
+    def build(self, key: str) -> Any:
+        hook = _hook_of(key)
         return parameters.build(hook, registry().find(hook, self.name), self.parameters)
 
 
 @attrs.frozen
 class Recipe:
-    """The plugin for each hook of a run, by name and with every parameter spelled out, so that it can be stored."""
+    """The plugin for each hook of a run, by name and with every parameter spelled out, so that it can be stored.
+
+    The key of a part is its hook. A run can hold several limits, so their keys are like "limit:noise".
+    """
 
     name: str
     parts: Mapping[str, Part]
 
     def build(self, hook: str) -> Any:
         return self.parts[hook].build(hook)
+
+    def limits(self, case: Case) -> Limits:
+        """The limits that the case's site sets, and then those of this recipe."""
+        named = [part.build(key) for key, part in self.parts.items() if _hook_of(key) == "limit"]
+        for limit in named:
+            if hasattr(limit, "is_set_by") and not is_set_by(limit, case.site):
+                summary = Entry(limit, "").summary
+                raise InputError(f"--limit cannot switch on '{limit.name}', which this case does not set. {summary}")
+        unnamed = case.site.limits.only(lambda limit: all(limit.name != other.name for other in named))
+        return Limits([*unnamed.plugins, *named], case)
+
+    def holding(self, case: Case, more: str | Sequence[str] | None = None) -> Recipe:
+        """The recipe with the case's limits and their settings, and with `more` limits. See `limit_names`."""
+        parts = dict(self.parts)
+        for name in limit_names(case.limits, more):
+            plugin = registry().find("limit", name)
+            parts[f"limit:{normal(plugin.name)}"] = Part(
+                plugin.name, parameters.values_of(parameters.build("limit", plugin, {}))
+            )
+        recipe, settings = attrs.evolve(self, parts=parts), case.limit_settings.items()
+        return recipe.setting({key: value for key, value in settings if recipe._hooks_called(key.partition(".")[0])})
 
     def to_json(self) -> dict[str, Any]:
         stored = {
@@ -107,7 +135,10 @@ class Recipe:
                 raise InputError(f"A setting is HOOK.PARAMETER=VALUE, such as wake.rotor=average; '{key}' has no hook.")
             hooks = self._hooks_called(prefix)
             if not hooks:
-                raise InputError(f"Cannot set {key}: no '{prefix}' is in use here. {suggest(prefix, self.parts)}")
+                in_use = [part.name if _hook_of(own) == "limit" else own for own, part in self.parts.items()]
+                is_limit = any(normal(prefix) in entry.names for entry in registry().entries("limit"))
+                advice = f"Add --limit {prefix}." if is_limit else suggest(prefix, in_use)
+                raise InputError(f"Cannot set {key}: no '{prefix}' is in use here. {advice}")
             owners = [hook for hook in hooks if _parameter(name) in self.parts[hook].parameters] or hooks[:1]
             if len(owners) > 1:
                 raise InputError(f"{key} could mean {' or '.join(f'{hook}.{name}' for hook in owners)}. Say which.")
@@ -123,9 +154,25 @@ class Recipe:
         self.setting(settings)
 
     def _hooks_called(self, prefix: str) -> list[str]:
-        if normal(prefix) in self.parts:
-            return [normal(prefix)]
-        return [hook for hook, part in self.parts.items() if normal(part.name) == normal(prefix)]
+        """The keys of the parts that a setting's prefix can mean: a hook, or a plugin's name."""
+        prefix = normal(prefix)
+        return [key for key, part in self.parts.items() if prefix in (key, _hook_of(key), normal(part.name))]
+
+
+def _hook_of(key: str) -> str:
+    return key.partition(":")[0]
+
+
+def limit_names(*layers: str | Sequence[str] | None) -> tuple[str, ...]:
+    """The names in all the layers, such as the case's and then the user's. The name "none" lifts those before it."""
+    names: list[str] = []
+    for layer in layers:
+        for item in layer if isinstance(layer, (list, tuple)) else [layer] * (layer is not None):
+            if not isinstance(item, str):
+                raise InputError(f"A limit is given by its name, not as {item!r}. Register a class with wfo.register.")
+            for name in filter(None, map(str.strip, item.split(","))):
+                names = [] if name.lower() == "none" else [*names, name]
+    return tuple(dict.fromkeys(names))
 
 
 def _parameter(name: str) -> str:

@@ -30,14 +30,26 @@ def distinct(labels: Sequence[str]) -> list[str]:
 
 
 def best_of(results: Mapping[str, Result]) -> Result:
-    """The result whose chosen layout the utility scores best, with all the results attached as its alternatives."""
+    """The feasible result whose chosen layout the utility scores best, with all the results as its alternatives.
+
+    If none is feasible, it is the nearest.
+    """
     first = next(iter(results.values()))
+    candidates = [result for result in results.values() if result.is_feasible]
+    candidates = candidates or [min(results.values(), key=lambda result: result.shortfall)]
     values = [
         Decision.of(first.recipe, result.front.take([result.chosen]), first.baseline, Caps()).values[0]
-        for result in results.values()
+        for result in candidates
     ]
-    best = list(results.values())[np.argmax(values) if first.recipe.build("utility").maximise else np.argmin(values)]
+    best = candidates[np.argmax(values) if first.recipe.build("utility").maximise else np.argmin(values)]
     return attrs.evolve(best, alternatives=results, finished=all(result.finished for result in results.values()))
+
+
+def most_within_limits(result: Result) -> int | None:
+    """The most turbines for which a search found a feasible layout, if it found none for a higher count."""
+    found = [other.case.turbines for other in result.alternatives.values() if other.is_feasible]
+    tried = [other.case.turbines for other in result.alternatives.values()]
+    return max(found) if found and max(found) < max(tried) and not result.is_evaluation else None
 
 
 def table_of(result: Result) -> list[dict[str, Any]]:

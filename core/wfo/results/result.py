@@ -69,6 +69,16 @@ class Result:
         return self.front.networks[self.chosen] if self.front.networks else None
 
     @property
+    def is_feasible(self) -> bool:
+        """Whether the chosen layout keeps every limit. If a search's does not, it is the nearest that was found."""
+        return not self.front.take([self.chosen]).violations[0]
+
+    @property
+    def shortfall(self) -> float:
+        """The sum of the shares by which the chosen layout misses its limits."""
+        return -sum(min(margin.share or 0.0, 0.0) for margin in self.front.take([self.chosen]).margins[0])
+
+    @property
     def is_evaluation(self) -> bool:
         return not self.history and self.standings is None
 

@@ -1,13 +1,14 @@
 """The loop that drives any search plugin.
 
 One call of the plugin's `step` is a *generation*. Now and then the engine takes a *snapshot* of the front, for the
-run's history.
+run's history. If the baseline breaks a limit, the engine first looks for a *way in*, a layout that does not. That can
+take generations too, and the search starts only once there is one.
 """
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import attrs
 import numpy as np
@@ -15,8 +16,8 @@ import numpy as np
 from wfo.base import guard
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError, PluginError
-from wfo.case.site.site import DECIMALS
 from wfo.compiling.cache import Compiled
+from wfo.runs.finalists import within_limits
 from wfo.runs.job import Job
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.routing.network import Network
@@ -24,6 +25,8 @@ from wfo.scoring.scores import Scores
 from wfo.search.checkpoint import Checkpoint
 from wfo.search.chooser import Chooser
 from wfo.search.history import Snapshot, Yardstick
+from wfo.search.limits import way_in
+from wfo.search.limits.way_in import WayIn
 from wfo.search.operators import Operators
 from wfo.search.pareto import evenly_spread, non_dominated
 from wfo.search.population import Population
@@ -53,7 +56,10 @@ class Engine:
         self.baseline = self.evaluator.score(job.case.layout[None])
         is_objective = job.objective == "utility"
         chooser = None if getattr(utility, "is_relative", False) else Chooser(utility, self.baseline, is_objective)
-        self._problem = Problem(self.evaluator, job.objective == "power", chooser)
+        keeps = getattr(self._search, "keeps", ())
+        self._problem = Problem(
+            self.evaluator, job.objective == "power", chooser, keeps, job.budget.generations is None
+        )
         self._operators = Operators({hook: job.recipe.build(hook) for hook in self._search.uses}, self._problem)
         self.yardstick = Yardstick.of(self.baseline)
 
@@ -78,11 +84,25 @@ class Engine:
     def _start(self) -> Checkpoint:
         began, rng = _clock(), np.random.default_rng(self.job.seed)
         self._problem.evaluations = 0
-        state = guard.call("search", self._search, "start", self._problem, self._operators, rng)
-        first = Checkpoint(
-            0, self._problem.evaluations, max(_clock() - began, 0.0), 0.0, rng.bit_generator.state, state
-        )
+        way, state = self._started(way_in.start(self._problem.feasible_layout, self._problem.limits, rng), rng)
+        took = max(_clock() - began, 0.0)
+        first = Checkpoint(0, self._problem.evaluations, took, 0.0, rng.bit_generator.state, state, way_in=way)
         return attrs.evolve(first, history=(self._snapshot(first),))
+
+    def _started(self, way: WayIn | None, rng: np.random.Generator) -> tuple[Mapping[str, Array], Mapping[str, Array]]:
+        """The way in as arrays, and the search's first state, which is empty while there is no feasible layout."""
+        stored = {} if way is None else way.to_arrays()
+        if self._is_looking(stored):
+            return stored, {}
+        return stored, guard.call("search", self._search, "start", self._problem, self._operators, rng)
+
+    def _is_looking(self, stored: Mapping[str, Array]) -> bool:
+        """Whether no way in is found yet. This also gives the problem the way's layout, for searches to start from."""
+        if not stored:
+            return False
+        way = WayIn.from_arrays(stored)
+        self._problem.feasible_layout = way.nearest.copy()
+        return way.is_looking
 
     def _step(self, before: Checkpoint, rng: np.random.Generator) -> Checkpoint:
         began, budget = _clock(), self.job.budget
@@ -91,13 +111,17 @@ class Engine:
             budget.share(before.generation + 1, before.seconds + before.step_seconds),
         )
         self._problem.evaluations = before.evaluations
-        state = guard.call("search", self._search, "step", before.state, self._problem, self._operators, rng, span)
+        if self._is_looking(way := before.way_in):
+            way, state = self._started(way_in.step(WayIn.from_arrays(way), self._problem.limits, rng), rng)
+        else:
+            state = guard.call("search", self._search, "step", before.state, self._problem, self._operators, rng, span)
         now = attrs.evolve(
             before,
             generation=before.generation + 1,
             evaluations=self._problem.evaluations,
             rng=rng.bit_generator.state,
             state=state,
+            way_in=way,
         )
         took = max(_clock() - began, 0.0)
         now = attrs.evolve(
@@ -111,13 +135,20 @@ class Engine:
 
     def _snapshot_is_due(self, now: Checkpoint) -> bool:
         last, share = now.history[-1], self.job.budget.share
-        if self._search.rose != "full" and now.evaluations - last.evaluations < SNAPSHOT_EVALUATIONS:
+        if (
+            self._search.rose != "full"
+            and len(last.points)
+            and now.evaluations - last.evaluations < SNAPSHOT_EVALUATIONS
+        ):
             return False
         marks = (int(SNAPSHOTS * share(moment.generation, moment.seconds)) for moment in (last, now))
         return len(set(marks)) > 1 or now.generation >= SNAPSHOT_GROWTH * last.generation
 
     def _snapshot(self, now: Checkpoint) -> Snapshot:
-        front = self._candidates(now)
+        front = None if self._is_looking(now.way_in) else self._candidates(now)
+        if front is None or not front.feasible.any():
+            return Snapshot(now.generation, now.evaluations, now.seconds)
+        front = front.take(front.feasible)
         if self._search.rose != "full":
             front = self._problem.evaluate(front.layouts[evenly_spread(front.costs, SNAPSHOT_LAYOUTS)], "full")
         return self.yardstick.snapshot(now.generation, now.evaluations, now.seconds, front)
@@ -131,14 +162,16 @@ class Engine:
         return front
 
     def front(self, now: Checkpoint) -> Scores:
-        """The front as it will be written: rounded, checked, and rescored on the full rose."""
-        scores = self._routed(self._candidates(now).layouts.round(DECIMALS))
-        if not scores.feasible.all():
-            hook = "repair" if "repair" in self.job.recipe.parts else "search"
-            raise PluginError(
-                f"The {hook} '{self.job.recipe.parts[hook].name}' let through a layout that breaks a limit "
-                f"({scores.violations[scores.feasible.argmin()][0]}). It must keep every limit of problem.ground."
-            )
+        """The front as it will be written: rounded, checked, and rescored on the full rose.
+
+        If no layout keeps every limit, it holds the nearest alone.
+        """
+        if self._is_looking(now.way_in):
+            layouts = self._problem.feasible_layout[None]
+        else:
+            layouts, rng = self._candidates(now).layouts, np.random.default_rng(self.job.seed)
+            layouts = within_limits(layouts, self.evaluator.limits, self._problem, self.job.recipe, rng)
+        scores = self._routed(layouts)
         scores = attrs.evolve(
             scores, power_mw=scores.power_mw.round(SCORE_DECIMALS), cable_km=scores.cable_km.round(SCORE_DECIMALS)
         )
@@ -163,9 +196,10 @@ class Engine:
         return self.evaluator.score(layouts[[isinstance(outcome, Network) for outcome in outcomes]], networks=laid)
 
     def picked_search(self, now: Checkpoint) -> str:
-        return str(guard.call("search", self._search, "picked", now.state)) if hasattr(self._search, "picked") else ""
+        has_picked = hasattr(self._search, "picked") and not self._is_looking(now.way_in)
+        return str(guard.call("search", self._search, "picked", now.state)) if has_picked else ""
 
     def history(self, now: Checkpoint, front: Scores) -> tuple[Snapshot, ...]:
         """The snapshots so far, ending with the final front."""
-        earlier = [row for row in now.history if row.generation < now.generation]
+        earlier = [row for row in now.history if row.generation < now.generation and len(row.points)]
         return (*earlier, self.yardstick.snapshot(now.generation, now.evaluations, now.seconds, front))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -37,15 +37,17 @@ def evaluate(
     blockage: bool = False,
     utility: str | None = None,
     out: Place | None = None,
+    limit: str | Sequence[str] | None = None,
 ) -> Scores:
     """Score layouts of shape (n, turbines, 2) or (turbines, 2), in metres; by default the case's own layout.
 
-    `settings` maps "hook.parameter" to a value. A layout that breaks a limit is scored all the same. `blockage` adds
-    the slowing of the wind ahead of each rotor, and takes about a hundred times as long. If `out` names a folder, a
-    report is written there that shows the layouts side by side, with costs from `utility`.
+    `settings` maps "hook.parameter" to a value. A layout that breaks a limit is scored all the same; `limit` names
+    limit plugins to judge it by, beyond the case's. `blockage` adds the slowing of the wind ahead of each rotor, and
+    takes about a hundred times as long. If `out` names a folder, a report is written there that shows the layouts side
+    by side, with costs from `utility`.
     """
     models = {"wake": wake, "superposition": superposition, "cable": cable, "utility": utility}
-    recipe = model_recipe(checked_case(case).plugins, case.settings, models).setting(settings)
+    recipe = model_recipe(checked_case(case).plugins, case.settings, models).holding(case, limit).setting(settings)
     checked = _checked(case.layout if layouts is None else layouts)
     if out is None:
         return Evaluator(case, recipe, threads, blockage).score(checked, rose)
@@ -53,7 +55,7 @@ def evaluate(
         raise InputError(f"A report is on the full rose, and of at most {MOST_IN_REPORT} layouts.")
     own = {"layout_is_grid": False, "turbine_names": (), "alternatives": ()} if layouts is not None else {}
     cases = {f"layout {place}": attrs.evolve(case, layout=layout, **own) for place, layout in enumerate(checked)}  # type: ignore[arg-type]
-    result = appraise(cases, settings, threads, blockage, out, **models)
+    result = appraise(cases, settings, threads, blockage, out, limit, **models)
     return Scores.joined([one.front for one in result.alternatives.values()] or [result.front])
 
 
@@ -63,6 +65,7 @@ def appraise(
     threads: int | None = None,
     blockage: bool = False,
     out: Place | None = None,
+    limit: str | Sequence[str] | None = None,
     **models: str | None,
 ) -> Result:
     """Score and cost each case's own layout, and return the first case's result.
@@ -76,7 +79,7 @@ def appraise(
         recipe = model_recipe(case.plugins, case.settings, models)
         if not models.get("utility") and not knows_costs(recipe.build("utility")):
             recipe = model_recipe(case.plugins, case.settings, {**models, "utility": DEFAULT_MODELS["utility"]})
-        recipe = attrs.evolve(recipe, name="evaluation").setting(settings)
+        recipe = attrs.evolve(recipe, name="evaluation").holding(case, limit).setting(settings)
         scores = Evaluator(
             attrs.evolve(case, alternatives=()) if case.alternatives else case, recipe, threads, blockage
         ).score(case.layout[None])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from wfo.base import guard, quantities
+from wfo.base.errors import warn
 from wfo.files.text import fault
 from wfo.files.writing import replace_files
 from wfo.registry.catalogue import registry
@@ -42,6 +43,8 @@ def export(
     for name, content in files.items() if out is not None else ():
         if (target := path.parent / name).exists() and target.read_bytes() != content:
             raise fault(target, "already exists; wfo does not overwrite it. Choose another name with --out.")
+    if broken := result.front.take([solution]).violations[0]:
+        warn(f"This layout breaks a limit ({'; '.join(broken)}).")
     replace_files(path.parent, files)
     return [path.parent / name for name in files]
 

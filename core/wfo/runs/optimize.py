@@ -9,6 +9,7 @@ from wfo.case.case import Case
 from wfo.registry.recipe import search_recipe
 from wfo.results.result import Result
 from wfo.runs.execution import run_job
+from wfo.runs.finalists import feasible_or_raise
 from wfo.runs.job import Job
 from wfo.runs.options import RunOptions, budget_of, models_of, settings_of, taking_run_options
 from wfo.runs.preflight import check_plugins_suit_case, check_searchable, new_folder
@@ -38,6 +39,8 @@ def optimize(
 
     If the case has `alternatives` (several numbers or types of turbine), each is searched with an equal part of the
     time, and the best result is returned.
+
+    If no layout is found that keeps every limit, the nearest is saved, and `InfeasibleError` is raised with it.
     """
     operators = {
         "breeding": breeding,
@@ -54,10 +57,10 @@ def optimize(
     members = member_jobs(job) if case.alternatives else {}
     for one in members.values() or [job]:
         check_plugins_suit_case(one.case, recipe, one.objective)
-        check_searchable(one.case)
+        check_searchable(one.case, recipe)
     name = f"{case.name[:40].strip()}-{recipe.name}"
     if members:
         with new_folder(options["out"], name, "sweep", {"members": list(members)}) as folder:
-            return run_sweep(members, folder, threads, options["progress"])
+            return feasible_or_raise(run_sweep(members, folder, threads, options["progress"]))
     with new_folder(options["out"], name, "run", job.to_json()) as folder:
-        return run_job(job, folder, threads, options["progress"])
+        return feasible_or_raise(run_job(job, folder, threads, options["progress"]))

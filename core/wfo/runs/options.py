@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ParamSpec, TypedDict, TypeVar
 
 from wfo.case.case import Case, checked_case
@@ -27,6 +27,7 @@ class RunOptions(TypedDict, total=False):
     superposition: str | None
     cable: str | None
     utility: str | None
+    limit: str | Sequence[str] | None
     settings: Mapping[str, Any] | None
     threads: int | None
     out: Place | Callable[[str], Place] | None
@@ -57,7 +58,8 @@ def taking_run_options(function: Callable[Arguments, Outcome]) -> Callable[Argum
 
 def models_of(case: Case, options: RunOptions) -> Recipe:
     chosen: Mapping[str, Any] = options
-    return model_recipe(checked_case(case).plugins, case.settings, {hook: chosen[hook] for hook in DEFAULT_MODELS})
+    recipe = model_recipe(checked_case(case).plugins, case.settings, {hook: chosen[hook] for hook in DEFAULT_MODELS})
+    return recipe.holding(case, options["limit"])
 
 
 def settings_of(options: RunOptions) -> dict[str, Any]:

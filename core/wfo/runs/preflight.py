@@ -9,24 +9,19 @@ from typing import Any
 from wfo.base.errors import InputError, warn
 from wfo.case.case import FEW_DIRECTIONS, Case
 from wfo.compiling.numba_support import require_numba
+from wfo.registry.catalogue import registry
 from wfo.registry.recipe import Recipe
 from wfo.results.folder.folder import Folder, Place
-
-SPECIAL_LIMITS = {
-    "ellipse": "an elliptical --min-spacing",
-    "zones": "a count of --turbines for each zone",
-    "pattern": "a --pattern",
-    "move": "--max-move",
-}
 
 
 def check_plugins_suit_case(case: Case, recipe: Recipe, objective: str = "both") -> None:
     """Refuse a search that cannot keep one of the case's limits, or a utility or cable plugin unfit for searching."""
-    for limit in case.site.special_limits:
-        if limit not in getattr(recipe.build("search"), "keeps", ()):
-            raise InputError(
-                f"The algorithm '{recipe.name}' cannot keep {SPECIAL_LIMITS[limit]}. Use anneal, which can."
-            )
+    for limit in recipe.limits(case).plugins:
+        if getattr(limit, "needs_own_search", False) and limit.name not in getattr(recipe.build("search"), "keeps", ()):
+            searches = registry().entries("search")
+            able = [entry.name for entry in searches if limit.name in getattr(entry.plugin, "keeps", ())]
+            advice = f" Use {able[0]}, which can." if able else ""
+            raise InputError(f"The algorithm '{recipe.name}' cannot keep the limit '{limit.name}'.{advice}")
     if objective == "utility" and getattr(utility := recipe.build("utility"), "is_relative", False):
         raise InputError(f"The utility '{utility.name}' judges a whole front, so it cannot be the --objective.")
     if not getattr(cable := recipe.build("cable"), "is_for_search", True):
@@ -36,7 +31,7 @@ def check_plugins_suit_case(case: Case, recipe: Recipe, objective: str = "both")
         )
 
 
-def check_searchable(case: Case) -> None:
+def check_searchable(case: Case, recipe: Recipe) -> None:
     """Refuse limits that cannot be met, and warn of what would make a result mislead."""
     require_numba()
     site = case.site
@@ -44,7 +39,7 @@ def check_searchable(case: Case) -> None:
         raise InputError(
             f"All {case.turbines} turbines are fixed, so none can move. --turbines counts the fixed ones too."
         )
-    if len(site.fixed) and (broken := site.violations(site.fixed)):
+    if len(site.fixed) and (broken := site.limits.in_ground.violations(site.fixed)):
         raise InputError(f"The fixed turbines alone break a limit ({broken[0]}). Raise it, or lift it with 'none'.")
     _ = site.region, case.feasible_layout
     if len(site.neighbours) and not site.is_bounded and not len(site.fixed):
@@ -56,8 +51,8 @@ def check_searchable(case: Case) -> None:
             f"The wind has only {directions} directions, so turbines can hide between them and the gain may not be "
             "real. The gain at 360 directions is reported too; --directions 120 spreads the wind for the search."
         )
-    if broken := case.site.violations(case.layout):
-        warn(f"The baseline itself breaks a limit ({broken[0]}). The layouts found will not.")
+    if broken := recipe.limits(case).violations(case.layout):
+        warn(f"The baseline itself breaks a limit ({broken[0]}). The search looks for layouts that do not.")
 
 
 @contextlib.contextmanager

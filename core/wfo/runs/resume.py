@@ -10,6 +10,7 @@ from wfo.results.folder.folder import MEMBERS, RECORD, Folder, Place
 from wfo.results.result import Result
 from wfo.runs.comparison.study import Study, carry_out_study, workers
 from wfo.runs.execution import run_job
+from wfo.runs.finalists import feasible_or_raise
 from wfo.runs.job import Job
 from wfo.runs.progress import Listener
 from wfo.runs.sweep import run_sweep
@@ -37,10 +38,11 @@ def resume(
             labels = list(record["members"])
         each = None if time is None else quantities.seconds(time) / len(labels)
         jobs = {label: _plan(stored.member(label), generations, each) for label in labels}
-        return run_sweep({label: job for label, job in jobs.items() if isinstance(job, Job)}, stored, threads, progress)
+        members = {label: job for label, job in jobs.items() if isinstance(job, Job)}
+        return feasible_or_raise(run_sweep(members, stored, threads, progress))
     plan = _plan(stored, generations, time)
     if isinstance(plan, Job):
-        return run_job(plan, stored, threads, progress)
+        return feasible_or_raise(run_job(plan, stored, threads, progress))
     with workers(scheduler, threads) as (advance, width):
         return carry_out_study(plan, stored, advance, width, progress)
 

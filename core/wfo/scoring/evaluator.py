@@ -16,6 +16,7 @@ from wfo.base.threads import in_slices, thread_count
 from wfo.case.case import Case
 from wfo.case.wind.rose import Rose
 from wfo.scoring.flow.model import FlowModel
+from wfo.scoring.limits import Limits
 from wfo.scoring.plant import Plant
 from wfo.scoring.routing.network import Network
 from wfo.scoring.routing.router import Router
@@ -30,16 +31,23 @@ class Plugins(Protocol):
 
     def build(self, hook: str) -> Any: ...
 
+    def limits(self, case: Case) -> Limits: ...
+
 
 class Evaluator:
-    """Scores layouts of one case with a run's wake, superposition and cable plugins."""
+    """Scores layouts of one case with a run's wake, superposition, cable and limit plugins."""
 
     def __init__(self, case: Case, recipe: Plugins, threads: int | None = None, blockage: bool = False) -> None:
-        self.case = case
+        self.case, self._recipe = case, recipe
         self.threads = thread_count(threads)
         self.cable = recipe.build("cable")
         self.model = FlowModel.of(recipe.build("wake"), recipe.build("superposition"))
         self.plant = Plant(case, self.model, self.threads, blockage)
+
+    @functools.cached_property
+    def limits(self) -> Limits:
+        """Built on first use, so that a stored run can be drawn and exported without its limits' plugins."""
+        return self._recipe.limits(self.case)
 
     def turbine_power_kw(self, layouts: Array, rose: str | Rose = "full") -> Array:
         return self.plant.own_kw(layouts, rose)
@@ -102,7 +110,10 @@ class Evaluator:
                 )
         if site.depth is not None and site.foundations is not None:
             extras["foundations_eur"] = site.foundations.cost_at(site.depth.under(layouts)).sum(axis=1)
-        return Scores(self.case, layouts, power_mw, cable_km, rose, extras=extras, networks=tuple(networks or ()))
+        networks = tuple(networks or ())
+        return Scores(
+            self.case, layouts, power_mw, cable_km, rose, extras=extras, networks=networks, limits=self.limits
+        )
 
     @functools.cached_property
     def _form_factor(self) -> float:

@@ -1,87 +1,153 @@
-"""Judging a layout by its site's limits. This is the exact test; a search keeps a margin inside it."""
+"""Judging layouts by limit plugins. This is the exact test, which has the last word over any search's shortcuts.
+
+A limit's *excess* says how far a layout is over it, as a share; zero or less keeps it. A limit may have many *columns*
+of excess, such as one for each house. A layout's *breach* is the sum of all its positive excesses.
+"""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from wfo.base import guard
 from wfo.base.arrays import Array
+from wfo.base.errors import PluginError
+from wfo.case.case import Case
 from wfo.case.site.site import Site
-from wfo.geometry.measures import Measures, measure
+from wfo.scoring.margins import BINDING, Margin
 
-TOLERANCE_M = 1e-3
-
-
-def _least_apart(first: Array, second: Array) -> Array:
-    """For each of the first points, the distance to the nearest of the second."""
-    return np.asarray(np.hypot(*(np.subtract.outer(first[:, axis], second[:, axis]) for axis in (0, 1))).min(axis=1))
+# Plugins get points and layouts in batches of at most this many points, or pairs of turbines, to bound their memory.
+MOST_POINTS, MOST_PAIRS = 8192, 1_000_000
+# The map marks the turbine that loads a binding column most, and any other whose load is at least this share of that.
+MARKED_LOAD = 0.5
 
 
-def violations(site: Site, layout: Array, measures: Measures) -> list[str]:
-    """A message for each limit that the layout breaks by more than `TOLERANCE_M`."""
-    area, length, spacing, perimeter = measures
-    broken, free = [], layout[len(site.fixed) :]
-    if len(site.fixed):
-        if len(layout) < len(site.fixed) or np.abs(layout[: len(site.fixed)] - site.fixed).max() > TOLERANCE_M:
-            broken.append(f"fixed: the layout does not begin with the {len(site.fixed)} fixed turbines")
-        spacing = min(measure(free).min_spacing_m, _least_apart(free, site.fixed).min()) if len(free) else math.inf
-    if len(site.neighbours) and len(free):
-        nearest = _least_apart(free, site.neighbours).min()
-        if nearest < site.min_spacing_m - TOLERANCE_M:
-            broken.append(f"min spacing: a turbine is {nearest:.3f} m from a neighbour, under {site.min_spacing_m:g} m")
-    if spacing < site.min_spacing_m - TOLERANCE_M:
-        broken.append(f"min spacing: two turbines are {spacing:.3f} m apart, under {site.min_spacing_m:g} m")
-    if site.max_area_km2 is not None and area > site.max_area_km2 + perimeter * TOLERANCE_M / 1e6:
-        broken.append(f"max area: the hull covers {area:.4f} km2, over {site.max_area_km2:.6g} km2")
-    if site.max_length_km is not None and length > site.max_length_km + TOLERANCE_M / 1000:
-        broken.append(f"max length: the farm is {length:.4f} km long, over {site.max_length_km:.6g} km")
-    if site.permitted is not None:
-        broken += _trespasses(site, free)
-    return broken + _further_violations(site, layout, free)
+class BareSite(NamedTuple):
+    """Stands in for a case that is not complete yet. Limits that a site sets read nothing else."""
+
+    site: Site
 
 
-def _further_violations(site: Site, layout: Array, free: Array) -> list[str]:
-    import shapely
+class Limits:
+    """Some limit plugins, applied to one case. It is false if it has none."""
 
-    broken = site.zones.violations(layout)
-    if not len(free):
-        return broken
-    if site.ellipse is not None:
-        own, others = free @ site.squeeze, np.vstack([site.fixed, site.neighbours]) @ site.squeeze
-        least = min(measure(own).min_spacing_m, _least_apart(own, others).min() if len(others) else math.inf)
-        if least < site.min_spacing_m - TOLERANCE_M:
-            broken.append(f"min spacing: two turbines keep only {least / site.min_spacing_m:.2%} of {site.ellipse}")
-    if site.keep_out is not None:
-        inside = free[shapely.contains_xy(site.keep_out, *free.T)]
-        if count := (shapely.distance(site.keep_out.boundary, shapely.points(inside)) > TOLERANCE_M).sum():
-            broken.append(f"setback: {count} of the turbines stand in an excluded zone or its own setback")
-    if site.depth is not None:
-        depths, least, most = site.depth.at(free), site.min_depth_m or 0, site.max_depth_m or math.inf
-        if count := np.isnan(depths).sum():
-            broken.append(f"depth: {count} of the turbines stand on land, or where the depth is not known")
-        if count := ((depths < least - TOLERANCE_M) | (depths > most + TOLERANCE_M)).sum():
-            broken.append(f"depth: {count} of the turbines stand in water that is not {least:g} to {most:g} m deep")
-    moved = np.hypot(*(layout - site.anchors).T).max() if len(layout) == len(site.anchors) else 0.0
-    if site.max_move_m is not None and moved > site.max_move_m + TOLERANCE_M:
-        broken.append(f"max move: a turbine is {moved:.3f} m from its place, over {site.max_move_m:g} m")
-    return broken + (site.pattern.violations(free, site.min_spacing_m) if site.pattern else [])
+    def __init__(self, plugins: Iterable[Any], case: Case | BareSite) -> None:
+        self.plugins, self.case = tuple(plugins), case
 
+    def __bool__(self) -> bool:
+        return bool(self.plugins)
 
-def _trespasses(site: Site, layout: Array) -> list[str]:
-    """Messages for turbines outside the boundary, inside an exclusion, or within the setback of either."""
-    import shapely
+    def only(self, is_wanted: Callable[[Any], object]) -> Limits:
+        return Limits(filter(is_wanted, self.plugins), self.case)
 
-    doubtful = layout[~shapely.contains_xy(site.permitted, *layout.T)]
-    broken = []
-    for limit, polygon, side in (("boundary", site.boundary, 1), ("exclusion", site.exclusions, -1)):
-        if polygon is None or not len(doubtful):
-            continue
-        distance = shapely.distance(polygon.boundary, shapely.points(doubtful))
-        clearance = side * np.where(shapely.contains_xy(polygon, *doubtful.T), distance, -distance)
-        if (count := (clearance < -TOLERANCE_M).sum()) > 0:
-            place = "outside it" if side > 0 else "inside an excluded zone"
-            broken.append(f"{limit}: {count} of the turbines stand {place}, by up to {-clearance.min():.3f} m")
-        elif (count := (clearance < site.setback_m - TOLERANCE_M).sum()) > 0:
-            broken.append(f"setback: {count} of the turbines stand within {site.setback_m:g} m of the {limit}")
-    return broken
+    @property
+    def in_ground(self) -> Limits:
+        """The limits that a search keeps just by keeping to `Problem.ground`."""
+        return self.only(lambda limit: getattr(limit, "in_ground", False))
+
+    @property
+    def beyond_ground(self) -> Limits:
+        return self.only(lambda limit: not getattr(limit, "in_ground", False))
+
+    def loads(self, limit: Any, points: Array, may_be_unknown: bool = False) -> Array:
+        """A limit's loads at points, as (points, columns). With `may_be_unknown`, they need not be finite."""
+        return self._in_batches(limit, "loads", points, MOST_POINTS, may_be_unknown)
+
+    def excess(self, limit: Any, layouts: Array) -> Array:
+        """A limit's excess for layouts, as (layouts, columns). It is minus infinity where the limit does not apply."""
+        if not hasattr(limit, "excess"):
+            return self.load_excess(limit, layouts)
+        excess = self._in_batches(limit, "excess", layouts, 1 + MOST_PAIRS // layouts.shape[1] ** 2, True)
+        if not (excess < np.inf).all():
+            raise PluginError(f"The limit '{limit.name}' returned NaN or infinity; excess() must return numbers.")
+        return excess
+
+    def load_excess(self, limit: Any, layouts: Array) -> Array:
+        """The excess that a limit's loads alone give."""
+        count, turbines = layouts.shape[:2]
+        parts = np.array_split(layouts, -(-count * turbines // MOST_POINTS))
+        sums = [self.loads(limit, part.reshape(-1, 2)).reshape(len(part), turbines, -1).sum(axis=1) for part in parts]
+        return self.joined(limit, "loads", sums) - 1
+
+    def breach(self, layouts: Array) -> Array:
+        """For each layout, the sum of its positive excesses. It is zero just if the layout keeps all these limits."""
+        breach = np.zeros(len(layouts))
+        for limit in self.plugins if len(layouts) else ():
+            breach += np.maximum(self.excess(limit, layouts), 0).sum(axis=1)
+        return breach
+
+    def margins(self, layout: Array) -> tuple[Margin, ...]:
+        """How a layout stands against each limit that applies to it."""
+        found = ((limit, self.excess(limit, layout[None])[0]) for limit in self.plugins)
+        return tuple(self._margin(limit, excess, layout) for limit, excess in found if np.isfinite(excess).any())
+
+    def violations(self, layout: Array) -> list[str]:
+        """Each way in which a layout breaks a limit, in words."""
+        found = ((limit, self.excess(limit, layout[None])[0]) for limit in self.plugins)
+        broken = (self._margin(limit, excess, layout) for limit, excess in found if (excess > 0).any())
+        return [words for margin in broken for words in margin.breaches]
+
+    def _in_batches(self, limit: Any, method: str, given: Array, size: int, may_be_unknown: bool) -> Array:
+        given = given.view()
+        given.flags.writeable = False
+        batches = (given[start : start + size] for start in range(0, len(given), size))
+        parts = [
+            guard.numbers("limit", limit, method, (len(batch), None), batch, self.case, finite=not may_be_unknown)
+            for batch in batches
+        ]
+        return self.joined(limit, method, parts)
+
+    @staticmethod
+    def joined(limit: Any, method: str, parts: list[Array]) -> Array:
+        """What a limit returned for several batches, as one array."""
+        if len({part.shape[1] for part in parts}) > 1:
+            raise PluginError(f"The limit '{limit.name}' must always return as many columns from {method}().")
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def _margin(self, limit: Any, excess: Array, layout: Array) -> Margin:
+        worst, amount = int(excess.argmax()), None
+        if hasattr(limit, "in_units"):
+            over = guard.numbers("limit", limit, "in_units", excess.shape, excess.copy(), self.case, finite=False)
+            amount = -float(over[worst]) if np.isfinite(over[worst]) else None
+        margin = Margin(
+            limit=limit.name,
+            share=-float(excess[worst]) if getattr(limit, "has_margin", True) or excess[worst] > 0 else None,
+            amount=amount,
+            unit=getattr(limit, "unit", ""),
+            where=self._label(limit, worst, len(excess), layout),
+            turbines=self._turbines_at(limit, excess, layout),
+            in_ground=getattr(limit, "in_ground", False),
+        )
+        if excess[worst] <= 0:
+            return margin
+        own = guard.call("limit", limit, "breaches", excess, layout, self.case) if hasattr(limit, "breaches") else ()
+        others = int((excess > 0).sum()) - 1
+        words = f"{limit.name}: {margin.in_words}" + f", and over at {others} more" * bool(others)
+        return margin._replace(breaches=tuple(map(str, own)) or (words,))
+
+    def _label(self, limit: Any, column: int, columns: int, layout: Array) -> str:
+        if getattr(limit, "per_turbine", False):
+            if columns != len(layout):
+                raise PluginError(f"The limit '{limit.name}' is per_turbine, so it must have a column for each.")
+            return self.case.names_in(layout)[column] if isinstance(self.case, Case) else f"T{column}"
+        if not hasattr(limit, "labels"):
+            return f"column {column}" * (columns > 1)
+        labels = guard.call("limit", limit, "labels", self.case)
+        if isinstance(labels, str) or np.ndim(labels) != 1 or len(labels) != columns:
+            raise PluginError(f"The limit '{limit.name}' must return a list of {columns} names from labels().")
+        return str(list(labels)[column])
+
+    def _turbines_at(self, limit: Any, excess: Array, layout: Array) -> tuple[int, ...]:
+        """The turbines that press on the limit or break it, as far as its form tells."""
+        binding = np.flatnonzero(excess > -BINDING)
+        if getattr(limit, "per_turbine", False):
+            return tuple(binding.tolist())
+        if not len(binding) or not hasattr(limit, "loads"):
+            return ()
+        loads = self.loads(limit, layout)
+        if loads.shape[1] != len(excess):
+            return ()
+        loads = loads[:, binding] - np.minimum(loads[:, binding].min(axis=0), 0)
+        return tuple(np.flatnonzero((loads >= MARKED_LOAD * loads.max(axis=0)).any(axis=1)).tolist())

@@ -13,6 +13,8 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.case.case import Case
 from wfo.geometry.measures import Measures, measure
+from wfo.scoring.limits import Limits
+from wfo.scoring.margins import Margin
 from wfo.scoring.routing.network import Network
 
 HOURS_A_YEAR = 8760
@@ -26,6 +28,9 @@ class Scores:
     `wake_loss` is a share of the power with no wakes. `extras` holds, by name, the figures that only some cases or
     plugins have. They appear wherever the others do: in rows, front.csv and a run's folder. `networks` is empty unless
     the cable plugin builds networks.
+
+    The layouts are judged by `limits`, or else by the site's own, when that is first asked for. `known_margins` has
+    the outcome if it is known already, as it is for a stored run.
     """
 
     case: Case = attrs.field(repr=False)
@@ -35,26 +40,35 @@ class Scores:
     rose: str = "full"
     extras: Mapping[str, Array] = attrs.field(factory=dict, kw_only=True, repr=False)
     networks: tuple[Network, ...] = attrs.field(default=(), kw_only=True, repr=False)
+    limits: Limits | None = attrs.field(default=None, kw_only=True, repr=False)
+    known_margins: tuple[tuple[Margin, ...], ...] = attrs.field(default=(), kw_only=True, repr=False)
 
     @classmethod
     def joined(cls, parts: Sequence[Scores]) -> Scores:
-        columns = (
-            np.concatenate([getattr(part, name) for part in parts]) for name in ("layouts", "power_mw", "cable_km")
-        )
-        extras = {name: np.concatenate([part.extras[name] for part in parts]) for name in parts[0].extras}
-        networks = tuple(network for part in parts for network in part.networks)
-        return cls(
-            parts[0].case, next(columns), next(columns), next(columns), parts[0].rose, extras=extras, networks=networks
+        return attrs.evolve(
+            parts[0],
+            layouts=np.concatenate([part.layouts for part in parts]),
+            power_mw=np.concatenate([part.power_mw for part in parts]),
+            cable_km=np.concatenate([part.cable_km for part in parts]),
+            extras={name: np.concatenate([part.extras[name] for part in parts]) for name in parts[0].extras},
+            networks=tuple(network for part in parts for network in part.networks),
+            known_margins=tuple(margins for part in parts for margins in part.margins),
         )
 
     def __len__(self) -> int:
         return len(self.layouts)
 
     def take(self, index: Any) -> Scores:
-        extras = {name: values[index] for name, values in self.extras.items()}
-        networks = tuple(self.networks[row] for row in np.arange(len(self))[index]) if self.networks else ()
-        columns = (self.layouts[index], self.power_mw[index], self.cable_km[index])
-        return Scores(self.case, *columns, self.rose, extras=extras, networks=networks)
+        rows, margins = np.arange(len(self))[index], vars(self).get("margins", self.known_margins)
+        return attrs.evolve(
+            self,
+            layouts=self.layouts[index],
+            power_mw=self.power_mw[index],
+            cable_km=self.cable_km[index],
+            extras={name: values[index] for name, values in self.extras.items()},
+            networks=tuple(self.networks[row] for row in rows) if self.networks else (),
+            known_margins=tuple(margins[row] for row in rows) if margins else (),
+        )
 
     @property
     def rating_mw(self) -> float:
@@ -86,9 +100,14 @@ class Scores:
         return np.array([measures.min_spacing_m for measures in self._measures])
 
     @functools.cached_property
+    def margins(self) -> tuple[tuple[Margin, ...], ...]:
+        """For each layout, what it has to spare of each limit, and where."""
+        return self.known_margins or tuple(map((self.limits or self.case.site.limits).margins, self.layouts))
+
+    @functools.cached_property
     def violations(self) -> list[list[str]]:
         """For each layout, the limits that it breaks, in words."""
-        return [self.case.site.violations(*pair) for pair in zip(self.layouts, self._measures, strict=True)]
+        return [[words for margin in margins for words in margin.breaches] for margins in self.margins]
 
     @property
     def feasible(self) -> Array:
@@ -97,15 +116,29 @@ class Scores:
     def columns(self) -> dict[str, Array]:
         return {name: getattr(self, name) for name in COLUMNS} | dict(self.extras)
 
+    def margin_columns(self) -> dict[str, list[Any]]:
+        """Each limit's worst margin as a share, and where it is. There are none if all limits are the plain ones."""
+        if all(margin.in_ground for margins in self.margins for margin in margins):
+            return {}
+        columns: dict[str, list[Any]] = {}
+        for row, margins in enumerate(self.margins):
+            for margin in (one for one in margins if one.share is not None):
+                name = f"{margin.limit.replace('-', '_')}_margin"
+                columns.setdefault(name, [None] * len(self))[row] = round(margin.share or 0.0, 9)
+                if margin.where:
+                    columns.setdefault(f"{name}_at", [None] * len(self))[row] = margin.where
+        return columns
+
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each layout."""
         import pandas
 
-        return pandas.DataFrame(self.columns() | {"feasible": self.feasible})
+        return pandas.DataFrame(self.columns() | {"feasible": self.feasible} | self.margin_columns())
 
     def row(self, index: int) -> dict[str, Any]:
         """One layout's figures, fit for JSON."""
         one = self.take([index])
         figures = {name: float(values[0]) for name, values in one.columns().items()}
         finite = {name: value if math.isfinite(value) else None for name, value in figures.items()}
-        return {**finite, "feasible": not one.violations[0], "violations": one.violations[0]}
+        margins = [margin.to_json() for margin in one.margins[0]]
+        return {**finite, "feasible": not one.violations[0], "violations": one.violations[0], "margins": margins}

@@ -15,13 +15,15 @@ REFERENCE_CABLE_TIMES = 2.0
 
 
 class Snapshot(NamedTuple):
+    """A search's feasible front at one moment. While it has none, there are no points and the figures are zero."""
+
     generation: int
     evaluations: int
     seconds: float
-    best_power_mw: float
-    shortest_cable_km: float
-    hypervolume: float
-    points: Array  # (layouts, 2): power and cable.
+    best_power_mw: float = 0.0
+    shortest_cable_km: float = 0.0
+    hypervolume: float = 0.0
+    points: Array = np.zeros((0, 2))  # (layouts, 2): power and cable.
 
     def to_json(self) -> list[Any]:
         return [*self[:-1], self.points.ravel().round(6).tolist()]

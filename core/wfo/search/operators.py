@@ -44,10 +44,15 @@ class Operators:
         return self.repair(layouts, fallback, rng)
 
     def repair(self, layouts: Array, fallback: Array, rng: Rng) -> Array:
-        """Make layouts feasible with the repair plugin. `fallback` has a feasible layout for each, in case that fails.
+        """Make layouts feasible. `fallback` has a feasible layout for each, in case that fails.
 
-        Fixed turbines are put back in their places before the repair, and again after it in case the plugin moved them.
+        The repair plugin keeps the ground, and then wfo keeps any other limits.
         """
+        limits = self._problem.limits
+        return limits.repaired(limits.shifted(self._onto_ground(layouts, fallback, rng)), fallback)
+
+    def _onto_ground(self, layouts: Array, fallback: Array, rng: Rng) -> Array:
+        """Fixed turbines are put back in their places before the repair, and after it in case the plugin moved them."""
         site = self._problem.case.site
         if fixed := len(site.fixed):
             layouts = layouts.copy()
@@ -55,7 +60,7 @@ class Operators:
         repaired = self._layouts("repair", "repair", len(layouts), layouts, fallback, self._problem, rng)
         for index in np.flatnonzero((repaired[:, :fixed] != site.fixed).any(axis=(1, 2))):
             repaired[index, :fixed] = site.fixed
-            if site.violations(repaired[index]):
+            if site.limits.in_ground.violations(repaired[index]):
                 repaired[index] = fallback[index]
         return repaired
 
@@ -64,7 +69,8 @@ class Operators:
         parents = Parents(first, second, self._problem.ground)
         crossed = self._layouts("crossover", "cross", len(parents), parents, self._problem, rng)
         mutated = self._layouts("mutation", "mutate", len(parents), crossed.copy(), parents, self._problem, rng)
-        return self.repair(mutated, first.layouts, rng)
+        # A child stands much where its parents do, so shifting it as a whole would seldom repay the time.
+        return self._problem.limits.repaired(self._onto_ground(mutated, first.layouts, rng), first.layouts)
 
     def select(self, population: Population, count: int, rng: Rng) -> Population:
         return population.take(

@@ -10,6 +10,8 @@ import numpy as np
 
 from wfo.base.arrays import Array
 
+INFEASIBLE = 1e15  # Both costs of a layout that breaks a limit are at least this.
+
 
 @attrs.frozen(eq=False)
 class Population:
@@ -17,6 +19,9 @@ class Population:
 
     `costs` has two columns to minimise: the negative of power, and cable length. With a single objective,
     power or utility, both columns hold its negative.
+
+    If a layout breaks a limit, both its costs are huge, and grow with its breach. So any ranking by costs puts feasible
+    layouts first, and then those that are nearest to it: this is Deb's constrained domination.
     """
 
     layouts: Array
@@ -27,6 +32,11 @@ class Population:
 
     def __len__(self) -> int:
         return len(self.layouts)
+
+    @property
+    def feasible(self) -> Array:
+        """Whether each layout keeps the limits of `Problem.limits`."""
+        return np.asarray(self.costs[:, 0] < INFEASIBLE)
 
     def take(self, rows: Any) -> Population:
         return Population(*(column[rows] for column in attrs.astuple(self, recurse=False)))

@@ -7,7 +7,8 @@ rose is a smaller one that is quicker to score on. *Neighbours* are the turbines
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -24,7 +25,10 @@ from wfo.scoring.routing.router import Router
 from wfo.scoring.scores import Scores
 from wfo.search.chooser import Chooser
 from wfo.search.lone_power import PowerMap, lone_power_map, neighbour_losses
-from wfo.search.population import Population
+from wfo.search.population import INFEASIBLE, Population
+
+if TYPE_CHECKING:
+    from wfo.search.limits.keeper import Keeper
 
 # The neighbours' wakes are computed exactly if there are at most this many neighbours, or at most half as many as the
 # farm's own turbines. Otherwise their effect is read from a map.
@@ -35,16 +39,25 @@ Starts = Sequence[Array | None] | None
 class Problem:
     """A case, its limits, and the means to score layouts during a search.
 
-    `ground` holds the limits, `feasible_layout` is one layout known to keep them, and `power_only` says that cable does
-    not count. If `objective` is "utility", both costs are the negative of `worth`.
+    `ground` holds the limits that a search must keep itself. wfo keeps the others, in `limits`: `Operators` repair for
+    them, `evaluate` ranks by them, and the last layouts are mended. `feasible_layout` is one layout that keeps all,
+    unless a pattern kept wfo from looking for one. `power_only` says that cable does not count. If `objective` is
+    "utility", both costs are the negative of `worth`.
 
-    Scoring here takes three shortcuts. The wakes of many neighbours are read from a map. So is a wind resource that
-    varies over the site, on the search rose. Cable networks are the router's quick estimates. A run's final front is
-    scored again without these shortcuts.
+    Scoring here takes shortcuts. The wakes of many neighbours are read from a map. So are the limits' loads and a wind
+    resource that varies over the site, on the search rose. Cable networks are the router's quick estimates. A run's
+    final front is scored again without these shortcuts.
     """
 
-    def __init__(self, evaluator: Evaluator, power_only: bool = False, chooser: Chooser | None = None) -> None:
-        self._evaluator, self._chooser = evaluator, chooser
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        power_only: bool = False,
+        chooser: Chooser | None = None,
+        keeps: Collection[str] = (),
+        is_timed: bool = False,
+    ) -> None:
+        self._evaluator, self._chooser, self._keeps, self._is_timed = evaluator, chooser, keeps, is_timed
         self.case: Case = evaluator.case
         self.substation_room_m = 0.0 if evaluator.router is None else evaluator.router.substation_room_m
         self.ground: Ground = self.case.site.ground_clear_of_substations(self.substation_room_m)
@@ -54,6 +67,12 @@ class Problem:
         self.evaluations = 0
         self._losses: dict[str, PowerMap] = {}
         self._ideals: dict[str, Array] = {}
+
+    @functools.cached_property
+    def limits(self) -> Keeper:
+        from wfo.search.limits.keeper import Keeper
+
+        return Keeper(self._evaluator, self.ground, self._keeps, self._is_timed)
 
     def evaluate(self, layouts: Array, rose: str = "search") -> Population:
         return self.appraise(layouts, rose)[0]
@@ -67,7 +86,9 @@ class Problem:
         self.evaluations += len(layouts)
         turbine_power_kw = self.power_kw(layouts, rose)
         scores = self.with_costs(layouts, turbine_power_kw.sum(axis=1) / 1000, rose, starts)
-        return Population(layouts, turbine_power_kw, scores.power_mw, scores.cable_km, self._costs(scores)), scores
+        breach = self.limits.breach(layouts, rose)[:, None]
+        costs = np.where(breach > 0, INFEASIBLE * (1 + breach), self._costs(scores))
+        return Population(layouts, turbine_power_kw, scores.power_mw, scores.cable_km, costs), scores
 
     def with_costs(self, layouts: Array, power_mw: Array, rose: str, starts: Starts = None) -> Scores:
         """Complete the scores of layouts whose power is already known, by adding cables and foundations."""

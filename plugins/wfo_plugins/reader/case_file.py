@@ -69,7 +69,9 @@ def _value(key: str, value: Any, folder: Path) -> Any:
     if kind is Path:
         return file(value)
     if kind == list[Path]:
-        return tuple(map(file, value if isinstance(value, list) else [value]))
+        return tuple(map(file, _listed(value)))
+    if kind == list[str]:
+        return tuple(expect(str, "a name in quotes, or a list of them", one) for one in _listed(value))
     if kind is int:
         return expect(int, "a whole number")
     if kind is float:
@@ -77,6 +79,10 @@ def _value(key: str, value: Any, folder: Path) -> Any:
     if key == "north" and value is True:
         return "true"
     return str(expect((int, float, str), "a number or text in quotes"))
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
 
 
 def _settings(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import functools
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from wfo.base.arrays import Array, as_points
+from wfo.base.arrays import Array, as_points, floats
 from wfo.base.errors import InputError
 from wfo.case.site.cables import CableType, GivenNetwork
 from wfo.case.site.depth import Depth, Foundations
@@ -17,8 +17,11 @@ from wfo.case.site.pattern import Pattern
 from wfo.case.site.spacing import Ellipse
 from wfo.case.site.zones import Zones
 from wfo.geometry.ground import Ground, ground_of
-from wfo.geometry.measures import Measures, measure
+from wfo.geometry.measures import Measures
 from wfo.geometry.offsets import shrunk
+
+if TYPE_CHECKING:
+    from wfo.scoring.limits import Limits
 
 # A search stays this far inside each limit, so that layouts are feasible once rounded for a file.
 MARGIN_M = 3e-4
@@ -111,8 +114,7 @@ class Site:
     @property
     def special_limits(self) -> list[str]:
         """The limits of this site that `ground` does not cover, by the names that a search lists in its `keeps`."""
-        limits = {"ellipse": self.ellipse, "zones": self.zones.counts, "pattern": self.pattern, "move": self.max_move_m}
-        return [name for name, limit in limits.items() if limit]
+        return [limit.name for limit in self.limits.beyond_ground.plugins]
 
     @property
     def free_counts(self) -> Array:
@@ -208,9 +210,17 @@ class Site:
     def length_is_unbounded(self) -> bool:
         return not self.is_bounded and self.max_length_km is None
 
-    def violations(self, layout: Array, measures: Measures | None = None) -> list[str]:
-        """Each limit that a layout breaks by more than a millimetre, in words."""
-        # `scoring` is a higher layer, so it is imported late. Plugins reach the function through this method.
-        from wfo.scoring.limits import violations
+    @property
+    def limits(self) -> Limits:
+        """The limit plugins that this site sets."""
+        # The registry is a higher layer, so it is imported late. Plugins reach the limits through this property.
+        from wfo.registry.site_limits import limits_set_by
 
-        return violations(self, layout, measures or measure(layout))
+        return limits_set_by(self)
+
+    def violations(self, layout: Array, measures: Measures | None = None) -> list[str]:
+        """Each limit of the site that a layout breaks by more than a millimetre, in words. `measures` is not used.
+
+        Limits that are held by name, with `--limit`, are not the site's. `Scores.violations` has those too.
+        """
+        return self.limits.violations(floats(layout))

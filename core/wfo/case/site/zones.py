@@ -32,8 +32,12 @@ class Zones:
         if len(self.polygons) < 2:
             return np.zeros(len(points), np.int64)
         polygons = np.array(self.polygons)[:, None]
-        distance = shapely.distance(shapely.boundary(polygons), shapely.points(points))
-        return np.asarray(np.where(shapely.contains_xy(polygons, *points.T), -distance, distance).argmin(axis=0))
+        shapely.prepare(polygons)
+        inside = shapely.contains_xy(polygons, *points.T)
+        zones, doubtful = inside.argmax(axis=0), inside.sum(axis=0) != 1
+        distance = shapely.distance(shapely.boundary(polygons), shapely.points(points[doubtful]))
+        zones[doubtful] = np.where(inside[:, doubtful], -distance, distance).argmin(axis=0)
+        return np.asarray(zones)
 
     @functools.cached_property
     def interiors(self) -> list[Any]:

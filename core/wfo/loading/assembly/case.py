@@ -23,6 +23,7 @@ from wfo.loading.draft.draft import Draft
 from wfo.loading.draft.projection import common_crs, placed_in_feet
 from wfo.loading.draft.shape import Shape
 from wfo.loading.draft.soundings import Soundings
+from wfo.registry.catalogue import normal, registry
 
 
 def build_case(draft: Draft) -> Case:
@@ -45,6 +46,7 @@ def build_case(draft: Draft) -> Case:
     layout, is_mixed = baseline.points, bool(type_of[: len(baseline.points)].any())
     site = with_cables(site, draft, layout, np.array([kind.nameplate_mw for kind in types])[type_of[: len(layout)]])
     site = with_anchors(site, draft, layout if baseline is own else None, diameter)
+    settings = (draft.settings or {}).items()
     case = Case(
         name=draft.name or "site",
         turbine=turbine,
@@ -57,7 +59,9 @@ def build_case(draft: Draft) -> Case:
         turbulence=USUAL_TURBULENCE if draft.turbulence is None else draft.turbulence,
         directions=None if draft.directions is None else quantities.whole(draft.directions, "--directions", 1, 3600),
         plugins=_preferred_plugins(draft, site),
-        settings=dict(draft.settings or {}),
+        settings={key: value for key, value in settings if not _is_for_a_limit(key, draft)},
+        limits=draft.limit or (),
+        limit_settings={key: value for key, value in settings if _is_for_a_limit(key, draft)},
         notes=tuple(notes),
         turbine_names=_names(draft, crs, baseline),
     )
@@ -99,6 +103,12 @@ def _preferred_plugins(draft: Draft, site: Site) -> dict[str, str]:
     needs_network = bool(site.cable_types) or len(site.substations) > 1 or site.obstacles is not None
     implied = ({"cable": "network"} if needs_network else {}) | ({"utility": "project"} if site.foundations else {})
     return implied | dict(draft.plugins or {})
+
+
+def _is_for_a_limit(setting: str, draft: Draft) -> bool:
+    """Whether a setting belongs to a limit. Those are kept apart, since a run may lift the limit."""
+    installed = (name for entry in registry().entries("limit") for name in entry.names)
+    return normal(setting.partition(".")[0]) in {"limit", *map(normal, draft.limit or ()), *installed}
 
 
 def _names(draft: Draft, crs: str | None, baseline: Placed) -> tuple[str, ...]:

@@ -132,6 +132,9 @@ class Draft:
     max_area: float | str | None = _option(str, "KM2|none", "The largest area of the farm's convex hull.")
     max_length: float | str | None = _option(str, "KM|none", "The largest distance between two turbines.")
     max_move: float | str | None = _option(str, "1D|200m", "The furthest that a turbine may move from the baseline.")
+    limit: tuple[str, ...] | None = _option(
+        list[str], "NAME", "Hold a limit plugin too; may be repeated. 'none' lifts those of the case."
+    )
     pattern: str | None = _option(str, "free|grid|rows", "Anywhere (default), on one lattice, or in straight rows.")
     bearing: float | None = _option(float, "DEG", "The bearing of a pattern's rows (default: the best).", "pattern")
     lane_width: float | str | None = _option(str, "5D|1km", "The least distance between a pattern's rows.", "pattern")

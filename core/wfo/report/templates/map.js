@@ -4,6 +4,7 @@
 const map = (() => {
   const svg = byId("layout"), tip = byId("tip"), world = add(svg, "g"), labels = add(svg, "g", { class: "names" }), furniture = add(svg, "g");
   const MOST_ZOOM = 300, LABEL_ROOM = 46, MOST_LABELS = 400;
+  const LIMIT_COLOURS = ["#b5179e", "#1b9e77", "#3a56d4", "#7a8794", "#a6761d", "#00a5cf", "#66a61e"];
   const [leastLoss, mostLoss] = extent(data.farms.flatMap((farm, index) => index >= data.solutions || data.near.includes(index) ? extent(farm.losses) : []));
   const lowest = Math.floor(leastLoss), highest = Math.max(Math.ceil(mostLoss), lowest + 1);
   const pointers = new Map();
@@ -13,7 +14,7 @@ const map = (() => {
   trace(world, { class: "sea" }, data.boundary);
   const underlay = add(world, "image", { id: "underlay", preserveAspectRatio: "none" });
   for (const kind of ["boundary", "exclusions", "obstacles"]) trace(world, { class: kind }, data[kind]);
-  const [neighbours, ghosts, cables, turbines] = ["neighbours", "ghosts", "cables", "turbines"].map(kind => add(world, "g", { class: kind }));
+  const [neighbours, ghosts, cables, rings, turbines] = ["neighbours", "ghosts", "cables", "rings", "turbines"].map(kind => add(world, "g", { class: kind }));
   for (const [cx, cy] of data.neighbours) add(neighbours, "circle", { cx, cy: -cy });
   for (const [cx, cy] of baseline.turbines) add(ghosts, "circle", { cx, cy: -cy });
 
@@ -45,6 +46,7 @@ const map = (() => {
     world.style.setProperty("--edge", pixels > 3 ? 0.8 : 0.25);
     world.style.setProperty("--cable", Math.min(Math.max(pixels / 5, 0.5), 1.3));
     for (const dot of dots) dot.setAttribute("r", r);
+    for (const ring of rings.children) ring.setAttribute("r", r * (1.45 + 0.45 * ring.dataset.rank));
     for (const dot of [...neighbours.children, ...ghosts.children]) dot.setAttribute("r", 0.75 * r);
     labels.replaceChildren();
     const seen = farm.turbines.map((place, turbine) => [...onScreen(place), turbine]).filter(([x, y]) => x > 0 && x < width && y > 0 && y < height);
@@ -74,6 +76,8 @@ const map = (() => {
     const kind = [farm.types[turbine], turbine < data.fixed && "fixed"].filter(Boolean).map(word => `, ${word}`).join("");
     const lines = [nameOf(farm, turbine) + kind, `${fixed(farm.gwh[turbine], 2)} GWh a year, wake loss ${fixed(farm.losses[turbine], 1)}%`];
     if (farm.depths[turbine]) lines.push(`${fixed(farm.depths[turbine], 1)} m of water`);
+    const pressed = binding().filter(one => one.turbines.includes(turbine)).map(one => one.limit);
+    if (pressed.length) lines.push(`At the limit: ${pressed.join(", ")}`);
     if (farm.to) lines.push(`Its cable carries ${farm.loads[turbine]}, to ${farm.to[turbine] < 0 ? `substation ${-farm.to[turbine]}` : nameOf(farm, farm.to[turbine])}`);
     return [...lines, inMetres(farm.turbines[turbine]).map(metres => metres.toFixed(0)).join(", ")];
   }
@@ -108,6 +112,10 @@ const map = (() => {
     if (beneath) ramp(beneath.label, ...beneath.range.map(value => fixed(value, 0)), beneath.colours);
     farm.materials.forEach(({ type, cables }, place) => cables && mark({ class: "line", style: `border-top: ${2 + place}px solid ${cableColour(place)}` }, `Cable ${type}`));
     if (farm.substations.length) mark({ class: "swatch substation" }, "Substation");
+    for (const one of binding()) {
+      const label = `${one.breaches.length ? "Breaks" : "At the limit"}: ${one.limit}`;
+      one.turbines.length ? mark({ class: "swatch ring", style: `border-color: ${limitColour(one)}` }, label) : add(key, "span", {}, label);
+    }
     if (data.exclusions.length) mark({ class: "swatch exclusions" }, "No turbines");
     if (data.obstacles.length) mark({ class: "swatch obstacles" }, "No cables");
     if (data.neighbours.length) mark({ class: "swatch neighbours" }, "Neighbours");
@@ -117,6 +125,23 @@ const map = (() => {
     if (beneath) {
       const [[west, south], [east, north]] = beneath.corners;
       for (const [name, value] of Object.entries({ href: beneath.image, x: west, y: -north, width: east - west, height: north - south })) underlay.setAttribute(name, value);
+    }
+  }
+
+  // A limit has one colour in all layouts. Those beyond the site's plain limits come first, for the strongest colours.
+  const binding = () => farm.limits.filter(one => one.binds);
+  const limitNames = [...new Set(data.farms.flatMap(one => one.limits).sort((a, b) => a.in_ground - b.in_ground).map(one => one.limit))];
+  const limitColour = ({ limit }) => LIMIT_COLOURS[limitNames.indexOf(limit) % LIMIT_COLOURS.length];
+
+  // Ring each turbine once for each limit that it presses on or breaks.
+  function drawRings() {
+    const ranks = farm.turbines.map(() => 0);
+    rings.replaceChildren();
+    for (const one of binding()) {
+      for (const turbine of one.turbines) {
+        const [cx, cy] = farm.turbines[turbine];
+        add(rings, "circle", { cx, cy: -cy, stroke: limitColour(one), "data-limit": one.limit, "data-rank": ranks[turbine]++ });
+      }
     }
   }
 
@@ -136,6 +161,7 @@ const map = (() => {
       return add(turbines, "circle", { class: turbine < data.fixed ? "turbine fixed" : "turbine", cx, cy: -cy, fill, "aria-label": about(turbine).join("; ") });
     });
     tip.hidden = true;
+    drawRings();
     drawKey();
     frame();
   }

@@ -51,6 +51,14 @@ function fillBreakdowns(farm) {
   ]);
 }
 
+function fillLimits(farm) {
+  const others = farm === baseline ? [] : [baseline];
+  const theirs = (other, name) => other.limits.find(({ limit }) => limit === name)?.words ?? "–";
+  const state = ({ binds, breaches }) => breaches.length ? "broken" : binds ? "binds" : "";
+  fillTable("limits", ["Limit", "Worst margin", "", ...others.map(other => other.name)],
+    farm.limits.map(one => [one.limit, one.words, state(one), ...others.map(other => theirs(other, one.limit))]));
+}
+
 function turbineRows(farm) {
   const columns = [
     ["turbine", turbine => turbine], ["name", turbine => nameOf(farm, turbine)],
@@ -91,6 +99,7 @@ function pick(index) {
   if (byId("baseline")) byId("baseline").hidden = farm === baseline;
   fillFigures("picked", farm);
   fillBreakdowns(farm);
+  fillLimits(farm);
   fillTurbines(farm);
 }
 

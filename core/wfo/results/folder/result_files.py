@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -19,6 +19,7 @@ from wfo.results.folder.folder import RECORD, Folder, Place
 from wfo.results.result import Result
 from wfo.results.standings import Standings
 from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.margins import Margin
 from wfo.scoring.routing.network import Network
 from wfo.scoring.scores import HOURS_A_YEAR, Scores
 from wfo.search.history import Snapshot, Yardstick
@@ -50,6 +51,7 @@ def files_of(result: Result, record: Mapping[str, Any]) -> dict[str, str]:
             "extras": {name: values.tolist() for name, values in front.extras.items()},
             "networks": [network.to_json() for network in front.networks],
             "baseline_networks": [network.to_json() for network in result.baseline.networks],
+            "margins": [[margin.to_json() for margin in margins] for margins in front.margins],
             "column": decision.column,
             "utility": decision.values.tolist(),
             "layouts": front.layouts.reshape(len(front), -1).tolist(),
@@ -90,6 +92,9 @@ def _front_table(result: Result) -> str:
     if result.standings is not None:
         finders = [result.standings.entrants[owner] for owner in result.standings.owners]
         columns |= {"algorithm": [run.algorithm for run in finders], "seed": [run.seed for run in finders]}
+    columns |= {
+        name: ["" if cell is None else cell for cell in cells] for name, cells in front.margin_columns().items()
+    }
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
@@ -153,6 +158,7 @@ def load_result(folder: Place) -> Result:
                 np.array(front["cable_km"]),
                 extras=extras,
                 networks=tuple(map(Network.from_json, front.get("networks", ()), layouts)),
+                known_margins=_margins(front.get("margins", ())),
             ),
             baseline=Scores(
                 case,
@@ -161,6 +167,7 @@ def load_result(folder: Place) -> Result:
                 np.array([baseline["cable_km"]]),
                 extras={name: np.array([baseline[name]]) for name in extras},
                 networks=tuple(Network.from_json(one, case.layout) for one in front.get("baseline_networks", ())),
+                known_margins=_margins([baseline["margins"]] if "margins" in baseline else ()),
             ),
             recipe=Recipe.from_json(record["algorithm"]),
             decision=Decision(
@@ -178,6 +185,11 @@ def load_result(folder: Place) -> Result:
             blockage=record.get("blockage", False),
             picked_search=record.get("picked_search", ""),
         )
+
+
+def _margins(stored: Iterable[Any]) -> tuple[tuple[Margin, ...], ...]:
+    """Folders before format 3 have none, and only limits that the site sets, so those are worked out again."""
+    return tuple(tuple(map(Margin.from_json, margins)) for margins in stored)
 
 
 def stored_result(source: Place | Result) -> tuple[Folder, Result]:

@@ -61,7 +61,7 @@ def compare(
         raise InputError("A comparison of algorithms takes one number of --turbines and one --turbine.")
     for recipe in recipes:
         check_plugins_suit_case(case, recipe)
-    check_searchable(case)
+    check_searchable(case, models)
     with (
         workers(scheduler, options["threads"]) as (advance, width),
         new_folder(options["out"], f"{case.name[:40].strip()}-comparison", "comparison", study.to_json()) as folder,

@@ -26,6 +26,7 @@ from wfo.results.standings import Entrant, Standings
 from wfo.runs.comparison.cluster import Advance, ClusterLostError, on_cluster
 from wfo.runs.engine import Engine
 from wfo.runs.execution import kept_caps, result_at
+from wfo.runs.finalists import feasible_or_raise, missed_limits
 from wfo.runs.interrupt import stop_request
 from wfo.runs.job import Job
 from wfo.runs.progress import Listener, Progress
@@ -151,10 +152,23 @@ def carry_out_study(
             stop.set()
         for future in futures:
             future.result()
+    _leave_out_infeasible(members)
     record = folder.record() if folder else {}
     result = _merged(study, members, record, folder)
     save_with_page(result, [member.result for member in members if member.result])
     return result
+
+
+def _leave_out_infeasible(members: list[_Member]) -> None:
+    """Count a run that found no feasible layout as failed. If all are such, raise with the nearest."""
+    results = [member.result for member in members if member.result]
+    if results and not any(result.is_feasible for result in results):
+        save_with_page(nearest := min(results, key=lambda result: result.shortfall))
+        feasible_or_raise(nearest)
+    for member in members:
+        if member.result and not member.result.is_feasible:
+            member.error = f"it found no layout within the limits ({missed_limits(member.result)})."
+            member.result = None
 
 
 def _merged(study: Study, members: list[_Member], record: Mapping[str, Any], folder: Folder | None) -> Result:

@@ -14,7 +14,6 @@ from wfo.base.errors import InputError, warn
 from wfo.base.random_streams import random_streams
 from wfo.case.site.cables import CableType
 from wfo.case.site.site import Site
-from wfo.scoring.limits import TOLERANCE_M
 from wfo.scoring.routing.distances import STRAIGHT, Chart, chart_for, measure_all
 from wfo.scoring.routing.forest import forest_for, plant
 from wfo.scoring.routing.improving import Effort, improve, scratch_for
@@ -36,6 +35,7 @@ STAGES = ((0.3, 0.8, 0.3, 0.0), (0.5, 0.4, 0.12, 0.3), (0.2, 0.12, 0.02, 1.1))
 # attempts in all if they cannot be laid.
 RETRIES, ATTEMPTS = 2, 8
 JITTER_M = 0.5
+ROUNDING_M = 1e-3  # A turbine from a file may be this far inside an obstacle and still count as on its edge.
 SEARCH_CROSSING_WEIGHT = 1.0
 MANY = 2**30  # Stands for no limit.
 
@@ -275,7 +275,7 @@ class Router:
         if self.site.obstacles is None:
             return None
         parts = shapely.get_parts(self.site.obstacles)
-        is_hit = shapely.intersects(shapely.buffer(parts, -TOLERANCE_M), shapely.multipoints(layout))
+        is_hit = shapely.intersects(shapely.buffer(parts, -ROUNDING_M), shapely.multipoints(layout))
         if not is_hit.any():
             return None
         warn("Turbines stand in an obstacle, so in that layout cables are let through it.")

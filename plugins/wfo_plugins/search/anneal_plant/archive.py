@@ -24,7 +24,7 @@ class Archive(NamedTuple):
 
     `metres` is a network's cost in metres of the cheapest cable, `worth` is the utility's score, and `weight` is the
     cable weight of the chain that found the farm. `baseline` has the two objectives of the farm that the search began
-    with.
+    with. Farms that break a limit are kept only until one is found that does not, and the nearest has the most worth.
     """
 
     population: Population
@@ -43,7 +43,7 @@ class Archive(NamedTuple):
             population,
             farms,
             slopes.cable_metres(problem, scores),
-            problem.worth(scores),
+            np.where(population.feasible, problem.worth(scores), -population.costs[:, 0]),
             weight + np.zeros(len(scores)),
             population.costs[0],
         )
@@ -67,6 +67,8 @@ class Archive(NamedTuple):
         population, farms = self.population.join(found.population), self.farms.join(found.farms)
         metres, worth, weight = (np.append(ours, theirs) for ours, theirs in zip(self[2:5], found[2:5], strict=True))
         both = Archive(population, farms, metres, worth, weight, self.baseline)
+        if population.feasible.any():
+            both = both.take(np.flatnonzero(population.feasible))
         return both.take(np.union1d(both.front(KEPT), both.best(BEST_KEPT)))
 
     def finalists(self, most: int) -> Population:

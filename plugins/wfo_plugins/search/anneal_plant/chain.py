@@ -1,7 +1,7 @@
 """One annealing chain: turbines move with their cables attached, and between calls the router improves the network.
 
 The energy, in kW, is the wake loss, less each turbine's wake-free power at its place, plus the cost of each place (such
-as its foundation), plus the weight times the network's cost.
+as its foundation), plus the weight times the network's cost, plus the price of any overload.
 """
 
 from __future__ import annotations
@@ -21,9 +21,11 @@ from wfo.plugin import (
     convex_hull,
     in_hull,
     move_with_cables,
+    moves,
     power_on,
     random_streams,
     rejoin,
+    tallies,
     undo_rejoin,
     uniform,
 )
@@ -39,7 +41,6 @@ from wfo_plugins.search.anneal_plant.limits import (
     pushed_within_limits,
 )
 from wfo_plugins.search.anneal_plant.table import WindowTable
-from wfo_plugins.search.annealing import moves
 
 TRIES_A_VISIT = 10  # Taking a turbine's wakes off and on costs as much as a few tries, so many tries share that cost.
 # The share of visits that try jumps. Only a jump takes a turbine to another row, but it is slow and seldom accepted.
@@ -76,6 +77,8 @@ class Walk(NamedTuple):
     limits: Limits
     envelope: moves.Envelope
     stream: Array
+    tally: tallies.Tally
+    overload_price: float = 0.0
 
 
 def walk_for(
@@ -84,7 +87,9 @@ def walk_for(
     turbines, lone = problem.case.turbines, problem.lone_power
     held, envelope = wakes.wakes_for(turbines, table), moves.envelope_for(turbines)
     layout, substations = routing.layout, routing.substations
-    return Walk(layout, substations, frame, routing, held, lone, cost, Correction(), limits, envelope, stream)
+    return Walk(
+        layout, substations, frame, routing, held, lone, cost, Correction(), limits, envelope, stream, tallies.empty()
+    )
 
 
 def compile_only(problem: Problem) -> None:
@@ -100,6 +105,7 @@ def compile_only(problem: Problem) -> None:
 def visit_all(chains: Array, visits: int, temperature: float, walk: Walk) -> None:
     chain, layout, fixed = chains[0], walk.layout, walk.limits.ground.fixed
     walk.envelope.corners[0] = convex_hull(layout, walk.envelope.order, walk.envelope.hull)
+    tallies.recount(walk.tally, layout)
     turbine = int(uniform(walk.stream) * len(layout))
     for _ in range(visits):
         turbine = max((turbine + 1) % len(layout), fixed)
@@ -107,10 +113,11 @@ def visit_all(chains: Array, visits: int, temperature: float, walk: Walk) -> Non
 
 
 def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
-    """Take a turbine's wakes off the farm, look for a better place for it, and put them back on."""
+    """Take a turbine's wakes and loads off the farm, look for a better place for it, and put them back on."""
     layout, jumps = walk.layout, _draws_a_jump(walk.limits, walk.correction, walk.stream)
     x, y = layout[turbine, 0], layout[turbine, 1]
     wakes.cast(turbine, x, y, len(layout), -1.0, walk.wakes)
+    tallies.add(walk.tally, x, y, -1.0)
     loss = _loss_at(turbine, x, y, chain, walk)
     cable = _cable_at(turbine, x, y, chain.weight, walk.routing)
     if jumps:
@@ -118,6 +125,7 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
     else:
         _try_small_steps(turbine, loss + cable, chain, temperature, walk)
     wakes.cast(turbine, layout[turbine, 0], layout[turbine, 1], len(layout), 1.0, walk.wakes)
+    tallies.add(walk.tally, layout[turbine, 0], layout[turbine, 1], 1.0)
     chain.stride = moves.bounded_stride(chain.stride, walk.limits.ground)
 
 
@@ -142,9 +150,7 @@ def _try_small_steps(turbine: int, energy: float, chain: Any, temperature: float
             continue
         new_energy = _loss_at(turbine, x, y, chain, walk) + _cable_at(turbine, x, y, chain.weight, walk.routing)
         step_m = abs(x - layout[turbine, 0]) + abs(y - layout[turbine, 1])
-        if new_energy - energy < moves.tolerated_rise(temperature, walk.stream) and moves.move_within_limits(
-            layout, turbine, x, y, walk.limits.ground, walk.envelope
-        ):
+        if new_energy - energy < moves.tolerated_rise(temperature, walk.stream) and _moved(turbine, x, y, walk):
             energy, has_moved = new_energy, has_moved or step_m > 0
             if step_m > 0.1 * chain.stride:  # A step that a limit cut short is no reason to lengthen the stride.
                 chain.stride *= 1 + moves.STRIDE_GAIN
@@ -189,10 +195,18 @@ def _admitted(turbine: int, x: float, y: float, home: int, walk: Walk) -> tuple[
     return x, y, -1 if leaves_its_zone else cell
 
 
+def _moved(turbine: int, x: float, y: float, walk: Walk) -> bool:
+    """Move a turbine, unless a limit that is too slow to ask of every try forbids it."""
+    return tallies.allows(walk.tally, walk.layout, turbine, x, y) and moves.move_within_limits(
+        walk.layout, turbine, x, y, walk.limits.ground, walk.envelope
+    )
+
+
 def _loss_at(turbine: int, x: float, y: float, chain: Any, walk: Walk) -> float:
     """The part of the energy that depends on where this turbine stands, apart from its cables."""
     loss = wakes.loss_with(turbine, x, y, len(walk.layout), walk.wakes) - power_on(walk.lone, x, y)
     loss += chain.place_share * power_on(walk.place_cost, x, y)
+    loss += walk.overload_price * tallies.overload(walk.tally, x, y)
     layout, gradient, stiffness = walk.correction
     if len(layout):
         east, north = x - layout[turbine, 0], y - layout[turbine, 1]
@@ -227,7 +241,7 @@ def _jump_to(turbine: int, place: tuple[float, float, int], allowed: float, weig
     layout, labels, chart = walk.layout, walk.limits.cells.labels, walk.routing.chart
     x, y, cell = place
     before = layout[turbine, 0], layout[turbine, 1], chart.domain[turbine], chart.group[turbine]
-    if not moves.move_within_limits(layout, turbine, x, y, walk.limits.ground, walk.envelope) or weight == 0:
+    if not _moved(turbine, x, y, walk) or weight == 0:
         return
     if len(labels) > 1:
         chart.domain[turbine], chart.group[turbine] = labels[cell, DOMAIN], labels[cell, GROUP]

@@ -12,12 +12,14 @@ import numpy as np
 
 from wfo.plugin import Array, Rng
 from wfo_plugins.search.anneal_plant.model import Farms, Model
+from wfo_plugins.search.annealing import limits
 
 # The nodes that may stay empty, as a fraction of the turbines. With many more, a grid would not look like one.
 SPARE_NODES = 0.15
 # Lattices are annealed at this multiple of the chain's temperature, because a change of lattice moves every turbine,
 # and takes some across the site's edge.
 LATTICE_HEAT = 35
+BREACH_PRICE = 10  # A breach of 1 costs this many times the farm's energy, which is more than it could gain.
 LATTICE_US = 400  # To lay out one lattice and clip it to the site.
 # Nodes are laid out at most this many steps from the origin, so that a fine lattice on a large site stays small.
 MOST_STEPS = 120
@@ -147,7 +149,9 @@ class _LatticeSearch:
         from scipy.spatial import KDTree
 
         links = KDTree(layout).query(layout, k=2)[0][:, 1].sum() if self._weight and len(layout) > 1 else 0.0
-        return float(self._costs(layout).sum() + 0.8 * self._weight * links)
+        problem, energy = self._model.problem, float(self._costs(layout).sum() + 0.8 * self._weight * links)
+        breach = problem.limits.breach(layout[None])[0]
+        return energy + BREACH_PRICE * limits.energy_kw(problem, self._weight) * breach if breach else energy
 
     def _costs(self, layout: Array, wake_times: float = 1.0) -> Array:
         model, lone = self._model, self._model.problem.lone_power

@@ -1,6 +1,7 @@
 """Keeping a moved turbine within all of a site's limits. `pushed_within_limits` and `cell_at` are for compiled code.
 
-Unlike `annealing/moves.py`, this also keeps an elliptical spacing, counts by zone, a pattern and --max-move.
+Unlike `wfo.plugin.moves`, this also keeps an elliptical spacing, counts by zone, a pattern and --max-move. Their
+plugins could only refuse a move. Pushing it back lets turbines slide along a limit, where the best farms stand.
 """
 
 from __future__ import annotations
@@ -10,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfo.plugin import Array, Ground, Problem, is_allowed, onto_edge
-from wfo_plugins.search.annealing.moves import CLEARANCE
+from wfo.plugin import Array, Ground, Problem, is_allowed, moves, onto_edge
 
 MARGIN_M = 1e-3  # Layouts are written to the millimetre.
 MOST_PUSHES = 3  # Enough to slide into a corner between two limits.
@@ -113,7 +113,7 @@ def pushed_within_limits(
                 east, north = x - substations[place, 0], y - substations[place, 1]
                 is_clear &= east**2 + north**2 >= limits.substation_room**2
             return (x, y) if is_clear else (math.nan, math.nan)
-        push = ground.spacing * CLEARANCE / math.sqrt(least + 1e-12)
+        push = ground.spacing * moves.CLEARANCE / math.sqrt(least + 1e-12)
         x = layout[nearest, 0] + push * (x - layout[nearest, 0])
         y = layout[nearest, 1] + push * (y - layout[nearest, 1])
     return math.nan, math.nan

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import weakref
 from collections.abc import Sequence
@@ -9,9 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfo.plugin import Array, Population, Problem, Rng, random_streams
+from wfo.plugin import Array, Population, Problem, Rng, random_streams, tallies
 from wfo_plugins.search.anneal_plant import chain, fitting, slopes, table, wakes
 from wfo_plugins.search.anneal_plant.limits import limits_of
+from wfo_plugins.search.annealing import limits
 from wfo_plugins.search.annealing.rounds import true_model_us
 
 # Rough times in microseconds. Trying a place takes TRY_US, plus PAIR_US for each turbine and DIRECTION_US for each wind
@@ -23,6 +25,9 @@ SWEEPS_A_BLOCK, LEAST_BLOCK_US, ROUTER_SHARE = 4, 6000, 0.15
 FIRST_ROUNDS_A_TURBINE = 12  # The router's iterations for each turbine, when a farm has no network yet.
 # The bounds of the router's temperature, as multiples of the distance between neighbouring turbines.
 ROUTER_HEAT = (0.02, 0.3)
+# To press a pattern within its budgets: the multiples of the usual price to try, and the temperature as a fraction of
+# the energy per turbine.
+MENDING_PRICES, MENDING_HEAT = (10.0, 1e3, 1e5), 3e-4
 
 _measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyDictionary()
 
@@ -113,51 +118,71 @@ class Model:
         microseconds: float,
         rng: Rng,
         corrections: Sequence[chain.Correction] = (),
+        price_times: float = 1.0,
     ) -> Farms:
         """Anneal each farm for about `microseconds`, from its chain's first temperature to its second.
 
-        Returns the new farms. The strides in `chains` are updated in place.
+        Returns the new farms. The strides in `chains` are updated in place. `price_times` scales the price of overload.
         """
         farms, streams = farms.take(np.arange(len(chains))), random_streams(len(chains), rng)
-        block_us = max(SWEEPS_A_BLOCK * self.sweep_us, LEAST_BLOCK_US)
-        blocks = math.ceil(microseconds / block_us)
-        visits = math.ceil(microseconds / blocks / self.sweep_us * farms.layouts.shape[1])
-        rounds = math.ceil(ROUTER_SHARE * microseconds / blocks / ROUND_US)
+
+        def run(index: int, tally: tallies.Tally, share: float) -> tuple[Array, tuple[Array, Array]]:
+            own, farm, stream = chains[index : index + 1].copy(), farms.take(index), streams[index]
+            blocks, visits, rounds = self._blocks(share * microseconds)
+            heats = np.geomspace(temperatures[index, 0], temperatures[index, 1], 2 * blocks + 1)[1::2]
+            routing = self.problem.router.begin(farm.layouts, farm.to if farm.to.any() else None)
+            walk = chain.walk_for(self.problem, routing, farm.frames, self.table, self.place_cost, self.limits, stream)
+            walk = walk._replace(correction=corrections[index] if corrections else chain.Correction(), tally=tally)
+            self._cool(walk, own, heats, (visits, rounds), bool(farm.to.any()), price_times)
+            return walk.layout, (routing.to * (own["weight"] > 0), own[0])
 
         def work(part: slice) -> None:
             for index in range(len(chains))[part]:
-                own = chains[index : index + 1].copy()
-                heats = np.geomspace(temperatures[index, 0], temperatures[index, 1], 2 * blocks + 1)[1::2]
-                correction = corrections[index] if corrections else chain.Correction()
-                self._run(farms.take(index), own, heats, (visits, rounds), correction, streams[index])
-                chains[index] = own[0]
+                farms.layouts[index], (farms.to[index], chains[index]) = limits.run_within_limits(
+                    functools.partial(run, index), farms.layouts[index], self.try_us, self.problem
+                )
 
         self.problem.in_parallel(work, len(chains))
         return farms
 
-    def _run(
-        self,
-        farm: Farms,
-        own: Array,
-        temperatures: Array,
-        block: tuple[int, int],
-        correction: chain.Correction,
-        stream: Array,
+    def mended(self, farms: Farms, chains: Array, rng: Rng) -> Farms:
+        """The farms that chains ended with, brought within the limits that they were priced for, if that can be done.
+
+        wfo's own mending would break a pattern, so there the chain goes on, cold and at an ever higher price.
+        """
+        problem, farms = self.problem, farms.take(np.arange(len(chains)))
+        if not problem.limits:
+            return farms
+        if problem.limits.can_mend:
+            layouts = problem.limits.mended(farms.layouts, problem.feasible_layout, rng)
+            farms.to[np.abs(layouts - farms.layouts).max(axis=(1, 2)) > problem.ground.spacing] = 0
+            return farms._replace(layouts=layouts)
+        for times in MENDING_PRICES:
+            rows = np.flatnonzero((problem.limits.breach(farms.layouts) > 0) & self.has_frame(farms))
+            cold = np.full((len(rows), 2), MENDING_HEAT * limits.energy_kw(problem, 0.0) / problem.case.turbines)
+            pressed = self.anneal(farms.take(rows), chains[rows], cold, LEAST_BLOCK_US, rng, price_times=times)
+            farms.layouts[rows], farms.to[rows] = pressed.layouts, pressed.to
+        return farms
+
+    def _blocks(self, microseconds: float) -> tuple[int, int, int]:
+        """How many blocks this time allows, and each one's visits to turbines and rounds of the router."""
+        blocks = math.ceil(microseconds / max(SWEEPS_A_BLOCK * self.sweep_us, LEAST_BLOCK_US))
+        visits = math.ceil(microseconds / blocks / self.sweep_us * self.problem.case.turbines)
+        return blocks, visits, math.ceil(ROUTER_SHARE * microseconds / blocks / ROUND_US)
+
+    def _cool(
+        self, walk: chain.Walk, own: Array, heats: Array, block: tuple[int, int], has_network: bool, price_times: float
     ) -> None:
-        problem, turbines, weight = self.problem, len(farm.layouts), float(own["weight"][0])
-        (visits, rounds), has_network = block, bool(farm.to.any())
-        routing = problem.router.begin(farm.layouts, farm.to if has_network else None)
-        low, high = np.multiply(ROUTER_HEAT, routing.link_m)
+        (visits, rounds), router, weight = block, self.problem.router, float(own["weight"][0])
+        low, high = np.multiply(ROUTER_HEAT, walk.routing.link_m)
         if weight > 0 and not has_network:
-            problem.router.join(routing, FIRST_ROUNDS_A_TURBINE * turbines, high / 2, stream)
-        walk = chain.walk_for(problem, routing, farm.frames, self.table, self.place_cost, self.limits, stream)
-        walk = walk._replace(correction=correction)
-        for temperature in temperatures.tolist():
+            router.join(walk.routing, FIRST_ROUNDS_A_TURBINE * len(walk.layout), high / 2, walk.stream)
+        stiffness = price_times * limits.stiffness(self.problem, weight)
+        for temperature in heats.tolist():
             wakes.set_up(walk.layout, walk.wakes)
-            chain.visit_all(own, visits, temperature, walk)
+            chain.visit_all(own, visits, temperature, walk._replace(overload_price=stiffness / math.sqrt(temperature)))
             if weight > 0:
-                problem.router.refresh(routing, rounds, min(max(temperature / weight, low), high), stream)
-        farm.layouts[:], farm.to[:] = routing.layout, routing.to if weight > 0 else 0
+                router.refresh(walk.routing, rounds, min(max(temperature / weight, low), high), walk.stream)
 
 
 def wake_fit(problem: Problem, sample: Population) -> Array:

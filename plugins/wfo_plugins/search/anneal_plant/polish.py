@@ -63,9 +63,8 @@ def step(
     chains["weight"], chains["stride"] = rounds.own_weight(archive, model), spacing / 20
     chains["place_share"] = not model.problem.power_only
     heat = np.outer(np.full(len(chains), model.loss_kw(layout) / len(layout) + 1e-6), HEAT)
-    return Gradient(), model.anneal(
-        farm.take(np.zeros(len(chains), int)), chains, heat, SWEEPS * model.sweep_us, rng, corrections
-    )
+    farms = model.anneal(farm.take(np.zeros(len(chains), int)), chains, heat, SWEEPS * model.sweep_us, rng, corrections)
+    return Gradient(), model.mended(farms, chains, rng)
 
 
 def deform_or_swap(archive: Archive, count: int, model: Model, rng: Rng) -> Farms | None:

@@ -42,7 +42,7 @@ class Round(NamedTuple):
 def explore(plan: Plan, archive: Archive, model: Model, operators: Operators, rng: Rng) -> Round:
     """Start each chain hot, from the newly drawn layout that is best for its weight.
 
-    If the site has special limits, which drawn layouts cannot keep, all chains start from the baseline.
+    If the site has special limits, which only chains keep here, they all start from one feasible layout.
     """
     problem, count = model.problem, plan.chains
     chains = _weighted_chains(count, archive, model, rng)
@@ -63,7 +63,7 @@ def refine(plan: Plan, archive: Archive, model: Model, rng: Rng) -> Round:
     count, can_start = plan.chains, model.has_frame(archive.farms)
     chains = _weighted_chains(count, archive, model, rng)
     merit = 1000 * archive.population.power_mw - chains["weight"][:, None] * archive.metres
-    if model.problem.objective != "both":
+    if model.problem.objective != "both" or not archive.population.feasible.any():
         merit[:] = archive.worth
     merit[:, ~can_start] = -np.inf
     ranks = np.minimum(rng.geometric(0.35, count) - 1, max(can_start.sum() - 1, 0))

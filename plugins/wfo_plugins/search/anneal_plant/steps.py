@@ -80,7 +80,7 @@ def step(state: State, chains: int, problem: Problem, operators: Operators, rng:
             return polished
         state = state._replace(round=_new_round(state.archive, schedule, chains, model, operators, rng))
     state = state._replace(round=_advanced(state.round, model, rng, span))
-    return _with_round_ended(state, problem, span) if state.round.plan.period.ends_in(span) else state
+    return _with_round_ended(state, model, rng, span) if state.round.plan.period.ends_in(span) else state
 
 
 def _polished(state: State, schedule: Schedule, model: Model, rng: Rng) -> State | None:
@@ -136,9 +136,9 @@ def _cooled(current: Round, progress: Array, model: Model, rng: Rng) -> Round:
     return current._replace(farms=farms, chains=chains)
 
 
-def _with_round_ended(state: State, problem: Problem, span: Span) -> State:
-    (farms, chains, plan), calibration = state.round, state.calibration
-    found = Archive.of(farms, problem, chains["weight"])
+def _with_round_ended(state: State, model: Model, rng: Rng, span: Span) -> State:
+    (farms, chains, plan), calibration, problem = state.round, state.calibration, model.problem
+    found = Archive.of(model.mended(farms, chains, rng), problem, chains["weight"])
     if plan.kind == EXPLORE and plan.period.end - plan.period.begin > STEPS_FOR_REFIT * (span[1] - span[0]):
         sample = found.population.take(np.arange(len(chains))[-REFIT_FARMS:])
         calibration = calibration._replace(wake_fit=wake_fit(problem, sample))

@@ -6,15 +6,29 @@ best place.
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfo.plugin import Array, Ground, PowerMap, Problem, Rng, compiled, convex_hull, power_on, random_streams, uniform
+from wfo.plugin import (
+    Array,
+    Ground,
+    PowerMap,
+    Problem,
+    Rng,
+    compiled,
+    convex_hull,
+    moves,
+    power_on,
+    random_streams,
+    tallies,
+    uniform,
+)
 from wfo_plugins.search.anneal_shape import losses, tables, wiring
 from wfo_plugins.search.anneal_shape.tables import LossTable
-from wfo_plugins.search.annealing import moves
+from wfo_plugins.search.annealing import limits, reshaping
 from wfo_plugins.search.annealing.probes import LANES
 
 TRIES_A_VISIT = 6  # Taking a turbine's wakes off and on costs two tries, so several tries share that cost.
@@ -45,32 +59,49 @@ class Walk(NamedTuple):
     wiring: wiring.Wiring
     envelope: moves.Envelope
     trial: Array
+    tally: tallies.Tally
+    stiffness: float  # See `limits.stiffness`.
 
 
 def anneal(
-    layouts: Array, chains: Array, visits: int, table: LossTable, fit: wiring.CableFit, problem: Problem, rng: Rng
+    layouts: Array,
+    chains: Array,
+    visits: int,
+    table: LossTable,
+    fit: wiring.CableFit,
+    problem: Problem,
+    rng: Rng,
+    try_us: float = 1.0,
 ) -> None:
     """Anneal each layout in place, and fill in its chain's loss and cable. With no visits, it only fills those in."""
     streams, turbines, lone = random_streams(len(layouts), rng), layouts.shape[1], problem.lone_power
 
-    def work(part: slice) -> None:
+    def run(index: int, tally: tallies.Tally, share: float) -> tuple[Array, Array]:
         # Each chain gets new scratch space, so that its rounding cannot depend on which chains shared a thread.
+        own = chains[index : index + 1].copy()
+        walk = Walk(
+            layout=layouts[index].copy(),  # Threads must not share cache lines.
+            table=table,
+            lone=lone,
+            fit=fit,
+            ground=problem.ground,
+            stream=streams[index],
+            wakes=losses.wakes_for(turbines, table),
+            wiring=wiring.wiring_for(turbines),
+            envelope=moves.envelope_for(turbines),
+            trial=np.empty((turbines, 2)),
+            tally=tally,
+            stiffness=limits.stiffness(problem, float(own["weight"][0])),
+        )
+        _run(own, math.ceil(share * visits), walk)
+        return walk.layout, own[0]
+
+    def work(part: slice) -> None:
         for index in range(len(layouts))[part]:
-            walk = Walk(
-                layout=layouts[index].copy(),  # Threads must not share cache lines.
-                table=table,
-                lone=lone,
-                fit=fit,
-                ground=problem.ground,
-                stream=streams[index],
-                wakes=losses.wakes_for(turbines, table),
-                wiring=wiring.wiring_for(turbines),
-                envelope=moves.envelope_for(turbines),
-                trial=np.empty((turbines, 2)),
+            one = functools.partial(run, index)
+            layouts[index], chains[index] = (
+                limits.run_within_limits(one, layouts[index], try_us, problem) if visits else one(tallies.empty(), 1.0)
             )
-            own = chains[index : index + 1].copy()
-            _run(own, visits, walk)
-            layouts[index], chains[index] = walk.layout, own[0]
 
     problem.in_parallel(work, len(layouts))
 
@@ -112,17 +143,22 @@ def _reshape(chain: Any, tries: int, temperature: float, walk: Walk) -> None:
     that moves of single turbines rely on.
     """
     layout, envelope, energy = walk.layout, walk.envelope, 0.0
+    overload_price = walk.stiffness / math.sqrt(temperature)
     for attempt in range(0 if tries else 1, tries + 2):
         is_trial = 0 < attempt <= tries
-        if is_trial and not moves.reshape(layout, walk.trial, walk.ground, envelope, walk.stream):
+        if is_trial and not reshaping.reshape(layout, walk.trial, walk.ground, envelope, walk.stream):
             continue
         candidate = walk.trial if is_trial else layout
         loss = losses.farm_loss(candidate, walk.table, walk.wakes)
         for turbine in range(len(layout)):
             loss += walk.lone.best_kw - power_on(walk.lone, candidate[turbine, 0], candidate[turbine, 1])
         cable = wiring.farm_cable(candidate, walk.fit, walk.wiring)
-        if not is_trial or loss + _price(chain, cable) < energy + moves.tolerated_rise(temperature, walk.stream):
-            energy, chain.loss, chain.cable = loss + _price(chain, cable), loss, cable
+        new_energy = loss + _price(chain, cable) + overload_price * tallies.recount(walk.tally, candidate)
+        if not is_trial or (
+            new_energy < energy + moves.tolerated_rise(temperature, walk.stream)
+            and tallies.allows_farm(walk.tally, candidate)
+        ):
+            energy, chain.loss, chain.cable = new_energy, loss, cable
             moves.copy(candidate, layout, len(layout))
     envelope.corners[0] = convex_hull(layout, envelope.order, envelope.hull)
 
@@ -132,7 +168,8 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
     layout, ground, stream = walk.layout, walk.ground, walk.stream
     count, x, y = len(layout), layout[turbine, 0], layout[turbine, 1]
     losses.remove(turbine, x, y, count, walk.table, walk.wakes)
-    loss = 0.0
+    tallies.add(walk.tally, x, y, -1.0)
+    loss, overload_price = 0.0, walk.stiffness / math.sqrt(temperature)
     for attempt in range(TRIES_A_VISIT + 1):  # Attempt 0 only scores the turbine's present place.
         jumps, longer = attempt > 0 and uniform(stream) < JUMP_SHARE, 0.0
         if attempt:
@@ -144,14 +181,18 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
             if chain.weight > 0:
                 longer = wiring.cable_change(layout, turbine, x, y, jumps, walk.fit, walk.wiring)
         new_loss = losses.loss_with(turbine, x, y, count, walk.table, walk.wakes) - power_on(walk.lone, x, y)
+        new_loss += overload_price * tallies.overload(walk.tally, x, y)
         rise = new_loss - loss + _price(chain, chain.cable + longer) - _price(chain, chain.cable)
         if attempt == 0:
             loss = new_loss
-        elif rise < moves.tolerated_rise(temperature, stream) and moves.move_within_limits(
-            layout, turbine, x, y, ground, walk.envelope
+        elif (
+            rise < moves.tolerated_rise(temperature, stream)
+            and tallies.allows(walk.tally, layout, turbine, x, y)
+            and moves.move_within_limits(layout, turbine, x, y, ground, walk.envelope)
         ):
             loss, is_rewired = new_loss, jumps and chain.weight > 0
             chain.cable = wiring.farm_cable(layout, walk.fit, walk.wiring) if is_rewired else chain.cable + longer
             chain.stride *= 1.0 if jumps else 1 + moves.STRIDE_GAIN
     chain.stride = moves.bounded_stride(chain.stride, ground)
+    tallies.add(walk.tally, layout[turbine, 0], layout[turbine, 1], 1.0)
     losses.place(turbine, layout[turbine, 0], layout[turbine, 1], count, walk.table, walk.wakes)

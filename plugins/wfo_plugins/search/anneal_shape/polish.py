@@ -13,7 +13,8 @@ def climb(layout: Array, power_mw: float, count: int, problem: Problem, operator
     copies = layout[None].repeat(count, axis=0)
     singles = problem.evaluate(varied(copies, False, problem, rng), "full")
     swaps = problem.evaluate(swapped(copies[: 1 + count // 4], problem, rng), "full") if problem.case.is_mixed else None
-    gainers = np.argsort(-singles.power_mw, kind="stable")[: (singles.power_mw > power_mw).sum()]
+    gain = np.where(singles.feasible, singles.power_mw - power_mw, 0.0)
+    gainers = np.argsort(-gain, kind="stable")[: (gain > 0).sum()]
     together, stages = layout.copy(), []
     for gainer in gainers:
         moved = (singles.layouts[gainer] != layout).any(axis=1) & (together == layout).all(axis=1)

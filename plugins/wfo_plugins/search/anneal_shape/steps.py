@@ -79,7 +79,9 @@ def start(shapes: int, chains: int, problem: Problem, operators: Operators, rng:
     sample = problem.evaluate(layouts[np.unique(chosen)], "full")
     fit = Surrogate.fit(problem, sample, rng).fitted
     idle = Round(layouts[:0], np.zeros(0, chain.CHAIN), np.zeros(0), False)
-    return State(fit, layouts[promising[: 20 * chains]], _front_of(sample, problem), sample, idle, 0)
+    return State(
+        fit, layouts[promising[: 20 * chains]], _front_of(sample, problem), sample.take(sample.feasible), idle, 0
+    )
 
 
 def step(state: State, chains: int, problem: Problem, operators: Operators, rng: Rng, span: Span) -> State:
@@ -95,7 +97,7 @@ def step(state: State, chains: int, problem: Problem, operators: Operators, rng:
         )
         state = state._replace(round=begun, rounds_begun=state.rounds_begun + 1, shapes=state.shapes[:0])
     state = state._replace(round=_cooled(state.round, surrogate, rng, span))
-    return _with_round_ended(state, problem) if state.round.period.ends_in(span) else state
+    return _with_round_ended(state, problem, rng) if state.round.period.ends_in(span) else state
 
 
 def _affordable(wanted: int, microseconds: float, each: float) -> int:
@@ -150,8 +152,8 @@ def _cooled(current: Round, surrogate: Surrogate, rng: Rng, span: Span) -> Round
     return current._replace(layouts=layouts, chains=chains)
 
 
-def _with_round_ended(state: State, problem: Problem) -> State:
-    found = problem.evaluate(state.round.layouts, "full")
+def _with_round_ended(state: State, problem: Problem, rng: Rng) -> State:
+    found = problem.evaluate(problem.limits.mended(state.round.layouts, problem.feasible_layout, rng), "full")
     finishers = state.finishers.join(found)
     # Chains often find the same farm, so layouts of equal power are taken for duplicates.
     likeness = (finishers.power_mw / problem.case.ideal_power_mw()).round(5)
@@ -178,6 +180,7 @@ def _polished(front: Population, surrogate: Surrogate, operators: Operators, rng
 
 
 def _front_of(found: Population, problem: Problem) -> Population:
+    found = found.take(found.feasible if found.feasible.any() else [found.costs[:, 0].argmin()])
     grains = np.floor(found.cable_km / (CABLE_GRAIN_SPACINGS * problem.ground.spacing / 1000) + 0.5)
     costs = found.costs if problem.power_only else np.column_stack([-found.power_mw, grains])
     return found.take(evenly_spread(costs, ARCHIVE))

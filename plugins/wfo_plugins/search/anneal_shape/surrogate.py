@@ -71,7 +71,8 @@ class Surrogate:
 
     def anneal(self, layouts: Array, chains: Array, microseconds: float, directional: bool, rng: Rng) -> None:
         visits = math.ceil(microseconds / self.visit_us(directional))
-        chain.anneal(layouts, chains, visits, self._table(directional), self._cable, self.problem, rng)
+        try_us = self.visit_us(directional) / chain.TRIES_A_VISIT
+        chain.anneal(layouts, chains, visits, self._table(directional), self._cable, self.problem, rng, try_us)
 
     def visit_us(self, directional: bool) -> float:
         runs = self._table(True).response.shape[1] // LANES if directional else 0

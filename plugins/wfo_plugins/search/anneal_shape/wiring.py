@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfo.plugin import Array, spanning_tree
-from wfo_plugins.search.annealing.moves import distance, nearest_to
+from wfo.plugin import Array, moves, spanning_tree
 
 MOST_LINKS = 8  # A minimum spanning tree in the plane has at most six links at a point.
 
@@ -57,7 +56,7 @@ def farm_cable(layout: Array, fit: CableFit, wiring: Wiring) -> float:
         mean_y += layout[turbine, 1] / len(layout)
     wiring.hub[0], wiring.hub[1] = (mean_x, mean_y) if math.isnan(fit.hub_x) else (fit.hub_x, fit.hub_y)
     for turbine in range(len(layout)):
-        star += distance(layout, turbine, wiring.hub[0], wiring.hub[1])
+        star += moves.distance(layout, turbine, wiring.hub[0], wiring.hub[1])
         if turbine:
             for one, other in ((turbine, wiring.parent[turbine]), (wiring.parent[turbine], turbine)):
                 wiring.links[one, wiring.degree[one]] = other
@@ -70,12 +69,12 @@ def cable_change(layout: Array, turbine: int, x: float, y: float, rewire: bool, 
     old_x, old_y = layout[turbine, 0], layout[turbine, 1]
     kept = dropped = 0.0
     for slot in range(wiring.degree[turbine]):
-        kept += distance(layout, wiring.links[turbine, slot], x, y)
-        dropped += distance(layout, wiring.links[turbine, slot], old_x, old_y)
+        kept += moves.distance(layout, wiring.links[turbine, slot], x, y)
+        dropped += moves.distance(layout, wiring.links[turbine, slot], old_x, old_y)
     if rewire and len(layout) > 1:
         kept = min(kept, _bridges(layout, turbine, wiring) + _joining(layout, turbine, x, y, wiring))
     hub_x, hub_y = wiring.hub[0], wiring.hub[1]
-    star = math.sqrt((x - hub_x) ** 2 + (y - hub_y) ** 2) - distance(layout, turbine, hub_x, hub_y)
+    star = math.sqrt((x - hub_x) ** 2 + (y - hub_y) ** 2) - moves.distance(layout, turbine, hub_x, hub_y)
     return fit.tree * (kept - dropped) + fit.star * star
 
 
@@ -85,18 +84,20 @@ def _bridges(layout: Array, turbine: int, wiring: Wiring) -> float:
     for slot in range(1, wiring.degree[turbine]):
         one, shortest = wiring.links[turbine, slot], math.inf
         for earlier in range(slot):
-            shortest = min(shortest, distance(layout, wiring.links[turbine, earlier], layout[one, 0], layout[one, 1]))
+            shortest = min(
+                shortest, moves.distance(layout, wiring.links[turbine, earlier], layout[one, 0], layout[one, 1])
+            )
         length += shortest
     return length
 
 
 def _joining(layout: Array, turbine: int, x: float, y: float, wiring: Wiring) -> float:
     """The extra cable to connect a place: linked to its nearest turbine, or spliced into a link of that turbine."""
-    nearest = nearest_to(layout, turbine, x, y)
-    length = reach = distance(layout, nearest, x, y)
+    nearest = moves.nearest_to(layout, turbine, x, y)
+    length = reach = moves.distance(layout, nearest, x, y)
     for slot in range(wiring.degree[nearest]):
         other = wiring.links[nearest, slot]
         if other != turbine:
-            link = distance(layout, other, layout[nearest, 0], layout[nearest, 1])
-            length = min(length, reach + distance(layout, other, x, y) - link)
+            link = moves.distance(layout, other, layout[nearest, 0], layout[nearest, 1])
+            length = min(length, reach + moves.distance(layout, other, x, y) - link)
     return length

@@ -8,5 +8,6 @@ A *step* is one call from the engine. In a *round* of one or more steps, several
 cold. Rounds *explore* from new layouts, *refine* the best so far, or *fill* gaps in the front. The *true model* is the
 run's own wake and cable plugins, which chains approximate with tables; *polishing* makes the last gains on it.
 
-Start with `moves.py` for what a chain can do, and `probes.py` for how the tables are measured.
+Start with `wfo.plugin.moves` and `reshaping.py` for what a chain can do, and `probes.py` for how the tables are
+measured. `limits.py` says how chains keep limit plugins.
 """

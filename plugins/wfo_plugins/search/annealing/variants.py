@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from wfo.plugin import Array, Ground, Problem, Rng, compiled, random_streams, uniform
-from wfo_plugins.search.annealing import moves
+from wfo.plugin import Array, Ground, Problem, Rng, compiled, moves, random_streams, uniform
+from wfo_plugins.search.annealing import reshaping
 
 
 def varied(layouts: Array, whole: bool, problem: Problem, rng: Rng) -> Array:
@@ -39,7 +39,7 @@ def _vary(layouts: Array, changed: Array, whole: bool, ground: Ground, stream: A
         envelope.corners[0] = 0
         for _ in range(20):
             if whole:
-                if moves.reshape(layouts[index], layout, ground, envelope, stream):
+                if reshaping.reshape(layouts[index], layout, ground, envelope, stream):
                     break
                 moves.copy(layouts[index], layout, turbines)
             else:

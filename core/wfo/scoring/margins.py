@@ -1,0 +1,51 @@
+"""How a layout stands against one limit, for people to read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+BINDING = 0.01  # A limit binds if less than this share of it is to spare.
+
+
+class Margin(NamedTuple):
+    """What a layout has to spare of one limit, at the worst place. It is negative if the limit is broken.
+
+    `share` is that as a share of the limit, and `amount` in the limit's own `unit`, if it has one. A limit that can
+    only be kept or broken, such as a pattern, has no share while it is kept. `where` names the worst place, if the
+    limit has several. `turbines` are those that press on the limit, and `breaches` say how it is broken.
+    """
+
+    limit: str
+    share: float | None
+    amount: float | None = None
+    unit: str = ""
+    where: str = ""
+    turbines: tuple[int, ...] = ()
+    in_ground: bool = False
+    breaches: tuple[str, ...] = ()
+
+    @property
+    def binds(self) -> bool:
+        return self.share is not None and self.share < BINDING
+
+    @property
+    def in_words(self) -> str:
+        if self.share is None:
+            return "kept"
+        is_over = self.share < 0
+        size = f"{100 * abs(self.share):.3g}%" if abs(self.share) < 10 else f"{abs(self.share):,.0%}"
+        if self.amount is not None:
+            digits = 3 if is_over or self.unit.startswith("km") else 1
+            size = f"{abs(self.amount):,.{digits}f} {self.unit}".strip()
+        elif 0 <= self.share < 1e-4:
+            size = "nothing"
+        return (f"over by {size}" if is_over else f"{size} to spare") + f" at {self.where}" * bool(self.where)
+
+    def to_json(self) -> dict[str, Any]:
+        return self._asdict() | {"turbines": list(self.turbines), "breaches": list(self.breaches), "binds": self.binds}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Margin:
+        margin = cls(*(stored[name] for name in cls._fields))
+        return margin._replace(turbines=tuple(margin.turbines), breaches=tuple(margin.breaches))

@@ -1,0 +1,115 @@
+"""A run's limits in the forms that compiled loops read: a map of their loads, and tests of one move."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from wfo.base.arrays import Array, aligned
+from wfo.case.case import Case
+from wfo.case.site.site import DECIMALS
+from wfo.scoring.limits import Limits
+from wfo.search.limits.load_map import LoadMap, Mapped, map_loads
+from wfo.search.limits.tallies import Tally
+from wfo.search.limits.tests_of_moves import CompiledTest, PythonTest
+from wfo.search.limits.walk import mapped_excess
+
+AIM = 2e-5  # Loops aim this far inside each budget, which covers float32's rounding.
+USUAL_CALL_US = 25.0  # The time of one call of a simple `excess`.
+
+
+class Checks:
+    """Some limits, ready for compiled loops.
+
+    A limit with `loads` is mapped. One with `excess` is *tested* on each move, by its `move_test` or else by calling
+    `excess` itself. But if its loads and its excess have the same columns, the map is enough: the excess corrects it.
+    With `exactly`, nothing is mapped, and every limit without a `move_test` is called.
+    """
+
+    def __init__(self, limits: Limits, case: Case, is_timed: bool, exactly: bool = False) -> None:
+        self.limits, self._case, self._is_timed, self._exactly = limits, case, is_timed, exactly
+
+    @functools.cached_property
+    def _mapping(self) -> tuple[LoadMap, list[Mapped]]:
+        return map_loads(self.limits.only(lambda limit: hasattr(limit, "loads") and not self._exactly), self._case)
+
+    @functools.cached_property
+    def tested(self) -> Limits:
+        layout, limits = self._case.feasible_layout, self.limits
+
+        def is_only_mapped(limit: object) -> bool:
+            if self._exactly or hasattr(limit, "move_test") or not hasattr(limit, "loads"):
+                return False
+            return limits.loads(limit, layout).shape[1] == limits.excess(limit, layout[None]).shape[1]
+
+        return limits.only(lambda limit: not is_only_mapped(limit))
+
+    @functools.cached_property
+    def _called(self) -> Limits:
+        return self.tested.only(lambda limit: not hasattr(limit, "move_test"))
+
+    @functools.cached_property
+    def _compiled(self) -> list[CompiledTest]:
+        return [CompiledTest(self.limits, limit) for limit in self.tested.plugins if hasattr(limit, "move_test")]
+
+    @functools.cached_property
+    def test_us(self) -> float:
+        """The time to test one move. It is measured only under a budget of time, since a seed must repeat any other."""
+        if not (self._called and self._is_timed):
+            return USUAL_CALL_US * len(self._called.plugins)
+        times = []
+        for _ in range(3):
+            began = time.perf_counter()
+            self._called.breach(self._case.feasible_layout[None])
+            times.append(time.perf_counter() - began)
+        return max(1e6 * min(times), USUAL_CALL_US)
+
+    @property
+    def columns(self) -> int:
+        return int(self._mapping[0].loads.shape[2])
+
+    @contextlib.contextmanager
+    def tally(self, offsets: Array | float = -1.0, tests: bool = True, starts_broken: bool = False) -> Iterator[Tally]:
+        """A tally for one thread. At the end, it raises any error of a plugin that the loop called."""
+        of_move, of_farm = (PythonTest(self._called), PythonTest(self.tested)) if tests else (None, None)
+        rows = [test.row for test in self._compiled if tests] + ([of_move.row] if of_move and self._called else [])
+        own_offsets, farm_test = aligned((self.columns,)), of_farm.row[0] if of_farm and self.tested else 0
+        own_offsets[:] = offsets
+        tests_of_moves = np.array(rows, np.int64).reshape(-1, 3)
+        yield Tally(self._mapping[0], own_offsets, aligned((self.columns,)), tests_of_moves, farm_test, starts_broken)
+        for callback in (of_move, of_farm):
+            if callback and callback.error is not None:
+                raise callback.error
+
+    def mapped_excess(self, layouts: Array) -> Array:
+        """Each layout's excess in each column, by the map alone."""
+        excess = np.zeros((len(layouts), self.columns))
+        if excess.size:
+            with self.tally(tests=False) as tally:
+                mapped_excess(np.array(layouts, order="C"), tally, excess)
+        return excess
+
+    def seems_overloaded(self, layouts: Array) -> Array:
+        """Whether the map finds each layout over a limit that has no `excess` to say otherwise."""
+        excess = self.mapped_excess(layouts)
+        parts = (excess[:, own.places] for own in self._mapping[1] if not hasattr(own.limit, "excess"))
+        return np.asarray(np.hstack([np.zeros((len(layouts), 0)), *parts]).max(axis=1, initial=0) > 0)
+
+    def offsets(self, layouts: Array, trust_loads: bool = False) -> Array:
+        """For each layout, the offsets that make the map exact there.
+
+        With `trust_loads`, that is done only for limits that have an `excess`, which saves calling the others.
+        """
+        offsets = np.full((len(layouts), self.columns), AIM - 1)
+        wanted = [own for own in self._mapping[1] if len(own.columns)]
+        wanted = [own for own in wanted if hasattr(own.limit, "excess") or not trust_loads]
+        if wanted and len(layouts):
+            mapped, rounded = self.mapped_excess(layouts), layouts.round(DECIMALS)
+            for limit, columns, places in wanted:
+                exact = self.limits.load_excess if limit in self.tested.plugins else self.limits.excess
+                offsets[:, places] += np.maximum(exact(limit, rounded)[:, columns], -1e6) - mapped[:, places]
+        return offsets

@@ -1,0 +1,179 @@
+"""Keeping the limits for a search that knows only `Ground`."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from wfo.base.arrays import Array, floats
+from wfo.base.random_streams import random_streams
+from wfo.base.threads import in_slices
+from wfo.case.site.site import DECIMALS
+from wfo.geometry.ground import Ground, is_allowed
+from wfo.scoring.evaluator import Evaluator
+from wfo.scoring.limits import Limits
+from wfo.search import moves
+from wfo.search.limits.checks import Checks
+from wfo.search.limits.easing import TRIES_A_VISIT, Bout, ease
+from wfo.search.limits.tallies import Tally, empty
+from wfo.search.limits.walk import walk
+
+# To mend a layout with little harm, strides begin at a fraction of a metre and double. Jumps come last.
+MENDING = (*(Bout(2.0**step, 2.0**step) for step in range(-11, 2)), *[Bout(0.03, 2.0, jump_share=0.3)] * 4)
+MENDING_SWEEPS = 2
+BOUT_US = 8000  # The most work in one bout, so that a slow limit cannot hold up a run.
+SHIFTS, OVERSHOOT = 8, 1.3  # A farm is shifted this often at most, each time a little further than seems needed.
+
+
+class Keeper:
+    """The limits beyond `Problem.ground`. It is false if the search has none to mind but those in its own `keeps`.
+
+    `repaired` and `mended` move turbines one at a time. With a pattern no turbine can move alone, so then `can_mend`
+    is false, and they change nothing.
+    """
+
+    def __init__(self, evaluator: Evaluator, ground: Ground, kept: Collection[str], is_timed: bool) -> None:
+        self._case, self._threads, self._ground = evaluator.case, evaluator.threads, ground
+        beyond = evaluator.limits.beyond_ground
+        movable = beyond.only(lambda limit: not getattr(limit, "needs_own_search", False))
+        left = movable.only(lambda limit: limit.name not in kept)
+        self.can_mend = len(movable.plugins) == len(beyond.plugins)
+        self._left = Checks(left, self._case, is_timed)
+        self._all = self._left if left.plugins == movable.plugins else Checks(movable, self._case, is_timed)
+        self._exact = Checks(movable, self._case, is_timed, exactly=True)
+
+    def __bool__(self) -> bool:
+        return bool(self._left.limits)
+
+    def breach(self, layouts: Array, rose: str = "full") -> Array:
+        """Each layout's breach of the limits that are left to wfo. On the search rose, the map may let one pass."""
+        if rose == "full" or not self:
+            return self._left.limits.breach(layouts.round(DECIMALS))
+        breach, doubtful = _with_excess(self._left.limits).breach(layouts.round(DECIMALS)), self._overloaded(layouts)
+        breach[doubtful] = self.breach(layouts[doubtful])
+        return breach
+
+    def whole_breach(self, layouts: Array) -> Array:
+        """Each layout's exact breach, counting the limits that the search keeps itself, but for a pattern."""
+        return self._all.limits.breach(layouts.round(DECIMALS))
+
+    def tally(self, layout: Array, tests: bool = True) -> contextlib.AbstractContextManager[Tally]:
+        """The limits for a compiled loop that starts from this layout. Without `tests`, it has only their loads."""
+        if not self:
+            return contextlib.nullcontext(empty())
+        is_broken = tests and self.tested_excess(layout) > 0
+        return self._left.tally(self._left.offsets(layout[None])[0], tests, is_broken)
+
+    def tested_excess(self, layout: Array) -> float:
+        """A layout's worst excess among the limits that a tally tests move by move; minus infinity if it tests none."""
+        tested, rounded = self._left.tested, layout[None].round(DECIMALS)
+        return max([-math.inf, *(float(tested.excess(one, rounded).max(initial=-np.inf)) for one in tested.plugins)])
+
+    @property
+    def test_us(self) -> float:
+        """Roughly the microseconds that a tally takes to test one move."""
+        return self._left.test_us
+
+    def repaired(self, layouts: Array, fallback: Array) -> Array:
+        """The layouts, with each that seems to break a limit replaced by what its feasible `fallback` can take of it.
+
+        This trusts the map of loads, so a layout may still be over a budget by a little.
+        """
+        if not (self and self.can_mend):
+            return layouts
+        is_tested_over = _with_excess(self._left.limits).breach(layouts.round(DECIMALS)) > 0
+        layouts, broken = floats(layouts), self._overloaded(layouts) | is_tested_over
+        layouts[broken] = self._walked(fallback[broken], layouts[broken], self._all)
+        return layouts
+
+    def mended(self, layouts: Array, fallback: Array, rng: np.random.Generator) -> Array:
+        """The layouts, which keep the ground, changed as little as will do to pass the limits' exact test.
+
+        Where that fails, the feasible layout `fallback` moves towards one instead.
+        """
+        layouts = self.eased_gently(layouts, rng)
+        if self.can_mend and (broken := self.whole_breach(layouts) > 0).any():
+            layouts[broken] = self.approached(layouts[broken], fallback)
+        return layouts
+
+    def approached(self, goals: Array, start: Array) -> Array:
+        """For each of any layouts, the nearest to it that the feasible layout `start` gets by feasible moves."""
+        layouts = self._walked(start[None].repeat(len(goals), axis=0), goals, self._exact)
+        layouts[self.whole_breach(layouts) > 0] = start  # A limit's `move_test` may have been too lenient.
+        return layouts
+
+    def eased_gently(self, layouts: Array, rng: np.random.Generator) -> Array:
+        """The layouts after ever larger moves, until each keeps the limits. Some may still not."""
+        layouts, broken = floats(layouts), np.arange(len(layouts))
+        for bout in MENDING if self.can_mend else ():
+            breach = self.whole_breach(layouts[broken])
+            if not len(broken := broken[breach > 0]):
+                break
+            layouts[broken] = self.eased(layouts[broken], breach[breach > 0], bout, MENDING_SWEEPS, rng)
+        return layouts
+
+    def eased(self, layouts: Array, breach: Array, bout: Bout, sweeps: int, rng: np.random.Generator) -> Array:
+        """The layouts after one bout, in which each turbine is visited `sweeps` times if that is not too slow."""
+        checks, layouts, (count, turbines) = self._all, floats(layouts), layouts.shape[:2]
+        try_us = 0.2 + 0.002 * turbines + 0.001 * checks.columns + checks.test_us
+        visits = min(sweeps * turbines, math.ceil(BOUT_US / (TRIES_A_VISIT + 1) / try_us))
+        each = layouts, checks.offsets(layouts), bout.heat * breach / turbines, random_streams(count, rng)
+
+        def work(part: slice) -> None:
+            with checks.tally() as tally:
+                ease(*(rows[part] for rows in each), visits, bout, tally, self._ground, moves.envelope_for(turbines))
+
+        self._in_parallel(work, count, checks)
+        return layouts
+
+    def shifted(self, layouts: Array) -> Array:
+        """The layouts, each moved as a whole if that lowers its breach. Only a farm on an open site can move so."""
+        site, layouts = self._case.site, floats(layouts)
+        if not (self and self.can_mend) or site.is_bounded or len(site.fixed) or len(site.anchors):
+            return layouts
+        probe, breach = site.min_spacing_m, self.breach(layouts)
+        rows = np.flatnonzero(breach)
+        for _ in range(SHIFTS):  # Newton's method on the breach.
+            sides = [[self.breach(layouts[rows] + sign * probe * axis) for sign in (-1, 1)] for axis in np.eye(2)]
+            downhill = np.column_stack([before - after for before, after in sides]) / (2 * probe)
+            steps = OVERSHOOT * breach[rows, None] * downhill / np.maximum(np.square(downhill).sum(1)[:, None], 1e-30)
+            span = np.ptp(layouts[rows], axis=1).max(axis=1, keepdims=True) + probe
+            trials = layouts[rows] + np.clip(steps, -span, span)[:, None]
+            after = self.breach(trials)
+            is_better = after < breach[rows]
+            if len(self._ground.edges):
+                is_better[is_better] = [all(is_allowed(self._ground, *at) for at in one) for one in trials[is_better]]
+            layouts[rows[is_better]], breach[rows[is_better]] = trials[is_better], after[is_better]
+            rows = rows[is_better & (after > 0)]
+        return layouts
+
+    def _overloaded(self, layouts: Array) -> Array:
+        parts = in_slices(lambda part: self._left.seems_overloaded(layouts[part]), len(layouts), self._threads, 64)
+        return np.concatenate(parts)
+
+    def _walked(self, starts: Array, goals: Array, checks: Checks) -> Array:
+        layouts, (count, turbines) = floats(starts), starts.shape[:2]
+        each, types = (
+            (layouts, floats(goals), checks.offsets(layouts, trust_loads=True)),
+            self._case.own_types(turbines),
+        )
+
+        def work(part: slice) -> None:
+            scratch = moves.envelope_for(turbines), np.zeros((2, turbines), np.int64)
+            with checks.tally() as tally:
+                walk(*(rows[part] for rows in each), types.astype(np.int64), tally, self._ground, *scratch)
+
+        self._in_parallel(work, count, checks)
+        return layouts
+
+    def _in_parallel(self, work: Callable[[slice], None], count: int, checks: Checks) -> None:
+        """Threads that call Python on each move would only wait for each other."""
+        if count:
+            in_slices(work, count, 1 if checks.test_us else self._threads, least=1 + count // 8)
+
+
+def _with_excess(limits: Limits) -> Limits:
+    return limits.only(lambda limit: hasattr(limit, "excess"))

@@ -1,0 +1,94 @@
+"""Repairing a child: its feasible parent moves towards it one turbine at a time, as far as the limits allow."""
+
+from __future__ import annotations
+
+import math
+
+from wfo.base.arrays import Array
+from wfo.compiling.cache import compiled
+from wfo.geometry.ground import Ground, is_allowed, is_clear
+from wfo.search import moves
+from wfo.search.limits import tallies
+
+# The share of its way that a turbine tries in each pass. The whole way is tried twice, as other moves may make room.
+STRIDES = (1.0, 1.0, 0.5, 0.25)
+ARRIVED = -1
+
+
+@compiled("the map of loads")
+def mapped_excess(layouts: Array, tally: tallies.Tally, excess: Array) -> None:
+    for row in range(len(layouts)):
+        tallies.recount(tally, layouts[row])
+        for column in range(len(tally.excess)):
+            excess[row, column] = tally.excess[column]
+
+
+@compiled("the repair for limits")
+def walk(
+    layouts: Array,
+    goals: Array,
+    offsets: Array,
+    types: Array,
+    tally: tallies.Tally,
+    ground: Ground,
+    envelope: moves.Envelope,
+    scratch: Array,
+) -> None:
+    """Move each layout towards its goal, in place. `scratch` holds whole numbers, as (2, turbines)."""
+    goal_of, is_taken = scratch[0], scratch[1]
+    for row in range(len(layouts)):
+        layout, goal = layouts[row], goals[row]
+        _pair_up(layout, goal, types, ground, goal_of, is_taken)
+        tallies.set_offsets(tally, offsets[row])
+        overload = tallies.recount(tally, layout)
+        envelope.corners[0] = 0
+        for stride in STRIDES:
+            for turbine in range(ground.fixed, len(layout)):
+                if goal_of[turbine] != ARRIVED:
+                    x = stride * goal[goal_of[turbine], 0] + (1 - stride) * layout[turbine, 0]
+                    y = stride * goal[goal_of[turbine], 1] + (1 - stride) * layout[turbine, 1]
+                    after = _move(layout, turbine, x, y, overload, tally, ground, envelope)
+                    if after <= overload:
+                        overload, goal_of[turbine] = after, ARRIVED if stride == 1 else goal_of[turbine]
+
+
+def _pair_up(layout: Array, goal: Array, types: Array, ground: Ground, goal_of: Array, is_taken: Array) -> None:
+    """Give each turbine a place of the goal that is for its type: its own if that is near, or else the nearest left."""
+    for turbine in range(len(layout)):
+        is_near = moves.distance(goal, turbine, layout[turbine, 0], layout[turbine, 1]) < ground.spacing / 2
+        is_taken[turbine] = is_near or turbine < ground.fixed
+        goal_of[turbine] = turbine if is_taken[turbine] else ARRIVED
+    for within in (ground.spacing / 2, math.inf):  # Near pairs go first, so that a far one cannot split them.
+        for turbine in range(len(layout)):
+            if goal_of[turbine] == ARRIVED:
+                least = within**2
+                for place in range(len(goal)):
+                    squared = (goal[place, 0] - layout[turbine, 0]) ** 2 + (goal[place, 1] - layout[turbine, 1]) ** 2
+                    if squared < least and not is_taken[place] and types[place] == types[turbine]:
+                        goal_of[turbine], least = place, squared
+                if goal_of[turbine] != ARRIVED:
+                    is_taken[goal_of[turbine]] = 1
+
+
+def _move(
+    layout: Array,
+    turbine: int,
+    x: float,
+    y: float,
+    overload: float,
+    tally: tallies.Tally,
+    ground: Ground,
+    envelope: moves.Envelope,
+) -> float:
+    """Move a turbine if that makes no limit worse. Returns the new overload, or infinity if it stays."""
+    if not (is_allowed(ground, x, y) and is_clear(layout, len(layout), turbine, x, y, ground.spacing)):
+        return math.inf
+    tallies.add(tally, layout[turbine, 0], layout[turbine, 1], -1.0)
+    after = tallies.overload(tally, x, y)
+    has_moved = (
+        after <= overload
+        and tallies.allows(tally, layout, turbine, x, y)
+        and moves.move_within_limits(layout, turbine, x, y, ground, envelope)
+    )
+    tallies.add(tally, layout[turbine, 0], layout[turbine, 1], 1.0)
+    return after if has_moved else math.inf

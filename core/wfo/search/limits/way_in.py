@@ -1,0 +1,66 @@
+"""Looking for a first layout that keeps every limit, when the baseline does not. A search starts once there is one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from wfo.base.arrays import Array
+from wfo.case.site.site import DECIMALS
+from wfo.search.limits.easing import Bout
+from wfo.search.limits.keeper import Keeper
+
+CHAINS, SWEEPS_A_BOUT = 2, 40
+FIRST_BOUTS, BOUTS_A_STEP = 112, 16  # The first three coolings come before the first generation.
+# Each cooling takes twice as many bouts as the last, so that easy limits are met soon and hard ones get their time.
+FIRST_COOLING, LONGEST_COOLING = 16, 1024
+HOT, COLD = 1.0, 1e-3  # See `Bout.heat`.
+STRIDES, JUMP_SHARE = (0.003, 2.0), 0.25
+
+
+class WayIn(NamedTuple):
+    """The layout with the least breach so far, and the chains that anneal the breach. They are gone once it is zero."""
+
+    nearest: Array
+    chains: Array
+    bouts: int = 0
+
+    @property
+    def is_looking(self) -> bool:
+        return len(self.chains) > 0
+
+    def to_arrays(self) -> dict[str, Array]:
+        return {name: np.asarray(value) for name, value in self._asdict().items()}
+
+    @classmethod
+    def from_arrays(cls, stored: Mapping[str, Array]) -> WayIn:
+        return cls(stored["nearest"], stored["chains"], int(stored["bouts"]))
+
+
+def start(layout: Array, keeper: Keeper, rng: np.random.Generator) -> WayIn | None:
+    """Begin from a layout that keeps the ground. None if it is feasible already, or if only a search can move it."""
+    if not (keeper.can_mend and keeper.whole_breach(layout[None])[0]):
+        return None
+    eased = keeper.eased_gently(keeper.shifted(layout[None]), rng)
+    return step(WayIn(eased[0], eased.repeat(CHAINS, axis=0)), keeper, rng, FIRST_BOUTS)
+
+
+def step(way: WayIn, keeper: Keeper, rng: np.random.Generator, bouts: int = BOUTS_A_STEP) -> WayIn:
+    nearest, chains, done = way
+    least, breach = keeper.whole_breach(nearest[None])[0], keeper.whole_breach(chains)
+    while least > 0 and done < way.bouts + bouts:
+        bout = Bout(*STRIDES, JUMP_SHARE, HOT * (COLD / HOT) ** _cooled(done))
+        chains, done = keeper.eased(chains, breach, bout, SWEEPS_A_BOUT, rng), done + 1
+        if (breach := keeper.whole_breach(chains)).min() < least:
+            nearest, least = chains[breach.argmin()], breach.min()
+    return WayIn(nearest.round(DECIMALS), chains if least > 0 else chains[:0], done)
+
+
+def _cooled(bouts: int) -> float:
+    """How far the present cooling has got after this many bouts, from 0 to 1."""
+    length = FIRST_COOLING
+    while bouts >= length:
+        bouts, length = bouts - length, min(2 * length, LONGEST_COOLING)
+    return bouts / (length - 1)
