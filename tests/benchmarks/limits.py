@@ -35,11 +35,10 @@ class Houses:
 
 
 def searches():
-    """Each with about five seconds of generations."""
-    yield "740 MW, anneal-plant", plant_740(), {**REFERENCE_MODELS, "generations": 30}
-    yield "740 MW, hybrid5", plant_740(), {**REFERENCE_MODELS, "algorithm": "hybrid5", "generations": 80}
-    yield "Horns Rev, anneal-shape", wfo.load_case(), {"generations": 30}
-    yield "Horns Rev, hybrid5", wfo.load_case(), {"algorithm": "hybrid5", "generations": 80}
+    yield "740 MW, anneal-plant", plant_740(), {**REFERENCE_MODELS, "generations": 24}
+    yield "740 MW, hybrid5", plant_740(), {**REFERENCE_MODELS, "algorithm": "hybrid5", "generations": 30}
+    yield "IEA37 64, anneal-shape", wfo.load_case("iea37-64"), {"generations": 24}
+    yield "IEA37 64, hybrid5", wfo.load_case("iea37-64"), {"algorithm": "hybrid5", "generations": 200}
 
 
 def speed(card):

@@ -11,18 +11,20 @@ from pathlib import Path
 from typing import Any
 
 from wfo.base.errors import InputError, WfoWarning, suggest
+from wfo.case.case import Case
 from wfo.registry.catalogue import check_members, registry
 from wfo.registry.hooks import HOOKS
 from wfo.registry.parameters import build
 from wfo.testing.costs import CostTrial
 from wfo.testing.files import FileTrial
 from wfo.testing.flow import FlowTrial
+from wfo.testing.limits import LimitTrial
 from wfo.testing.searches import SearchTrial
 
 __all__ = ["check"]
 
 
-class _Trial(FlowTrial, CostTrial, SearchTrial, FileTrial):
+class _Trial(FlowTrial, CostTrial, LimitTrial, SearchTrial, FileTrial):
     """All the checks in one class, which has a method named after each hook."""
 
 
@@ -30,7 +32,7 @@ def check(
     hook: str,
     plugin: Any,
     *,
-    sample: tuple[str | Path, str] | None = None,
+    sample: tuple[str | Path, str] | Case | None = None,
     as_objective: bool = False,
     **parameters: Any,
 ) -> None:
@@ -40,6 +42,7 @@ def check(
     gives the same result. A wake is also tried on mixed turbines, and a cable's network for its loads
     and prices. `plugin` is a class, an `Algorithm`, or the name of a registered one.
     A reader needs `sample`: a file of its format and a role, such as ("mast.xyz", "wind").
+    For a limit, `sample` may be a case to try it on.
     `as_objective` also tries a utility for `--objective utility`.
     """
     if hook not in HOOKS:

@@ -13,6 +13,7 @@ import numpy as np
 
 from wfo.base import guard
 from wfo.base.errors import PluginError
+from wfo.case.case import Case
 from wfo.loading.load_case import DEFAULT_CASE, load_case
 from wfo.registry.recipe import DEFAULT_GENETIC_ALGORITHM, model_recipe, search_recipe
 from wfo.scoring.evaluator import Evaluator
@@ -26,7 +27,7 @@ LAYOUTS, TURBINES = 12, 9
 class Trial:
     """One check of one plugin. Subclasses add a method named after each hook."""
 
-    def __init__(self, hook: str, plugin: Any, sample: tuple[str | Path, str] | None) -> None:
+    def __init__(self, hook: str, plugin: Any, sample: tuple[str | Path, str] | Case | None) -> None:
         self.hook, self.plugin, self.sample = hook, plugin, sample
         self.farm = load_case(DEFAULT_CASE, turbines=TURBINES, max_area=2, max_length=4)
         self.recipe = search_recipe(model_recipe({}, {}, {}), DEFAULT_GENETIC_ALGORITHM, {})

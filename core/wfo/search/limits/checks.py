@@ -75,9 +75,11 @@ class Checks:
     @contextlib.contextmanager
     def tally(self, offsets: Array | float = -1.0, tests: bool = True, starts_broken: bool = False) -> Iterator[Tally]:
         """A tally for one thread. At the end, it raises any error of a plugin that the loop called."""
-        of_move, of_farm = (PythonTest(self._called), PythonTest(self.tested)) if tests else (None, None)
-        rows = [test.row for test in self._compiled if tests] + ([of_move.row] if of_move and self._called else [])
-        own_offsets, farm_test = aligned((self.columns,)), of_farm.row[0] if of_farm and self.tested else 0
+        has_tests = tests and bool(self.tested)
+        of_move = PythonTest(self._called) if has_tests and self._called else None
+        of_farm = PythonTest(self.tested) if has_tests else None
+        rows = [test.row for test in self._compiled if has_tests] + ([of_move.row] if of_move else [])
+        own_offsets, farm_test = aligned((self.columns,)), of_farm.row[0] if of_farm else 0
         own_offsets[:] = offsets
         tests_of_moves = np.array(rows, np.int64).reshape(-1, 3)
         yield Tally(self._mapping[0], own_offsets, aligned((self.columns,)), tests_of_moves, farm_test, starts_broken)
@@ -95,9 +97,11 @@ class Checks:
 
     def seems_overloaded(self, layouts: Array) -> Array:
         """Whether the map finds each layout over a limit that has no `excess` to say otherwise."""
-        excess = self.mapped_excess(layouts)
-        parts = (excess[:, own.places] for own in self._mapping[1] if not hasattr(own.limit, "excess"))
-        return np.asarray(np.hstack([np.zeros((len(layouts), 0)), *parts]).max(axis=1, initial=0) > 0)
+        excess, is_over = self.mapped_excess(layouts), np.zeros(len(layouts), bool)
+        for own in self._mapping[1]:
+            if not hasattr(own.limit, "excess"):
+                is_over |= (excess[:, own.places] > 0).any(axis=1)
+        return is_over
 
     def offsets(self, layouts: Array, trust_loads: bool = False) -> Array:
         """For each layout, the offsets that make the map exact there.

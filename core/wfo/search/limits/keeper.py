@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable, Collection
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,8 @@ from wfo.search.limits.walk import walk
 MENDING = (*(Bout(2.0**step, 2.0**step) for step in range(-11, 2)), *[Bout(0.03, 2.0, jump_share=0.3)] * 4)
 MENDING_SWEEPS = 2
 BOUT_US = 8000  # The most work in one bout, so that a slow limit cannot hold up a run.
-SHIFTS, OVERSHOOT = 8, 1.3  # A farm is shifted this often at most, each time a little further than seems needed.
+# Farms are shifted this often at most, each time a little further than a sample of them seems to need.
+SHIFTS, OVERSHOOT, SHIFT_SAMPLE = 8, 1.3, 24
 
 
 class Keeper:
@@ -86,7 +88,8 @@ class Keeper:
             return layouts
         is_tested_over = _with_excess(self._left.limits).breach(layouts.round(DECIMALS)) > 0
         layouts, broken = floats(layouts), self._overloaded(layouts) | is_tested_over
-        layouts[broken] = self._walked(fallback[broken], layouts[broken], self._all)
+        if broken.any():
+            layouts[broken] = self._walked(fallback[broken], layouts[broken], self._all)
         return layouts
 
     def mended(self, layouts: Array, fallback: Array, rng: np.random.Generator) -> Array:
@@ -126,33 +129,42 @@ class Keeper:
             with checks.tally() as tally:
                 ease(*(rows[part] for rows in each), visits, bout, tally, self._ground, moves.envelope_for(turbines))
 
-        self._in_parallel(work, count, checks)
+        self._in_parallel(work, count, calls_python=checks.test_us > 0)
         return layouts
 
     def shifted(self, layouts: Array) -> Array:
-        """The layouts, each moved as a whole if that lowers its breach. Only a farm on an open site can move so."""
-        site, layouts = self._case.site, floats(layouts)
+        """The layouts, moved across an open site to where they break the limits less.
+
+        All move together, because a crossover of farms that stand far apart gives nothing of use.
+        """
+        site, ground = self._case.site, self._ground
         if not (self and self.can_mend) or site.is_bounded or len(site.fixed) or len(site.anchors):
             return layouts
-        probe, breach = site.min_spacing_m, self.breach(layouts)
-        rows = np.flatnonzero(breach)
-        for _ in range(SHIFTS):  # Newton's method on the breach.
-            sides = [[self.breach(layouts[rows] + sign * probe * axis) for sign in (-1, 1)] for axis in np.eye(2)]
-            downhill = np.column_stack([before - after for before, after in sides]) / (2 * probe)
-            steps = OVERSHOOT * breach[rows, None] * downhill / np.maximum(np.square(downhill).sum(1)[:, None], 1e-30)
-            span = np.ptp(layouts[rows], axis=1).max(axis=1, keepdims=True) + probe
-            trials = layouts[rows] + np.clip(steps, -span, span)[:, None]
-            after = self.breach(trials)
-            is_better = after < breach[rows]
-            if len(self._ground.edges):
-                is_better[is_better] = [all(is_allowed(self._ground, *at) for at in one) for one in trials[is_better]]
-            layouts[rows[is_better]], breach[rows[is_better]] = trials[is_better], after[is_better]
-            rows = rows[is_better & (after > 0)]
-        return layouts
+        sample, shift, probe = layouts[:SHIFT_SAMPLE], np.zeros(2), site.min_spacing_m
+
+        def breach_at(shift: Array) -> float:
+            return float(np.log1p(self.breach(sample + shift)).sum())  # The logarithm keeps one farm from deciding.
+
+        span = np.ptp(sample, axis=1).max() + probe
+        for _ in range(SHIFTS):  # Newton's method.
+            if not (breach := breach_at(shift)):
+                break
+            downhill = np.array([breach_at(shift - side) - breach_at(shift + side) for side in probe * np.eye(2)])
+            step = OVERSHOOT * breach * 2 * probe * downhill / max(downhill @ downhill, 1e-30)
+            if breach_at(further := shift + step.clip(-span, span)) >= breach:
+                break
+            shift = further
+        moved = layouts + shift
+        if shift.any() and len(ground.edges):
+            is_barred = [not all(is_allowed(ground, *place) for place in layout) for layout in moved]
+            moved[is_barred] = layouts[is_barred]
+        return np.asarray(moved)
 
     def _overloaded(self, layouts: Array) -> Array:
-        parts = in_slices(lambda part: self._left.seems_overloaded(layouts[part]), len(layouts), self._threads, 64)
-        return np.concatenate(parts)
+        checks = self._left
+        if not checks.columns:
+            return np.zeros(len(layouts), bool)
+        return np.concatenate(self._in_parallel(lambda part: checks.seems_overloaded(layouts[part]), len(layouts)))
 
     def _walked(self, starts: Array, goals: Array, checks: Checks) -> Array:
         layouts, (count, turbines) = floats(starts), starts.shape[:2]
@@ -166,13 +178,13 @@ class Keeper:
             with checks.tally() as tally:
                 walk(*(rows[part] for rows in each), types.astype(np.int64), tally, self._ground, *scratch)
 
-        self._in_parallel(work, count, checks)
+        self._in_parallel(work, count, calls_python=checks.test_us > 0)
         return layouts
 
-    def _in_parallel(self, work: Callable[[slice], None], count: int, checks: Checks) -> None:
-        """Threads that call Python on each move would only wait for each other."""
-        if count:
-            in_slices(work, count, 1 if checks.test_us else self._threads, least=1 + count // 8)
+    def _in_parallel(self, work: Callable[[slice], Any], count: int, calls_python: bool = False) -> list[Any]:
+        """One slice for each thread, as the work is short. Threads that call Python would only wait for each other."""
+        threads = 1 if calls_python else self._threads
+        return in_slices(work, count, threads, least=max(count // threads, 1))
 
 
 def _with_excess(limits: Limits) -> Limits:

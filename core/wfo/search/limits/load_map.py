@@ -14,7 +14,7 @@ from wfo.scoring.limits import MOST_POINTS, Limits
 
 LANES = 16  # Columns are read this many at a time.
 # The nodes along each side. With many columns there are fewer, so that the map holds about MAP_NUMBERS numbers.
-FEWEST_NODES, MOST_NODES, MAP_NUMBERS = 65, 193, 2_000_000
+FEWEST_NODES, MOST_NODES, MAP_NUMBERS = 65, 193, 1_000_000
 # With no boundary, the cells grow with distance, so that the map is fine at the farm and reaches 20 times its span.
 OPEN_WARP = 0.95
 # A column is left out if turbines that all stood at its worst node would use less than this share of it.

@@ -17,7 +17,7 @@ import numpy as np
 from numba import carray
 
 from wfo.base import guard
-from wfo.base.arrays import floats
+from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError, PluginError
 from wfo.case.site.site import DECIMALS
 from wfo.compiling.cache import Compiled
@@ -46,6 +46,11 @@ class CompiledTest:
             raise
         except Exception as error:
             raise PluginError(f"The move_test() of the limit '{limit.name}' cannot be compiled: {error}") from error
+
+    def __call__(self, layout: Array, turbine: int, x: float, y: float) -> float:
+        address, *data = self.row
+        layout = floats(layout)
+        return float(_SIGNATURE(address)(layout.ctypes.data, len(layout), turbine, x, y, *data))
 
 
 def _entry(layout: int, turbines: int, turbine: int, x: float, y: float, data: int, size: int) -> float:

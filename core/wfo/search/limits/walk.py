@@ -7,6 +7,7 @@ import math
 from wfo.base.arrays import Array
 from wfo.compiling.cache import compiled
 from wfo.geometry.ground import Ground, is_allowed, is_clear
+from wfo.geometry.hull import convex_hull, turn
 from wfo.search import moves
 from wfo.search.limits import tallies
 
@@ -41,15 +42,24 @@ def walk(
         _pair_up(layout, goal, types, ground, goal_of, is_taken)
         tallies.set_offsets(tally, offsets[row])
         overload = tallies.recount(tally, layout)
-        envelope.corners[0] = 0
         for stride in STRIDES:
+            if math.isfinite(min(ground.max_area, ground.max_length)):
+                envelope.corners[0] = convex_hull(layout, envelope.order, envelope.hull)
             for turbine in range(ground.fixed, len(layout)):
                 if goal_of[turbine] != ARRIVED:
-                    x = stride * goal[goal_of[turbine], 0] + (1 - stride) * layout[turbine, 0]
-                    y = stride * goal[goal_of[turbine], 1] + (1 - stride) * layout[turbine, 1]
-                    after = _move(layout, turbine, x, y, overload, tally, ground, envelope)
+                    x, y = _on_the_way(layout, turbine, goal[goal_of[turbine]], stride, ground)
+                    after = (
+                        math.inf if math.isnan(x) else _move(layout, turbine, x, y, overload, tally, ground, envelope)
+                    )
                     if after <= overload:
                         overload, goal_of[turbine] = after, ARRIVED if stride == 1 else goal_of[turbine]
+
+
+def _on_the_way(layout: Array, turbine: int, goal: Array, stride: float, ground: Ground) -> tuple[float, float]:
+    """The place at this share of a turbine's way. NaN for part of a long way, which would be nothing like the child."""
+    if stride < 1 and moves.distance(layout, turbine, goal[0], goal[1]) > ground.spacing:
+        return math.nan, math.nan
+    return stride * goal[0] + (1 - stride) * layout[turbine, 0], stride * goal[1] + (1 - stride) * layout[turbine, 1]
 
 
 def _pair_up(layout: Array, goal: Array, types: Array, ground: Ground, goal_of: Array, is_taken: Array) -> None:
@@ -81,7 +91,9 @@ def _move(
     envelope: moves.Envelope,
 ) -> float:
     """Move a turbine if that makes no limit worse. Returns the new overload, or infinity if it stays."""
-    if not (is_allowed(ground, x, y) and is_clear(layout, len(layout), turbine, x, y, ground.spacing)):
+    if _outgrows(layout, turbine, x, y, ground, envelope) or not (
+        is_allowed(ground, x, y) and is_clear(layout, len(layout), turbine, x, y, ground.spacing)
+    ):
         return math.inf
     tallies.add(tally, layout[turbine, 0], layout[turbine, 1], -1.0)
     after = tallies.overload(tally, x, y)
@@ -92,3 +104,15 @@ def _move(
     )
     tallies.add(tally, layout[turbine, 0], layout[turbine, 1], 1.0)
     return after if has_moved else math.inf
+
+
+def _outgrows(layout: Array, turbine: int, x: float, y: float, ground: Ground, envelope: moves.Envelope) -> bool:
+    """Whether a turbine that is no corner of the outline would make it too large. This saves computing a new one."""
+    if math.isinf(ground.max_area):
+        return False
+    hull, corners, twice_area = envelope.hull, envelope.corners[0], 0.0
+    for corner in range(corners):
+        if hull[corner, 0] == layout[turbine, 0] and hull[corner, 1] == layout[turbine, 1]:
+            return False
+        twice_area += max(turn(hull, corner - 1 if corner else corners - 1, corner, x, y), 0.0)
+    return twice_area > 2 * ground.max_area
