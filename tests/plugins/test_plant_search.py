@@ -186,18 +186,10 @@ def test_each_exclusion_has_its_own_setback(lease, tmp_path, algorithm):
     assert case.site.region.distance(wide) < 502
 
 
-@pytest.mark.parametrize(
-    ("options", "named"),
-    [
-        ({"pattern": "rows"}, "a --pattern"),
-        ({"min_spacing": "5Dx3D@0"}, "an elliptical --min-spacing"),
-        ({"max_move": "1D"}, "--max-move"),
-    ],
-)
-def test_an_algorithm_that_cannot_keep_a_limit_is_refused_by_name(options, named):
+def test_an_algorithm_that_cannot_keep_a_limit_is_refused_by_name():
     for search in (wfo.optimize, wfo.compare):
-        with pytest.raises(wfo.InputError, match=f"'vcega' cannot keep {named}"):
-            search(wfo.load_case(**options), "vcega")
+        with pytest.raises(wfo.InputError, match=r"'vcega' cannot keep the limit 'pattern'.*--pattern\. Use anneal,"):
+            search(wfo.load_case(pattern="rows"), "vcega")
 
 
 @pytest.mark.parametrize(

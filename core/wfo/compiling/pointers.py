@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 
@@ -22,11 +22,17 @@ def call_address(_: Any, address: Any, arguments: Any) -> Any:
 
 
 @intrinsic
-def floats_at(_: Any, address: Any) -> Any:
-    """An address as a pointer to float64 numbers, for `numba.carray`."""
-    pointer = types.CPointer(types.float64)
+def floats_at(_: Any, address: Any, shape: Any) -> Any:
+    """The float64 numbers at an address, as an array of this shape. `numba.carray` needs a runtime that wfo omits."""
+    kind = types.Array(types.float64, len(shape), "C")
 
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        return builder.inttoptr(values[0], context.get_value_type(pointer))
+        array, lengths = context.make_array(kind)(context, builder), cgutils.unpack_tuple(builder, values[1])
+        strides = [size := values[0].type(8)]
+        for length in lengths[:0:-1]:
+            strides.insert(0, builder.mul(strides[0], length))
+        data = builder.inttoptr(values[0], array.data.type)
+        context.populate_array(array, data=data, shape=lengths, strides=strides, itemsize=size, meminfo=None)
+        return array._getvalue()
 
-    return pointer(types.int64), emit
+    return kind(types.int64, types.UniTuple(types.int64, len(shape))), emit

@@ -9,7 +9,7 @@ from typing import Any
 from wfo.base.errors import InputError, warn
 from wfo.case.case import FEW_DIRECTIONS, Case
 from wfo.compiling.numba_support import require_numba
-from wfo.registry.catalogue import registry
+from wfo.registry.catalogue import Entry, registry
 from wfo.registry.recipe import Recipe
 from wfo.results.folder.folder import Folder, Place
 
@@ -20,8 +20,8 @@ def check_plugins_suit_case(case: Case, recipe: Recipe, objective: str = "both")
         if getattr(limit, "needs_own_search", False) and limit.name not in getattr(recipe.build("search"), "keeps", ()):
             searches = registry().entries("search")
             able = [entry.name for entry in searches if limit.name in getattr(entry.plugin, "keeps", ())]
-            advice = f" Use {able[0]}, which can." if able else ""
-            raise InputError(f"The algorithm '{recipe.name}' cannot keep the limit '{limit.name}'.{advice}")
+            advice = Entry(limit, "").summary + (f" Use {able[0]}, which can." if able else "")
+            raise InputError(f"The algorithm '{recipe.name}' cannot keep the limit '{limit.name}'. {advice}")
     if objective == "utility" and getattr(utility := recipe.build("utility"), "is_relative", False):
         raise InputError(f"The utility '{utility.name}' judges a whole front, so it cannot be the --objective.")
     if not getattr(cable := recipe.build("cable"), "is_for_search", True):

@@ -2,5 +2,5 @@
 
 Start with `problem.py`: a `Problem` scores layouts into a `Population`. `operators.py` calls the run's initializer,
 repair and genetic operators, and checks what they return. `budget.py`, `checkpoint.py` and `history.py` follow a
-search's progress.
+search's progress. `limits/` keeps limit plugins for any search.
 """

@@ -20,7 +20,7 @@ class FileTrial(Trial):
         self.require(draft.layout or draft.turbines, "give a layout or a number of turbines")
 
     def reader(self) -> None:
-        if self.sample is None:
+        if not isinstance(self.sample, (tuple, list)):
             raise InputError("To check a reader, give sample=(file, role).")
         path, role = Path(self.sample[0]), self.sample[1]
         self.require(guard.call(self.hook, self.plugin, "recognises", path), f"recognise {path}")

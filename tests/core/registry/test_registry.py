@@ -115,8 +115,8 @@ def test_a_faulty_operator_is_named(small, tmp_path, change, message):
 
 def test_a_repair_that_repairs_nothing_is_named(small):
     wfo.register(type("Idle", (), {"name": "idle", "repair": lambda self, layouts, *_: layouts * 0.01}), "repair")
-    with pytest.raises(wfo.PluginError, match=r"repair 'idle'.*min spacing"):
-        wfo.optimize(small, "nsga2", repair="idle", generations=1, population=10)
+    with pytest.warns(wfo.WfoWarning, match=r"repair 'idle'.*min spacing"):
+        assert wfo.optimize(small, "nsga2", repair="idle", generations=1, population=10).front.feasible.all()
 
 
 def test_a_taken_name_is_refused():

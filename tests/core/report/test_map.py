@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
+import own_limits
 import wfo
 from browser import DESKTOP, PHONE, opened
 from support import SMALL_SITE, write
@@ -27,6 +28,18 @@ def thousand(tmp_path_factory):
     layout = 600 * (np.mgrid[:40, :25].reshape(2, -1).T + np.random.default_rng(0).uniform(-0.2, 0.2, (1000, 2)))
     wfo.evaluate(wfo.load_case(layout=layout, wind=wind), out=folder / "check")
     return wfo.load_result(folder / "check")
+
+
+def test_the_map_rings_the_turbines_at_a_limit_and_a_table_has_every_margin(tmp_path):
+    wfo.register(own_limits)
+    layout = np.array([[0, 0], [200, 0], [3000, 900], [1000, 1000]])
+    wfo.evaluate(wfo.load_case(layout=layout), limit=["radar", "south"], settings={"radar.budget": 2}, out=tmp_path)
+    with opened(tmp_path) as page:
+        places = circles(page)[0]
+        for name, turbines in (("radar", [2]), ("min-spacing", [0, 1])):
+            assert circles(page, f"rings [data-limit={name}]")[0] == pytest.approx(places[turbines], abs=0.5)
+        assert "Breaks: radar" in page.inner_text("#map-key")
+        assert re.search(r"south\s+40% to spare", page.inner_text("#limits"))
 
 
 def circles(page, kind="turbine"):

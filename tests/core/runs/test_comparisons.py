@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import pytest
 
+import own_limits
 import wfo
 from support import SLOW_PLUGIN, SMALL, WFO, assert_sound, cli, rows_of, wait_for, write
 from wfo.results.standings import Entrant, Standings
@@ -131,7 +132,8 @@ def test_a_cluster_gives_the_local_results_though_its_workers_and_its_scheduler_
     distributed = pytest.importorskip("distributed")
     plugin = ("--plugin", write(tmp_path, "slow.py", SLOW_PLUGIN))
     command = ["compare", *SMALL, "--algorithms", "nsga2,vcega", "--seeds", 2, "--generations", 30, "--population", 20]
-    command += [*plugin, "--cable", "slow"]
+    command += [*plugin, "--cable", "slow", "--plugin", own_limits.__file__, "--limit", "radar", "--limit", "south"]
+    command += ["--set", "south.line_m=6149000"]
     cli(*command, "--out", tmp_path / "local")
     spread, log = tmp_path / "spread", tmp_path / "client" / "log"
     with cluster(tmp_path) as (scheduler, address, worker):

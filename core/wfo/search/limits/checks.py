@@ -6,6 +6,7 @@ import contextlib
 import functools
 import time
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from wfo.search.limits.tests_of_moves import CompiledTest, PythonTest
 from wfo.search.limits.walk import mapped_excess
 
 AIM = 2e-5  # Loops aim this far inside each budget, which covers float32's rounding.
+AGREEMENT = 0.1  # Loads stand in for an excess if the two differ by no more than this share of the limit.
 USUAL_CALL_US = 25.0  # The time of one call of a simple `excess`.
 
 
@@ -26,7 +28,7 @@ class Checks:
     """Some limits, ready for compiled loops.
 
     A limit with `loads` is mapped. One with `excess` is *tested* on each move, by its `move_test` or else by calling
-    `excess` itself. But if its loads and its excess have the same columns, the map is enough: the excess corrects it.
+    `excess` itself. But if its loads and its excess nearly agree, the map is enough, and the excess corrects it.
     With `exactly`, nothing is mapped, and every limit without a `move_test` is called.
     """
 
@@ -39,14 +41,22 @@ class Checks:
 
     @functools.cached_property
     def tested(self) -> Limits:
-        layout, limits = self._case.feasible_layout, self.limits
+        return self.limits.only(lambda limit: self._exactly or not self._map_is_enough(limit))
 
-        def is_only_mapped(limit: object) -> bool:
-            if self._exactly or hasattr(limit, "move_test") or not hasattr(limit, "loads"):
-                return False
-            return limits.loads(limit, layout).shape[1] == limits.excess(limit, layout[None]).shape[1]
+    def _map_is_enough(self, limit: Any) -> bool:
+        """Whether a limit has only loads, or an excess that agrees with them on some layouts near the baseline."""
+        import shapely
 
-        return limits.only(lambda limit: not is_only_mapped(limit))
+        if hasattr(limit, "move_test") or not hasattr(limit, "loads"):
+            return False
+        if not hasattr(limit, "excess"):
+            return True
+        site, layout = self._case.site, self._case.feasible_layout
+        layouts = layout + site.min_spacing_m * np.random.default_rng(0).normal(size=(4, *layout.shape))
+        if site.region is not None:
+            layouts = np.where(shapely.contains_xy(site.region, *layouts.T).T[..., None], layouts, layout)
+        by_loads, exact = self.limits.load_excess(limit, layouts), self.limits.excess(limit, layouts)
+        return by_loads.shape == exact.shape and np.allclose(by_loads, exact, AGREEMENT, AGREEMENT)
 
     @functools.cached_property
     def _called(self) -> Limits:
@@ -114,6 +124,12 @@ class Checks:
         if wanted and len(layouts):
             mapped, rounded = self.mapped_excess(layouts), layouts.round(DECIMALS)
             for limit, columns, places in wanted:
-                exact = self.limits.load_excess if limit in self.tested.plugins else self.limits.excess
-                offsets[:, places] += np.maximum(exact(limit, rounded)[:, columns], -1e6) - mapped[:, places]
+                offsets[:, places] += np.maximum(self._aim(limit, rounded)[:, columns], -1e6) - mapped[:, places]
         return offsets
+
+    def _aim(self, limit: Any, layouts: Array) -> Array:
+        """The excess that a limit's map should give. Loads that are only a guide must not be stricter than the test."""
+        if limit not in self.tested.plugins or not hasattr(limit, "excess"):
+            return self.limits.excess(limit, layouts)
+        by_loads, exact = self.limits.load_excess(limit, layouts), self.limits.excess(limit, layouts)
+        return np.minimum(by_loads, exact) if by_loads.shape == exact.shape else by_loads

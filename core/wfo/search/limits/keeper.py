@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
 from collections.abc import Callable, Collection
 from typing import Any
@@ -111,16 +112,21 @@ class Keeper:
     def eased_gently(self, layouts: Array, rng: np.random.Generator) -> Array:
         """The layouts after ever larger moves, until each keeps the limits. Some may still not."""
         layouts, broken = floats(layouts), np.arange(len(layouts))
-        for bout in MENDING if self.can_mend else ():
+        for exactly, bout in itertools.product((False, True), MENDING) if self.can_mend else ():
             breach = self.whole_breach(layouts[broken])
             if not len(broken := broken[breach > 0]):
                 break
-            layouts[broken] = self.eased(layouts[broken], breach[breach > 0], bout, MENDING_SWEEPS, rng)
+            layouts[broken] = self.eased(layouts[broken], breach[breach > 0], bout, MENDING_SWEEPS, exactly, rng)
         return layouts
 
-    def eased(self, layouts: Array, breach: Array, bout: Bout, sweeps: int, rng: np.random.Generator) -> Array:
-        """The layouts after one bout, in which each turbine is visited `sweeps` times if that is not too slow."""
-        checks, layouts, (count, turbines) = self._all, floats(layouts), layouts.shape[:2]
+    def eased(
+        self, layouts: Array, breach: Array, bout: Bout, sweeps: int, exactly: bool, rng: np.random.Generator
+    ) -> Array:
+        """The layouts after one bout, in which each turbine is visited `sweeps` times if that is not too slow.
+
+        `exactly` asks the limits themselves and not their map. That is slow, but sees what the map cannot.
+        """
+        checks, layouts, (count, turbines) = self._exact if exactly else self._all, floats(layouts), layouts.shape[:2]
         try_us = 0.2 + 0.002 * turbines + 0.001 * checks.columns + checks.test_us
         visits = min(sweeps * turbines, math.ceil(BOUT_US / (TRIES_A_VISIT + 1) / try_us))
         each = layouts, checks.offsets(layouts), bout.heat * breach / turbines, random_streams(count, rng)

@@ -14,7 +14,6 @@ from types import FunctionType
 from typing import Any
 
 import numpy as np
-from numba import carray
 
 from wfo.base import guard
 from wfo.base.arrays import Array, floats
@@ -54,7 +53,7 @@ class CompiledTest:
 
 
 def _entry(layout: int, turbines: int, turbine: int, x: float, y: float, data: int, size: int) -> float:
-    return float(function(carray(floats_at(layout), (turbines, 2)), turbine, x, y, carray(floats_at(data), size)))
+    return float(function(floats_at(layout, (turbines, 2)), turbine, x, y, floats_at(data, (size,))))
 
 
 @functools.cache

@@ -16,6 +16,7 @@ CHAINS, SWEEPS_A_BOUT = 2, 40
 FIRST_BOUTS, BOUTS_A_STEP = 112, 16  # The first three coolings come before the first generation.
 # Each cooling takes twice as many bouts as the last, so that easy limits are met soon and hard ones get their time.
 FIRST_COOLING, LONGEST_COOLING = 16, 1024
+EXACT_EVERY = 8  # One cooling in this many does without the map of loads, in case that is what misleads.
 HOT, COLD = 1.0, 1e-3  # See `Bout.heat`.
 STRIDES, JUMP_SHARE = (0.003, 2.0), 0.25
 
@@ -51,16 +52,17 @@ def step(way: WayIn, keeper: Keeper, rng: np.random.Generator, bouts: int = BOUT
     nearest, chains, done = way
     least, breach = keeper.whole_breach(nearest[None])[0], keeper.whole_breach(chains)
     while least > 0 and done < way.bouts + bouts:
-        bout = Bout(*STRIDES, JUMP_SHARE, HOT * (COLD / HOT) ** _cooled(done))
-        chains, done = keeper.eased(chains, breach, bout, SWEEPS_A_BOUT, rng), done + 1
+        cooling, cooled = _progress(done)
+        bout, exactly = Bout(*STRIDES, JUMP_SHARE, HOT * (COLD / HOT) ** cooled), cooling % EXACT_EVERY == 1
+        chains, done = keeper.eased(chains, breach, bout, SWEEPS_A_BOUT, exactly, rng), done + 1
         if (breach := keeper.whole_breach(chains)).min() < least:
             nearest, least = chains[breach.argmin()], breach.min()
     return WayIn(nearest.round(DECIMALS), chains if least > 0 else chains[:0], done)
 
 
-def _cooled(bouts: int) -> float:
-    """How far the present cooling has got after this many bouts, from 0 to 1."""
-    length = FIRST_COOLING
+def _progress(bouts: int) -> tuple[int, float]:
+    """The number of the cooling that is under way after this many bouts, and how far it has got, from 0 to 1."""
+    number, length = 0, FIRST_COOLING
     while bouts >= length:
-        bouts, length = bouts - length, min(2 * length, LONGEST_COOLING)
-    return bouts / (length - 1)
+        number, bouts, length = number + 1, bouts - length, min(2 * length, LONGEST_COOLING)
+    return number, bouts / (length - 1)
