@@ -19,7 +19,12 @@ def call(hook: str, plugin: Any, method: str, *arguments: Any) -> Any:
         raise
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
-        frame = frames[min(1, len(frames) - 1)]
+        if len(frames) == 1:  # The call itself failed, before any line of the plugin ran.
+            given = ", ".join(type(argument).__name__ for argument in arguments)
+            raise PluginError(
+                f"The {hook} '{plugin.name}' cannot be called as {method}({given}): {type(error).__name__}: {error}."
+            ) from error
+        frame = frames[1]
         mend = " Copy an input before changing it." if "read-only" in str(error) else ""
         raise PluginError(
             f"The {hook} '{plugin.name}' failed in {method}() at {frame.filename}, line {frame.lineno}: "

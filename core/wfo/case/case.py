@@ -184,7 +184,7 @@ class Case:
 
     @functools.cached_property
     def feasible_layout(self) -> Array:
-        """A layout that keeps every limit: the baseline if it does, else a grid. Raises if none is found.
+        """A layout that keeps the site's own limits: the baseline if it does, else a grid. Raises if none is found.
 
         Where turbines may move only a limited distance, the baseline is mended instead of replaced by a grid.
         """

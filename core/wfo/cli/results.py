@@ -11,7 +11,7 @@ from wfo.cli.columns import aligned
 from wfo.loading.baseline.grid import room_for
 from wfo.report.page import PAGE
 from wfo.report.robustness import at_fine_directions
-from wfo.results.alternatives import most_within_limits, table_of
+from wfo.results.alternatives import count_in_words, most_within_limits, table_of
 from wfo.results.result import Result
 from wfo.results.standings import Standings
 from wfo.search.history import Yardstick
@@ -81,7 +81,7 @@ def _summary(result: Result) -> dict[str, Any]:
         summary |= {"alternatives": table_of(result), "most_turbines": most or room_for(result.case.site)}
         counts = [row["turbines"] for row in summary["alternatives"]]
         if most:
-            notes.append(f"The limits allow {most} turbines: no layout of more was found that keeps them all.")
+            notes.append(count_in_words(result))
         elif len(set(counts)) > 2 and result.case.turbines in (min(counts), max(counts)) and result.is_feasible:
             notes.append("The best count is at an end of the range, so one beyond it may be better still.")
     if result.history:

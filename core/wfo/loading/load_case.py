@@ -27,7 +27,7 @@ from wfo.loading.neighbours import near_the_site
 from wfo.loading.readers import read_part
 from wfo.loading.turbine_types import with_types
 from wfo.registry.catalogue import registry
-from wfo.registry.recipe import limit_names
+from wfo.registry.recipe import listed_names
 
 DEFAULT_CASE = "horns-rev"
 PLAUSIBLE_POWER_COEFFICIENT = (0.3, 0.55)  # A power curve fits a rotor if its peak power coefficient is in this range.
@@ -112,8 +112,8 @@ def _with_files_read(case: File | None, given: Draft) -> Draft:
     candidate.
     """
     base, is_builtin = _base(case or DEFAULT_CASE, given)
-    draft = attrs.evolve(_without_replaced(base, given).overlaid(given), limit=limit_names(base.limit, given.limit))
-    draft = _with_site(with_counts(draft))
+    limits = listed_names(base.limit) + listed_names(given.limit)
+    draft = _with_site(with_counts(attrs.evolve(_without_replaced(base, given).overlaid(given), limit=limits)))
     if _candidates(draft):
         return draft
     draft = _with_one_turbulence(_with_turbine_and_wind(draft, base.turbine if given.turbine else None), given)
@@ -134,7 +134,7 @@ def draft_of(arguments: Mapping[str, Any]) -> Draft:
             continue
         is_file = isinstance(value, (str, os.PathLike))
         if name in ("layout", "fixed") and not is_file:
-            value = Shape.of_points(value, source="" if name == "layout" else "The fixed turbines")
+            value = Shape.of_points(value, source="" if name == "layout" else "The array of fixed turbines")
         elif name == "neighbours" and not is_file:
             farms = [value] if len(value) and np.shape(value[0]) in ((2,), (3,)) else value
             value = tuple(

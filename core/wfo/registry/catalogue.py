@@ -162,11 +162,13 @@ class Registry:
 
 def check_members(hook: str, plugin: Any, origin: str) -> None:
     """Raise `PluginError` unless the plugin has a valid name and every member that its hook requires."""
-    label = f"The {hook} '{getattr(plugin, 'name', getattr(plugin, '__name__', plugin))}' from {origin}"
+    label = f"The {hook} '{getattr(plugin, 'name', getattr(plugin, '__name__', plugin))}' ({origin})"
     if hook not in ("algorithm", "breeding") and not isinstance(plugin, type):
         raise PluginError(f"{label} is not a class. Return the class itself from wfo_{hook}().")
     if not re.fullmatch(r"\w[\w.-]*", name if isinstance(name := getattr(plugin, "name", None), str) else ""):
         raise PluginError(f"{label} needs a class attribute `name`, of letters, digits and hyphens.")
+    if hook == "limit" and normal(plugin.name) == "none":
+        raise PluginError(f"{label} needs another name, since --limit none lifts a case's limits.")
     if missing := missing_members(hook, plugin):
         raise PluginError(f"{label} lacks {', '.join(missing)}. Add what the hook wfo_{hook} asks for.")
 

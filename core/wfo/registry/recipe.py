@@ -65,9 +65,13 @@ class Recipe:
     def build(self, hook: str) -> Any:
         return self.parts[hook].build(hook)
 
+    @property
+    def limit_parts(self) -> list[Part]:
+        return [part for key, part in self.parts.items() if _hook_of(key) == "limit"]
+
     def limits(self, case: Case) -> Limits:
         """The limits that the case's site sets, and then those of this recipe."""
-        named = [part.build(key) for key, part in self.parts.items() if _hook_of(key) == "limit"]
+        named = [part.build("limit") for part in self.limit_parts]
         for limit in named:
             if hasattr(limit, "is_set_by") and not is_set_by(limit, case.site):
                 summary = Entry(limit, "").summary
@@ -75,10 +79,10 @@ class Recipe:
         unnamed = case.site.limits.only(lambda limit: all(limit.name != other.name for other in named))
         return Limits([*unnamed.plugins, *named], case)
 
-    def holding(self, case: Case, more: str | Sequence[str] | None = None) -> Recipe:
-        """The recipe with the case's limits and their settings, and with `more` limits. See `limit_names`."""
+    def holding(self, case: Case) -> Recipe:
+        """The recipe with the limits that the case names, and the case's settings for them."""
         parts = dict(self.parts)
-        for name in limit_names(case.limits, more):
+        for name in case.limits:
             plugin = registry().find("limit", name)
             parts[f"limit:{normal(plugin.name)}"] = Part(
                 plugin.name, parameters.values_of(parameters.build("limit", plugin, {}))
@@ -163,16 +167,18 @@ def _hook_of(key: str) -> str:
     return key.partition(":")[0]
 
 
-def limit_names(*layers: str | Sequence[str] | None) -> tuple[str, ...]:
-    """The names in all the layers, such as the case's and then the user's. The name "none" lifts those before it."""
-    names: list[str] = []
-    for layer in layers:
-        for item in layer if isinstance(layer, (list, tuple)) else [layer] * (layer is not None):
-            if not isinstance(item, str):
-                raise InputError(f"A limit is given by its name, not as {item!r}. Register a class with wfo.register.")
-            for name in filter(None, map(str.strip, item.split(","))):
-                names = [] if name.lower() == "none" else [*names, name]
-    return tuple(dict.fromkeys(names))
+def listed_names(given: str | Sequence[str] | None) -> tuple[str, ...]:
+    """The names of limits from an option, which may be one name, several with commas between, or a list."""
+    items = given if isinstance(given, (list, tuple)) else [given] * (given is not None)
+    if wrong := [item for item in items if not isinstance(item, str)]:
+        raise InputError(f"A limit is given by its name, not as {wrong[0]!r}. Register a class with wfo.register.")
+    return tuple(filter(None, (name.strip() for item in items for name in str(item).split(","))))
+
+
+def held_names(names: Sequence[str]) -> tuple[str, ...]:
+    """Each name once, but none from before a "none", which lifts them."""
+    start = max((place + 1 for place, name in enumerate(names) if normal(name) == "none"), default=0)
+    return tuple(dict.fromkeys(names[start:]))
 
 
 def _parameter(name: str) -> str:

@@ -13,7 +13,7 @@ from wfo.base.errors import InputError, suggest
 from wfo.files.writing import replace_files
 from wfo.report import charts, maps, robustness
 from wfo.report.explorer import explorer_data
-from wfo.results.alternatives import most_within_limits, table_of
+from wfo.results.alternatives import count_in_words, table_of
 from wfo.results.folder.folder import Place
 from wfo.results.folder.result_files import stored_result
 from wfo.results.plots.style import rendered, styled
@@ -64,7 +64,7 @@ def page_of(result: Result) -> str:
         chosen=result.chosen_figures,
         baseline=result.baseline_figures,
         alternatives=table_of(result),
-        most_turbines=most_within_limits(result),
+        count_in_words=count_in_words(result),
         price_cases=result.costing.price_cases(front, result.baseline, result.decision.caps.admit(front))
         if len(front) > 1
         else [],

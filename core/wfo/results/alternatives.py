@@ -49,7 +49,15 @@ def most_within_limits(result: Result) -> int | None:
     """The most turbines for which a search found a feasible layout, if it found none for a higher count."""
     found = [other.case.turbines for other in result.alternatives.values() if other.is_feasible]
     tried = [other.case.turbines for other in result.alternatives.values()]
-    return max(found) if found and max(found) < max(tried) and not result.is_evaluation else None
+    return max(found) if found and max(found) < max(tried) and result.finished and result.history else None
+
+
+def count_in_words(result: Result) -> str:
+    """A sentence on how many turbines the limits allow, or nothing if no count was too many."""
+    if (most := most_within_limits(result)) is None:
+        return ""
+    following = min(other.case.turbines for other in result.alternatives.values() if other.case.turbines > most)
+    return f"The limits allow {most} turbines. No layout of {following} or more was found that keeps them all."
 
 
 def table_of(result: Result) -> list[dict[str, Any]]:

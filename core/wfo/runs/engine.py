@@ -48,6 +48,10 @@ def _clock() -> float:
     return time.perf_counter() - Compiled.seconds_spent
 
 
+def _is_looking(way: Mapping[str, Array]) -> bool:
+    return bool(way) and WayIn.from_arrays(way).is_looking
+
+
 class Engine:
     def __init__(self, job: Job, threads: int | None = None) -> None:
         self.job = job
@@ -73,6 +77,7 @@ class Engine:
         The search ends when the budget is spent, or when `pause`, which is called after each generation, returns true.
         """
         now = self._start() if now is None else now
+        self._adopt(now.way_in)
         rng = np.random.default_rng()
         rng.bit_generator.state = dict(now.rng)
         while not self.is_finished(now):
@@ -84,25 +89,23 @@ class Engine:
     def _start(self) -> Checkpoint:
         began, rng = _clock(), np.random.default_rng(self.job.seed)
         self._problem.evaluations = 0
-        way, state = self._started(way_in.start(self._problem.feasible_layout, self._problem.limits, rng), rng)
+        way, state = self._search_from(way_in.start(self._problem.feasible_layout, self._problem.limits, rng), rng)
         took = max(_clock() - began, 0.0)
         first = Checkpoint(0, self._problem.evaluations, took, 0.0, rng.bit_generator.state, state, way_in=way)
         return attrs.evolve(first, history=(self._snapshot(first),))
 
-    def _started(self, way: WayIn | None, rng: np.random.Generator) -> tuple[Mapping[str, Array], Mapping[str, Array]]:
+    def _search_from(self, way: WayIn | None, rng: np.random.Generator) -> tuple[Mapping[str, Array], ...]:
         """The way in as arrays, and the search's first state, which is empty while there is no feasible layout."""
         stored = {} if way is None else way.to_arrays()
-        if self._is_looking(stored):
+        self._adopt(stored)
+        if _is_looking(stored):
             return stored, {}
         return stored, guard.call("search", self._search, "start", self._problem, self._operators, rng)
 
-    def _is_looking(self, stored: Mapping[str, Array]) -> bool:
-        """Whether no way in is found yet. This also gives the problem the way's layout, for searches to start from."""
-        if not stored:
-            return False
-        way = WayIn.from_arrays(stored)
-        self._problem.feasible_layout = way.nearest.copy()
-        return way.is_looking
+    def _adopt(self, way: Mapping[str, Array]) -> None:
+        """Give the problem the layout that a way in has reached, for the search to start from and fall back on."""
+        if way:
+            self._problem.feasible_layout = WayIn.from_arrays(way).nearest.copy()
 
     def _step(self, before: Checkpoint, rng: np.random.Generator) -> Checkpoint:
         began, budget = _clock(), self.job.budget
@@ -111,8 +114,8 @@ class Engine:
             budget.share(before.generation + 1, before.seconds + before.step_seconds),
         )
         self._problem.evaluations = before.evaluations
-        if self._is_looking(way := before.way_in):
-            way, state = self._started(way_in.step(WayIn.from_arrays(way), self._problem.limits, rng), rng)
+        if _is_looking(way := before.way_in):
+            way, state = self._search_from(way_in.step(WayIn.from_arrays(way), self._problem.limits, rng), rng)
         else:
             state = guard.call("search", self._search, "step", before.state, self._problem, self._operators, rng, span)
         now = attrs.evolve(
@@ -145,7 +148,7 @@ class Engine:
         return len(set(marks)) > 1 or now.generation >= SNAPSHOT_GROWTH * last.generation
 
     def _snapshot(self, now: Checkpoint) -> Snapshot:
-        front = None if self._is_looking(now.way_in) else self._candidates(now)
+        front = None if _is_looking(now.way_in) else self._candidates(now)
         if front is None or not front.feasible.any():
             return Snapshot(now.generation, now.evaluations, now.seconds)
         front = front.take(front.feasible)
@@ -166,12 +169,15 @@ class Engine:
 
         If no layout keeps every limit, it holds the nearest alone.
         """
-        if self._is_looking(now.way_in):
+        self._adopt(now.way_in)
+        if _is_looking(now.way_in):
             layouts = self._problem.feasible_layout[None]
         else:
             layouts, rng = self._candidates(now).layouts, np.random.default_rng(self.job.seed)
             layouts = within_limits(layouts, self.evaluator.limits, self._problem, self.job.recipe, rng)
         scores = self._routed(layouts)
+        if scores.feasible.any():  # The margins that are shown have the last word.
+            scores = scores.take(scores.feasible)
         scores = attrs.evolve(
             scores, power_mw=scores.power_mw.round(SCORE_DECIMALS), cable_km=scores.cable_km.round(SCORE_DECIMALS)
         )
@@ -196,7 +202,7 @@ class Engine:
         return self.evaluator.score(layouts[[isinstance(outcome, Network) for outcome in outcomes]], networks=laid)
 
     def picked_search(self, now: Checkpoint) -> str:
-        has_picked = hasattr(self._search, "picked") and not self._is_looking(now.way_in)
+        has_picked = hasattr(self._search, "picked") and not _is_looking(now.way_in)
         return str(guard.call("search", self._search, "picked", now.state)) if has_picked else ""
 
     def history(self, now: Checkpoint, front: Scores) -> tuple[Snapshot, ...]:

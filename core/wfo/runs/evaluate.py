@@ -10,7 +10,7 @@ import numpy as np
 
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError
-from wfo.case.case import MOST_TURBINES, Case, checked_case
+from wfo.case.case import MOST_TURBINES, Case
 from wfo.registry.recipe import DEFAULT_MODELS, model_recipe
 from wfo.report.saving import save_with_page
 from wfo.results.costing import knows_costs
@@ -18,6 +18,7 @@ from wfo.results.decision import Caps, Decision
 from wfo.results.folder.case_json import case_to_json
 from wfo.results.folder.folder import Folder, Place, require_empty
 from wfo.results.result import Result
+from wfo.runs.options import with_limits
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.scores import Scores
 
@@ -47,7 +48,8 @@ def evaluate(
     by side, with costs from `utility`.
     """
     models = {"wake": wake, "superposition": superposition, "cable": cable, "utility": utility}
-    recipe = model_recipe(checked_case(case).plugins, case.settings, models).holding(case, limit).setting(settings)
+    case = with_limits(case, limit)
+    recipe = model_recipe(case.plugins, case.settings, models).holding(case).setting(settings)
     checked = _checked(case.layout if layouts is None else layouts)
     if out is None:
         return Evaluator(case, recipe, threads, blockage).score(checked, rose)
@@ -55,7 +57,7 @@ def evaluate(
         raise InputError(f"A report is on the full rose, and of at most {MOST_IN_REPORT} layouts.")
     own = {"layout_is_grid": False, "turbine_names": (), "alternatives": ()} if layouts is not None else {}
     cases = {f"layout {place}": attrs.evolve(case, layout=layout, **own) for place, layout in enumerate(checked)}  # type: ignore[arg-type]
-    result = appraise(cases, settings, threads, blockage, out, limit, **models)
+    result = appraise(cases, settings, threads, blockage, out, **models)
     return Scores.joined([one.front for one in result.alternatives.values()] or [result.front])
 
 
@@ -65,7 +67,6 @@ def appraise(
     threads: int | None = None,
     blockage: bool = False,
     out: Place | None = None,
-    limit: str | Sequence[str] | None = None,
     **models: str | None,
 ) -> Result:
     """Score and cost each case's own layout, and return the first case's result.
@@ -79,7 +80,7 @@ def appraise(
         recipe = model_recipe(case.plugins, case.settings, models)
         if not models.get("utility") and not knows_costs(recipe.build("utility")):
             recipe = model_recipe(case.plugins, case.settings, {**models, "utility": DEFAULT_MODELS["utility"]})
-        recipe = attrs.evolve(recipe, name="evaluation").holding(case, limit).setting(settings)
+        recipe = attrs.evolve(recipe, name="evaluation").holding(case).setting(settings)
         scores = Evaluator(
             attrs.evolve(case, alternatives=()) if case.alternatives else case, recipe, threads, blockage
         ).score(case.layout[None])

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from pathlib import Path
+
 import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.base.errors import InfeasibleError, warn
 from wfo.case.site.site import DECIMALS
+from wfo.registry.catalogue import registry
 from wfo.registry.recipe import Recipe
 from wfo.results.result import Result
 from wfo.scoring.limits import Limits
@@ -38,23 +42,37 @@ def missed_limits(result: Result) -> str:
     return "; ".join(result.front.violations[result.chosen])
 
 
-def feasible_or_raise(result: Result) -> Result:
-    """Return a run's result if it keeps the limits. Otherwise raise, with the result and with what might help."""
+def feasible_or_raise(result: Result, study: Path | None = None) -> Result:
+    """Return a run's result if it keeps the limits. Otherwise raise, with the result and with what might help.
+
+    `study` is the folder of the comparison that the run belongs to, if any.
+    """
     if result.is_feasible:
         return result
-    case, held = result.case, [part.name for key, part in result.recipe.parts.items() if part.parameters and ":" in key]
-    missed = [margin.limit for margin in result.front.margins[result.chosen] if margin.breaches]
-    least = min(other.case.turbines for other in result.alternatives.values() or [result])
-    fewer = f"{max(least // 2, len(case.site.fixed) + 1)}..{least - 1}"
-    helps = [f"fewer turbines (--turbines {fewer} finds how many fit)"] * (least > len(case.site.fixed) + 2)
-    helps += [f"a looser limit (--set {name}.PARAMETER=...)" for name in missed if name in held][:1] or [
-        "a looser limit"
-    ]
-    helps += ["more room for the turbines"]
-    helps += [f"more time (wfo resume {result.folder} --time 2m)" if result.folder else "more time"]
+    folder = study or result.folder
     kept = f"It is saved in {result.folder}, with its report." if result.folder else "It is this error's `result`."
+    options = "".join(f" --plugin {path}" for path in registry().files) + " --time 2m" * result.finished
+    more_time = f"more time (wfo resume {folder}{options})" if folder else "more time"
+    helps = [*_remedies(result), more_time] if result.finished else [more_time]
     raise InfeasibleError(
-        f"Found no layout that keeps every limit. The nearest misses {missed_limits(result)}. {kept}\n"
-        f"What might help: {'; '.join(helps)}.",
+        f"{'Found no' if result.finished else 'The search was stopped before it found a'} layout that keeps every "
+        f"limit. The nearest misses {missed_limits(result)}. {kept}\nWhat might help: {'; '.join(helps)}.",
         result,
     )
+
+
+def _remedies(result: Result) -> Iterator[str]:
+    case, site, fixed = result.case, result.case.site, len(result.case.site.fixed)
+    missed = [margin for margin in result.front.margins[result.chosen] if margin.breaches]
+    for margin in missed:
+        if margin.turbines and max(margin.turbines) < fixed:
+            yield f"a look at the fixed turbines, which press hardest on {margin.limit}"
+        if parameters := next((one.parameters for one in result.recipe.limit_parts if one.name == margin.limit), None):
+            yield f"a looser {margin.limit} (--set {' or '.join(f'{margin.limit}.{name}=...' for name in parameters)})"
+        else:
+            yield f"a looser {margin.limit}"
+    least = min(other.case.turbines for other in result.alternatives.values() or [result])
+    takes_a_range = site.max_move_m is None and not (site.zones.counts or case.is_mixed) and least > fixed + 2
+    fewer = f" (--turbines {max(least // 2, fixed + 1)}..{least - 1} finds how many fit)"
+    yield "fewer turbines" + fewer * takes_a_range
+    yield "more room for the turbines" if site.max_move_m is None else "a greater --max-move"

@@ -11,8 +11,8 @@ from wfo.results.result import Result
 from wfo.runs.execution import run_job
 from wfo.runs.finalists import feasible_or_raise
 from wfo.runs.job import Job
-from wfo.runs.options import RunOptions, budget_of, models_of, settings_of, taking_run_options
-from wfo.runs.preflight import check_plugins_suit_case, check_searchable, new_folder
+from wfo.runs.options import RunOptions, budget_of, models_of, settings_of, taking_run_options, with_limits
+from wfo.runs.preflight import check_baseline, check_plugins_suit_case, check_searchable, new_folder
 from wfo.runs.sweep import member_jobs, run_sweep
 
 
@@ -51,13 +51,15 @@ def optimize(
         "initializer": initializer,
         "repair": repair,
     }
+    case = with_limits(case, options["limit"])
     recipe = search_recipe(models_of(case, options), algorithm, operators, settings_of(options))
     job = Job(case, recipe, budget_of(options), options["seed"], objective)
     threads = thread_count(options["threads"])
     members = member_jobs(job) if case.alternatives else {}
     for one in members.values() or [job]:
         check_plugins_suit_case(one.case, recipe, one.objective)
-        check_searchable(one.case, recipe)
+        check_searchable(one.case)
+    check_baseline(case, recipe)
     name = f"{case.name[:40].strip()}-{recipe.name}"
     if members:
         with new_folder(options["out"], name, "sweep", {"members": list(members)}) as folder:

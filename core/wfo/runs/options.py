@@ -7,8 +7,10 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ParamSpec, TypedDict, TypeVar
 
+import attrs
+
 from wfo.case.case import Case, checked_case
-from wfo.registry.recipe import DEFAULT_MODELS, Recipe, model_recipe
+from wfo.registry.recipe import DEFAULT_MODELS, Recipe, held_names, listed_names, model_recipe
 from wfo.results.folder.folder import Place
 from wfo.runs.progress import Listener
 from wfo.search.budget import Budget
@@ -56,10 +58,17 @@ def taking_run_options(function: Callable[Arguments, Outcome]) -> Callable[Argum
     return call
 
 
+def with_limits(case: Case, limit: str | Sequence[str] | None) -> Case:
+    """The case and its alternatives with the limits of a `limit` keyword, as if `load_case` had been given them."""
+    if (names := held_names(checked_case(case).limits + listed_names(limit))) == case.limits:
+        return case
+    return attrs.evolve(case, limits=names, alternatives=tuple(with_limits(one, limit) for one in case.alternatives))
+
+
 def models_of(case: Case, options: RunOptions) -> Recipe:
     chosen: Mapping[str, Any] = options
-    recipe = model_recipe(checked_case(case).plugins, case.settings, {hook: chosen[hook] for hook in DEFAULT_MODELS})
-    return recipe.holding(case, options["limit"])
+    recipe = model_recipe(case.plugins, case.settings, {hook: chosen[hook] for hook in DEFAULT_MODELS})
+    return recipe.holding(case)
 
 
 def settings_of(options: RunOptions) -> dict[str, Any]:

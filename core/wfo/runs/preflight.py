@@ -31,7 +31,7 @@ def check_plugins_suit_case(case: Case, recipe: Recipe, objective: str = "both")
         )
 
 
-def check_searchable(case: Case, recipe: Recipe) -> None:
+def check_searchable(case: Case) -> None:
     """Refuse limits that cannot be met, and warn of what would make a result mislead."""
     require_numba()
     site = case.site
@@ -51,8 +51,14 @@ def check_searchable(case: Case, recipe: Recipe) -> None:
             f"The wind has only {directions} directions, so turbines can hide between them and the gain may not be "
             "real. The gain at 360 directions is reported too; --directions 120 spreads the wind for the search."
         )
-    if broken := recipe.limits(case).violations(case.layout):
-        warn(f"The baseline itself breaks a limit ({broken[0]}). The search looks for layouts that do not.")
+
+
+def check_baseline(case: Case, recipe: Recipe) -> None:
+    """Try the limits on the baseline, so that a faulty one fails before the search."""
+    limits = recipe.limits(case)
+    limits.beyond_ground.require_repeatable(case.layout)
+    if broken := limits.violations(case.layout):
+        warn(f"The baseline itself breaks a limit ({'; '.join(broken)}). The search looks for layouts that do not.")
 
 
 @contextlib.contextmanager

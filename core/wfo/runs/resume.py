@@ -7,6 +7,7 @@ import attrs
 from wfo.base import quantities
 from wfo.base.errors import InputError
 from wfo.results.folder.folder import MEMBERS, RECORD, Folder, Place
+from wfo.results.folder.result_files import load_result
 from wfo.results.result import Result
 from wfo.runs.comparison.study import Study, carry_out_study, workers
 from wfo.runs.execution import run_job
@@ -56,10 +57,22 @@ def _plan(stored: Folder, generations: int | None, time: float | str | None) -> 
         for recipe in (plan.recipe,) if isinstance(plan, Job) else plan.recipes:
             for hook in recipe.parts:
                 recipe.build(hook)
+    if "front" in record:
+        _require_same_limits(load_result(stored.path), plan)
     if generations is not None or time is not None:
         plan = attrs.evolve(plan, budget=Budget.of(generations, time, _spent(stored, plan)))
         stored.save({**record, "status": "running", "budget": attrs.asdict(plan.budget)})
     return plan
+
+
+def _require_same_limits(result: Result, plan: Job | Study) -> None:
+    """Refuse to go on if a limit's plugin has changed so that the stored result, which would be replaced, breaks it."""
+    limits = (plan.recipe if isinstance(plan, Job) else plan.models).limits(plan.case).beyond_ground
+    if result.is_feasible and (broken := limits.violations(result.layout)):
+        raise InputError(
+            f"A limit has changed since the run in {result.folder}: its chosen layout now breaks one ({broken[0]}). "
+            "Nothing was changed. Load the plugin as it was, or start a new run."
+        )
 
 
 def _spent(stored: Folder, plan: Job | Study) -> tuple[int, float]:

@@ -20,8 +20,10 @@ from wfo.scoring.margins import BINDING, Margin
 
 # Plugins get points and layouts in batches of at most this many points, or pairs of turbines, to bound their memory.
 MOST_POINTS, MOST_PAIRS = 8192, 1_000_000
-# The map marks the turbine that loads a binding column most, and any other whose load is at least this share of that.
+# The report marks the turbine that loads a binding column most, and any other with at least this share of its load.
 MARKED_LOAD = 0.5
+ROUNDING = 1e-12  # Twenty loads of 0.05 fill a budget, though as floats they add up to a little more.
+NEAR_M = 0.01  # A feasible turbine may be a little outside the region that a search uses.
 
 
 class BareSite(NamedTuple):
@@ -52,16 +54,36 @@ class Limits:
         return self.only(lambda limit: not getattr(limit, "in_ground", False))
 
     def loads(self, limit: Any, points: Array, may_be_unknown: bool = False) -> Array:
-        """A limit's loads at points, as (points, columns). With `may_be_unknown`, they need not be finite."""
-        return self._in_batches(limit, "loads", points, MOST_POINTS, may_be_unknown)
+        """A limit's loads at points, as (points, columns).
+
+        A limit need have no loads where no turbine may stand. They count as 0 there, or stay NaN if `may_be_unknown`.
+        """
+        loads = self._in_batches(limit, "loads", points, MOST_POINTS)
+        if may_be_unknown or np.isfinite(loads).all():
+            return loads
+        self.require_off_site(limit, points[~np.isfinite(loads).all(axis=1)])
+        return np.where(np.isfinite(loads), loads, 0.0)
+
+    def require_off_site(self, limit: Any, points: Array) -> None:
+        """Raise if a turbine may stand at any of these points, for which a limit has no loads."""
+        import shapely
+
+        site, places = self.case.site, shapely.points(points)
+        on_site = np.full(len(points), True) if site.region is None else shapely.dwithin(site.region, places, NEAR_M)
+        if (on_site := on_site | shapely.dwithin(shapely.multipoints(site.fixed), places, NEAR_M)).any():
+            x, y = points[on_site][0]
+            raise PluginError(
+                f"The limit '{limit.name}' returned NaN or infinity at ({x:.0f}, {y:.0f}); loads() must return finite "
+                "numbers wherever a turbine may stand."
+            )
 
     def excess(self, limit: Any, layouts: Array) -> Array:
         """A limit's excess for layouts, as (layouts, columns). It is minus infinity where the limit does not apply."""
         if not hasattr(limit, "excess"):
             return self.load_excess(limit, layouts)
-        excess = self._in_batches(limit, "excess", layouts, 1 + MOST_PAIRS // layouts.shape[1] ** 2, True)
+        excess = self._in_batches(limit, "excess", layouts, 1 + MOST_PAIRS // layouts.shape[1] ** 2)
         if not (excess < np.inf).all():
-            raise PluginError(f"The limit '{limit.name}' returned NaN or infinity; excess() must return numbers.")
+            raise PluginError(f"The limit '{limit.name}' returned NaN or plus infinity; excess() must not.")
         return excess
 
     def load_excess(self, limit: Any, layouts: Array) -> Array:
@@ -69,7 +91,7 @@ class Limits:
         count, turbines = layouts.shape[:2]
         parts = np.array_split(layouts, -(-count * turbines // MOST_POINTS))
         sums = [self.loads(limit, part.reshape(-1, 2)).reshape(len(part), turbines, -1).sum(axis=1) for part in parts]
-        return self.joined(limit, "loads", sums) - 1
+        return self.joined(limit, "loads", sums) - (1 + ROUNDING)
 
     def breach(self, layouts: Array) -> Array:
         """For each layout, the sum of its positive excesses. It is zero just if the layout keeps all these limits."""
@@ -77,6 +99,16 @@ class Limits:
         for limit in self.plugins if len(layouts) else ():
             breach += np.maximum(self.excess(limit, layouts), 0).sum(axis=1)
         return breach
+
+    def require_repeatable(self, layout: Array) -> None:
+        """Raise unless each limit gives a layout the same excess alone and among others, as searches rely on."""
+        for limit in self.plugins:
+            alone, twice = self.excess(limit, layout[None]), self.excess(limit, np.array([layout, layout]))
+            if alone.shape[1] != twice.shape[1] or not np.allclose(alone, twice, 1e-4, 1e-6):
+                raise PluginError(
+                    f"The limit '{limit.name}' gave two answers for one layout. It must always return as many columns "
+                    "and the same row for a point or a layout, whatever others are asked with it."
+                )
 
     def margins(self, layout: Array) -> tuple[Margin, ...]:
         """How a layout stands against each limit that applies to it."""
@@ -89,12 +121,12 @@ class Limits:
         broken = (self._margin(limit, excess, layout) for limit, excess in found if (excess > 0).any())
         return [words for margin in broken for words in margin.breaches]
 
-    def _in_batches(self, limit: Any, method: str, given: Array, size: int, may_be_unknown: bool) -> Array:
+    def _in_batches(self, limit: Any, method: str, given: Array, size: int) -> Array:
         given = given.view()
         given.flags.writeable = False
         batches = (given[start : start + size] for start in range(0, len(given), size))
         parts = [
-            guard.numbers("limit", limit, method, (len(batch), None), batch, self.case, finite=not may_be_unknown)
+            guard.numbers("limit", limit, method, (len(batch), None), batch, self.case, finite=False)
             for batch in batches
         ]
         return self.joined(limit, method, parts)

@@ -29,8 +29,8 @@ class Scores:
     plugins have. They appear wherever the others do: in rows, front.csv and a run's folder. `networks` is empty unless
     the cable plugin builds networks.
 
-    The layouts are judged by `limits`, or else by the site's own, when that is first asked for. `known_margins` has
-    the outcome if it is known already, as it is for a stored run.
+    The layouts are judged by `limits`, or else by the site's own, when that is first asked for. The outcome is kept
+    in `known_margins` under the layout's bytes, and a stored run brings its own.
     """
 
     case: Case = attrs.field(repr=False)
@@ -41,7 +41,7 @@ class Scores:
     extras: Mapping[str, Array] = attrs.field(factory=dict, kw_only=True, repr=False)
     networks: tuple[Network, ...] = attrs.field(default=(), kw_only=True, repr=False)
     limits: Limits | None = attrs.field(default=None, kw_only=True, repr=False)
-    known_margins: tuple[tuple[Margin, ...], ...] = attrs.field(default=(), kw_only=True, repr=False)
+    known_margins: dict[bytes, tuple[Margin, ...]] = attrs.field(factory=dict, kw_only=True, repr=False)
 
     @classmethod
     def joined(cls, parts: Sequence[Scores]) -> Scores:
@@ -52,14 +52,14 @@ class Scores:
             cable_km=np.concatenate([part.cable_km for part in parts]),
             extras={name: np.concatenate([part.extras[name] for part in parts]) for name in parts[0].extras},
             networks=tuple(network for part in parts for network in part.networks),
-            known_margins=tuple(margins for part in parts for margins in part.margins),
+            known_margins={key: margins for part in parts for key, margins in part.known_margins.items()},
         )
 
     def __len__(self) -> int:
         return len(self.layouts)
 
     def take(self, index: Any) -> Scores:
-        rows, margins = np.arange(len(self))[index], vars(self).get("margins", self.known_margins)
+        rows = np.arange(len(self))[index]
         return attrs.evolve(
             self,
             layouts=self.layouts[index],
@@ -67,7 +67,6 @@ class Scores:
             cable_km=self.cable_km[index],
             extras={name: values[index] for name, values in self.extras.items()},
             networks=tuple(self.networks[row] for row in rows) if self.networks else (),
-            known_margins=tuple(margins[row] for row in rows) if margins else (),
         )
 
     @property
@@ -102,7 +101,10 @@ class Scores:
     @functools.cached_property
     def margins(self) -> tuple[tuple[Margin, ...], ...]:
         """For each layout, what it has to spare of each limit, and where."""
-        return self.known_margins or tuple(map((self.limits or self.case.site.limits).margins, self.layouts))
+        for layout in self.layouts:
+            if layout.tobytes() not in self.known_margins:
+                self.known_margins[layout.tobytes()] = (self.limits or self.case.site.limits).margins(layout)
+        return tuple(self.known_margins[layout.tobytes()] for layout in self.layouts)
 
     @functools.cached_property
     def violations(self) -> list[list[str]]:

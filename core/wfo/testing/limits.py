@@ -42,7 +42,7 @@ class LimitTrial(Trial):
         )
 
     def move_test(self, limits: Limits, case: Case, rng: np.random.Generator) -> None:
-        from wfo.search.limits.tests_of_moves import CompiledTest
+        from wfo.search.limits.c_functions import CompiledTest
 
         test, layout = CompiledTest(limits, self.plugin), case.feasible_layout
         for _ in range(MOVES_TRIED if limits.breach(layout[None])[0] == 0 else 0):

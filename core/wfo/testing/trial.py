@@ -56,7 +56,7 @@ class Trial:
         )
         self.require(
             contents(first) == contents(work(np.random.default_rng(1))),
-            "give the same result for the same seed: keep no state, and draw only from rng",
+            "give the same result for the same seed: keep no state, and draw only from any rng that it is given",
         )
         return first
 

@@ -5,6 +5,7 @@ import math
 import shutil
 import signal
 
+import attrs
 import numpy as np
 import pytest
 import shapely
@@ -15,6 +16,7 @@ from support import GENETIC, ROOT, assert_sound, cli, cli_json, rows_of, write
 from wfo.base.errors import held_warnings
 from wfo.plugin import Algorithm, MoveTest, Population
 from wfo.registry.recipe import model_recipe
+from wfo.runs.options import with_limits
 from wfo.scoring.evaluator import Evaluator
 from wfo.search.problem import Problem
 from wfo.testing import check
@@ -143,7 +145,7 @@ def test_steps_and_counts_are_kept_exactly(case, members, algorithm):
 
 
 def test_infeasible_layouts_rank_last_and_by_their_breach(case):
-    problem = Problem(Evaluator(case, model_recipe({}, {}, {}).holding(case, "south")))
+    problem = Problem(Evaluator(case, model_recipe({}, {}, {}).holding(attrs.evolve(case, limits=("south",)))))
     top = case.layout[:, 1].max()
     scored = problem.evaluate(np.array([np.add(case.layout, [0, 1400 - top + over]) for over in (-1, 1, 50)]))
     assert scored.feasible.tolist() == [True, False, False]
@@ -204,9 +206,53 @@ def test_the_nearest_layout_is_kept_if_none_is_feasible(folder, tmp_path):
     assert "Found no layout" in cli("resume", tmp_path / "run", *PLUGIN, "--generations", 1, status=2).stderr
 
 
+def test_a_result_remembers_its_limits_and_judges_other_layouts_afresh(case):
+    result = wfo.optimize(case, "nsga2", **QUICK, limit="south")
+    assert result.front.feasible.all() and not wfo.evaluate(result.case).feasible[0]
+    assert not attrs.evolve(result.front, layouts=result.front.layouts / 10).feasible.any()
+
+
+def test_a_budget_may_be_exactly_full(folder):
+    limit(loads=lambda self, points, case: np.full((len(points), 1), 0.05))
+    assert wfo.evaluate(wfo.load_case(boundary=folder / "site.wkt", turbines=20), limit="own").feasible[0]
+
+
+@pytest.mark.parametrize(("parts", "algorithm"), [({"max_move": "500m"}, "hybrid5"), ({"pattern": "grid"}, "anneal")])
+@slow
+def test_a_farm_that_need_only_shift_loses_no_power(parts, algorithm):
+    layout = np.mgrid[:4, :3].reshape(2, -1).T * 500 + [0.0, 850]
+    result = wfo.optimize(wfo.load_case(layout=layout, **parts), algorithm, generations=1, limit="south")
+    assert result.front.layouts[..., 1].max() <= 1400
+    assert result.front.power_mw.max() >= 0.9999 * result.baseline.power_mw[0]
+
+
+def test_a_changed_limit_does_not_overwrite_a_run(case, tmp_path):
+    limit(excess=lambda self, layouts, case: layouts[:, :, 1] / 1900 - 1)
+    wfo.optimize(case, "nsga2", **QUICK, limit="own", out=tmp_path)
+    before = (tmp_path / "run.json").read_bytes()
+    limit(excess=lambda self, layouts, case: layouts[:, :, 1] / 100 - 1)
+    with pytest.raises(wfo.InputError, match="A limit has changed"):
+        wfo.resume(tmp_path, generations=1)
+    assert (tmp_path / "run.json").read_bytes() == before
+
+
+def test_a_stopped_search_draws_no_conclusion(case):
+    def interrupt(_):
+        signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(wfo.InfeasibleError, match=r"was stopped before.*\nWhat might help: more time\.$"):
+        wfo.optimize(case, "nsga2", generations=9, limit="radar", settings={"radar.budget": 0.5}, progress=interrupt)
+
+
+def test_a_setting_for_another_hook_is_not_taken_for_a_limit_of_the_same_name(tmp_path):
+    text = (shutil.copytree(ROOT / "examples" / "small-site", tmp_path, dirs_exist_ok=True) / "case.toml").read_text()
+    case = wfo.load_case(write(tmp_path, "case.toml", text + "move.step = 7\nradar.budget = 2\n"))
+    assert (list(case.settings)[-1], dict(case.limit_settings)) == ("move.step", {"radar.budget": 2})
+
+
 def test_python_gets_the_nearest_with_the_error(case):
     for search in (wfo.optimize, wfo.compare):
-        with pytest.raises(wfo.InfeasibleError, match=r"south: over by 10%.*\n.*south\.PARAMETER") as caught:
+        with pytest.raises(wfo.InfeasibleError, match=r"south: over by 10%.*\n.*--set south\.line_m=") as caught:
             more = {"seeds": 1} if search is wfo.compare else {}
             search(case, "nsga2", generations=1, limit="south", settings={"south.line_m": -100}, **more)
         assert caught.value.result.layout[:, 1].max() < 0.1 and not caught.value.result.is_feasible
@@ -214,7 +260,7 @@ def test_python_gets_the_nearest_with_the_error(case):
 
 @slow
 def test_a_range_says_how_many_turbines_the_limits_allow(folder, tmp_path):
-    plugin = "class Cap:\n name = 'cap'\n def loads(self, points, case): return 0 * points[:, :1] + 1 / 7.5\n"
+    plugin = "class Cap:\n name = 'cap'\n def loads(self, points, case): return 0 * points[:, :1] + 1 / 7\n"
     plugin = write(tmp_path, "cap.py", f"from wfo.plugin import hookimpl\n{plugin}wfo_limit = hookimpl(lambda: Cap)")
     command = ("--boundary", folder / "site.wkt", "--turbines", "6..9", "--plugin", plugin, "--limit", "cap")
     summary = cli_json("run", *command, "--algorithm", "nsga2", "--generations", 1, "--out", tmp_path / "run")
@@ -233,6 +279,8 @@ def test_a_range_says_how_many_turbines_the_limits_allow(folder, tmp_path):
             r"NaN or infinity at \(\d+, \d+",
         ),
         ({"loads": lambda self, points, case: np.zeros((len(points), len(points) % 7))}, "as many columns"),
+        ({"loads": lambda self, points, case: points / 1e4 / len(points)}, "two answers"),
+        ({"loads": lambda self, points: points}, r"cannot be called as loads\(ndarray, Case\)"),
         ({"excess": lambda self, layouts, case: None}, "returned NoneType"),
         ({"excess": lambda self, layouts, case: layouts[:, 0] * np.nan}, "NaN"),
         ({"excess": lambda self, layouts, case: layouts}, r"shape \(1, 12, 2\)"),
@@ -265,6 +313,8 @@ def test_loads_need_not_be_known_where_no_turbine_may_stand(tmp_path):
 
     limit(loads=loads)
     assert wfo.optimize(case, "nsga2", **QUICK, limit="own").front.layouts[..., 0].sum(axis=1).max() <= 2000
+    outside = wfo.evaluate(case, np.vstack([case.layout[1:], [[3000, 3000]]]), limit="own")
+    assert outside.violations[0][0].startswith("boundary")
 
 
 @pytest.mark.parametrize(
@@ -295,8 +345,8 @@ def test_a_case_file_holds_limits_and_the_user_adds_to_them_or_lifts_them(folder
     path = write(tmp_path, "case.toml", f'limit = "south"\n{text}south.line_m = 9e6\nradar.budget = 7\n')
 
     def held(*case_options, **options):
-        case = wfo.load_case(path, limit=case_options or None)
-        parts = model_recipe(case.plugins, case.settings, {}).holding(case, options.get("limit")).parts
+        case = with_limits(wfo.load_case(path, limit=case_options or None), options.get("limit"))
+        parts = model_recipe(case.plugins, case.settings, {}).holding(case).parts
         return {part.name: dict(part.parameters) for key, part in parts.items() if key.startswith("limit")}
 
     assert held() == {"south": {"line_m": 9e6}}

@@ -24,6 +24,8 @@ from wfo.loading.draft.projection import common_crs, placed_in_feet
 from wfo.loading.draft.shape import Shape
 from wfo.loading.draft.soundings import Soundings
 from wfo.registry.catalogue import normal, registry
+from wfo.registry.parameters import fields_of
+from wfo.registry.recipe import held_names
 
 
 def build_case(draft: Draft) -> Case:
@@ -60,7 +62,7 @@ def build_case(draft: Draft) -> Case:
         directions=None if draft.directions is None else quantities.whole(draft.directions, "--directions", 1, 3600),
         plugins=_preferred_plugins(draft, site),
         settings={key: value for key, value in settings if not _is_for_a_limit(key, draft)},
-        limits=draft.limit or (),
+        limits=held_names(draft.limit or ()),
         limit_settings={key: value for key, value in settings if _is_for_a_limit(key, draft)},
         notes=tuple(notes),
         turbine_names=_names(draft, crs, baseline),
@@ -107,8 +109,10 @@ def _preferred_plugins(draft: Draft, site: Site) -> dict[str, str]:
 
 def _is_for_a_limit(setting: str, draft: Draft) -> bool:
     """Whether a setting belongs to a limit. Those are kept apart, since a run may lift the limit."""
-    installed = (name for entry in registry().entries("limit") for name in entry.names)
-    return normal(setting.partition(".")[0]) in {"limit", *map(normal, draft.limit or ()), *installed}
+    prefix, _, parameter = map(normal, setting.partition("."))
+    limits = [entry.plugin for entry in registry().entries("limit") if prefix in ("limit", *entry.names)]
+    is_known = any(parameter in map(normal, fields_of(limit)) for limit in limits)
+    return is_known or prefix in map(normal, draft.limit or ())
 
 
 def _names(draft: Draft, crs: str | None, baseline: Placed) -> tuple[str, ...]:

@@ -18,6 +18,12 @@ from wfo.loading.baseline.packing import HEXAGONAL, SQUARE, packings, tightest_c
 
 OPEN_PITCH_SPACINGS = 3  # If nothing bounds the farm, the grid's pitch is this many times the minimum spacing.
 MOST_LATTICE_ROWS = 120
+KEEPS = ("ellipse", "zones", "pattern", "move")  # As a search's `keeps`: the limits beyond the ground.
+
+
+def own_violations(site: Site, layout: Array) -> list[str]:
+    """How a layout breaks the limits that a baseline is made to keep. A search finds its own way into any other."""
+    return site.limits.only(lambda limit: getattr(limit, "in_ground", False) or limit.name in KEEPS).violations(layout)
 
 
 def regular_grid(site: Site, turbines: int, centre: Array | None = None) -> Array:
@@ -43,7 +49,7 @@ def room_for(site: Site) -> int | None:
 def _on_lattice(site: Site, turbines: int, centre: Array) -> Array:
     bearing, _, widest = _frame(site, turbines, centre)
     for layout in lattice_layouts(site, turbines, centre, widest, 90 - math.degrees(bearing)):
-        if _keeps_hull_limits(site, layout) and not site.violations(layout):
+        if _keeps_hull_limits(site, layout) and not own_violations(site, layout):
             return layout
     raise NoRoomError(
         f"Found no way to place {turbines} turbines on {site.pattern} in this site. Use fewer turbines, a smaller "

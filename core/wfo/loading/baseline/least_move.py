@@ -6,6 +6,7 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.case.site.site import DECIMALS, Site
+from wfo.loading.baseline.grid import own_violations
 
 PUSHES = 300
 SLACK_M = 0.01
@@ -30,4 +31,4 @@ def nudged(layout: Array, site: Site) -> Array | None:
         push = 0.6 * apart * (spacing / np.hypot(*(apart @ site.squeeze).T)[:, None] - 1)
         np.add.at(points, first, push)
         np.add.at(points, second, -push)
-    return None if site.violations(points.round(DECIMALS)) else points.round(DECIMALS)
+    return None if own_violations(site, points.round(DECIMALS)) else points.round(DECIMALS)

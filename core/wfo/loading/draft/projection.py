@@ -76,7 +76,7 @@ def common_crs(shapes: list[Shape], given: str | None) -> str | None:
     zone = utm_zone(*location(placed[0], None))
     for shape in shapes:
         if shape.crs is None:
-            mixed = f"{shape.source} is in metres but {placed[0].source} is not"
+            mixed = f"{shape.source or 'The layout'} is in metres but {placed[0].source} is not"
             if in_plane(placed[0], zone).distance(shape.geometry) > NEARBY_M:
                 raise InputError(
                     f"{mixed}, and they do not meet in {zone}. Name the system of those metres with --crs."

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wfo.base.arrays import Array
 from wfo.base.errors import InputError
 from wfo.files.text import fault
 from wfo.files.writing import csv_text, json_text
@@ -158,7 +159,7 @@ def load_result(folder: Place) -> Result:
                 np.array(front["cable_km"]),
                 extras=extras,
                 networks=tuple(map(Network.from_json, front.get("networks", ()), layouts)),
-                known_margins=_margins(front.get("margins", ())),
+                known_margins=_margins(layouts, front.get("margins", ())),
             ),
             baseline=Scores(
                 case,
@@ -167,7 +168,7 @@ def load_result(folder: Place) -> Result:
                 np.array([baseline["cable_km"]]),
                 extras={name: np.array([baseline[name]]) for name in extras},
                 networks=tuple(Network.from_json(one, case.layout) for one in front.get("baseline_networks", ())),
-                known_margins=_margins([baseline["margins"]] if "margins" in baseline else ()),
+                known_margins=_margins(case.layout[None], [baseline["margins"]] if "margins" in baseline else ()),
             ),
             recipe=Recipe.from_json(record["algorithm"]),
             decision=Decision(
@@ -187,9 +188,9 @@ def load_result(folder: Place) -> Result:
         )
 
 
-def _margins(stored: Iterable[Any]) -> tuple[tuple[Margin, ...], ...]:
+def _margins(layouts: Array, stored: Iterable[Any]) -> dict[bytes, tuple[Margin, ...]]:
     """Folders before format 3 have none, and only limits that the site sets, so those are worked out again."""
-    return tuple(tuple(map(Margin.from_json, margins)) for margins in stored)
+    return {one.tobytes(): tuple(map(Margin.from_json, margins)) for one, margins in zip(layouts, stored, strict=False)}
 
 
 def stored_result(source: Place | Result) -> tuple[Folder, Result]:

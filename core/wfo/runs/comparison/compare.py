@@ -14,8 +14,8 @@ from wfo.registry.catalogue import registry
 from wfo.registry.recipe import SEARCH_HOOKS, Recipe, search_recipe
 from wfo.results.result import Result
 from wfo.runs.comparison.study import Study, carry_out_study, workers
-from wfo.runs.options import RunOptions, budget_of, models_of, settings_of, taking_run_options
-from wfo.runs.preflight import check_plugins_suit_case, check_searchable, new_folder
+from wfo.runs.options import RunOptions, budget_of, models_of, settings_of, taking_run_options, with_limits
+from wfo.runs.preflight import check_baseline, check_plugins_suit_case, check_searchable, new_folder
 
 
 @taking_run_options
@@ -33,6 +33,7 @@ def compare(
     whole budget. A setting applies to the algorithms that have its parameter. The result's front
     is the merged one, and `result.standings.table()` ranks the algorithms.
     """
+    case = with_limits(case, options["limit"])
     models = models_of(case, options)
     if algorithms is None:
         algorithms = [entry.name for entry in registry().entries("algorithm") if entry.plugin.in_study]
@@ -61,7 +62,8 @@ def compare(
         raise InputError("A comparison of algorithms takes one number of --turbines and one --turbine.")
     for recipe in recipes:
         check_plugins_suit_case(case, recipe)
-    check_searchable(case, models)
+    check_searchable(case)
+    check_baseline(case, models)
     with (
         workers(scheduler, options["threads"]) as (advance, width),
         new_folder(options["out"], f"{case.name[:40].strip()}-comparison", "comparison", study.to_json()) as folder,

@@ -152,19 +152,19 @@ def carry_out_study(
             stop.set()
         for future in futures:
             future.result()
-    _leave_out_infeasible(members)
+    _leave_out_infeasible(members, folder)
     record = folder.record() if folder else {}
     result = _merged(study, members, record, folder)
     save_with_page(result, [member.result for member in members if member.result])
     return result
 
 
-def _leave_out_infeasible(members: list[_Member]) -> None:
+def _leave_out_infeasible(members: list[_Member], folder: Folder | None) -> None:
     """Count a run that found no feasible layout as failed. If all are such, raise with the nearest."""
     results = [member.result for member in members if member.result]
     if results and not any(result.is_feasible for result in results):
         save_with_page(nearest := min(results, key=lambda result: result.shortfall))
-        feasible_or_raise(nearest)
+        feasible_or_raise(nearest, folder.path if folder else None)
     for member in members:
         if member.result and not member.result.is_feasible:
             member.error = f"it found no layout within the limits ({missed_limits(member.result)})."

@@ -11,16 +11,18 @@ from typing import Any
 import numpy as np
 
 from wfo.base.arrays import Array, aligned
+from wfo.base.errors import listed, warn
 from wfo.case.case import Case
 from wfo.case.site.site import DECIMALS
 from wfo.scoring.limits import Limits
+from wfo.search.limits.c_functions import CompiledTest, PythonTest
 from wfo.search.limits.load_map import LoadMap, Mapped, map_loads
 from wfo.search.limits.tallies import Tally
-from wfo.search.limits.tests_of_moves import CompiledTest, PythonTest
 from wfo.search.limits.walk import mapped_excess
 
 AIM = 2e-5  # Loops aim this far inside each budget, which covers float32's rounding.
 AGREEMENT = 0.1  # Loads stand in for an excess if the two differ by no more than this share of the limit.
+SLOW_CALL_S = 0.002
 USUAL_CALL_US = 25.0  # The time of one call of a simple `excess`.
 
 
@@ -68,7 +70,7 @@ class Checks:
 
     @functools.cached_property
     def test_us(self) -> float:
-        """The time to test one move. It is measured only under a budget of time, since a seed must repeat any other."""
+        """The time to test one move. With a budget of generations it is assumed, so that a seed repeats the run."""
         if not (self._called and self._is_timed):
             return USUAL_CALL_US * len(self._called.plugins)
         times = []
@@ -76,6 +78,11 @@ class Checks:
             began = time.perf_counter()
             self._called.breach(self._case.feasible_layout[None])
             times.append(time.perf_counter() - began)
+        if min(times) > SLOW_CALL_S:
+            warn(
+                f"Testing one layout against {listed(limit.name for limit in self._called.plugins)} takes over "
+                f"{1000 * SLOW_CALL_S:g} ms, so the search can try few moves. A limit with loads is much quicker."
+            )
         return max(1e6 * min(times), USUAL_CALL_US)
 
     @property
@@ -88,7 +95,8 @@ class Checks:
         has_tests = tests and bool(self.tested)
         of_move = PythonTest(self._called) if has_tests and self._called else None
         of_farm = PythonTest(self.tested) if has_tests else None
-        rows = [test.row for test in self._compiled if has_tests] + ([of_move.row] if of_move else [])
+        compiled = self._compiled if has_tests else []  # The name keeps their data alive while the loop reads it.
+        rows = [test.row for test in compiled] + ([of_move.row] if of_move else [])
         own_offsets, farm_test = aligned((self.columns,)), of_farm.row[0] if of_farm else 0
         own_offsets[:] = offsets
         tests_of_moves = np.array(rows, np.int64).reshape(-1, 3)

@@ -18,6 +18,7 @@ from wfo.geometry.ground import Ground, is_allowed
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.limits import Limits
 from wfo.search import moves
+from wfo.search.limits import shift
 from wfo.search.limits.checks import Checks
 from wfo.search.limits.easing import TRIES_A_VISIT, Bout, ease
 from wfo.search.limits.tallies import Tally, empty
@@ -26,16 +27,18 @@ from wfo.search.limits.walk import walk
 # To mend a layout with little harm, strides begin at a fraction of a metre and double. Jumps come last.
 MENDING = (*(Bout(2.0**step, 2.0**step) for step in range(-11, 2)), *[Bout(0.03, 2.0, jump_share=0.3)] * 4)
 MENDING_SWEEPS = 2
-BOUT_US = 8000  # The most work in one bout, so that a slow limit cannot hold up a run.
-# Farms are shifted this often at most, each time a little further than a sample of them seems to need.
-SHIFTS, OVERSHOOT, SHIFT_SAMPLE = 8, 1.3, 24
+BOUT_US = 8000  # The work in one bout, at most.
+MOST_TESTING_US = 1_000_000  # The most that one repair or mending spends on a limit's `excess`.
+SHIFT_SAMPLE = 24
 
 
 class Keeper:
-    """The limits beyond `Problem.ground`. It is false if the search has none to mind but those in its own `keeps`.
+    """The limits beyond `Problem.ground`, and the means to bring layouts within them.
 
-    `repaired` and `mended` move turbines one at a time. With a pattern no turbine can move alone, so then `can_mend`
-    is false, and they change nothing.
+    It is false if no limit is left to wfo, because there is none or the search lists them all in its `keeps`.
+
+    A search needs two methods. `repaired` is quick and approximate, for children. `mended` is exact, for results. Both
+    move turbines one at a time. A pattern does not allow that, so then `can_mend` is false and they change nothing.
     """
 
     def __init__(self, evaluator: Evaluator, ground: Ground, kept: Collection[str], is_timed: bool) -> None:
@@ -43,9 +46,12 @@ class Keeper:
         beyond = evaluator.limits.beyond_ground
         movable = beyond.only(lambda limit: not getattr(limit, "needs_own_search", False))
         left = movable.only(lambda limit: limit.name not in kept)
+        self.is_timed = is_timed
         self.can_mend = len(movable.plugins) == len(beyond.plugins)
+        # `_left` has the limits that are left to wfo. `_movable` adds those that the search keeps, since wfo's own
+        # moves must keep them too. `_exact` has the same again, but asks the plugins instead of their map.
         self._left = Checks(left, self._case, is_timed)
-        self._all = self._left if left.plugins == movable.plugins else Checks(movable, self._case, is_timed)
+        self._movable = self._left if left.plugins == movable.plugins else Checks(movable, self._case, is_timed)
         self._exact = Checks(movable, self._case, is_timed, exactly=True)
 
     def __bool__(self) -> bool:
@@ -60,8 +66,8 @@ class Keeper:
         return breach
 
     def whole_breach(self, layouts: Array) -> Array:
-        """Each layout's exact breach, counting the limits that the search keeps itself, but for a pattern."""
-        return self._all.limits.breach(layouts.round(DECIMALS))
+        """Each layout's exact breach, also of the limits that the search keeps itself. A pattern is not counted."""
+        return self._movable.limits.breach(layouts.round(DECIMALS))
 
     def tally(self, layout: Array, tests: bool = True) -> contextlib.AbstractContextManager[Tally]:
         """The limits for a compiled loop that starts from this layout. Without `tests`, it has only their loads."""
@@ -81,7 +87,7 @@ class Keeper:
         return self._left.test_us
 
     def repaired(self, layouts: Array, fallback: Array) -> Array:
-        """The layouts, with each that seems to break a limit replaced by what its feasible `fallback` can take of it.
+        """The layouts, repaired. For one that breaks a limit, its feasible `fallback` moves towards it instead.
 
         This trusts the map of loads, so a layout may still be over a budget by a little.
         """
@@ -90,7 +96,7 @@ class Keeper:
         is_tested_over = _with_excess(self._left.limits).breach(layouts.round(DECIMALS)) > 0
         layouts, broken = floats(layouts), self._overloaded(layouts) | is_tested_over
         if broken.any():
-            layouts[broken] = self._walked(fallback[broken], layouts[broken], self._all)
+            layouts[broken] = self._walked(fallback[broken], layouts[broken], self._movable)
         return layouts
 
     def mended(self, layouts: Array, fallback: Array, rng: np.random.Generator) -> Array:
@@ -112,7 +118,8 @@ class Keeper:
     def eased_gently(self, layouts: Array, rng: np.random.Generator) -> Array:
         """The layouts after ever larger moves, until each keeps the limits. Some may still not."""
         layouts, broken = floats(layouts), np.arange(len(layouts))
-        for exactly, bout in itertools.product((False, True), MENDING) if self.can_mend else ():
+        bouts = list(itertools.product((False, True), MENDING)) if self.can_mend else []
+        for exactly, bout in bouts[: self.affordable(len(bouts), TRIES_A_VISIT * len(layouts))]:
             breach = self.whole_breach(layouts[broken])
             if not len(broken := broken[breach > 0]):
                 break
@@ -126,7 +133,11 @@ class Keeper:
 
         `exactly` asks the limits themselves and not their map. That is slow, but sees what the map cannot.
         """
-        checks, layouts, (count, turbines) = self._exact if exactly else self._all, floats(layouts), layouts.shape[:2]
+        checks, layouts, (count, turbines) = (
+            self._exact if exactly else self._movable,
+            floats(layouts),
+            layouts.shape[:2],
+        )
         try_us = 0.2 + 0.002 * turbines + 0.001 * checks.columns + checks.test_us
         visits = min(sweeps * turbines, math.ceil(BOUT_US / (TRIES_A_VISIT + 1) / try_us))
         each = layouts, checks.offsets(layouts), bout.heat * breach / turbines, random_streams(count, rng)
@@ -139,32 +150,23 @@ class Keeper:
         return layouts
 
     def shifted(self, layouts: Array) -> Array:
-        """The layouts, moved across an open site to where they break the limits less.
+        """The layouts, moved across an open site to where they break the limits less. This keeps any pattern.
 
         All move together, because a crossover of farms that stand far apart gives nothing of use.
         """
         site, ground = self._case.site, self._ground
-        if not (self and self.can_mend) or site.is_bounded or len(site.fixed) or len(site.anchors):
+        if not self or site.is_bounded or len(site.fixed):
             return layouts
-        sample, shift, probe = layouts[:SHIFT_SAMPLE], np.zeros(2), site.min_spacing_m
-
-        def breach_at(shift: Array) -> float:
-            return float(np.log1p(self.breach(sample + shift)).sum())  # The logarithm keeps one farm from deciding.
-
-        span = np.ptp(sample, axis=1).max() + probe
-        for _ in range(SHIFTS):  # Newton's method.
-            if not (breach := breach_at(shift)):
-                break
-            downhill = np.array([breach_at(shift - side) - breach_at(shift + side) for side in probe * np.eye(2)])
-            step = OVERSHOOT * breach * 2 * probe * downhill / max(downhill @ downhill, 1e-30)
-            if breach_at(further := shift + step.clip(-span, span)) >= breach:
-                break
-            shift = further
-        moved = layouts + shift
-        if shift.any() and len(ground.edges):
+        sample = layouts[: self.affordable(SHIFT_SAMPLE, shift.MOST_TRIES, least=1)]
+        moved = layouts + shift.best_shift(sample, self.whole_breach, site.min_spacing_m)
+        if len(ground.edges):
             is_barred = [not all(is_allowed(ground, *place) for place in layout) for layout in moved]
             moved[is_barred] = layouts[is_barred]
         return np.asarray(moved)
+
+    def affordable(self, wanted: int, tests_each: float, least: int = 0) -> int:
+        """How many of the `wanted` tasks to take on at once, so that a slow limit cannot hold up a run for long."""
+        return min(wanted, max(int(MOST_TESTING_US / max(tests_each * self._movable.test_us, 1e-9)), least))
 
     def _overloaded(self, layouts: Array) -> Array:
         checks = self._left
@@ -173,11 +175,10 @@ class Keeper:
         return np.concatenate(self._in_parallel(lambda part: checks.seems_overloaded(layouts[part]), len(layouts)))
 
     def _walked(self, starts: Array, goals: Array, checks: Checks) -> Array:
-        layouts, (count, turbines) = floats(starts), starts.shape[:2]
-        each, types = (
-            (layouts, floats(goals), checks.offsets(layouts, trust_loads=True)),
-            self._case.own_types(turbines),
-        )
+        """Each of `starts` after it has moved towards its goal. With a slow limit, only the first few move."""
+        layouts, turbines = floats(starts), starts.shape[1]
+        count, types = self.affordable(len(starts), turbines), self._case.own_types(turbines)
+        each = layouts[:count], floats(goals[:count]), checks.offsets(layouts[:count], trust_loads=True)
 
         def work(part: slice) -> None:
             scratch = moves.envelope_for(turbines), np.zeros((2, turbines), np.int64)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wfo.base.arrays import Array, aligned
-from wfo.base.errors import PluginError
 from wfo.case.case import Case
 from wfo.scoring.limits import MOST_POINTS, Limits
 
@@ -57,7 +56,7 @@ def map_loads(limits: Limits, case: Case) -> tuple[LoadMap, list[Mapped]]:
     is_allowed = np.full((count, count), True) if region is None else shapely.contains_xy(region, *nodes.T).T
     tables, mapped, used = [], [], 0
     for limit in limits.plugins:
-        loads = _loads_at(nodes, is_allowed, limits, limit)
+        loads = _loads_at(nodes, limits, limit)
         worst = np.vstack([loads[is_allowed], limits.loads(limit, case.feasible_layout)]).max(axis=0)
         kept = np.flatnonzero(case.turbines * worst > HARMLESS)
         tables.append(loads[..., kept])
@@ -83,21 +82,16 @@ def _nodes(frame: LoadMap, count: int) -> Array:
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
 
 
-def _loads_at(nodes: Array, is_allowed: Array, limits: Limits, limit: Any) -> Array:
+def _loads_at(nodes: Array, limits: Limits, limit: Any) -> Array:
     """A limit's loads at the nodes. Where no turbine may stand it need have none, and the nearest node's are taken."""
     from scipy.ndimage import distance_transform_edt
 
     with np.errstate(all="ignore"):
-        batches = np.array_split(nodes.reshape(-1, 2), 1 + is_allowed.size // MOST_POINTS)
+        batches = np.array_split(nodes.reshape(-1, 2), 1 + len(nodes) ** 2 // MOST_POINTS)
         loads = limits.joined(limit, "loads", [limits.loads(limit, batch, may_be_unknown=True) for batch in batches])
-    loads = loads.reshape(*is_allowed.shape, -1)
+    loads = loads.reshape(*nodes.shape[:2], -1)
     is_unknown = ~np.isfinite(loads).all(axis=2)
-    if (is_unknown & is_allowed).any() or is_unknown.all():
-        x, y = nodes[is_unknown & is_allowed if is_allowed.any() else is_unknown][0]
-        raise PluginError(
-            f"The limit '{limit.name}' returned NaN or infinity at ({x:.0f}, {y:.0f}); loads() must return finite "
-            "numbers wherever a turbine may stand."
-        )
+    limits.require_off_site(limit, nodes[is_unknown])
     if is_unknown.any():
         loads = loads[tuple(distance_transform_edt(is_unknown, return_distances=False, return_indices=True))]
-    return np.asarray(loads.clip(-LARGEST_LOAD, LARGEST_LOAD), np.float32)
+    return np.asarray(np.nan_to_num(loads).clip(-LARGEST_LOAD, LARGEST_LOAD), np.float32)

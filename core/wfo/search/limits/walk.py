@@ -13,7 +13,7 @@ from wfo.search.limits import tallies
 
 # The share of its way that a turbine tries in each pass. The whole way is tried twice, as other moves may make room.
 STRIDES = (1.0, 1.0, 0.5, 0.25)
-ARRIVED = -1
+NO_GOAL = -1  # A turbine has no goal before it is paired with one, and after it has arrived.
 
 
 @compiled("the map of loads")
@@ -46,13 +46,13 @@ def walk(
             if math.isfinite(min(ground.max_area, ground.max_length)):
                 envelope.corners[0] = convex_hull(layout, envelope.order, envelope.hull)
             for turbine in range(ground.fixed, len(layout)):
-                if goal_of[turbine] != ARRIVED:
+                if goal_of[turbine] != NO_GOAL:
                     x, y = _on_the_way(layout, turbine, goal[goal_of[turbine]], stride, ground)
                     after = (
                         math.inf if math.isnan(x) else _move(layout, turbine, x, y, overload, tally, ground, envelope)
                     )
                     if after <= overload:
-                        overload, goal_of[turbine] = after, ARRIVED if stride == 1 else goal_of[turbine]
+                        overload, goal_of[turbine] = after, NO_GOAL if stride == 1 else goal_of[turbine]
 
 
 def _on_the_way(layout: Array, turbine: int, goal: Array, stride: float, ground: Ground) -> tuple[float, float]:
@@ -67,16 +67,16 @@ def _pair_up(layout: Array, goal: Array, types: Array, ground: Ground, goal_of: 
     for turbine in range(len(layout)):
         is_near = moves.distance(goal, turbine, layout[turbine, 0], layout[turbine, 1]) < ground.spacing / 2
         is_taken[turbine] = is_near or turbine < ground.fixed
-        goal_of[turbine] = turbine if is_taken[turbine] else ARRIVED
+        goal_of[turbine] = turbine if is_taken[turbine] else NO_GOAL
     for within in (ground.spacing / 2, math.inf):  # Near pairs go first, so that a far one cannot split them.
         for turbine in range(len(layout)):
-            if goal_of[turbine] == ARRIVED:
+            if goal_of[turbine] == NO_GOAL:
                 least = within**2
                 for place in range(len(goal)):
                     squared = (goal[place, 0] - layout[turbine, 0]) ** 2 + (goal[place, 1] - layout[turbine, 1]) ** 2
                     if squared < least and not is_taken[place] and types[place] == types[turbine]:
                         goal_of[turbine], least = place, squared
-                if goal_of[turbine] != ARRIVED:
+                if goal_of[turbine] != NO_GOAL:
                     is_taken[goal_of[turbine]] = 1
 
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.case.site.site import DECIMALS
-from wfo.search.limits.easing import Bout
+from wfo.search.limits.easing import TRIES_A_VISIT, Bout
 from wfo.search.limits.keeper import Keeper
 
 CHAINS, SWEEPS_A_BOUT = 2, 40
-FIRST_BOUTS, BOUTS_A_STEP = 112, 16  # The first three coolings come before the first generation.
+# A budget of generations may be very small, so there the first three coolings come before the first generation.
+FIRST_BOUTS, BOUTS_A_STEP = 112, 16
 # Each cooling takes twice as many bouts as the last, so that easy limits are met soon and hard ones get their time.
 FIRST_COOLING, LONGEST_COOLING = 16, 1024
 EXACT_EVERY = 8  # One cooling in this many does without the map of loads, in case that is what misleads.
@@ -22,7 +23,7 @@ STRIDES, JUMP_SHARE = (0.003, 2.0), 0.25
 
 
 class WayIn(NamedTuple):
-    """The layout with the least breach so far, and the chains that anneal the breach. They are gone once it is zero."""
+    """The layout with the least breach so far, and the chains that anneal the breach. They are gone once that ends."""
 
     nearest: Array
     chains: Array
@@ -41,15 +42,20 @@ class WayIn(NamedTuple):
 
 
 def start(layout: Array, keeper: Keeper, rng: np.random.Generator) -> WayIn | None:
-    """Begin from a layout that keeps the ground. None if it is feasible already, or if only a search can move it."""
-    if not (keeper.can_mend and keeper.whole_breach(layout[None])[0]):
+    """Begin from a layout that keeps the ground. None if it is feasible already.
+
+    A pattern can only be shifted. If that is not enough, the search itself has to find the way.
+    """
+    if not keeper.whole_breach(layout[None])[0]:
         return None
     eased = keeper.eased_gently(keeper.shifted(layout[None]), rng)
-    return step(WayIn(eased[0], eased.repeat(CHAINS, axis=0)), keeper, rng, FIRST_BOUTS)
+    if not keeper.can_mend:
+        return WayIn(eased[0].round(DECIMALS), eased[:0])
+    return step(WayIn(eased[0], eased.repeat(CHAINS, axis=0)), keeper, rng, 0 if keeper.is_timed else FIRST_BOUTS)
 
 
 def step(way: WayIn, keeper: Keeper, rng: np.random.Generator, bouts: int = BOUTS_A_STEP) -> WayIn:
-    nearest, chains, done = way
+    (nearest, chains, done), bouts = way, keeper.affordable(bouts, CHAINS * (TRIES_A_VISIT + 2), least=1)
     least, breach = keeper.whole_breach(nearest[None])[0], keeper.whole_breach(chains)
     while least > 0 and done < way.bouts + bouts:
         cooling, cooled = _progress(done)

@@ -69,7 +69,8 @@ class Schedule:
         explores = self._is_before(EXPLORE_SHARE * self.fill_from)
         length = self._round_length(explores)
         chains = _even(length * self.whole_us / (LEAST_SWEEPS * model.sweep_us), most_chains)
-        shape_us = 2000 + 0.1 * model.problem.case.turbines**2  # To draw, repair and rank one first layout.
+        # The time to draw, repair and rank one first layout.
+        shape_us = max(2000 + 0.1 * model.problem.case.turbines**2, 3 * model.problem.limits.test_us)
         return Plan(
             kind=EXPLORE if explores else REFINE,
             period=Period(self.now, self.now + length),

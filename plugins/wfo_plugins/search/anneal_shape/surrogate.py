@@ -81,7 +81,7 @@ class Surrogate:
     @property
     def shape_us(self) -> float:
         """The time to draw, repair and score one first layout."""
-        return 500 + 0.06 * self.problem.case.turbines**2
+        return max(500 + 0.06 * self.problem.case.turbines**2, 3 * self.problem.limits.test_us)
 
     @property
     def true_model_us(self) -> float:

@@ -45,10 +45,11 @@ def share_of_a_step(span: Span) -> float:
 
 
 def true_model_us(problem: Problem) -> float:
-    """The time to score one layout on the full rose."""
+    """The time to score one layout on the full rose, or to test it against the limits if that is slower."""
     case, turbines = problem.case, problem.turbines_computed
     local = LOCAL_WIND_TURBINES * (case.wind.resource is not None)
-    return 20 + TRUE_PAIR_STATE_US * turbines * (turbines + 30 + local) * len(case.rose())
+    wakes_us = 20 + TRUE_PAIR_STATE_US * turbines * (turbines + 30 + local) * len(case.rose())
+    return max(wakes_us, problem.limits.test_us)
 
 
 def as_rows(chains: Array) -> Array:
