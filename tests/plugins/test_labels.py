@@ -110,6 +110,50 @@ def test_a_table_of_houses_with_setbacks(tmp_path):
     assert area == pytest.approx(9 - np.pi * 0.14, abs=2e-3)
 
 
+@pytest.mark.parametrize(
+    ("rows", "pick", "is_line"),
+    [
+        ([(500, 500), (1500, 600), (600, 700), (1400, 400), (1000, 900)], "", False),  # A village.
+        ([(500, 500), (1000, 500), (1000, 1000), (500, 1400), (1200, 2000)], "", True),  # A road.
+        ([(500, 500), (1000, 500), (1000, 1000), (500, 1400), (1200, 2000)], "#part=name", False),
+    ],
+)
+def test_numbered_names_make_a_line_only_if_they_trace_a_route(tmp_path, rows, pick, is_line):
+    named = [
+        (f"{group}-{n}", x + east, y) for group, east in (("V1", 0), ("V2", 1200)) for n, (x, y) in enumerate(rows)
+    ]
+    site, path = write(tmp_path, "site.wkt", SITE.wkt), write(tmp_path, "rows.csv", table("name,x,y", named))
+    case, warnings = warnings_of(boundary=site, exclude=f"{path}#setback=30m{pick}", turbines=2)
+    assert len(shapely.get_parts(case.site.keep_out)) == (2 if is_line else 10)
+    assert ("add '#part=name'" in warnings) == is_line
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "pick"),
+    [
+        ("name", "farm", "#setback=2tip"),
+        ("setback", "2 tip", ""),
+        ("setback_tip", 2, ""),
+        ("d (tips)", 2, "#setback=d (tips)"),
+    ],
+)
+def test_a_setback_in_tip_heights(tmp_path, heading, cell, pick):
+    """Horns Rev's tips reach 110 m."""
+    site, house = (
+        write(tmp_path, "site.wkt", SITE.wkt),
+        features(tmp_path, "h.geojson", (SITE.centroid, {heading: cell})),
+    )
+    assert km2(boundary=site, exclude=f"{house}{pick}") == pytest.approx(9 - np.pi * 0.22**2, abs=2e-3)
+
+
+def test_tip_heights_stand_wherever_diameters_do_and_need_a_hub(tmp_path):
+    site = wfo.load_case(min_spacing="4tipx2tip@0", max_move="0.5tip", hub_height=60).site
+    assert (site.ellipse.along_m, site.min_spacing_m, site.max_move_m) == (400, 200, 50)
+    curve = write(tmp_path, "curve.csv", "ws,power_kw,ct,diameter\n4,60,0.8,80\n13,2000,0.5,80\n25,2000,0.1,80\n")
+    with pytest.raises(wfo.InputError, match=r"--setback is in tip heights.*--hub-height"):
+        wfo.load_case(turbine=curve, setback="1tip")
+
+
 def test_a_setback_that_is_no_length_is_refused_and_a_polygons_buffer_is_told(tmp_path):
     boundary = features(tmp_path, "a.geojson", (SITE, {}))
     with pytest.raises(wfo.InputError, match=r"features\[0\] has 'ask' for its setback"):

@@ -51,7 +51,7 @@ def margins_of(case, layout=None):
 
 @pytest.mark.parametrize("name", [entry.name for entry in registry().entries("limit") if entry.origin == "wfo"])
 def test_each_keeps_its_contract(cases, name):
-    check("limit", name, sample=cases[name])
+    check("limit", name, sample=cases.get(name))
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from wfo.base.errors import InputError, suggest
 from wfo.base.units import LENGTHS
@@ -42,8 +43,23 @@ def choice(value: object, option: str, choices: Sequence[str]) -> str:
     return word
 
 
-def distance_m(value: object, option: str, diameter_m: float) -> float:
-    metres = quantity(value, option, {"": 1, **LENGTHS, "nmi": 1852, "d": diameter_m}, "2.5D, 200m or 1nmi")
+class TurbineSize(NamedTuple):
+    """The sizes in which a user may give a length, as 2D or 2tip. With no hub height, the tip's is None."""
+
+    diameter_m: float
+    tip_m: float | None = None
+
+
+def distance_m(value: object, option: str, size: TurbineSize) -> float:
+    factors = {
+        "": 1,
+        **LENGTHS,
+        "nmi": 1852,
+        "d": size.diameter_m,
+        **dict.fromkeys(("tip", "tips"), size.tip_m or math.nan),
+    }
+    if math.isnan(metres := quantity(value, option, factors, "2.5D, 2tip, 200m or 1nmi")):
+        raise InputError(f"{option} is in tip heights, but the hub's height is not known. Give it with --hub-height.")
     if not re.search(r"(?i)[a-df-z]", str(value)) and 0 < metres < 20:
         raise InputError(f"{option} {value} could be rotor diameters or metres. Write {value}D or {value}m.")
     return within(metres, f"{option} (in metres)", 0, 100_000)

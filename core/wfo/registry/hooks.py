@@ -104,6 +104,7 @@ class Limit(Named, Protocol):
     - `labels(case)`, a name for each column, such as a house's; or a true `per_turbine`, if each is a turbine.
     - `unit`, and `in_units(excess, case)`, which turns one layout's shares into that unit.
     - `breaches(excess, layout, case)`, a list of sentences on a layout that breaks it.
+    - `figures(layout, case)`, a dict of its own figures for a layout, which `--json` prints with the others.
     - A false `has_margin`, if it can only be kept or broken.
 
     For the searches, it may have:

@@ -94,7 +94,9 @@ def _farms(result: Result, scores: Scores, mapped: Case) -> list[dict[str, Any]]
             "gwh": (power_kw[row] * HOURS_A_YEAR / 1e6).round(3).tolist(),
             "losses": (100 * (1 - power_kw[row] / gross_kw[row])).round(2).tolist(),
             "depths": [] if case.site.depth is None else np.nan_to_num(case.site.depth.at(layout)).round(1).tolist(),
-            "limits": [margin.to_json() | {"words": margin.in_words} for margin in scores.margins[row]],
+            "limits": [
+                margin._replace(figures={}).to_json() | {"words": margin.in_words} for margin in scores.margins[row]
+            ],
         }
         farms.append(farm | _cables(scores, row, evaluator, mapped))
     return farms

@@ -6,6 +6,7 @@ of excess, such as one for each house. A layout's *breach* is the sum of all its
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -113,7 +114,11 @@ class Limits:
     def margins(self, layout: Array) -> tuple[Margin, ...]:
         """How a layout stands against each limit that applies to it."""
         found = ((limit, self.excess(limit, layout[None])[0]) for limit in self.plugins)
-        return tuple(self._margin(limit, excess, layout) for limit, excess in found if np.isfinite(excess).any())
+        return tuple(
+            self._margin(limit, excess, layout)._replace(figures=self._figures(limit, layout))
+            for limit, excess in found
+            if np.isfinite(excess).any()
+        )
 
     def violations(self, layout: Array) -> list[str]:
         """Each way in which a layout breaks a limit, in words."""
@@ -158,6 +163,15 @@ class Limits:
         others = int((excess > 0).sum()) - 1
         words = f"{limit.name}: {margin.in_words}" + f", and over at {others} more" * bool(others)
         return margin._replace(breaches=tuple(map(str, own)) or (words,))
+
+    def _figures(self, limit: Any, layout: Array) -> dict[str, Any]:
+        figures = guard.call("limit", limit, "figures", layout.copy(), self.case) if hasattr(limit, "figures") else {}
+        try:
+            return dict(json.loads(json.dumps(figures, allow_nan=False, default=lambda value: value.tolist())))
+        except (TypeError, ValueError, AttributeError) as error:
+            raise PluginError(
+                f"The limit '{limit.name}' must return a dict that JSON can hold from figures(): {error}."
+            ) from error
 
     def _label(self, limit: Any, column: int, columns: int, layout: Array) -> str:
         if getattr(limit, "per_turbine", False):

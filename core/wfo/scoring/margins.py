@@ -14,6 +14,7 @@ class Margin(NamedTuple):
     `share` is that as a share of the limit, and `amount` in the limit's own `unit`, if it has one. A limit that can
     only be kept or broken, such as a pattern, has no share while it is kept. `where` names the worst place, if the
     limit has several. `turbines` are those that press on the limit, and `breaches` say how it is broken.
+    `figures` are any that the limit gives of its own.
     """
 
     limit: str
@@ -24,6 +25,7 @@ class Margin(NamedTuple):
     turbines: tuple[int, ...] = ()
     in_ground: bool = False
     breaches: tuple[str, ...] = ()
+    figures: Mapping[str, Any] = {}
 
     @property
     def binds(self) -> bool:
@@ -47,5 +49,5 @@ class Margin(NamedTuple):
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Margin:
-        margin = cls(*(stored[name] for name in cls._fields))
+        margin = cls(**{name: stored[name] for name in cls._fields if name in stored})
         return margin._replace(turbines=tuple(margin.turbines), breaches=tuple(margin.breaches))

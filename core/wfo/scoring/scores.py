@@ -143,4 +143,6 @@ class Scores:
         figures = {name: float(values[0]) for name, values in one.columns().items()}
         finite = {name: value if math.isfinite(value) else None for name, value in figures.items()}
         margins = [margin.to_json() for margin in one.margins[0]]
-        return {**finite, "feasible": not one.violations[0], "violations": one.violations[0], "margins": margins}
+        own = {name: value for margin in margins for name, value in margin.pop("figures").items()}
+        verdict = {"feasible": not one.violations[0], "violations": one.violations[0], "margins": margins}
+        return finite | {name: value for name, value in own.items() if name not in finite} | verdict

@@ -19,11 +19,13 @@ from wfo_plugins.reader.feature import Feature, fields_of, polygons_of, simple_p
 from wfo_plugins.reader.fields import Fields, without_unit, words_of
 from wfo_plugins.reader.labels import AREA_KINDS, BOUNDARY, CABLES, SUBSTATION, TURBINE, Certainty, Label, labels_of
 
-SETBACK_FIELDS = r"(?:min |minimum )?(?:set ?back|stand ?off|mindestabstand)(?: dist| distance)?"
+SETBACK_FIELDS = (
+    r"(?:min |minimum )?(?:set ?back|stand ?off|mindestabstand)(?: dist| distance)?(?: tips?(?: heights?)?)?"
+)
 # These fields give a setback only to lines and points, because a polygon may have been drawn with its buffer included.
 BUFFER_FIELDS = r"buff(?:er)?(?: dist| distance)?|radius|abstand|clearance"
 WIDTH_FIELDS = r"(?:corridor )?width|breite"
-LENGTH_UNITS = ("d", "nmi", *units.LENGTHS)
+LENGTH_UNITS = ("d", "tip", "tips", "nmi", *units.LENGTHS)
 # An area is taken to be the site, or one of its parcels, if it overlaps more than this fraction of it.
 SAME_AREA = 0.9
 # A map with more vertices than this is cut down to the site's surroundings.
@@ -153,8 +155,11 @@ def _units_beside(fields: Fields, heading: str) -> Sequence[str]:
 def _length(cell: str, heading: str, part: Feature, path: Path) -> str | None:
     match = re.fullmatch(r"(\d++(?:[.,]\d*+)?) ?([a-z]*+)", cell.strip().lower())
     if not match or match[2] not in ("", *LENGTH_UNITS):
-        raise fault(path, f"{part.place} has '{cell[:40]}' for its {heading}, which is no length such as 500m or 2D.")
-    unit = match[2] or without_unit(heading)[1] or ("D" if re.search(r"(?i)[ _(\[]d\W?$", heading) else "m")
+        raise fault(
+            path, f"{part.place} has '{cell[:40]}' for its {heading}, which is no length such as 500m, 2D or 2tip."
+        )
+    in_heading = re.search(r"(?i)[ _(\[](?:(d)|(tip)s?(?:[ _]?heights?)?)\W?$", heading)
+    unit = match[2] or (in_heading and ("D" if in_heading[1] else "tip")) or without_unit(heading)[1] or "m"
     # "1,500" or "1.500" metres means 1500, as no one states a setback of a metre or two to the millimetre.
     has_thousands = re.fullmatch(r"[1-9][.,]\d{3}", match[1]) and units.LENGTHS.get(unit, 1000) <= 1
     number = float(re.sub("[.,]", "" if has_thousands else ".", match[1]))

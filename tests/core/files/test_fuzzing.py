@@ -73,7 +73,7 @@ def parse(text):
         parser(text)
     Preamble.of(text.splitlines()[:1000])
     with contextlib.suppress(wfo.InputError):
-        quantities.distance_m(text, "--setback", 80)
+        quantities.distance_m(text, "--setback", quantities.TurbineSize(80, 110))
 
 
 def read(folder, text, option):

@@ -35,17 +35,17 @@ class Ellipse:
         return f"{self.along_m:g} m along {self.bearing_deg % 360:.4g} degrees by {self.across_m:g} m"
 
 
-def spacing_of(value: object, diameter_m: float, orientation: Orientation) -> tuple[float, Ellipse | None]:
+def spacing_of(value: object, size: quantities.TurbineSize, orientation: Orientation) -> tuple[float, Ellipse | None]:
     """Parse --min-spacing into the least distance in any direction, in metres, and the ellipse if there is one."""
     text, ellipse = str(value).lower().replace("\N{MULTIPLICATION SIGN}", "x"), None
     if "x" in text or "@" in text:
         if not (match := re.fullmatch(r"([^x@]+)x([^x@]+)@([^x@]+)", text)):
             raise InputError(f"--min-spacing cannot be '{value}'. An ellipse is written like 7Dx4D@240.")
-        along, least = (quantities.distance_m(size, "--min-spacing", diameter_m) for size in match.group(1, 2))
+        along, least = (quantities.distance_m(axis, "--min-spacing", size) for axis in match.group(1, 2))
         if along < least:
             raise InputError(f"--min-spacing {value}: write the long axis first. The bearing is that of the long axis.")
         bearing = float(orientation.on_grid(quantities.bearing_deg(match[3], "The bearing of --min-spacing")))
         ellipse = Ellipse(along, least, bearing) if along > least else None
     else:
-        least = quantities.distance_m(value, "--min-spacing", diameter_m)
+        least = quantities.distance_m(value, "--min-spacing", size)
     return quantities.within(least, "--min-spacing (in metres)", 1, 100_000), ellipse

@@ -11,6 +11,7 @@ from wfo.base import quantities
 from wfo.base.errors import InputError
 from wfo.case.case import MOST_TURBINES, USUAL_TURBULENCE, Case
 from wfo.case.site.site import Site
+from wfo.case.turbine import Turbine
 from wfo.case.wind.climate import Wind
 from wfo.loading.assembly import plausibility
 from wfo.loading.assembly.cables import with_cables
@@ -37,8 +38,8 @@ def build_case(draft: Draft) -> Case:
     fixed, free = fixed_and_free(Placed.of([draft.fixed], crs), Placed.of([draft.layout], crs))
     own = Placed(np.vstack([fixed.points, free.points]), [*fixed.types, *free.types])
     neighbours = neighbours_of(draft.neighbours or (), own, crs)
-    diameter = max(kind.diameter_m for kind in (turbine, *own.types) if kind is not None)
-    site = site_of(draft, shapes, crs, own.points if draft.layout else None, diameter)
+    size = _largest([turbine, *filter(None, own.types)])
+    site = site_of(draft, shapes, crs, own.points if draft.layout else None, size)
     if isinstance(draft.wind, Wind) and draft.wind.resource is not None:
         draft = attrs.evolve(draft, wind=(wind := resource_on_site(draft.wind, site.boundary)))
         site = attrs.evolve(site, surveyed=wind.resource and wind.resource.survey.area)
@@ -47,7 +48,7 @@ def build_case(draft: Draft) -> Case:
     types, type_of = types_on_site(draft, turbine, [*baseline.types, *neighbours.types])
     layout, is_mixed = baseline.points, bool(type_of[: len(baseline.points)].any())
     site = with_cables(site, draft, layout, np.array([kind.nameplate_mw for kind in types])[type_of[: len(layout)]])
-    site = with_anchors(site, draft, layout if baseline is own else None, diameter)
+    site = with_anchors(site, draft, layout if baseline is own else None, size)
     settings = (draft.settings or {}).items()
     case = Case(
         name=draft.name or "site",
@@ -72,6 +73,13 @@ def build_case(draft: Draft) -> Case:
     plausibility.check_climate(case)
     check_depths(site, layout)
     return case
+
+
+def _largest(types: list[Turbine]) -> quantities.TurbineSize:
+    """The largest rotor and the highest tip. A type with no hub height stands at that of the first."""
+    hubs = [kind.hub_height_m or types[0].hub_height_m for kind in types]
+    tips = [hub + kind.diameter_m / 2 for hub, kind in zip(hubs, types, strict=True) if hub]
+    return quantities.TurbineSize(max(kind.diameter_m for kind in types), max(tips) if all(hubs) else None)
 
 
 def _out_of_feet(draft: Draft) -> Draft:

@@ -33,7 +33,9 @@ WIDEST_SITE_M = 1_000_000.0
 MOST_ZONES = 50
 
 
-def site_of(draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | None, diameter_m: float) -> Site:
+def site_of(
+    draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | None, size: quantities.TurbineSize
+) -> Site:
     import shapely
 
     obstacles = [zone for zone in draft.obstacle or () if isinstance(zone, Shape)]
@@ -51,7 +53,7 @@ def site_of(draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | 
     has_bearing = draft.bearing is not None or "@" in str(draft.min_spacing)
     if has_bearing and crs is not None and shapes and str(draft.north or "true").lower() == "true":
         turn = orientation(crs, *location(shapes[0], crs))
-    spacing, ellipse = spacing_of(USUAL_SPACING if draft.min_spacing is None else draft.min_spacing, diameter_m, turn)
+    spacing, ellipse = spacing_of(USUAL_SPACING if draft.min_spacing is None else draft.min_spacing, size, turn)
     area = quantities.limit(draft.max_area, "--max-area", {"": 1, "km2": 1, "km²": 1})
     length = quantities.length_km(draft.max_length, "--max-length")
     if outline is None and layout is not None and len(layout) > 1:
@@ -61,16 +63,16 @@ def site_of(draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | 
         if draft.max_length is None:
             length = LENGTHS_OF_BASELINE * own.length_km
 
-    setback_m = quantities.distance_m(draft.setback or 0, "--setback", diameter_m)
+    setback_m = quantities.distance_m(draft.setback or 0, "--setback", size)
 
     def own_setback_m(zone: Shape) -> float:
-        own = quantities.distance_m(zone.setback, f"{zone.source}: the setback", diameter_m)
+        own = quantities.distance_m(zone.setback, f"{zone.source}: the setback", size)
         if own == 0 and zone.geometry.area == 0 and zone.width is None:
             raise InputError(f"{zone.source}: lines and points need a setback or a width above zero.")
         return max(own, setback_m) if zone.setback_is_the_files else own
 
     def union(some: list[Shape], with_setbacks: bool = False) -> Any:
-        placed = [_zone(zone, crs, diameter_m) for zone in some]
+        placed = [_zone(zone, crs, size) for zone in some]
         if with_setbacks:
             placed = list(map(grown, placed, map(own_setback_m, some)))
         return shapely.union_all(placed) if some else None
@@ -87,7 +89,7 @@ def site_of(draft: Draft, shapes: list[Shape], crs: str | None, layout: Array | 
         keep_out=union([zone for zone in zones if zone.setback is not None], with_setbacks=True),
         obstacles=union([zone for zone in obstacles if zone.width is not None or zone.geometry.area > 0]),
         setback_m=setback_m,
-        pattern=_pattern(draft, diameter_m, turn),
+        pattern=_pattern(draft, size, turn),
         substation=(float(substations[0, 0]), float(substations[0, 1])) if len(substations) else None,
         more_substations=substations[1:],
         crs=crs,
@@ -106,21 +108,21 @@ def _zones(draft: Draft, crs: str | None) -> Zones:
     return Zones(polygons, counts, bool(draft.own_substations))
 
 
-def _pattern(draft: Draft, diameter_m: float, turn: Orientation) -> Pattern | None:
+def _pattern(draft: Draft, size: quantities.TurbineSize, turn: Orientation) -> Pattern | None:
     kind = quantities.choice(draft.pattern or "free", "--pattern", KINDS)
     if kind == "free":
         if draft.bearing is not None or draft.lane_width is not None:
             raise InputError("--bearing and --lane-width are for the rows of --pattern grid or --pattern rows.")
         return None
     bearing = None if draft.bearing is None else float(turn.on_grid(quantities.bearing_deg(draft.bearing, "--bearing")))
-    return Pattern(kind, bearing, quantities.distance_m(draft.lane_width or 0, "--lane-width", diameter_m))
+    return Pattern(kind, bearing, quantities.distance_m(draft.lane_width or 0, "--lane-width", size))
 
 
-def _zone(zone: Shape, crs: str | None, diameter_m: float) -> Any:
+def _zone(zone: Shape, crs: str | None, size: quantities.TurbineSize) -> Any:
     placed = in_plane(zone, crs, excluded=True)
     if zone.width is None:
         return placed
-    width = quantities.distance_m(zone.width, f"{zone.source}: the width", diameter_m)
+    width = quantities.distance_m(zone.width, f"{zone.source}: the width", size)
     if width == 0:
         raise InputError(f"{zone.source}: the width must be above zero.")
     return grown(placed, width / 2, ARC_CHORDS)
@@ -201,7 +203,7 @@ def check_depths(site: Site, layout: Array) -> None:
             )
 
 
-def with_anchors(site: Site, draft: Draft, layout: Array | None, diameter_m: float) -> Site:
+def with_anchors(site: Site, draft: Draft, layout: Array | None, size: quantities.TurbineSize) -> Site:
     """The site with the limit of --max-move, which is measured from each turbine's position in `layout`."""
     if draft.max_move is None or str(draft.max_move).lower() == "none":
         return site
@@ -209,7 +211,5 @@ def with_anchors(site: Site, draft: Draft, layout: Array | None, diameter_m: flo
         raise InputError("--max-move counts from your own layout. Give a --layout, and leave out --turbines.")
     if site.pattern is not None:
         raise InputError("--max-move and --pattern cannot be used together.")
-    distance = quantities.within(
-        quantities.distance_m(draft.max_move, "--max-move", diameter_m), "--max-move", 0.1, 1e5
-    )
+    distance = quantities.within(quantities.distance_m(draft.max_move, "--max-move", size), "--max-move", 0.1, 1e5)
     return attrs.evolve(site, anchors=layout, max_move_m=distance)

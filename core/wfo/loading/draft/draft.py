@@ -128,7 +128,9 @@ class Draft:
     min_spacing: float | str | None = _option(
         str, "2.5D|7Dx4D@240", "The least distance between turbines (default 2.5D), or an ellipse and its bearing."
     )
-    setback: float | str | None = _option(str, "1D|100m", "The least distance from the boundary and from exclusions.")
+    setback: float | str | None = _option(
+        str, "1D|1tip|100m", "The least distance from the boundary and from exclusions."
+    )
     max_area: float | str | None = _option(str, "KM2|none", "The largest area of the farm's convex hull.")
     max_length: float | str | None = _option(str, "KM|none", "The largest distance between two turbines.")
     max_move: float | str | None = _option(str, "1D|200m", "The furthest that a turbine may move from the baseline.")

@@ -53,6 +53,7 @@ def files_of(result: Result, record: Mapping[str, Any]) -> dict[str, str]:
             "networks": [network.to_json() for network in front.networks],
             "baseline_networks": [network.to_json() for network in result.baseline.networks],
             "margins": [[margin.to_json() for margin in margins] for margins in front.margins],
+            "baseline_margins": [[margin.to_json() for margin in result.baseline.margins[0]]],
             "column": decision.column,
             "utility": decision.values.tolist(),
             "layouts": front.layouts.reshape(len(front), -1).tolist(),
@@ -168,7 +169,7 @@ def load_result(folder: Place) -> Result:
                 np.array([baseline["cable_km"]]),
                 extras={name: np.array([baseline[name]]) for name in extras},
                 networks=tuple(Network.from_json(one, case.layout) for one in front.get("baseline_networks", ())),
-                known_margins=_margins(case.layout[None], [baseline["margins"]] if "margins" in baseline else ()),
+                known_margins=_margins(case.layout[None], front.get("baseline_margins", ())),
             ),
             recipe=Recipe.from_json(record["algorithm"]),
             decision=Decision(

@@ -32,24 +32,23 @@ function: Any = None  # `_address_of` gives each copy of `_entry` its own.
 
 
 class CompiledTest:
-    """A limit's own `move_test`. `row` is its address, and its data's address and size."""
+    """A limit's own `move_test`. It has an `address` and its `data`."""
 
     def __init__(self, limits: Limits, limit: Any) -> None:
         test = guard.call("limit", limit, "move_test", limits.case)
         if not isinstance(test, MoveTest):
             raise PluginError(f"The limit '{limit.name}' must return a MoveTest from move_test().")
         try:
-            self._data = floats(test.data).ravel()
-            self.row = _address_of(test.function), self._data.ctypes.data, len(self._data)
+            self.address, self.data = _address_of(test.function), floats(test.data).ravel()
         except InputError:
             raise
         except Exception as error:
             raise PluginError(f"The move_test() of the limit '{limit.name}' cannot be compiled: {error}") from error
 
     def __call__(self, layout: Array, turbine: int, x: float, y: float) -> float:
-        address, *data = self.row
-        layout = floats(layout)
-        return float(_SIGNATURE(address)(layout.ctypes.data, len(layout), turbine, x, y, *data))
+        layout, data = floats(layout), self.data.copy()
+        move = layout.ctypes.data, len(layout), turbine, x, y, data.ctypes.data, len(data)
+        return float(_SIGNATURE(self.address)(*move))
 
 
 def _entry(layout: int, turbines: int, turbine: int, x: float, y: float, data: int, size: int) -> float:
@@ -74,7 +73,7 @@ class PythonTest:
 
     def __init__(self, limits: Limits) -> None:
         self._limits, self._callback = limits, _SIGNATURE(self._breach)
-        self.row = ctypes.cast(self._callback, ctypes.c_void_p).value or 0, 0, 0
+        self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
         self.error: BaseException | None = None
 
     def _breach(self, layout: int, turbines: int, turbine: int, x: float, y: float, *_: int) -> float:

@@ -95,9 +95,11 @@ class Checks:
         has_tests = tests and bool(self.tested)
         of_move = PythonTest(self._called) if has_tests and self._called else None
         of_farm = PythonTest(self.tested) if has_tests else None
-        compiled = self._compiled if has_tests else []  # The name keeps their data alive while the loop reads it.
-        rows = [test.row for test in compiled] + ([of_move.row] if of_move else [])
-        own_offsets, farm_test = aligned((self.columns,)), of_farm.row[0] if of_farm else 0
+        # The loop has only the addresses of these copies, so this name is what keeps them alive.
+        own_data = [(test.address, test.data.copy()) for test in self._compiled] if has_tests else []
+        rows = [(address, data.ctypes.data, len(data)) for address, data in own_data]
+        rows += [(of_move.address, 0, 0)] if of_move else []
+        own_offsets, farm_test = aligned((self.columns,)), of_farm.address if of_farm else 0
         own_offsets[:] = offsets
         tests_of_moves = np.array(rows, np.int64).reshape(-1, 3)
         yield Tally(self._mapping[0], own_offsets, aligned((self.columns,)), tests_of_moves, farm_test, starts_broken)

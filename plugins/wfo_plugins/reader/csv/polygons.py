@@ -23,9 +23,12 @@ PART = Column(
 )
 RING = Column("ring", "ring ringid hole", is_text=True)
 ORDER = Column("order", "order vertexindex sequence seq", "vertex corner point no nr", is_text=True)
+ZIGZAG_DEG = 100  # A route may turn square corners, but seldom doubles back.
 
 
 def read_polygons(path: Path, role: str, given: Draft) -> Draft:
+    import shapely
+
     about = "boundar lease site" if role == "boundary" else "exclu constraint"
     columns = (*COORDINATES, PART, RING, ORDER)
     table = read_table(path, columns, ("x", "y"), pick=given.pick, about=about, keywords=("crs", "name", "kind"))
@@ -37,7 +40,9 @@ def read_polygons(path: Path, role: str, given: Draft) -> Draft:
         own = {name: cells[row] for name, cells in fields.cells.items() if name not in coordinates}
         return Feature(geometry, f"the shape from line {table.line(row)}", own, crs=crs)
 
-    if role == "exclude" and _are_lines_or_points(table, fields, points, given):
+    if role == "exclude" and "part" in given.pick.where and len(set(table.text("part"))) == len(table):
+        parts = [feature(shapely.Point(point), row) for row, point in enumerate(points)]
+    elif role == "exclude" and _are_lines_or_points(table, fields, points, given):
         parts = [feature(*found) for found in _lines(table, points)]
     else:
         rings = [rows[span] for rows in map(np.array, _rings(table, points)) for span in _closed_rings(points[rows])]
@@ -58,7 +63,7 @@ def _are_lines_or_points(table: Table, fields: Fields, points: Array, given: Dra
         return True
     if given.pick.setback is None and not fields.matching(f"{SETBACK_FIELDS}|{BUFFER_FIELDS}|{WIDTH_FIELDS}"):
         return False
-    groups = _groups(table, least=3)
+    groups = _groups(table, least=3, points=points)
     is_each_named = "part" in table and len(set(table.text("part"))) == len(table) and "order" not in table
     sizes = (fields.cells[name] for name in fields.matching(f"{SETBACK_FIELDS}|{BUFFER_FIELDS}"))
     has_own_sizes = any(len({cells[row] for row in rows} - {""}) > 1 for cells in sizes for rows in groups)
@@ -81,7 +86,7 @@ def _lines(table: Table, points: Array) -> list[tuple[Any, int]]:
     """The lines and points, each with its first row. Rows that share a label form a line; any other row is a point."""
     import shapely
 
-    groups = _groups(table, least=2)
+    groups = _groups(table, least=2, points=points)
     if len(groups) == 1 and not ("order" in table or len(set(table.text("part") if "part" in table else ())) == 1):
         groups = [[row] for row in groups[0]]
         if len(groups) > 1:
@@ -154,14 +159,17 @@ def _nested(parts: Sequence[Feature], table: Table) -> list[Feature]:
     ]
 
 
-def _groups(table: Table, least: int) -> list[list[int]]:
-    """The rows of each ring or line, in order. `least` is the fewest rows that such a shape needs."""
+def _groups(table: Table, least: int, points: Array | None = None) -> list[list[int]]:
+    """The rows of each ring or line, in order. `least` is the fewest rows that such a shape needs.
+
+    Give the `points` if the rows may also be single points, such as houses.
+    """
     labels = {table.headings[key].text: _filled(table.text(key)) for key in ("part", "ring") if key in table}
     labels = {heading: cells for heading, cells in labels.items() if len(set(cells)) < len(table) - (least > 2)}
     account().columns |= dict.fromkeys(labels, "which shape a row belongs to")
     columns = list(labels.values())
     if not any(len(set(cells)) > 1 for cells in columns):
-        columns = _unnamed_labels(table, least)
+        columns = _unnamed_labels(table, least, points)
     groups: dict[tuple[str, ...], list[int]] = {}
     for row in range(len(table)):
         groups.setdefault(tuple(cells[row] for cells in columns), []).append(row)
@@ -174,7 +182,7 @@ def _groups(table: Table, least: int) -> list[list[int]]:
     return list(groups.values())
 
 
-def _unnamed_labels(table: Table, least: int) -> list[list[str]]:
+def _unnamed_labels(table: Table, least: int, points: Array | None) -> list[list[str]]:
     """Find a column, whatever its heading, that shows which shape each row belongs to.
 
     Its values must run in blocks: A A A B B B, or A1 A2 A3 B1 B2 B3, or 1 2 3 1 2 3.
@@ -187,13 +195,29 @@ def _unnamed_labels(table: Table, least: int) -> list[list[str]]:
         restarts = [str(count) for count in itertools.accumulate(int(cell == cells[0]) for cell in cells)]
         counts_up = cells[:3] in (["0", "1", "2"], ["1", "2", "3"])
         for values in (cells, [cell.rstrip("0123456789").rstrip(" -_.#/") for cell in cells], restarts * counts_up):
-            if _runs_in_blocks(values, least):
-                warn(f"{table.source}: its column '{heading}' is taken to tell {len(set(values))} parts apart.")
+            if _runs_in_blocks(values, least) and (points is None or _are_drawn(values, points)):
+                mend = f" For a point a row, add '#part={heading}'." * (
+                    points is not None and len(set(cells)) == len(cells)
+                )
+                warn(f"{table.source}: its column '{heading}' is taken to tell {len(set(values))} parts apart.{mend}")
                 account().columns[heading] = "which shape a row belongs to (a guess)"
                 return [values]
-        if 1 < len(set(cells)) <= len(cells) / least:
+        if points is None and 1 < len(set(cells)) <= len(cells) / least:
             warn(f"{table.source}: its column '{heading}' is not used. If it tells parts apart, name it 'polygon'.")
     return []
+
+
+def _are_drawn(labels: Sequence[str], points: Array) -> bool:
+    """Whether the rows of each label trace a polygon or a route. A line through a village's houses zigzags instead."""
+    import shapely
+
+    for own in np.split(points, np.cumsum([len(list(block)) for _, block in itertools.groupby(labels)])[:-1]):
+        if len(own) > 2 and not _is_polygon(own):
+            steps = np.diff(own, axis=0) @ [1, 1j]
+            turns_deg = np.abs(np.angle(steps[1:] * steps[:-1].conj(), deg=True))
+            if not shapely.LineString(own).is_simple or np.median(turns_deg) > ZIGZAG_DEG:
+                return False
+    return True
 
 
 def _runs_in_blocks(values: Sequence[str], least: int) -> bool:

@@ -1,0 +1,132 @@
+"""Each turbine's effective turbulence against its class, after Frandsen (2007) and IEC 61400-1 annex E.
+
+This is a screening: it leaves out the standard's corrections for deep arrays and for complex terrain. A turbine's
+*ratio* is its effective turbulence over what its class bears, at the worst wind speed.
+
+`ambient.py` has the site's own turbulence, and `effective.py` adds the wakes, in compiled code.
+"""
+
+from __future__ import annotations
+
+import functools
+import re
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wfo.plugin import Array, Case, ExcessLimit, InputError, MoveTest, hookimpl, parameter, warn
+from wfo_plugins.limit.turbulence import effective
+from wfo_plugins.limit.turbulence.ambient import ambient_of
+
+MEAN_SPEEDS_M_S = {"I": 10.0, "II": 8.5, "III": 7.5}
+REFERENCE_INTENSITIES = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
+USUAL_CLASS = "IIB"
+# The standard raises the ambient turbulence beyond this many turbines from the edge, or closer than this in a row.
+DEEP_ROWS, CLOSE_DIAMETERS = 5, 3
+
+
+@attrs.frozen
+class Turbulence:
+    """Each turbine's effective turbulence stays within its IEC class."""
+
+    name = "turbulence"
+    per_turbine = True
+    iec_class: str | None = parameter(None, f"I, II or III, and A+, A, B or C (default: {USUAL_CLASS}, with a warning)")
+    reference: float | None = parameter(None, "the reference intensity, in place of the class's", low=0.01, high=1)
+    deviation: float | None = parameter(
+        None, "the turbulence's deviation over its mean (default: a series' own, else 0.2)", low=0, high=2
+    )
+
+    def __attrs_post_init__(self) -> None:
+        _parsed(self.iec_class)
+
+    def excess(self, layouts: Array, case: Case) -> Array:
+        """A neighbour's excess counts for the nearest of our turbines."""
+        turbines, excess = layouts.shape[1], np.empty(layouts.shape[:2])
+        for row, layout in enumerate(layouts):
+            points, types = _with_neighbours(layout, case)
+            ratios, borne = self._ratios(points, types, case), self._borne(points, types, turbines, case)
+            # A turbine that stands already counts only if those that can move add to what it bears.
+            over = np.where(ratios > borne * (1 + 1e-9), ratios / np.maximum(borne, 1) - 1, -np.inf)
+            nearest = np.linalg.norm(points[turbines:, None] - layout, axis=2).argmin(axis=1)
+            excess[row] = over[:turbines]
+            np.maximum.at(excess[row], nearest, over[turbines:])
+        return excess
+
+    def move_test(self, case: Case) -> MoveTest:
+        site, layout = case.site, case.layout
+        corners = np.reshape(site.ground.bounds, (2, 2)) if site.is_bounded else None
+        points, types = _with_neighbours(layout, case, corners, everywhere=corners is None)
+        bearable = np.maximum(self._borne(points, types, len(layout), case), 1)
+        return MoveTest(effective.test_move, effective.packed(_tables(self, case), points, types, bearable))
+
+    def figures(self, layout: Array, case: Case) -> dict[str, Any]:
+        _warn_of_deep_arrays(layout, case)
+        ratios = self._ratios(*_with_neighbours(layout, case), case)[: len(layout)]
+        return {"turbulence_ratio": ratios.round(6).tolist()}
+
+    def _ratios(self, points: Array, types: Array, case: Case) -> Array:
+        ratios = np.empty(len(points))
+        effective.all_ratios(effective.packed(_tables(self, case), points, types, with_bounds=False), ratios)
+        return ratios
+
+    def _borne(self, points: Array, types: Array, turbines: int, case: Case) -> Array:
+        """The ratio of each fixed or neighbouring turbine among those alone, and 0 for the turbines that can move."""
+        stands, borne = np.r_[: len(case.site.fixed), turbines : len(points)], np.zeros(len(points))
+        if len(stands := stands[stands < len(points)]):
+            borne[stands] = self._ratios(points[stands], types[stands], case)
+        return borne
+
+
+def _parsed(iec_class: str | None) -> tuple[float, float]:
+    """A class's mean wind speed and reference intensity."""
+    text = re.sub(r"[\s_-]", "", str(iec_class or USUAL_CLASS).upper()).removeprefix("IEC")
+    if not (match := re.fullmatch(r"(I{1,3}|[123])(A\+?|B|C)", text)):
+        raise InputError(f"iec_class cannot be '{iec_class}'. Give I, II or III and A+, A, B or C, as in IIB.")
+    return MEAN_SPEEDS_M_S["I" * int(match[1]) if match[1].isdigit() else match[1]], REFERENCE_INTENSITIES[match[2]]
+
+
+@functools.lru_cache(maxsize=8)
+def _tables(limit: Turbulence, case: Case) -> effective.Tables:
+    if limit.iec_class is None:
+        warn(f"The turbines' class is taken to be {USUAL_CLASS}. Give theirs with --set turbulence.iec_class=.")
+    mean_speed, reference = _parsed(limit.iec_class)
+    speeds = np.arange(np.ceil(mean_speed), np.floor(2 * mean_speed) + 1)
+    bearable = (limit.reference or reference) * (0.75 + 5.6 / speeds)
+    return effective.tables_for(case.types, speeds, bearable, ambient_of(case, speeds, limit.deviation))
+
+
+def _with_neighbours(
+    layout: Array, case: Case, corners: Array | None = None, everywhere: bool = False
+) -> tuple[Array, Array]:
+    """Our turbines and then the neighbours that matter to the box of `corners` or of the layout, with their types.
+
+    Those are the ones that our wakes can reach, and the ones whose wakes can reach them.
+    """
+    neighbours, box = case.site.neighbours, layout if corners is None else corners
+    reach = 2 * effective.REACH_DIAMETERS * max(kind.diameter_m for kind in case.types)
+    near = everywhere | ((neighbours > box.min(axis=0) - reach) & (neighbours < box.max(axis=0) + reach)).all(axis=1)
+    return np.vstack([layout, neighbours[near]]), np.append(case.own_types(len(layout)), case.neighbour_types[near])
+
+
+def _warn_of_deep_arrays(layout: Array, case: Case) -> None:
+    import shapely
+    from scipy.spatial import KDTree
+
+    if len(layout) < 2:
+        return
+    spacing = KDTree(layout).query(layout, k=2)[0][:, 1]
+    hull = shapely.convex_hull(shapely.multipoints(layout))
+    depth_m = shapely.distance(hull.boundary, shapely.points(layout)).max() if hull.area else 0.0
+    causes = {
+        f"over {DEEP_ROWS} turbines from the edge": depth_m > (DEEP_ROWS + 0.5) * np.median(spacing),
+        f"under {CLOSE_DIAMETERS} diameters apart": spacing.min() < CLOSE_DIAMETERS * case.turbine.diameter_m - 1e-3,
+    }
+    for cause in filter(causes.get, causes):
+        warn(f"Some turbines stand {cause}. There IEC 61400-1 adds turbulence for a deep array, which wfo leaves out.")
+
+
+@hookimpl
+def wfo_limit() -> type[ExcessLimit]:
+    return Turbulence
