@@ -130,9 +130,9 @@ def test_a_worker_with_other_code_of_the_same_version_is_refused(tmp_path, monke
 @pytest.mark.slow
 def test_a_cluster_gives_the_local_results_though_its_workers_and_its_scheduler_are_killed(tmp_path):
     distributed = pytest.importorskip("distributed")
-    plugin = ("--plugin", write(tmp_path, "slow.py", SLOW_PLUGIN))
+    plugin = ("--plugin", write(tmp_path, "slow.py", SLOW_PLUGIN), "--plugin", own_limits.__file__)
     command = ["compare", *SMALL, "--algorithms", "nsga2,vcega", "--seeds", 2, "--generations", 30, "--population", 20]
-    command += [*plugin, "--cable", "slow", "--plugin", own_limits.__file__, "--limit", "radar", "--limit", "south"]
+    command += [*plugin, "--cable", "slow", "--limit", "radar", "--limit", "south"]
     command += ["--set", "south.line_m=6149000"]
     cli(*command, "--out", tmp_path / "local")
     spread, log = tmp_path / "spread", tmp_path / "client" / "log"

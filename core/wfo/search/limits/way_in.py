@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.case.site.site import DECIMALS
-from wfo.search.limits.easing import TRIES_A_VISIT, Bout
-from wfo.search.limits.keeper import Keeper
+
+if TYPE_CHECKING:
+    from wfo.search.limits.keeper import Keeper
 
 CHAINS, SWEEPS_A_BOUT = 2, 40
 # A budget of generations may be very small, so there the first three coolings come before the first generation.
@@ -55,6 +56,9 @@ def start(layout: Array, keeper: Keeper, rng: np.random.Generator) -> WayIn | No
 
 
 def step(way: WayIn, keeper: Keeper, rng: np.random.Generator, bouts: int = BOUTS_A_STEP) -> WayIn:
+    # The engine imports this module before it has checked that numba works.
+    from wfo.search.limits.easing import TRIES_A_VISIT, Bout
+
     (nearest, chains, done), bouts = way, keeper.affordable(bouts, CHAINS * (TRIES_A_VISIT + 2), least=1)
     least, breach = keeper.whole_breach(nearest[None])[0], keeper.whole_breach(chains)
     while least > 0 and done < way.bouts + bouts:
