@@ -1,5 +1,6 @@
 """Effective turbulence, against a closed form, a plain sum over directions, PyWake, and an independent study."""
 
+import attrs
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 import wfo
 from support import assert_sound, reference_data, rows_of, table, turbine_file, write
 from wfo.base.errors import held_warnings
+from wfo.plugin import Resource, Wind
 from wfo.testing import check
 
 IIB = {"limit": "turbulence", "settings": {"turbulence.iec_class": "IIB"}}
@@ -94,6 +96,7 @@ def test_a_neighbour_casts_turbulence_by_its_own_rotor_and_bears_ours(even, tmp_
     assert ratios(case) * bearable(17) == pytest.approx([0.1256, 0.1256])  # Its wake ends at 400 m.
     margin = wfo.evaluate(case, **IIB).margins[0][-1]
     assert (margin.share, margin.where) == (pytest.approx(1 - 0.15942 / bearable(17), abs=1e-4), "T0")
+    assert margin.breaches[0].endswith("at the neighbour at (0, 500)")
 
 
 def test_turbines_that_stand_over_their_class_already_may_get_no_more(even):
@@ -120,6 +123,30 @@ def test_a_search_presses_against_the_class(even, algorithm):
     assert_sound(result)
     worst = [ratios(wfo.load_case(layout=layout, **even), iec_class="IIA").max() for layout in result.front.layouts]
     assert 0.98 < max(worst) <= 1
+
+
+def test_a_curve_that_holds_its_ends_still_casts_a_wake_beyond_them(even, tmp_path):
+    early = write(tmp_path, "early.csv", "ws,power_kw,ct,diameter,hub_height\n3,0,0.8,100,90\n8,1000,0.8,100,90\n")
+    wind = write(tmp_path, "states.csv", table("wd,ws,freq,ti", [(wd, 12, 1 / 12, 0.1) for wd in range(0, 360, 30)]))
+    case = wfo.load_case(layout=[[0, 0], [0, 500]], wind=wind, turbine=early, curve_ends="hold")
+    assert ratios(case) * bearable(17) == pytest.approx(0.15942, abs=1e-5)
+
+
+def test_a_turbine_at_a_resources_worst_place_does_not_pass_on_the_mean(even):
+    case = wfo.load_case(layout=[[0, 0], [5000, 0]], **even)
+    rows = {"weight": np.full((1, 12), 1 / 12), "weibull_a": np.full((1, 12), 9), "weibull_k": np.full((1, 12), 2)}
+    points, local = [[0, 0], [5000, 0], [0, 900], [5000, 900]], np.repeat([[0.18], [0.06], [0.06], [0.1]], 12, axis=1)
+    resource = Resource(points=points, direction_deg=range(0, 360, 30), **rows, turbulence=local)
+    with held_warnings() as held:
+        found = ratios(attrs.evolve(case, wind=Wind.from_resource(resource)))
+    assert found[0] * bearable(17) == pytest.approx(0.18 * 1.256)
+    assert "varies over the site" in "".join(held) and "no layout can keep it" in "".join(held)
+
+
+def test_a_farm_that_is_all_fixed_still_has_its_ratios_and_a_warning(even):
+    with held_warnings() as held:
+        assert ratios(wfo.load_case(layout=[[0, 0], [0, 300]], fixed=[[0, 0], [0, 300]], **even)).min() > 1
+    assert "Fixed turbines are over their class" in "".join(held)
 
 
 def test_an_unknown_class_is_refused(small):

@@ -57,7 +57,8 @@ def count_in_words(result: Result) -> str:
     if (most := most_within_limits(result)) is None:
         return ""
     following = min(other.case.turbines for other in result.alternatives.values() if other.case.turbines > most)
-    return f"The limits allow {most} turbines. No layout of {following} or more was found that keeps them all."
+    count = f"at least {most}" if following > most + 1 else most
+    return f"The limits allow {count} turbines. No layout of {following} or more was found that keeps them all."
 
 
 def table_of(result: Result) -> list[dict[str, Any]]:

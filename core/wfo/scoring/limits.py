@@ -114,11 +114,14 @@ class Limits:
     def margins(self, layout: Array) -> tuple[Margin, ...]:
         """How a layout stands against each limit that applies to it."""
         found = ((limit, self.excess(limit, layout[None])[0]) for limit in self.plugins)
-        return tuple(
-            self._margin(limit, excess, layout)._replace(figures=self._figures(limit, layout))
-            for limit, excess in found
-            if np.isfinite(excess).any()
-        )
+        margins = []
+        for limit, excess in found:
+            figures = self._figures(limit, layout)
+            if np.isfinite(excess).any():
+                margins.append(self._margin(limit, excess, layout)._replace(figures=figures))
+            elif figures:
+                margins.append(Margin(limit.name, None, figures=figures))
+        return tuple(margins)
 
     def violations(self, layout: Array) -> list[str]:
         """Each way in which a layout breaks a limit, in words."""

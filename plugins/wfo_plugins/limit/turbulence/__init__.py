@@ -45,38 +45,50 @@ class Turbulence:
         """A neighbour's excess counts for the nearest of our turbines."""
         turbines, excess = layouts.shape[1], np.empty(layouts.shape[:2])
         for row, layout in enumerate(layouts):
-            points, types = _with_neighbours(layout, case)
-            ratios, borne = self._ratios(points, types, case), self._borne(points, types, turbines, case)
-            # A turbine that stands already counts only if those that can move add to what it bears.
-            over = np.where(ratios > borne * (1 + 1e-9), ratios / np.maximum(borne, 1) - 1, -np.inf)
+            points, over = self._excess_of_all(layout, case)
             nearest = np.linalg.norm(points[turbines:, None] - layout, axis=2).argmin(axis=1)
             excess[row] = over[:turbines]
             np.maximum.at(excess[row], nearest, over[turbines:])
         return excess
 
+    def breaches(self, excess: Array, layout: Array, case: Case) -> list[str]:
+        points, over = self._excess_of_all(layout, case)
+        (x, y), worst = points[over.argmax()], int(over.argmax())
+        name = case.names_in(layout)[worst] if worst < len(layout) else f"the neighbour at ({x:.0f}, {y:.0f})"
+        return [f"turbulence: {(over > 0).sum()} of the turbines get too much, by up to {over.max():.2%} at {name}"]
+
     def move_test(self, case: Case) -> MoveTest:
         site, layout = case.site, case.layout
         corners = np.reshape(site.ground.bounds, (2, 2)) if site.is_bounded else None
         points, types = _with_neighbours(layout, case, corners, everywhere=corners is None)
-        bearable = np.maximum(self._borne(points, types, len(layout), case), 1)
-        return MoveTest(effective.test_move, effective.packed(_tables(self, case), points, types, bearable))
+        most_ratio = np.maximum(self._prior_ratios(points, types, len(layout), case), 1)
+        return MoveTest(effective.test_move, effective.packed(_tables(self, case), points, types, most_ratio))
 
     def figures(self, layout: Array, case: Case) -> dict[str, Any]:
         _warn_of_deep_arrays(layout, case)
         ratios = self._ratios(*_with_neighbours(layout, case), case)[: len(layout)]
+        if len(case.site.fixed) and (worst := ratios[: len(case.site.fixed)].max()) > 1:
+            warn(f"Fixed turbines are over their class for turbulence, by up to {worst - 1:.0%}. They may get no more.")
         return {"turbulence_ratio": ratios.round(6).tolist()}
+
+    def _excess_of_all(self, layout: Array, case: Case) -> tuple[Array, Array]:
+        """The places of our turbines and the near neighbours', and each one's excess."""
+        points, types = _with_neighbours(layout, case)
+        ratios, prior = self._ratios(points, types, case), self._prior_ratios(points, types, len(layout), case)
+        # A fixed turbine or a neighbour counts only if our free turbines add to its turbulence.
+        return points, np.where(ratios > prior * (1 + 1e-9), ratios / np.maximum(prior, 1) - 1, -np.inf)
 
     def _ratios(self, points: Array, types: Array, case: Case) -> Array:
         ratios = np.empty(len(points))
         effective.all_ratios(effective.packed(_tables(self, case), points, types, with_bounds=False), ratios)
         return ratios
 
-    def _borne(self, points: Array, types: Array, turbines: int, case: Case) -> Array:
-        """The ratio of each fixed or neighbouring turbine among those alone, and 0 for the turbines that can move."""
-        stands, borne = np.r_[: len(case.site.fixed), turbines : len(points)], np.zeros(len(points))
-        if len(stands := stands[stands < len(points)]):
-            borne[stands] = self._ratios(points[stands], types[stands], case)
-        return borne
+    def _prior_ratios(self, points: Array, types: Array, turbines: int, case: Case) -> Array:
+        """Each fixed turbine's and neighbour's ratio before our free turbines are built, and 0 for those."""
+        built, prior = np.r_[: min(len(case.site.fixed), turbines), turbines : len(points)], np.zeros(len(points))
+        if len(built):
+            prior[built] = self._ratios(points[built], types[built], case)
+        return prior
 
 
 def _parsed(iec_class: str | None) -> tuple[float, float]:
@@ -93,8 +105,13 @@ def _tables(limit: Turbulence, case: Case) -> effective.Tables:
         warn(f"The turbines' class is taken to be {USUAL_CLASS}. Give theirs with --set turbulence.iec_class=.")
     mean_speed, reference = _parsed(limit.iec_class)
     speeds = np.arange(np.ceil(mean_speed), np.floor(2 * mean_speed) + 1)
-    bearable = (limit.reference or reference) * (0.75 + 5.6 / speeds)
-    return effective.tables_for(case.types, speeds, bearable, ambient_of(case, speeds, limit.deviation))
+    class_turbulence = (limit.reference or reference) * (0.75 + 5.6 / speeds)
+    tables = effective.tables_for(case.types, speeds, class_turbulence, ambient_of(case, speeds, limit.deviation))
+    if (lone := tables.quiet.max() ** (0.5 / effective.POWERS)) > 1:
+        warn(
+            f"The site's own turbulence is {lone - 1:.0%} over the class, so no layout can keep it. Take a higher one."
+        )
+    return tables
 
 
 def _with_neighbours(

@@ -23,11 +23,13 @@ CONE_DEG, REACH_DIAMETERS, POWERS = 21.6, 10.0, 5
 # The sums over direction run on for PAD degrees at each end, so that no arc wraps round.
 PAD = 12
 EDGES = DEGREES + 2 * PAD + 1
-BOUND_CELLS, BOUND_SAFETY = 128, 1.03  # Along each side of the table of bounds; and what covers a cell's bearings.
+# The table of bounds is a grid around a turbine, with this many cells a side. Each is worked out at the bearing of its
+# middle, so it is raised a little to hold for the others.
+BOUND_CELLS, BOUND_SAFETY = 128, 1.03
 ROUNDING = 1e-4  # A move must leave this share of the damage to spare, for the rounding of its place.
 # A move test has one flat array. It begins with these numbers, of which the last seven say where its tables start.
 COUNT, SPEEDS, ORIGIN, REACH, QUIET, SUMS, TYPES, BOUNDS, TURBINES, ARCS, DAMAGE = range(11)
-X, Y, TYPE, BEARABLE, TURBINE_NUMBERS = range(5)
+X, Y, TYPE, MOST_DAMAGE, TURBINE_NUMBERS = range(5)
 DISTANCE, BEARING, SOURCE, ARC_NUMBERS = range(4)
 
 
@@ -46,19 +48,22 @@ class Tables(NamedTuple):
     bounds: Array
 
 
-def tables_for(types: Sequence[Turbine], speeds: Array, bearable: Array, ambient: Ambient) -> Tables:
+def tables_for(types: Sequence[Turbine], speeds: Array, class_turbulence: Array, ambient: Ambient) -> Tables:
     powers = np.arange(POWERS + 1)
     binomials = np.array([math.comb(POWERS, int(power)) for power in powers])
-    share = ambient.share / bearable[:, None] ** (2 * POWERS)
+    share = ambient.share / class_turbulence[:, None] ** (2 * POWERS)
     factors = (share[..., None] * binomials * ambient.turbulence[..., None] ** (2 * (POWERS - powers))).swapaxes(0, 1)
     sums = np.cumsum(np.pad(factors[np.arange(-PAD, DEGREES + PAD) % DEGREES, :, 1:], ((1, 0), (0, 0), (0, 0))), axis=0)
-    rows = [[kind.diameter_m, *np.sqrt(np.interp(speeds, kind.speed_m_s, kind.ct, 0, 0))] for kind in types]
+    thrusts = (
+        np.interp(speeds, kind.speed_m_s, kind.ct) * (kind.holds_ends | kind.is_in_table(speeds)) for kind in types
+    )
+    rows = [[kind.diameter_m, *np.sqrt(ct)] for kind, ct in zip(types, thrusts, strict=True)]
     tables = Tables(ambient.origin_deg, factors[:, :, 0].sum(axis=0), sums, np.array(rows), np.zeros(0))
     return tables._replace(bounds=_bounds(tables))
 
 
 def _bounds(tables: Tables) -> Array:
-    """The damage from a whole cone of the worst type at the worst speed, from each cell's nearest corner."""
+    """For each cell of a grid around a turbine, the most damage that the wake of one in that cell can do to it."""
     reach = REACH_DIAMETERS * tables.types[:, 0].max()
     middles = reach * ((2 * np.arange(BOUND_CELLS) + 1) / BOUND_CELLS - 1)
     east, north = np.meshgrid(middles, middles, indexing="ij")
@@ -72,10 +77,10 @@ def _bounds(tables: Tables) -> Array:
 
 
 def packed(
-    tables: Tables, points: Array, types: Array, bearable: Array | None = None, with_bounds: bool = True
+    tables: Tables, points: Array, types: Array, most_ratio: Array | None = None, with_bounds: bool = True
 ) -> Array:
-    """The tables, the turbines and scratch space as one flat array. `bearable` is each turbine's highest ratio."""
-    damage = np.ones(len(points)) if bearable is None else bearable ** (2 * POWERS)
+    """The tables, the turbines and scratch space as one flat array. `most_ratio` is 1 for each by default."""
+    damage = np.ones(len(points)) if most_ratio is None else most_ratio ** (2 * POWERS)
     turbines = np.column_stack([points, types, damage])
     scratch = np.zeros(ARC_NUMBERS * len(points)), np.zeros(len(tables.quiet))
     parts = [tables.quiet, tables.sums, tables.types, tables.bounds[: None if with_bounds else 0], turbines, *scratch]
@@ -100,13 +105,13 @@ def test_move(layout: Array, turbine: int, x: float, y: float, data: Array) -> f
     for other in range(int(data[COUNT])):
         at = TURBINE_NUMBERS * other
         if (turbines[at + X] - x) ** 2 + (turbines[at + Y] - y) ** 2 < data[REACH] ** 2:
-            bearable = turbines[at + BEARABLE] * (1 - ROUNDING if turbines[at + BEARABLE] == 1 else 1 + 1e-9)
-            if _most_damage(other, data) > bearable:
-                breach += max(_damage(other, data) / bearable, 1.0) ** (0.5 / POWERS) - 1
+            allowed = turbines[at + MOST_DAMAGE] * (1 - ROUNDING if turbines[at + MOST_DAMAGE] == 1 else 1 + 1e-9)
+            if _damage_bound(other, data) > allowed:
+                breach += max(_damage(other, data) / allowed, 1.0) ** (0.5 / POWERS) - 1
     return breach
 
 
-def _most_damage(turbine: int, data: Array) -> float:
+def _damage_bound(turbine: int, data: Array) -> float:
     """A quick upper bound on a turbine's damage: as if no wake hid another, and all were worst at one speed."""
     turbines, bounds, reach = data[int(data[TURBINES]) :], data[int(data[BOUNDS]) :], data[REACH]
     x, y, damage = turbines[TURBINE_NUMBERS * turbine + X], turbines[TURBINE_NUMBERS * turbine + Y], 0.0
@@ -152,7 +157,10 @@ def _list_sources(turbine: int, data: Array) -> int:
 
 
 def _unhidden(arcs: Array, count: int, arc: int) -> tuple[float, float]:
-    """The bearings between which a source is the nearest. Cones are equally wide, so a nearer one cuts off an end."""
+    """The wind directions between which this source is the nearest one upwind.
+
+    A nearer source takes over the directions of its own cone. All cones are equally wide, so what is left is one arc.
+    """
     distance, bearing = arcs[ARC_NUMBERS * arc + DISTANCE], arcs[ARC_NUMBERS * arc + BEARING]
     begin, end = -CONE_DEG / 2, CONE_DEG / 2
     for other in range(count):

@@ -72,6 +72,9 @@ def _are_lines_or_points(table: Table, fields: Fields, points: Array, given: Dra
     if len(groups) == 1 and (is_each_named or "part" not in table) and (points[0] != points[-1]).any():
         mend = "For a point a row, add '#width=1m'."
         warn(f"{table.source}: its {len(table)} rows are taken as the corners of one polygon. {mend}")
+    elif any((points[rows[0]] != points[rows[-1]]).any() for rows in groups):
+        mend = "For lines, add '#width=1m'."
+        warn(f"{table.source}: its rows are taken as polygons, though they do not end where they begin. {mend}")
     return False
 
 
