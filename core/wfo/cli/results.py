@@ -64,7 +64,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "length_is_unbounded": result.case.site.length_is_unbounded,
     }
     notes = [UNBOUNDED] * result.case.site.length_is_unbounded
-    margins = front.take([result.chosen]).margins[0]
+    margins = front.margins[result.chosen]
     if named := [f"{margin.limit}, {margin.in_words}" for margin in margins if not margin.in_ground]:
         notes.append(f"The {_title(result)} layout's limits: {'; '.join(named)}.")
     if costs := summary["chosen"]["costs_eur"]:

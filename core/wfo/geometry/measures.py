@@ -14,7 +14,6 @@ class Measures(NamedTuple):
     area_km2: float
     length_km: float
     min_spacing_m: float
-    perimeter_m: float
 
 
 def measure(layout: Array) -> Measures:
@@ -24,4 +23,4 @@ def measure(layout: Array) -> Measures:
     squared = np.subtract.outer(layout[:, 0], layout[:, 0]) ** 2 + np.subtract.outer(layout[:, 1], layout[:, 1]) ** 2
     longest = squared.max()
     np.fill_diagonal(squared, np.inf)
-    return Measures(hull.area / 1e6, math.sqrt(longest) / 1000, math.sqrt(squared.min()), hull.length)
+    return Measures(hull.area / 1e6, math.sqrt(longest) / 1000, math.sqrt(squared.min()))

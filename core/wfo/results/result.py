@@ -71,12 +71,12 @@ class Result:
     @property
     def is_feasible(self) -> bool:
         """Whether the chosen layout keeps every limit. If a search's does not, it is the nearest that was found."""
-        return not self.front.take([self.chosen]).violations[0]
+        return not self.front.violations[self.chosen]
 
     @property
     def shortfall(self) -> float:
         """The sum of the shares by which the chosen layout misses its limits."""
-        return -sum(min(margin.share or 0.0, 0.0) for margin in self.front.take([self.chosen]).margins[0])
+        return -sum(min(margin.share or 0.0, 0.0) for margin in self.front.margins[self.chosen])
 
     @property
     def is_evaluation(self) -> bool:

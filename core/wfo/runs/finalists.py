@@ -35,7 +35,8 @@ def within_limits(layouts: Array, limits: Limits, problem: Problem, recipe: Reci
         layouts[off_ground] = problem.limits.approached(layouts[off_ground], start)
     layouts = np.concatenate([layouts.round(DECIMALS), start[None]])
     breach = limits.breach(layouts)
-    return layouts[:-1][breach[:-1] == 0] if (breach[:-1] == 0).any() else layouts[[breach.argmin()]]
+    feasible = np.flatnonzero(breach[:-1] == 0)  # The last row is `start`, which serves only if no other does.
+    return layouts[feasible] if len(feasible) else layouts[[breach.argmin()]]
 
 
 def missed_limits(result: Result) -> str:

@@ -47,7 +47,7 @@ class Limits:
 
     @property
     def in_ground(self) -> Limits:
-        """The limits that a search keeps just by keeping to `Problem.ground`."""
+        """The limits that `Problem.ground` holds: spacing, area, length, and where turbines may stand."""
         return self.only(lambda limit: getattr(limit, "in_ground", False))
 
     @property
@@ -57,7 +57,7 @@ class Limits:
     def loads(self, limit: Any, points: Array, may_be_unknown: bool = False) -> Array:
         """A limit's loads at points, as (points, columns).
 
-        A limit need have no loads where no turbine may stand. They count as 0 there, or stay NaN if `may_be_unknown`.
+        A limit may give NaN where no turbine may stand. That counts as 0, or stays NaN if `may_be_unknown`.
         """
         loads = self._in_batches(limit, "loads", points, MOST_POINTS)
         if may_be_unknown or np.isfinite(loads).all():
@@ -92,7 +92,7 @@ class Limits:
         count, turbines = layouts.shape[:2]
         parts = np.array_split(layouts, -(-count * turbines // MOST_POINTS))
         sums = [self.loads(limit, part.reshape(-1, 2)).reshape(len(part), turbines, -1).sum(axis=1) for part in parts]
-        return self.joined(limit, "loads", sums) - (1 + ROUNDING)
+        return self._joined(limit, "loads", sums) - (1 + ROUNDING)
 
     def breach(self, layouts: Array) -> Array:
         """For each layout, the sum of its positive excesses. It is zero just if the layout keeps all these limits."""
@@ -113,10 +113,9 @@ class Limits:
 
     def margins(self, layout: Array) -> tuple[Margin, ...]:
         """How a layout stands against each limit that applies to it."""
-        found = ((limit, self.excess(limit, layout[None])[0]) for limit in self.plugins)
         margins = []
-        for limit, excess in found:
-            figures = self._figures(limit, layout)
+        for limit in self.plugins:
+            excess, figures = self.excess(limit, layout[None])[0], self._figures(limit, layout)
             if np.isfinite(excess).any():
                 margins.append(self._margin(limit, excess, layout)._replace(figures=figures))
             elif figures:
@@ -137,10 +136,10 @@ class Limits:
             guard.numbers("limit", limit, method, (len(batch), None), batch, self.case, finite=False)
             for batch in batches
         ]
-        return self.joined(limit, method, parts)
+        return self._joined(limit, method, parts)
 
     @staticmethod
-    def joined(limit: Any, method: str, parts: list[Array]) -> Array:
+    def _joined(limit: Any, method: str, parts: list[Array]) -> Array:
         """What a limit returned for several batches, as one array."""
         if len({part.shape[1] for part in parts}) > 1:
             raise PluginError(f"The limit '{limit.name}' must always return as many columns from {method}().")

@@ -18,7 +18,8 @@ from wfo.loading.baseline.packing import HEXAGONAL, SQUARE, packings, tightest_c
 
 OPEN_PITCH_SPACINGS = 3  # If nothing bounds the farm, the grid's pitch is this many times the minimum spacing.
 MOST_LATTICE_ROWS = 120
-KEEPS = ("ellipse", "zones", "pattern", "move")  # As a search's `keeps`: the limits beyond the ground.
+# The limits that a baseline is laid out to keep, besides spacing, area, length and where turbines may stand.
+KEEPS = ("ellipse", "zones", "pattern", "move")
 
 
 def own_violations(site: Site, layout: Array) -> list[str]:
@@ -116,7 +117,7 @@ def _plain_grid(site: Site, turbines: int, centre: Array | None) -> Array:
 
 def _keeps_hull_limits(site: Site, layout: Array) -> bool:
     """Whether the layout keeps the limits on area and length. No other limit is checked."""
-    area_km2, length_km, _, _ = measure(layout)
+    area_km2, length_km, _ = measure(layout)
     return area_km2 * 1e6 <= site.ground.max_area and length_km * 1000 <= site.ground.max_length
 
 

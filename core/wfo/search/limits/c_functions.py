@@ -24,11 +24,11 @@ from wfo.compiling.pointers import floats_at
 from wfo.scoring.limits import Limits
 from wfo.search.move_test import MoveTest
 
-_EXAMPLE = (0, 0, 0, 0.0, 0.0, 0, 0)
+_EXAMPLE = (0, 0, 0, 0.0, 0.0, 0, 0)  # One value for each argument, to fix its type.
 _SIGNATURE = ctypes.CFUNCTYPE(
     ctypes.c_double, *(ctypes.c_double if isinstance(value, float) else ctypes.c_int64 for value in _EXAMPLE)
 )
-function: Any = None  # `_address_of` gives each copy of `_entry` its own.
+function: Any = None  # A placeholder: `_compiled` puts a limit's own function here, in a copy of these globals.
 
 
 class CompiledTest:
@@ -39,7 +39,7 @@ class CompiledTest:
         if not isinstance(test, MoveTest):
             raise PluginError(f"The limit '{limit.name}' must return a MoveTest from move_test().")
         try:
-            self.address, self.data = _address_of(test.function), floats(test.data).ravel()
+            self.address, self.data = _compiled(test.function).address(*_EXAMPLE), floats(test.data).ravel()
         except InputError:
             raise
         except Exception as error:
@@ -59,10 +59,6 @@ def _entry(layout: int, turbines: int, turbine: int, x: float, y: float, data: i
 def _compiled(test: Callable[..., float]) -> Compiled:
     """A copy of `_entry` that calls `test`. The cache keeps its machine code alive."""
     return Compiled(FunctionType(_entry.__code__, globals() | {"function": test}), "a limit's test", has_address=True)
-
-
-def _address_of(test: Callable[..., float]) -> int:
-    return _compiled(test).address(*_EXAMPLE)
 
 
 class PythonTest:

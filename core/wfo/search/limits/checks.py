@@ -95,7 +95,7 @@ class Checks:
         has_tests = tests and bool(self.tested)
         of_move = PythonTest(self._called) if has_tests and self._called else None
         of_farm = PythonTest(self.tested) if has_tests else None
-        # The loop has only the addresses of these copies, so this name is what keeps them alive.
+        # Compiled code gets only the addresses of these copies. Python would free them if `own_data` did not hold them.
         own_data = [(test.address, test.data.copy()) for test in self._compiled] if has_tests else []
         rows = [(address, data.ctypes.data, len(data)) for address, data in own_data]
         rows += [(of_move.address, 0, 0)] if of_move else []

@@ -28,8 +28,10 @@ from wfo.search.limits.walk import walk
 MENDING = (*(Bout(2.0**step, 2.0**step) for step in range(-11, 2)), *[Bout(0.03, 2.0, jump_share=0.3)] * 4)
 MENDING_SWEEPS = 2
 BOUT_US = 8000  # The work in one bout, at most.
+# Trying one place takes about this many microseconds, plus so many for each turbine and each column of the map.
+TRY_US, TURBINE_US, COLUMN_US = 0.2, 0.002, 0.001
 MOST_TESTING_US = 1_000_000  # The most that one repair or mending spends on a limit's `excess`.
-SHIFT_SAMPLE = 24
+SHIFT_SAMPLE = 24  # The shift of a batch of layouts is worked out on this many of them.
 
 
 class Keeper:
@@ -110,7 +112,7 @@ class Keeper:
         return layouts
 
     def approached(self, goals: Array, start: Array) -> Array:
-        """For each of any layouts, the nearest to it that the feasible layout `start` gets by feasible moves."""
+        """For each goal, a feasible layout like it: the turbines of `start` move towards it while the limits allow."""
         layouts = self._walked(start[None].repeat(len(goals), axis=0), goals, self._exact)
         layouts[self.whole_breach(layouts) > 0] = start  # A limit's `move_test` may have been too lenient.
         return layouts
@@ -133,12 +135,9 @@ class Keeper:
 
         `exactly` asks the limits themselves and not their map. That is slow, but sees what the map cannot.
         """
-        checks, layouts, (count, turbines) = (
-            self._exact if exactly else self._movable,
-            floats(layouts),
-            layouts.shape[:2],
-        )
-        try_us = 0.2 + 0.002 * turbines + 0.001 * checks.columns + checks.test_us
+        checks, layouts = self._exact if exactly else self._movable, floats(layouts)
+        count, turbines = layouts.shape[:2]
+        try_us = TRY_US + TURBINE_US * turbines + COLUMN_US * checks.columns + checks.test_us
         visits = min(sweeps * turbines, math.ceil(BOUT_US / (TRIES_A_VISIT + 1) / try_us))
         each = layouts, checks.offsets(layouts), bout.heat * breach / turbines, random_streams(count, rng)
 

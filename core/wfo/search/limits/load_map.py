@@ -9,7 +9,7 @@ import numpy as np
 
 from wfo.base.arrays import Array, aligned
 from wfo.case.case import Case
-from wfo.scoring.limits import MOST_POINTS, Limits
+from wfo.scoring.limits import Limits
 
 LANES = 16  # Columns are read this many at a time.
 # The nodes along each side. With many columns there are fewer, so that the map holds about MAP_NUMBERS numbers.
@@ -50,14 +50,15 @@ def map_loads(limits: Limits, case: Case) -> tuple[LoadMap, list[Mapped]]:
 
     if not limits:
         return LoadMap(), []
-    columns = sum(limits.loads(limit, case.feasible_layout).shape[1] for limit in limits.plugins)
+    at_turbines = [limits.loads(limit, case.feasible_layout) for limit in limits.plugins]
+    columns = sum(loads.shape[1] for loads in at_turbines)
     frame, count = _frame(case), int(np.clip(math.isqrt(MAP_NUMBERS // max(columns, 1)), FEWEST_NODES, MOST_NODES))
     nodes, region = _nodes(frame, count), case.site.region
     is_allowed = np.full((count, count), True) if region is None else shapely.contains_xy(region, *nodes.T).T
     tables, mapped, used = [], [], 0
-    for limit in limits.plugins:
+    for limit, own in zip(limits.plugins, at_turbines, strict=True):
         loads = _loads_at(nodes, limits, limit)
-        worst = np.vstack([loads[is_allowed], limits.loads(limit, case.feasible_layout)]).max(axis=0)
+        worst = np.vstack([loads[is_allowed], own]).max(axis=0)
         kept = np.flatnonzero(case.turbines * worst > HARMLESS)
         tables.append(loads[..., kept])
         mapped.append(Mapped(limit, kept, slice(used, used := used + len(kept))))
@@ -83,13 +84,11 @@ def _nodes(frame: LoadMap, count: int) -> Array:
 
 
 def _loads_at(nodes: Array, limits: Limits, limit: Any) -> Array:
-    """A limit's loads at the nodes. Where no turbine may stand it need have none, and the nearest node's are taken."""
+    """A limit's loads at the nodes. A node off the site for which it gives no number takes the nearest known one's."""
     from scipy.ndimage import distance_transform_edt
 
     with np.errstate(all="ignore"):
-        batches = np.array_split(nodes.reshape(-1, 2), 1 + len(nodes) ** 2 // MOST_POINTS)
-        loads = limits.joined(limit, "loads", [limits.loads(limit, batch, may_be_unknown=True) for batch in batches])
-    loads = loads.reshape(*nodes.shape[:2], -1)
+        loads = limits.loads(limit, nodes.reshape(-1, 2), may_be_unknown=True).reshape(*nodes.shape[:2], -1)
     is_unknown = ~np.isfinite(loads).all(axis=2)
     limits.require_off_site(limit, nodes[is_unknown])
     if is_unknown.any():

@@ -19,12 +19,16 @@ FIRST_BOUTS, BOUTS_A_STEP = 112, 16
 # Each cooling takes twice as many bouts as the last, so that easy limits are met soon and hard ones get their time.
 FIRST_COOLING, LONGEST_COOLING = 16, 1024
 EXACT_EVERY = 8  # One cooling in this many does without the map of loads, in case that is what misleads.
-HOT, COLD = 1.0, 1e-3  # See `Bout.heat`.
-STRIDES, JUMP_SHARE = (0.003, 2.0), 0.25
+HOT, COLD = 1.0, 1e-3  # A cooling's first and last temperature, as shares of the breach per turbine.
+STRIDES, JUMP_SHARE = (0.003, 2.0), 0.25  # The range of small steps, in minimum spacings; and the share of long jumps.
 
 
 class WayIn(NamedTuple):
-    """The layout with the least breach so far, and the chains that anneal the breach. They are gone once that ends."""
+    """The state of the search for a feasible layout.
+
+    `nearest` has the least breach so far. `chains` are the layouts that are being annealed to lower it, and there are
+    none once the looking is over. `bouts` counts the short spells of annealing so far.
+    """
 
     nearest: Array
     chains: Array

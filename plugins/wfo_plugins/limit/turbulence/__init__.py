@@ -59,8 +59,8 @@ class Turbulence:
 
     def move_test(self, case: Case) -> MoveTest:
         site, layout = case.site, case.layout
-        corners = np.reshape(site.ground.bounds, (2, 2)) if site.is_bounded else None
-        points, types = _with_neighbours(layout, case, corners, everywhere=corners is None)
+        box = np.reshape(site.ground.bounds if site.is_bounded else (-np.inf, -np.inf, np.inf, np.inf), (2, 2))
+        points, types = _with_neighbours(layout, case, box)
         most_ratio = np.maximum(self._prior_ratios(points, types, len(layout), case), 1)
         return MoveTest(effective.test_move, effective.packed(_tables(self, case), points, types, most_ratio))
 
@@ -107,23 +107,22 @@ def _tables(limit: Turbulence, case: Case) -> effective.Tables:
     speeds = np.arange(np.ceil(mean_speed), np.floor(2 * mean_speed) + 1)
     class_turbulence = (limit.reference or reference) * (0.75 + 5.6 / speeds)
     tables = effective.tables_for(case.types, speeds, class_turbulence, ambient_of(case, speeds, limit.deviation))
-    if (lone := tables.quiet.max() ** (0.5 / effective.POWERS)) > 1:
+    if (lone := tables.no_wakes.max() ** (0.5 / effective.POWERS)) > 1:
         warn(
             f"The site's own turbulence is {lone - 1:.0%} over the class, so no layout can keep it. Take a higher one."
         )
     return tables
 
 
-def _with_neighbours(
-    layout: Array, case: Case, corners: Array | None = None, everywhere: bool = False
-) -> tuple[Array, Array]:
-    """Our turbines and then the neighbours that matter to the box of `corners` or of the layout, with their types.
+def _with_neighbours(layout: Array, case: Case, box: Array | None = None) -> tuple[Array, Array]:
+    """The places and types of our turbines, followed by those of the neighbours near enough to matter.
 
-    Those are the ones that our wakes can reach, and the ones whose wakes can reach them.
+    Those are the neighbours that our wakes can reach, and any whose wakes reach them in turn. Our turbines are taken to
+    stay within the corners `box`, which by default are the layout's own.
     """
-    neighbours, box = case.site.neighbours, layout if corners is None else corners
+    neighbours, box = case.site.neighbours, layout if box is None else box
     reach = 2 * effective.REACH_DIAMETERS * max(kind.diameter_m for kind in case.types)
-    near = everywhere | ((neighbours > box.min(axis=0) - reach) & (neighbours < box.max(axis=0) + reach)).all(axis=1)
+    near = ((neighbours > box.min(axis=0) - reach) & (neighbours < box.max(axis=0) + reach)).all(axis=1)
     return np.vstack([layout, neighbours[near]]), np.append(case.own_types(len(layout)), case.neighbour_types[near])
 
 

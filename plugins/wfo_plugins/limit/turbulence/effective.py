@@ -3,8 +3,8 @@
     added     = 1 / (1.5 + 0.8 d / sqrt(Ct)), from the nearest turbine within CONE_DEG of the wind and d < 10 diameters
     effective = (sum over directions of share * (added^2 + ambient^2)^5)^(1/10)
 
-The power of 10 is the Woehler exponent of glass fibre. A turbine's *damage* is that sum over the tenth power of what
-its class bears, so that 1 is the limit. The fifth power is expanded in powers of `added`, whose factors are summed over
+The power of 10 is the Woehler exponent of glass fibre. A turbine's *damage* is that sum over the tenth power of its
+class's turbulence, so 1 is the limit. The fifth power is expanded in powers of `added`, whose factors are summed over
 direction beforehand. The damage from any arc of directions is then the difference of two look-ups.
 """
 
@@ -22,27 +22,28 @@ from wfo_plugins.limit.turbulence.ambient import DEGREES, Ambient
 CONE_DEG, REACH_DIAMETERS, POWERS = 21.6, 10.0, 5
 # The sums over direction run on for PAD degrees at each end, so that no arc wraps round.
 PAD = 12
-EDGES = DEGREES + 2 * PAD + 1
 # The table of bounds is a grid around a turbine, with this many cells a side. Each is worked out at the bearing of its
 # middle, so it is raised a little to hold for the others.
 BOUND_CELLS, BOUND_SAFETY = 128, 1.03
 ROUNDING = 1e-4  # A move must leave this share of the damage to spare, for the rounding of its place.
 # A move test has one flat array. It begins with these numbers, of which the last seven say where its tables start.
-COUNT, SPEEDS, ORIGIN, REACH, QUIET, SUMS, TYPES, BOUNDS, TURBINES, ARCS, DAMAGE = range(11)
+COUNT, SPEEDS, ORIGIN, REACH, NO_WAKES, SUMS, TYPES, BOUNDS, TURBINES, ARCS, DAMAGE = range(11)
+# The numbers in a row of TURBINES, and then how many they are.
 X, Y, TYPE, MOST_DAMAGE, TURBINE_NUMBERS = range(5)
+# Likewise for ARCS, the scratch list of the turbines whose wakes can reach one turbine.
 DISTANCE, BEARING, SOURCE, ARC_NUMBERS = range(4)
 
 
 class Tables(NamedTuple):
     """What follows from the wind, the class and the turbine types.
 
-    `quiet` is the damage with no wakes, at each speed. `sums` has the shape (EDGES, speeds, POWERS). A row of `types`
-    is a diameter and then sqrt(Ct) at each speed. `bounds` has, by where one turbine stands from another, at least the
-    damage that its wake can add.
+    `no_wakes` is the damage in the ambient turbulence alone, at each speed. `sums` has the running sums over direction,
+    as (whole degrees, speeds, POWERS). A row of `types` is a diameter and then sqrt(Ct) at each speed. `bounds` is a
+    grid around a turbine, with the most damage that another turbine in each cell can add.
     """
 
     origin_deg: float
-    quiet: Array
+    no_wakes: Array
     sums: Array
     types: Array
     bounds: Array
@@ -82,10 +83,17 @@ def packed(
     """The tables, the turbines and scratch space as one flat array. `most_ratio` is 1 for each by default."""
     damage = np.ones(len(points)) if most_ratio is None else most_ratio ** (2 * POWERS)
     turbines = np.column_stack([points, types, damage])
-    scratch = np.zeros(ARC_NUMBERS * len(points)), np.zeros(len(tables.quiet))
-    parts = [tables.quiet, tables.sums, tables.types, tables.bounds[: None if with_bounds else 0], turbines, *scratch]
+    scratch = np.zeros(ARC_NUMBERS * len(points)), np.zeros(len(tables.no_wakes))
+    parts = [
+        tables.no_wakes,
+        tables.sums,
+        tables.types,
+        tables.bounds[: None if with_bounds else 0],
+        turbines,
+        *scratch,
+    ]
     starts = DAMAGE + 1 + np.cumsum([0, *(part.size for part in parts[:-1])])
-    header = [len(points), len(tables.quiet), tables.origin_deg, REACH_DIAMETERS * tables.types[:, 0].max(), *starts]
+    header = [len(points), len(tables.no_wakes), tables.origin_deg, REACH_DIAMETERS * tables.types[:, 0].max(), *starts]
     return np.concatenate([header, *(part.ravel() for part in parts)])
 
 
@@ -116,7 +124,7 @@ def _damage_bound(turbine: int, data: Array) -> float:
     turbines, bounds, reach = data[int(data[TURBINES]) :], data[int(data[BOUNDS]) :], data[REACH]
     x, y, damage = turbines[TURBINE_NUMBERS * turbine + X], turbines[TURBINE_NUMBERS * turbine + Y], 0.0
     for speed in range(int(data[SPEEDS])):
-        damage = max(damage, data[int(data[QUIET]) + speed])
+        damage = max(damage, data[int(data[NO_WAKES]) + speed])
     for other in range(int(data[COUNT])):
         east, north = turbines[TURBINE_NUMBERS * other + X] - x, turbines[TURBINE_NUMBERS * other + Y] - y
         if east**2 + north**2 < reach**2 and other != turbine:
@@ -129,7 +137,7 @@ def _damage(turbine: int, data: Array) -> float:
     """A turbine's damage at its worst speed."""
     speeds, arcs, damage = int(data[SPEEDS]), data[int(data[ARCS]) :], data[int(data[DAMAGE]) :]
     for speed in range(speeds):
-        damage[speed] = data[int(data[QUIET]) + speed]
+        damage[speed] = data[int(data[NO_WAKES]) + speed]
     count = _list_sources(turbine, data)
     for arc in range(count):
         begin, end = _unhidden(arcs, count, arc)
