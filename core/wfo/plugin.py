@@ -11,6 +11,7 @@ from wfo.case.case import Case
 from wfo.case.site.cables import CableType
 from wfo.case.site.depth import Foundations
 from wfo.case.site.site import Site
+from wfo.case.sound import Mode
 from wfo.case.turbine import AIR_DENSITY, Turbine
 from wfo.case.wind.climate import Wind
 from wfo.case.wind.resource import Resource
@@ -33,7 +34,7 @@ from wfo.geometry.ground import Ground, hull_fits, is_allowed, is_clear, onto_ed
 from wfo.geometry.hull import convex_hull, hull_area, hull_centroid, hull_length, in_hull
 from wfo.geometry.tree import spanning_tree
 from wfo.loading.draft.draft import Draft
-from wfo.loading.draft.shape import Shape, TypeLabel
+from wfo.loading.draft.shape import Shape, SoundTable, TypeLabel
 from wfo.loading.draft.soundings import Soundings
 from wfo.registry.hooks import (
     BuiltInCase,
@@ -58,6 +59,7 @@ from wfo.registry.hooks import (
 from wfo.registry.hookspecs import hookimpl
 from wfo.registry.parameters import parameter
 from wfo.registry.recipe import Algorithm
+from wfo.scoring.contours import Contours
 from wfo.scoring.design import Design
 from wfo.scoring.flow.functions import Pair, PairFunctions, Source, SuperpositionFunctions, WakeFunctions, rotor_overlap
 from wfo.scoring.routing.moving import Routing, cable_cost_at, move_with_cables, rejoin, undo_rejoin
@@ -96,7 +98,7 @@ __all__ = [  # noqa: RUF022
     "WakeModel", "WakeFunctions", "PairFunctions", "Source", "Pair", "Superposition", "SuperpositionFunctions",
     "choose", "rotor_overlap",
     # Limits
-    "Limit", "LoadsLimit", "ExcessLimit", "Case", "MoveTest",
+    "Limit", "LoadsLimit", "ExcessLimit", "Case", "MoveTest", "Contours",
     # Operators: initializer, crossover, mutation, repair, selection and structure
     "Initializer", "Crossover", "Mutation", "Repair", "Selection", "Structure", "Problem", "Parents", "Population",
     "Breed", "Select", "Ground", "outline_scale", "non_dominated", "pareto_ranks", "crowding_distances",
@@ -109,7 +111,7 @@ __all__ = [  # noqa: RUF022
     "Utility", "Scores", "Exporter", "Design", "csv_text",
     # Cases and readers: what they return
     "BuiltInCase", "Reader", "Draft", "Shape", "TypeLabel", "Turbine", "Wind", "Rose", "Resource", "Soundings",
-    "Foundations", "AIR_DENSITY", "LONGITUDE_LATITUDE",
+    "Foundations", "SoundTable", "Mode", "AIR_DENSITY", "LONGITUDE_LATITUDE",
     # Readers: opening files
     "Pick", "suffix_of", "fault", "read_text", "read_table", "Table", "Column", "Heading", "without_height",
     "read_yaml", "yaml_keys", "Node", "open_netcdf", "system_named", "account", "Evidence", "settle", "Encoding",

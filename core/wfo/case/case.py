@@ -12,11 +12,13 @@ import numpy as np
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError, suggest
 from wfo.case.site.site import Site
+from wfo.case.sound import Sounds
 from wfo.case.turbine import Turbine, mean_of
 from wfo.case.wind.climate import Wind
 from wfo.case.wind.local_climate import LocalClimate
 from wfo.case.wind.rose import Rose
-from wfo.files.account import Account
+from wfo.files.account import Account, counted
+from wfo.geometry.coordinates import LONGITUDE_LATITUDE, Orientation, orientation, transformed
 from wfo.geometry.measures import measure
 
 MOST_TURBINES = 2000
@@ -42,6 +44,9 @@ class Case:
     it has any. `accounts` say how each input file was read.
 
     `limits` names the limit plugins to hold beyond those that the site sets, and `limit_settings` has their parameters.
+
+    `sounds` has the turbines' sound power and operating modes. If any of our types has several modes, `night_modes` has
+    the baseline's. `land_hint` says why a case seems to be on land, if it does.
     """
 
     name: str
@@ -63,6 +68,9 @@ class Case:
     accounts: tuple[Account, ...] = ()
     limits: tuple[str, ...] = ()
     limit_settings: Mapping[str, Any] = attrs.field(factory=dict)
+    sounds: Sounds | None = None
+    night_modes: Any = attrs.field(default=None, converter=attrs.converters.optional(np.array))
+    land_hint: str = ""
 
     @property
     def turbines(self) -> int:
@@ -103,6 +111,35 @@ class Case:
             (name if kept else "") or number
             for name, number, kept in zip(self.turbine_names, numbers, stays, strict=True)
         ]
+
+    @property
+    def has_modes(self) -> bool:
+        return self.sounds is not None and self.sounds.most_modes > 1
+
+    def mode_names(self, night_modes: Array) -> list[str]:
+        """The name of each turbine's night mode, in one layout."""
+        assert self.sounds is not None
+        return self.sounds.names(self.own_types(len(night_modes)), night_modes)
+
+    def mode_choices(self, turbines: int) -> Array:
+        """Which night modes each turbine may take, in a layout of this many, as (turbines, modes)."""
+        return np.ones((turbines, 1), bool) if self.sounds is None else self.sounds.choices(self.own_types(turbines))
+
+    def loudest_modes(self, turbines: int) -> Array:
+        return np.asarray(self.mode_choices(turbines).argmax(axis=1))
+
+    def quietest_modes(self, turbines: int) -> Array:
+        choices = self.mode_choices(turbines)
+        return np.asarray(choices.shape[1] - 1 - choices[:, ::-1].argmax(axis=1))
+
+    @functools.cached_property
+    def place_on_earth(self) -> tuple[float, float, Orientation] | None:
+        """The longitude and latitude of the farm's middle, and how true bearings lie on the grid; None if not known."""
+        if (crs := self.site.crs) is None:
+            return None
+        middle = self.layout.mean(axis=0) if self.site.boundary is None else self.site.boundary.centroid.coords[0]
+        longitude, latitude = transformed(np.array([middle]), crs, LONGITUDE_LATITUDE)[0].tolist()
+        return longitude, latitude, orientation(crs, longitude, latitude)
 
     def ratings_mw(self, turbines: int) -> Array:
         """The rated power of each of our turbines, in a layout of this many."""
@@ -227,6 +264,14 @@ class Case:
         words += [f"{count} substations{', each for its own zone' * site.zones.own_substations}."] * (count > 1)
         return " ".join(words + ["The baseline has its own network."] * (site.given_network is not None))
 
+    @property
+    def _land_in_words(self) -> str:
+        words = [] if self.site.receptors is None else [f"{counted(len(self.site.receptors), 'receptor')}."]
+        for modes in filter(None, self.sounds.modes if self.sounds else ()):
+            quieter = f", and {counted(len(modes) - 1, 'quieter mode')} down to {modes[-1].total_db:.1f}"
+            words.append(f"Sound power {modes[0].total_db:.1f} dB(A){quieter * (len(modes) > 1)}.")
+        return " ".join(dict.fromkeys(words))
+
     def __str__(self) -> str:
         """A summary of the case in a few lines, so that the user can check how the inputs were understood."""
         site = self.site
@@ -248,18 +293,16 @@ class Case:
         limits += [] if site.max_move_m is None else [f"moves of {site.max_move_m:g} m"]
         limits += [] if site.min_depth_m is None else [f"at least {site.min_depth_m:g} m of water"]
         limits += [] if site.max_depth_m is None else [f"at most {site.max_depth_m:g} m of water"]
-        limits += self.limits
+        limits += [] if site.max_slope_deg is None else [f"slopes of {site.max_slope_deg:.3g} degrees"]
+        limits += ["oversail"] * (site.blade_room is not None) + list(self.limits)
+        lines = neighbours, self._cables_in_words, self._land_in_words, self.wind.source, " ".join(self.notes)
         return (
             f"{self.name}: {self.in_words(self.own_types(self.turbines))}{fixed}. "
             f"Mean wind {self.wind.mean_speed_m_s:.2f} m/s, mainly from "
             f"{self.wind.main_direction_deg:.0f} degrees, in {len(self.rose().directions)} directions; "
             f"turbulence {turbulence}.\n{area}{f' ({site.crs})' if site.crs else ''}. Limits: {', '.join(limits)}."
             + " The baseline is a regular grid." * self.layout_is_grid
-            + "".join(
-                f"\n{line}"
-                for line in (neighbours, self._cables_in_words, self.wind.source, " ".join(self.notes))
-                if line
-            )
+            + "".join(f"\n{line}" for line in lines if line)
         )
 
 

@@ -74,6 +74,7 @@ def evaluate(case: CaseName = None, as_json: AsJson = False, blockage: shared.Bl
     \b
       wfo evaluate my-site/case.toml --out check
       wfo evaluate my-site/case.toml --layout ours.csv --layout theirs.csv
+      wfo evaluate on-land/case.toml --night-modes best
     """
     from wfo.cli.evaluation import show_appraisal
     from wfo.results.alternatives import distinct, labels_of
@@ -93,7 +94,7 @@ def evaluate(case: CaseName = None, as_json: AsJson = False, blockage: shared.Bl
             labels += [", ".join(filter(None, [path.name if len(paths) > 1 else "", name])) for name in names]
         _say(cases[0])
         result = appraise(dict(zip(distinct(labels), cases, strict=True)), blockage=blockage, **options)
-    show_appraisal(result, as_json, top)
+    show_appraisal(result, as_json, top, shows_modes="night_modes" in options and len(cases) == 1)
 
 
 @app.command(cls=GroupedCommand)
@@ -176,11 +177,14 @@ def inspect(
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")],
+    onshore: Annotated[bool, typer.Option("--onshore", help="A site on land, with houses and noise modes.")] = False,
+) -> None:
     """Write a sample case to edit into your own site."""
     from wfo.loading.sample import write_sample
 
-    case_file = write_sample(folder)
+    case_file = write_sample(folder, onshore)
     _say(wfo.load_case(case_file))
     print(f"Wrote {case_file} and its sample data. Try it with: wfo run {case_file}")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,7 +13,7 @@ from wfo.results.result import Result
 from wfo.scoring.margins import Margin
 
 
-def show_appraisal(result: Result, as_json: bool, main: int) -> None:
+def show_appraisal(result: Result, as_json: bool, main: int, shows_modes: bool = False) -> None:
     """Print an evaluation as a table with a column for each layout, or as JSON.
 
     The JSON has the figures of layout number `main` at its top level. If there are several layouts, it also lists them
@@ -37,6 +38,8 @@ def show_appraisal(result: Result, as_json: bool, main: int) -> None:
             print(f"  {label} breaks".ljust(8) if label else "  breaks", broken)
     notes = [f"{first['wake']} wake, {first['superposition']} superposition, {first['cable']} cable."] * (len(each) > 1)
     notes += [result.costing.note, f"Report: {result.folder / PAGE}" if result.folder else ""]
+    if shows_modes:
+        notes.insert(0, f"Night modes, in the layout's order: {', '.join(first['night_modes'])}.")
     if notes := [note for note in notes if note]:
         print("", *notes, sep="\n")
 
@@ -75,6 +78,9 @@ def _rows(figures: dict[str, Any], is_alone: bool) -> Iterator[tuple[str, str]]:
         yield "  our own", f"{figures['own_wake_loss']:.2%}"
         yield "  the neighbours'", f"{figures['neighbour_wake_loss']:.2%}"
         yield "we cost them", f"{figures['cost_to_neighbours_gwh']:.3f} GWh a year"
+    if "night_modes" in figures:
+        counts = ", ".join(f"{count} in {name}" for name, count in Counter(figures["night_modes"]).most_common())
+        yield "night modes cost", f"{energy['night modes']:.3f} GWh" + f" ({counts})" * is_alone
     if energy["net"] < figures["aep_gwh"]:
         yield "after other losses", f"{energy['net']:.3f} GWh"
     how = "the case's own network" if figures.get("network_is_given") else figures["cable"] * is_alone
@@ -98,3 +104,6 @@ def _rows(figures: dict[str, Any], is_alone: bool) -> Iterator[tuple[str, str]]:
     yield "feasible", "yes" if figures["feasible"] else "no"
     for margin in map(Margin.from_json, figures["margins"]):
         yield f"  {margin.limit}##", margin.in_words
+    if figures.get("flicker_stop_gwh"):
+        stops = f"{sum(figures['flicker_stop_h']):,.0f} h a year, {figures['flicker_stop_gwh']:.3f} GWh"
+        yield "stops for flicker", stops + ", not counted above" * is_alone

@@ -13,6 +13,7 @@ GROUPS = {
     "The turbines": "turbines layout fixed turbine diameter hub_height curve_ends air_density",
     "The wind": "wind wind_columns seasons wind_height shear turbulence roughness north sectors directions",
     "Limits on the layout": "min_spacing pattern bearing lane_width max_move max_area max_length limit",
+    "On land": "receptors sound night_modes night_hours terrain max_slope blades_within",
     "Cables and costs": "cable cables substation foundations utility",
     "The flow": "wake superposition blockage",
     "The search": "objective time generations seed algorithm algorithms seeds population initializer repair",

@@ -39,7 +39,7 @@ PLUGIN_HELP = {
         "How the turbines are joined.",
         "network if the case has cable types, obstacles or several substations, else mst",
     ),
-    "utility": ("How one layout is chosen.", "project if the case has foundations, else lcoe"),
+    "utility": ("How one layout is chosen.", "onshore with the options for land; project with foundations; else lcoe"),
     "algorithm": ("How to search.", "anneal"),
     "initializer": ("Where first layouts come from.", "shapes for anneal, else outlines"),
     "repair": ("How layouts are brought within the limits.", "varishape for anneal, else nearest"),
@@ -68,6 +68,9 @@ Blockage = Annotated[bool, typer.Option("--blockage", help="Also slow the wind a
 SITE: Group = {name: _option(*option[:3]) for name, option in Draft.options().items()}
 APPRAISAL: Group = {
     "layout": _option(list[Path], "FILE", "The turbines' positions. Repeat it to score layouts side by side."),
+    "night_modes": _option(
+        str, "best|MODE", "In place of the layout's night_mode: the best that keep the noise limits, or one for all."
+    ),
     "out": _option(Path, "DIR", "A new folder for a report, with each turbine's energy and losses."),
 }
 INSPECTION: Group = {

@@ -67,6 +67,13 @@ def _summary(result: Result) -> dict[str, Any]:
     margins = front.margins[result.chosen]
     if named := [f"{margin.limit}, {margin.in_words}" for margin in margins if not margin.in_ground]:
         notes.append(f"The {_title(result)} layout's limits: {'; '.join(named)}.")
+    chosen = summary["chosen"]
+    if quiet := 0 if front.night_modes is None else (front.night_modes[result.chosen] > 0).sum():
+        cost = f"{chosen['energy_gwh']['night modes']:.2f} GWh a year"
+        notes.append(f"By night, {quiet} of its turbines run in a quieter mode. That costs {cost}, which is counted.")
+    if chosen.get("flicker_stop_gwh"):
+        stops = f"{sum(chosen['flicker_stop_h']):,.0f} h a year, and cost {chosen['flicker_stop_gwh']:.2f} GWh"
+        notes.append(f"Stops to keep the limits on flicker would take {stops}, which is not counted.")
     if costs := summary["chosen"]["costs_eur"]:
         parts = ", ".join(f"{name} {cost / 1e6:,.1f}" for name, cost in costs.items())
         value = (

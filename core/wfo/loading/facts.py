@@ -24,7 +24,7 @@ def add_facts(found: Draft, role: str, given: Draft) -> None:
     for name in parts:
         part = getattr(found, name)
         if words := _in_words(name, part):
-            facts["exclusions" if name == "exclude" else name] = words
+            facts[{"exclude": "exclusions", "depth": given.given_as or name}.get(name, name)] = words
         places += [one for one in (part if isinstance(part, tuple) else [part]) if isinstance(one, (Shape, Soundings))]
     if places:
         facts["place on Earth"] = _place(places[0], given)
@@ -49,6 +49,8 @@ def _in_words(name: str, part: object) -> str:
         )
     if isinstance(part, Foundations):
         return f"prices from {part.depth_m[0]:g} to {part.depth_m[-1]:g} m"
+    if isinstance(part, tuple) and name == "sound":
+        return listed((f"{mode.name} {mode.total_db:.1f} dB(A)" for table in part for mode in table.modes), 30)
     if isinstance(part, tuple) and name == "cables":
         return "; ".join(kind.label for kind in part)
     if isinstance(part, tuple) and (zones := [zone for zone in part if isinstance(zone, Shape)]):

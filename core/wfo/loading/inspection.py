@@ -15,10 +15,11 @@ from wfo.base.errors import InputError, held_warnings
 from wfo.files.account import Account, collected_accounts
 from wfo.geometry.coordinates import LONGITUDE_LATITUDE
 from wfo.loading.assembly.depth import depth_on_site
+from wfo.loading.assembly.land import terrain_on_site
 from wfo.loading.draft.draft import Draft
 from wfo.loading.draft.soundings import Soundings
 from wfo.loading.load_case import draft_of, load_case
-from wfo.loading.readers import read_part
+from wfo.loading.readers import ROLES, read_part
 
 # The options for which a file is tried, in order. Each has a pattern of words in a file's name that suggest it.
 OPTIONS = {
@@ -29,11 +30,12 @@ OPTIONS = {
     "boundary": "boundar|lease|site|parcel|area|outline",
     "exclude": "exclu|zone|constraint|obstacle|no.?go",
     "depth": "depth|bathy|sounding|survey",
+    "terrain": "terrain|elevation|dem(?![a-z])|d[gts]m|srtm",
+    "receptors": "receptor|house|dwelling",
+    "sound": "",
     "foundations": "",
     "cables": "",
 }
-# Options whose files are read in the same way as another option's.
-ALIKE = {"fixed": "layout", "neighbours": "layout", "obstacle": "exclude"}
 # Matches errors which say only that the file was tried for the wrong option.
 NOT_OF_ITS_KIND = "no header|holds no|is not a case|reads only as|is a whole case|none of the formats|has no column"
 
@@ -53,7 +55,9 @@ class Inspection(NamedTuple):
 def inspect_file(path: Path, option: str | None, options: Mapping[str, Any]) -> Inspection:
     given = draft_of(options)
     if option is not None:
-        return _read_for(quantities.choice(option.lstrip("-"), "--as", [*OPTIONS, *ALIKE]), path, given, options)
+        return _read_for(
+            quantities.choice(option.lstrip("-"), "--as", list({**OPTIONS, **ROLES})), path, given, options
+        )
     read, errors = {}, []
     for option in OPTIONS:
         try:
@@ -68,6 +72,14 @@ def inspect_file(path: Path, option: str | None, options: Mapping[str, Any]) -> 
         option, cause = (telling or [one for one in errors if "has no column" in one[1]] or errors[2:])[0]
         raise InputError(f"{cause} (It was read as for --{option}; --as names another option.)")
 
+    # Any points could be receptors, and any depths terrain, so those need a sign of their own.
+    for option in ("receptors", "terrain"):
+        has_sign = re.search(OPTIONS[option], path.name.lower()) or (
+            option in read and any("limit" in use for use in read[option].accounts[0].columns.values())
+        )
+        if len(read) > 1 and not has_sign:
+            read.pop(option, None)
+
     def fit(option: str) -> tuple[bool, int]:
         is_named_so = bool(OPTIONS[option] and re.search(OPTIONS[option], path.name.lower()))
         return is_named_so, -len(read[option].accounts[0].unused)
@@ -78,9 +90,9 @@ def inspect_file(path: Path, option: str | None, options: Mapping[str, Any]) -> 
 
 def _read_for(option: str, path: Path, given: Draft, options: Mapping[str, Any]) -> Inspection:
     with held_warnings() as held, collected_accounts() as accounts:
-        found = read_part(path, ALIKE.get(option, option), given, option)
-        if isinstance(found.depth, Soundings) and option == "depth":
-            _sound(found.depth)
+        found = read_part(path, ROLES.get(option, option), given, option)
+        if isinstance(found.depth, Soundings) and option in ("depth", "terrain"):
+            _use_whole_grid(found.depth, option)
     names_files = any(isinstance(part, Path) for part in attrs.astuple(found, recurse=False))
     if option == "case" and not names_files and (found.turbine is None or found.wind is None):
         raise InputError(f"{path}: is not a case, but a part of one.")
@@ -90,8 +102,10 @@ def _read_for(option: str, path: Path, given: Draft, options: Mapping[str, Any])
     return Inspection(list(accounts.values()), list(dict.fromkeys(held)))
 
 
-def _sound(found: Soundings) -> None:
-    """Process a depth file so that its account is filled in. There is no site, so the whole file is used."""
-    depth_on_site(
-        found, found.crs or (LONGITUDE_LATITUDE if found.looks_geographic else None), None, np.zeros((0, 2)), []
-    )
+def _use_whole_grid(found: Soundings, option: str) -> None:
+    """Process a file of depths or heights, so that its account is filled in. There is no site to cut it down to."""
+    crs = found.crs or (LONGITUDE_LATITUDE if found.looks_geographic else None)
+    if option == "depth":
+        depth_on_site(found, crs, None, np.zeros((0, 2)), [])
+    else:
+        terrain_on_site(found, crs, None, None, [])

@@ -24,13 +24,16 @@ from wfo.loading.draft.draft import Draft
 from wfo.loading.draft.projection import in_plane
 from wfo.loading.draft.shape import Shape
 from wfo.loading.neighbours import near_the_site
-from wfo.loading.readers import read_part
+from wfo.loading.readers import ROLES, read_part
+from wfo.loading.sound_tables import with_sound_assigned, with_sound_read
 from wfo.loading.turbine_types import with_types
 from wfo.registry.catalogue import registry
 from wfo.registry.recipe import listed_names
 
 DEFAULT_CASE = "horns-rev"
 PLAUSIBLE_POWER_COEFFICIENT = (0.3, 0.55)  # A power curve fits a rotor if its peak power coefficient is in this range.
+# The options that may be arrays of points, and what messages call each.
+ARRAYS = {"layout": "", "fixed": "The array of fixed turbines", "receptors": "The array of receptors"}
 File = str | os.PathLike[str]
 
 
@@ -76,12 +79,18 @@ def load_case(
     max_move: float | str | None = None,
     seasons: str | None = None,
     limit: str | Sequence[str] | None = None,
+    receptors: Any = None,
+    sound: File | Sequence[File] | None = None,
+    night_hours: float | None = None,
+    terrain: File | None = None,
+    max_slope: float | str | None = None,
+    blades_within: str | None = None,
 ) -> Case:
     """Load a built-in case or a case file, with any of its parts replaced.
 
-    The options are those of the command line. `layout`, `fixed` and each of the `neighbours` may also be an array of x
-    and y in metres. With no case named, Horns Rev supplies what is missing, but its limits on area and length are
-    dropped if the options describe another site.
+    The options are those of the command line. `layout`, `fixed`, `receptors` and each of the `neighbours` may also be
+    an array of x and y in metres. With no case named, Horns Rev supplies what is missing, but its limits on area and
+    length are dropped if the options describe another site.
 
     A range of `turbines`, or several candidates for the `turbine`, gives a case with `alternatives`.
     """
@@ -89,7 +98,10 @@ def load_case(
     with told_warnings() as told, collected_accounts() as accounts:
         drafts = [_with_files_read(case, given)]
         if candidates := _candidates(drafts[0]):
-            drafts = [_with_files_read(case, attrs.evolve(given, turbine=one, more_turbines=())) for one in candidates]
+            drafts = [
+                _with_files_read(case, attrs.evolve(given, turbine=one, more_turbines=(), sound=sound))
+                for one, sound in zip(candidates, _sound_of_each(drafts[0].sound, len(candidates)), strict=True)
+            ]
         if drafts[0].seasons is not None and not any("period" in one.facts for one in accounts.values()):
             warn("--seasons has no effect: the wind is not a time series.")
         loaded = with_alternatives(drafts)
@@ -105,6 +117,15 @@ def _candidates(draft: Draft) -> list[Any]:
     return [draft.turbine, *draft.more_turbines] if draft.more_turbines and not is_typed else []
 
 
+def _sound_of_each(sounds: tuple[Any, ...] | None, candidates: int) -> list[tuple[Any, ...] | None]:
+    """Each candidate turbine's --sound, in order, followed by those of the neighbours."""
+    if not sounds:
+        return [None] * candidates
+    if len(sounds) < candidates:
+        raise InputError(f"There are {candidates} turbines to compare. Give a --sound for each, in the same order.")
+    return [(sound, *sounds[candidates:]) for sound in sounds[:candidates]]
+
+
 def _with_files_read(case: File | None, given: Draft) -> Draft:
     """The case's draft with the user's options laid over it and its files read.
 
@@ -116,14 +137,16 @@ def _with_files_read(case: File | None, given: Draft) -> Draft:
     draft = _with_site(with_counts(attrs.evolve(_without_replaced(base, given).overlaid(given), limit=limits)))
     if _candidates(draft):
         return draft
-    draft = _with_one_turbulence(_with_turbine_and_wind(draft, base.turbine if given.turbine else None), given)
+    turbine_file = draft.turbine if isinstance(draft.turbine, Path) else None
+    draft = _with_turbine_and_wind(with_sound_read(draft), base.turbine if given.turbine else None)
+    draft = with_sound_assigned(_with_one_turbulence(draft, given), turbine_file)
     if is_builtin and given.boundary is not None and given.layout is None and not _layout_is_inside(draft):
         draft = attrs.evolve(draft, layout=None, turbines=draft.turbines or len(base.layout.points))  # type: ignore[union-attr]
     if is_builtin and draft.north is None and (draft.wind is base.wind or not (given.layout or given.boundary)):
         draft = attrs.evolve(draft, north="grid")
     if case is None:
         draft = _without_default_limits(draft, given, base)
-    return _with_cables_and_depth(draft, Path(case) if case and not is_builtin else None)
+    return _with_other_files(draft, Path(case) if case and not is_builtin else None)
 
 
 def draft_of(arguments: Mapping[str, Any]) -> Draft:
@@ -133,8 +156,8 @@ def draft_of(arguments: Mapping[str, Any]) -> Draft:
         if (value := arguments.get(name)) is None:
             continue
         is_file = isinstance(value, (str, os.PathLike))
-        if name in ("layout", "fixed") and not is_file:
-            value = Shape.of_points(value, source="" if name == "layout" else "The array of fixed turbines")
+        if name in ARRAYS and not is_file:
+            value = Shape.of_points(value, source=ARRAYS[name])
         elif name == "neighbours" and not is_file:
             farms = [value] if len(value) and np.shape(value[0]) in ((2,), (3,)) else value
             value = tuple(
@@ -265,8 +288,8 @@ def _is_same(first: Shape, second: Shape) -> bool:
     return first.points.shape == second.points.shape and bool(np.abs(first.points - second.points).max() < 1e-6)
 
 
-def _with_cables_and_depth(draft: Draft, case_file: Path | None) -> Draft:
-    """Read the cable types, the foundation costs and the water depth.
+def _with_other_files(draft: Draft, case_file: Path | None) -> Draft:
+    """Read the cable types, the foundation costs, the water depth, the terrain and the receptors.
 
     A windIO case's own bathymetry is large, so it is read only if it is needed.
     """
@@ -275,9 +298,10 @@ def _with_cables_and_depth(draft: Draft, case_file: Path | None) -> Draft:
         if case_file is None or "site" not in yaml_keys(split_pick(case_file)[0]):
             raise InputError("--foundations, --min-depth and --max-depth need the water's depth. Give it with --depth.")
         draft = attrs.evolve(draft, depth=split_pick(case_file)[0])
-    for role in ("cables", "foundations", "depth"):
-        if isinstance(path := getattr(draft, role), Path):
-            draft = attrs.evolve(draft, **{role: getattr(read_part(path, role, draft), role)})
+    for option in ("cables", "foundations", "depth", "terrain", "receptors"):
+        if isinstance(path := getattr(draft, option), Path):
+            role = ROLES.get(option, option)
+            draft = attrs.evolve(draft, **{option: getattr(read_part(path, role, draft, option), role)})
     return draft
 
 

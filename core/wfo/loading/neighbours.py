@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
@@ -30,5 +31,6 @@ def near_the_site(farm: Shape | Path, draft: Draft) -> Shape | Path:
         with reopened_account("neighbours"):
             account().leave_out(far, "turbine", f"over {REACH_KM} km from the site")
         warn(f"{farm.source}: {far:,} of its turbines are over {REACH_KM} km from the site, and are left out.")
-    types, names = (tuple(values[row] for row in rows) if values else () for values in (farm.types, farm.names))
-    return attrs.evolve(farm, geometry=shapely.multipoints(points[rows]), types=types, names=names)  # type: ignore[arg-type]
+    columns = {name: values for name in ("types", "names", "night_modes") if (values := getattr(farm, name))}
+    kept: dict[str, Any] = {name: tuple(values[row] for row in rows) for name, values in columns.items()}
+    return attrs.evolve(farm, geometry=shapely.multipoints(points[rows]), **kept)

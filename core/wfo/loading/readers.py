@@ -19,6 +19,8 @@ from wfo.loading.facts import add_facts
 from wfo.registry.catalogue import registry
 
 LARGEST_BYTES = 2**40  # In effect no limit, since each reader applies its own.
+# The options whose files are read in the same way as another option's.
+ROLES = {"fixed": "layout", "neighbours": "layout", "obstacle": "exclude", "terrain": "depth"}
 
 
 def read_part(path: Path, role: str, given: Draft, option: str | None = None) -> Draft:
@@ -31,7 +33,7 @@ def read_part(path: Path, role: str, given: Draft, option: str | None = None) ->
     with new_account(str(path), f"{file.name}{pick}", option or role):
         found = _checked(file, role, attrs.evolve(given, pick=pick, given_as=option or role))
         try:
-            add_facts(found, role, given)
+            add_facts(found, role, attrs.evolve(given, given_as=option))
         except InputError as error:  # The file names an unknown coordinate system.
             raise fault(file, str(error)) from error
     return found
@@ -52,7 +54,8 @@ def _checked(path: Path, role: str, given: Draft) -> Draft:
     if pick.setback is not None and not any(zone.setback is not None for zone in zones):
         found = attrs.evolve(found, exclude=tuple(attrs.evolve(zone, setback=pick.setback) for zone in zones))
     if role != "case" and not getattr(found, role):
-        raise fault(path, f"holds no {'polygon' if role == 'exclude' else role} (it was read as {name}).")
+        wanted = {"exclude": "polygon", "depth": given.given_as}.get(role, role)
+        raise fault(path, f"holds no {wanted} (it was read as {name}).")
     if role == "case" and found.turbine is None and found.wind is None and found.boundary is None:
         raise fault(path, "is not a case. Give a single part with its option, such as --layout or --wind.")
     # The reader has already given the curves for this density, so they must not be corrected again.

@@ -1,4 +1,4 @@
-"""The sample case that `wfo init` writes."""
+"""The sample cases that `wfo init` writes."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from wfo.files.text import fault
 from wfo.files.writing import replace_files
 
 
-def write_sample(folder: Path) -> Path:
-    files = {file.name: file.read_bytes() for file in (resources.files("wfo.loading") / "sample_files").iterdir()}
+def write_sample(folder: Path, onshore: bool = False) -> Path:
+    sample = resources.files("wfo.loading") / ("sample_on_land" if onshore else "sample_files")
+    files = {file.name: file.read_bytes() for file in sample.iterdir()}
     for name in files:
         if (folder / name).exists():
             raise fault(folder / name, "already exists; wfo does not overwrite it. Choose another folder.")

@@ -82,7 +82,8 @@ class Utility(Named, Protocol):
     If a layout's score depends on the rest of the front, the plugin must have a true attribute `is_relative`, and
     cannot be an objective. For the output and the report, it may have these methods, each of which takes `Scores`:
     `cost_eur_kwh` and `value_eur`, which return an array, and `costs_eur` and `losses`, which return a dict of arrays.
-    If `costs_eur` has a second parameter `baseline`, it gets the baseline's scores there.
+    If `costs_eur` has a second parameter `baseline`, it gets the baseline's scores there. With a true
+    `is_for_sea`, a user who keeps its default prices on land is warned.
     """
 
     @property
@@ -105,10 +106,19 @@ class Limit(Named, Protocol):
     - `unit`, and `in_units(excess, case)`, which turns one layout's shares into that unit.
     - `breaches(excess, layout, case)`, a list of sentences on a layout that breaks it.
     - `figures(layout, case)`, a dict of its own figures for a layout, which `--json` prints with the others.
+      Under the key "receptors" it may have a dict of lists, each with a value for each of the site's receptors. The
+      report colours those by any list whose name ends in `_margin`, a share to spare.
+    - `contours(layout, case)`, which returns `Contours` for the report to draw.
+    - `is_shown_for(case)`. If that is true, its margin and figures are shown even where it is not held.
     - A false `has_margin`, if it can only be kept or broken.
+
+    If it depends on the turbines' night modes, its `excess`, `breaches`, `figures` and `contours` take a last parameter
+    `night_modes`, with an index into `case.sounds.modes` for each turbine. Its `loads` are then those of the quietest
+    mode. For wfo to choose modes, it also needs `mode_loads(layout, case)`, which gives (turbines, modes, k).
 
     For the searches, it may have:
     - `move_test(case)`, which returns a `MoveTest`. That is much quicker than a call of `excess` for each move.
+    - A true `loads_suffice`, if its `loads` are so like its `excess`, column for column, that no move needs a test.
     - `is_set_by(site)`. If that is true, the limit is held without `--limit`, and may read only `case.site`.
     - A true `in_ground`, if keeping to `Problem.ground` is enough to keep it.
     - A true `needs_own_search`, if no turbine can move alone. Only a search that lists it in `keeps` is then allowed.
@@ -245,8 +255,10 @@ class Reader(Named, Protocol):
     def read(self, path: Path, role: str, given: Draft, /) -> Draft:
         """The parts of a case that the file holds.
 
-        `role` is what the user wants from the file: case, layout, wind, turbine, boundary, exclude, cables, foundations
-        or depth. `given` is the draft so far, with options such as air density.
+        `role` is what the user wants from the file: case, layout, wind, turbine, boundary, exclude, cables,
+        foundations, receptors, sound or depth, which serves for terrain too.
+
+        `given` is the draft so far, with options such as air density.
         """
 
 

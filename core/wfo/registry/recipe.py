@@ -11,7 +11,7 @@ from wfo.base.errors import InputError, suggest
 from wfo.case.case import Case
 from wfo.registry import parameters
 from wfo.registry.catalogue import Entry, normal, registry
-from wfo.registry.site_limits import is_set_by
+from wfo.registry.site_limits import is_set_by, limits_shown_for
 from wfo.scoring.limits import Limits
 
 DEFAULT_ALGORITHM = "anneal"
@@ -70,20 +70,23 @@ class Recipe:
         return [part for key, part in self.parts.items() if _hook_of(key) == "limit"]
 
     def limits(self, case: Case) -> Limits:
-        """The limits that the case's site sets, and then those of this recipe."""
+        """The limits that the case's site sets, and then those of this recipe, some of which may only be shown."""
         named = [part.build("limit") for part in self.limit_parts]
         for limit in named:
             if hasattr(limit, "is_set_by") and not is_set_by(limit, case.site):
                 summary = Entry(limit, "").summary
                 raise InputError(f"--limit cannot switch on '{limit.name}', which this case does not set. {summary}")
         unnamed = case.site.limits.only(lambda limit: all(limit.name != other.name for other in named))
-        return Limits([*unnamed.plugins, *named], case)
+        held = {registry().find("limit", name).name for name in case.limits}
+        shown = [limit for limit in named if hasattr(limit, "is_shown_for") and limit.name not in held]
+        return Limits(
+            [*unnamed.plugins, *(one for one in named if all(one is not other for other in shown))], case, shown
+        )
 
     def holding(self, case: Case) -> Recipe:
-        """The recipe with the limits that the case names, and the case's settings for them."""
+        """The recipe with the limits that the case names or has the data to show, and the case's settings for them."""
         parts = dict(self.parts)
-        for name in case.limits:
-            plugin = registry().find("limit", name)
+        for plugin in [*(registry().find("limit", name) for name in case.limits), *limits_shown_for(case)]:
             parts[f"limit:{normal(plugin.name)}"] = Part(
                 plugin.name, parameters.values_of(parameters.build("limit", plugin, {}))
             )
@@ -104,15 +107,20 @@ class Recipe:
     def choosing(self, hook: str, name: str | None) -> Recipe:
         """The recipe with the named plugin for this hook.
 
-        The parameters' values are kept if the new plugin is the current one, or if either is a subclass of the other.
+        Parameters that were set are kept if the new plugin is the current one, or if either is a subclass of the other.
         """
         if name is None:
             return self
         plugin = registry().find(hook, name)
         if hook in self.parts and self.parts[hook].name == plugin.name:
             return self
-        kept = self.parts[hook].parameters if self.is_akin(hook, plugin) else {}
-        kept = {name: value for name, value in kept.items() if name in parameters.fields_of(plugin)}
+        kept, known = {}, parameters.fields_of(plugin)
+        if self.is_akin(hook, plugin):
+            old, values = (
+                parameters.fields_of(registry().find(hook, self.parts[hook].name)),
+                self.parts[hook].parameters,
+            )
+            kept = {name: value for name, value in values.items() if name in known and value != old[name].default}
         values = parameters.values_of(parameters.build(hook, plugin, kept))
         return attrs.evolve(self, parts={**self.parts, hook: Part(plugin.name, values)})
 

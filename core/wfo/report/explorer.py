@@ -11,7 +11,7 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.case.case import Case
 from wfo.results.plots.plan import Underlay, forbidden_area, local_km, outlines, underlays
-from wfo.results.plots.style import CABLE_COLOURS
+from wfo.results.plots.style import CABLE_COLOURS, RECEPTOR_STATES
 from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.scores import HOURS_A_YEAR, Scores
@@ -60,6 +60,11 @@ def explorer_data(result: Result) -> dict[str, Any]:
             )
         },
         "neighbours": _places(site.neighbours, case),
+        "receptors": {
+            "names": site.receptors.names if site.receptors else [],
+            "places": _places(site.receptors.points, case) if site.receptors else [],
+            "states": [state._asdict() for state in RECEPTOR_STATES],
+        },
         "fixed": len(site.fixed),
         "underlays": [_picture(underlay, case) for underlay in underlays(case, front.layouts)],
         "cableColours": CABLE_COLOURS,
@@ -70,6 +75,9 @@ def _farms(result: Result, scores: Scores, mapped: Case) -> list[dict[str, Any]]
     """An entry of `farms` for each layout. All entries share one map, whose origin is that of the case `mapped`."""
     case, evaluator = scores.case, Evaluator(scores.case, result.recipe, blockage=result.blockage)
     power_kw, gross_kw = evaluator.turbine_power_kw(scores.layouts), case.lone_power_kw(scores.layouts)
+    with_modes_kw = (
+        evaluator.turbine_power_kw(scores.layouts, "full", scores.night_modes) if case.has_modes else power_kw
+    )
     types = [case.types[kind].name for kind in case.own_types(scores.layouts.shape[1])] * case.is_mixed
     farms = []
     for row, (layout, costs) in enumerate(
@@ -91,7 +99,21 @@ def _farms(result: Result, scores: Scores, mapped: Case) -> list[dict[str, Any]]
             "turbines": local_km(layout, mapped).round(7).tolist(),
             "names": names if any(name != f"T{number}" for number, name in enumerate(names)) else [],
             "types": types,
-            "gwh": (power_kw[row] * HOURS_A_YEAR / 1e6).round(3).tolist(),
+            "gwh": (with_modes_kw[row] * HOURS_A_YEAR / 1e6).round(3).tolist(),
+            "gross": (gross_kw[row] * HOURS_A_YEAR / 1e6).round(3).tolist(),
+            "modes": scores.mode_names(row),
+            "isQuiet": [] if scores.night_modes is None else (scores.night_modes[row] > 0).tolist(),
+            "ground": [] if case.site.terrain is None else case.site.ground_height_m(layout).round(1).tolist(),
+            "receptors": {
+                name: values for name, values in scores.receptor_columns(row).items() if name not in ("name", "x", "y")
+            },
+            # Any figure of a limit that has a value for each turbine, such as its turbulence ratio.
+            "byTurbine": {
+                name: values
+                for margin in scores.margins[row]
+                for name, values in margin.figures.items()
+                if isinstance(values, list) and len(values) == len(layout) and all(map(np.isscalar, values))
+            },
             "losses": (100 * (1 - power_kw[row] / gross_kw[row])).round(2).tolist(),
             "depths": [] if case.site.depth is None else np.nan_to_num(case.site.depth.at(layout)).round(1).tolist(),
             "limits": [
@@ -132,7 +154,7 @@ def _picture(underlay: Underlay, case: Case) -> dict[str, Any]:
     from matplotlib import colors, image
 
     low, high = float(np.nanmin(underlay.values)), float(np.nanmax(underlay.values))
-    image.imsave(png := io.BytesIO(), underlay.values, low, high, underlay.colours, "png", metadata={"Software": "wfo"})
+    image.imsave(png := io.BytesIO(), underlay.pixels, format="png", metadata={"Software": "wfo"})
     return {
         "label": underlay.label,
         "range": [low, high],

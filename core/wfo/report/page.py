@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import functools
 import re
 from collections.abc import Callable
 from importlib import metadata
@@ -11,7 +12,7 @@ from typing import Any
 
 from wfo.base.errors import InputError, suggest
 from wfo.files.writing import replace_files
-from wfo.report import charts, maps, robustness
+from wfo.report import charts, maps, receptors, robustness
 from wfo.report.explorer import explorer_data
 from wfo.results.alternatives import count_in_words, table_of
 from wfo.results.folder.folder import Place
@@ -53,7 +54,8 @@ def write_page(result: Result) -> None:
 def page_of(result: Result) -> str:
     import jinja2
 
-    images, front = _rendered(_figures(result, Evaluator(result.case, result.recipe)), "svg"), result.front
+    evaluator, front = Evaluator(result.case, result.recipe), result.front
+    images = _rendered(_figures(result, evaluator), "svg")
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("wfo.report"), autoescape=True, undefined=jinja2.StrictUndefined
     )
@@ -68,6 +70,7 @@ def page_of(result: Result) -> str:
         price_cases=result.costing.price_cases(front, result.baseline, result.decision.caps.admit(front))
         if len(front) > 1
         else [],
+        contours=receptors.contours_of(result, evaluator),
         checks=robustness.checks(result),
         yardstick=Yardstick.of(result.baseline),
         images={
@@ -80,6 +83,8 @@ def page_of(result: Result) -> str:
 
 def _figures(result: Result, evaluator: Evaluator) -> dict[str, Callable[[], Any]]:
     figures = {"wake-map": lambda: maps.wake_map(result, evaluator), "wind-rose": lambda: charts.wind_rose(result)}
+    for limit, contours in receptors.contours_of(result, evaluator).items():
+        figures[limit] = functools.partial(receptors.contour_map, result, limit, contours)
     if len(result.front) > 1:
         figures |= {"gallery": lambda: maps.gallery(result, evaluator), "cost": lambda: charts.cost(result)}
     if charts.measures_that_changed(result):

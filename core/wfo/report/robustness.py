@@ -71,7 +71,8 @@ def _left_out_on_fault(wake: str) -> Iterator[None]:
 def _check(result: Result, case: Case, recipe: Recipe, blockage: bool = False) -> Check:
     is_whole = not blockage or case.turbines + len(case.site.neighbours) <= MOST_FOR_BLOCKAGE
     plant = Evaluator(case, recipe, blockage=blockage).plant
-    baseline, chosen = plant.own_kw(np.stack([case.layout, result.layout]), "full", is_whole).sum(axis=1) / 1000
+    modes = np.array([case.night_modes, result.front.modes_of(result.chosen)]) if case.has_modes else None
+    baseline, chosen = plant.own_kw(np.stack([case.layout, result.layout]), "full", is_whole, modes).sum(axis=1) / 1000
     label = (
         f"{recipe.parts['wake'].name} wake, {recipe.parts['superposition'].name} superposition, "
         f"{len(case.rose().directions)} directions{', with blockage' * blockage}{' but no neighbours' * (not is_whole)}"

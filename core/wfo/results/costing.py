@@ -59,10 +59,12 @@ class Costing:
         Costs are present values. A cost, or a loss after the wakes, is left out if it is zero for every layout.
         """
         costs, values, rows = self._costs(scores, baseline), self._call_optional("value_eur", scores), []
-        energy = {"gross": scores.aep_gwh / (1 - scores.wake_loss)}
+        energy = {"gross": scores.aep_gwh / (1 - scores.wake_loss - scores.extras.get("mode_loss", 0))}
         energy["wakes"] = energy["gross"] * scores.extras.get("own_wake_loss", scores.wake_loss)
         if "neighbour_wake_loss" in scores.extras:
             energy["neighbours' wakes"] = energy["gross"] * scores.extras["neighbour_wake_loss"]
+        if "mode_loss" in scores.extras:
+            energy["night modes"] = energy["gross"] * scores.extras["mode_loss"]
         net_gwh = scores.aep_gwh
         for name, share in self._parts("losses", scores).items():
             energy[name], net_gwh = net_gwh * share, net_gwh * (1 - share)

@@ -64,6 +64,11 @@ class Result:
         return self.front.layouts[self.chosen]
 
     @property
+    def night_modes(self) -> list[str]:
+        """The name of each of the chosen layout's turbines' night mode. It is empty if the case has no modes."""
+        return self.front.mode_names(self.chosen)
+
+    @property
     def network(self) -> Network | None:
         """The chosen layout's cable network, or None if the cable plugin does not design networks."""
         return self.front.networks[self.chosen] if self.front.networks else None
@@ -76,7 +81,7 @@ class Result:
     @property
     def shortfall(self) -> float:
         """The sum of the shares by which the chosen layout misses its limits."""
-        return -sum(min(margin.share or 0.0, 0.0) for margin in self.front.margins[self.chosen])
+        return -sum(min(margin.share or 0.0, 0.0) for margin in self.front.margins[self.chosen] if margin.is_held)
 
     @property
     def is_evaluation(self) -> bool:

@@ -17,7 +17,7 @@ from wfo.base import guard
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError, PluginError
 from wfo.compiling.cache import Compiled
-from wfo.runs.finalists import within_limits
+from wfo.runs.finalists import night_modes_for, within_limits
 from wfo.runs.job import Job
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.routing.network import Network
@@ -57,7 +57,7 @@ class Engine:
         self.job = job
         self.evaluator = Evaluator(job.case, job.recipe, threads)
         self._search, utility = job.recipe.build("search"), job.recipe.build("utility")
-        self.baseline = self.evaluator.score(job.case.layout[None])
+        self.baseline = self.evaluator.score_baseline()
         is_objective = job.objective == "utility"
         chooser = None if getattr(utility, "is_relative", False) else Chooser(utility, self.baseline, is_objective)
         keeps = getattr(self._search, "keeps", ())
@@ -170,12 +170,13 @@ class Engine:
         If no layout keeps every limit, it holds the nearest alone.
         """
         self._adopt(now.way_in)
-        if _is_looking(now.way_in):
+        found = None if _is_looking(now.way_in) else self._candidates(now)
+        if found is None:
             layouts = self._problem.feasible_layout[None]
         else:
-            layouts, rng = self._candidates(now).layouts, np.random.default_rng(self.job.seed)
-            layouts = within_limits(layouts, self.evaluator.limits, self._problem, self.job.recipe, rng)
-        scores = self._routed(layouts)
+            rng = np.random.default_rng(self.job.seed)
+            layouts = within_limits(found.layouts, self.evaluator.limits, self._problem, self.job.recipe, rng)
+        scores = self._routed(layouts, night_modes_for(layouts, found, self.evaluator, self.job.objective))
         if scores.feasible.any():  # The margins that are shown have the last word.
             scores = scores.take(scores.feasible)
         scores = attrs.evolve(
@@ -185,10 +186,10 @@ class Engine:
             return scores.take([self._problem.worth(scores).argmax()])
         return scores.take(non_dominated(np.column_stack([-scores.power_mw, scores.cable_km])))
 
-    def _routed(self, layouts: Array) -> Scores:
+    def _routed(self, layouts: Array, night_modes: Array | None) -> Scores:
         """Score the layouts with their cables. Layouts that cannot be cabled are dropped; it is an error if all are."""
         if not self.evaluator.has_networks:
-            return self.evaluator.score(layouts)
+            return self.evaluator.score(layouts, night_modes=night_modes)
 
         def attempt(index: int) -> Network | InputError:
             try:
@@ -199,7 +200,8 @@ class Engine:
         outcomes = self.evaluator.each(attempt, len(layouts))
         if not (laid := [outcome for outcome in outcomes if isinstance(outcome, Network)]):
             raise next(outcome for outcome in outcomes if isinstance(outcome, InputError))
-        return self.evaluator.score(layouts[[isinstance(outcome, Network) for outcome in outcomes]], networks=laid)
+        rows = [isinstance(outcome, Network) for outcome in outcomes]
+        return self.evaluator.score(layouts[rows], "full", laid, None if night_modes is None else night_modes[rows])
 
     def picked_search(self, now: Checkpoint) -> str:
         has_picked = hasattr(self._search, "picked") and not _is_looking(now.way_in)

@@ -18,7 +18,9 @@ from wfo.results.decision import Caps, Decision
 from wfo.results.folder.case_json import case_to_json
 from wfo.results.folder.folder import Folder, Place, require_empty
 from wfo.results.result import Result
+from wfo.runs.given_modes import modes_for
 from wfo.runs.options import with_limits
+from wfo.runs.preflight import warn_of_sea_costs
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.scores import Scores
 
@@ -39,6 +41,7 @@ def evaluate(
     utility: str | None = None,
     out: Place | None = None,
     limit: str | Sequence[str] | None = None,
+    night_modes: Any = None,
 ) -> Scores:
     """Score layouts of shape (n, turbines, 2) or (turbines, 2), in metres; by default the case's own layout.
 
@@ -46,18 +49,30 @@ def evaluate(
     limit plugins to judge it by, beyond the case's. `blockage` adds the slowing of the wind ahead of each rotor, and
     takes about a hundred times as long. If `out` names a folder, a report is written there that shows the layouts side
     by side, with costs from `utility`.
+
+    `night_modes` has each turbine's mode by name or index, for all layouts or for each. "best" chooses those that keep
+    the noise limits and lose the least. By default, the case's own layout has those of its file, and others the first.
     """
     models = {"wake": wake, "superposition": superposition, "cable": cable, "utility": utility}
     case = with_limits(case, limit)
     recipe = model_recipe(case.plugins, case.settings, models).holding(case).setting(settings)
     checked = _checked(case.layout if layouts is None else layouts)
+    if night_modes is None and layouts is None:
+        night_modes = case.night_modes
+    evaluator = Evaluator(case, recipe, threads, blockage)
+    if night_modes is None and case.has_modes:
+        night_modes = case.loudest_modes(checked.shape[1])
+    modes = None if night_modes is None else modes_for(checked, night_modes, evaluator)
     if out is None:
-        return Evaluator(case, recipe, threads, blockage).score(checked, rose)
+        return evaluator.score(checked, rose, night_modes=modes)
     if rose != "full" or len(checked) > MOST_IN_REPORT:
         raise InputError(f"A report is on the full rose, and of at most {MOST_IN_REPORT} layouts.")
-    own = {"layout_is_grid": False, "turbine_names": (), "alternatives": ()} if layouts is not None else {}
-    cases = {f"layout {place}": attrs.evolve(case, layout=layout, **own) for place, layout in enumerate(checked)}  # type: ignore[arg-type]
-    result = appraise(cases, settings, threads, blockage, out, **models)
+    own: dict[str, Any] = {} if layouts is None else {"layout_is_grid": False, "turbine_names": (), "alternatives": ()}
+    cases = {
+        f"layout {row}": attrs.evolve(case, layout=layout, night_modes=None if modes is None else modes[row], **own)
+        for row, layout in enumerate(checked)
+    }
+    result = appraise(cases, settings, threads, blockage, out, None, **models)
     return Scores.joined([one.front for one in result.alternatives.values()] or [result.front])
 
 
@@ -67,6 +82,7 @@ def appraise(
     threads: int | None = None,
     blockage: bool = False,
     out: Place | None = None,
+    night_modes: str | None = None,
     **models: str | None,
 ) -> Result:
     """Score and cost each case's own layout, and return the first case's result.
@@ -81,9 +97,12 @@ def appraise(
         if not models.get("utility") and not knows_costs(recipe.build("utility")):
             recipe = model_recipe(case.plugins, case.settings, {**models, "utility": DEFAULT_MODELS["utility"]})
         recipe = attrs.evolve(recipe, name="evaluation").holding(case).setting(settings)
-        scores = Evaluator(
-            attrs.evolve(case, alternatives=()) if case.alternatives else case, recipe, threads, blockage
-        ).score(case.layout[None])
+        warn_of_sea_costs(case, recipe)
+        if night_modes is not None:
+            chosen = modes_for(case.layout[None], night_modes, Evaluator(case, recipe, threads))
+            case = attrs.evolve(case, night_modes=chosen[0])
+        alone = attrs.evolve(case, alternatives=()) if case.alternatives else case
+        scores = Evaluator(alone, recipe, threads, blockage).score_baseline()
         decision = Decision.of(recipe, scores, scores, Caps())
         results[label] = Result(front=scores, baseline=scores, recipe=recipe, decision=decision, blockage=blockage)
     first = attrs.evolve(

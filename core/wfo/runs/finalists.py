@@ -13,7 +13,9 @@ from wfo.case.site.site import DECIMALS
 from wfo.registry.catalogue import registry
 from wfo.registry.recipe import Recipe
 from wfo.results.result import Result
+from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.limits import Limits
+from wfo.search.population import Population
 from wfo.search.problem import Problem
 
 
@@ -37,6 +39,26 @@ def within_limits(layouts: Array, limits: Limits, problem: Problem, recipe: Reci
     breach = limits.breach(layouts)
     feasible = np.flatnonzero(breach[:-1] == 0)  # The last row is `start`, which serves only if no other does.
     return layouts[feasible] if len(feasible) else layouts[[breach.argmin()]]
+
+
+def night_modes_for(layouts: Array, found: Population | None, evaluator: Evaluator, objective: str) -> Array | None:
+    """The night modes of the last layouts. A layout that the search `found` just so starts from the modes it had there.
+
+    With a single objective, the first, which is the best, also gets the integer programme.
+    """
+    case = evaluator.case
+    if not case.has_modes:
+        return None
+    if not (chooser := evaluator.mode_chooser):
+        return case.loudest_modes(case.turbines)[None].repeat(len(layouts), axis=0)
+    modes = chooser.quick(layouts)
+    if found is not None and found.night_modes.size:
+        known = {one.round(DECIMALS).tobytes(): own for one, own in zip(found.layouts, found.night_modes, strict=True)}
+        starts = [known.get(layout.tobytes(), own) for layout, own in zip(layouts, modes, strict=True)]
+        modes = chooser.quick(layouts, np.array(starts))
+    if objective != "both":
+        modes[0] = chooser.best(layouts[0], modes[0])
+    return modes
 
 
 def missed_limits(result: Result) -> str:
@@ -72,6 +94,8 @@ def _remedies(result: Result) -> Iterator[str]:
             yield f"a looser {margin.limit} (--set {' or '.join(f'{margin.limit}.{name}=...' for name in parameters)})"
         else:
             yield f"a looser {margin.limit}"
+    if case.sounds is not None and not case.has_modes and any("db" in one.unit.lower() for one in missed):
+        yield "quieter modes for the night, as further rows of --sound"
     least = min(other.case.turbines for other in result.alternatives.values() or [result])
     takes_a_range = site.max_move_m is None and not (site.zones.counts or case.is_mixed) and least > fixed + 2
     fewer = f" (--turbines {max(least // 2, fixed + 1)}..{least - 1} finds how many fit)"

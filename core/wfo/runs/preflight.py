@@ -53,11 +53,22 @@ def check_searchable(case: Case) -> None:
         )
 
 
+def warn_of_sea_costs(case: Case, recipe: Recipe) -> None:
+    """Say so if a case that seems to be on land is costed as at sea, with none of the prices changed."""
+    utility = recipe.build("utility")
+    if case.land_hint and getattr(utility, "is_for_sea", False) and utility == type(utility)():
+        warn(
+            f"This site looks like land ({case.land_hint}), but the utility '{utility.name}' has the prices of a farm "
+            "at sea. --utility onshore has those for land, with no export cable."
+        )
+
+
 def check_baseline(case: Case, recipe: Recipe) -> None:
     """Try the limits on the baseline, so that a faulty one fails before the search."""
+    warn_of_sea_costs(case, recipe)
     limits = recipe.limits(case)
     limits.beyond_ground.require_repeatable(case.layout)
-    if broken := limits.violations(case.layout):
+    if broken := limits.in_modes(case.night_modes).violations(case.layout):
         warn(f"The baseline itself breaks a limit ({'; '.join(broken)}). The search looks for layouts that do not.")
 
 

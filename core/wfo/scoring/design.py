@@ -21,7 +21,8 @@ class Design:
     """One layout of a front with its cables and figures, as an exporter receives it.
 
     Positions are in metres, in the case's coordinates. `cables` has the shape (segments, 2, 2), and `figures` is the
-    layout's row of front.csv. `network` is None unless the cable plugin builds networks.
+    layout's row of front.csv. `network` is None unless the cable plugin builds networks. `night_modes` is None unless
+    the case has modes, and `receptors` has the columns of a table of any receptors with their figures.
     """
 
     case: Case
@@ -31,6 +32,8 @@ class Design:
     turbine_power_kw: Array
     figures: dict[str, Any]
     network: Network | None = None
+    night_modes: Array | None = None
+    receptors: dict[str, list[Any]] = attrs.field(factory=dict)
     _evaluator: Evaluator | None = None
 
     @classmethod
@@ -42,7 +45,9 @@ class Design:
             layout=layout,
             cables=evaluator.route(layout) if network is None else network.segments,
             network=network,
-            turbine_power_kw=evaluator.turbine_power_kw(layout[None])[0],
+            turbine_power_kw=evaluator.turbine_power_kw(layout[None], "full", front.take([solution]).night_modes)[0],
+            night_modes=front.modes_of(solution),
+            receptors=front.receptor_columns(solution),
             figures=front.row(solution),
             evaluator=evaluator,
         )
@@ -57,7 +62,7 @@ class Design:
 
     @property
     def type_columns(self) -> dict[str, list[Any]]:
-        """Extra columns for a table of turbines: type and size if the types are mixed, and `fixed` if any is fixed."""
+        """Extra columns for a table of turbines: type and size, `fixed`, `night_mode` and `ground_m`, where needed."""
         case, columns = self.case, dict[str, list[Any]]()
         if case.is_mixed:
             kinds = [case.types[kind] for kind in case.own_types(len(self.layout))]
@@ -65,6 +70,10 @@ class Design:
             columns |= {"hub_height": [float(kind.hub_height_m or 0) for kind in kinds]}
         if fixed := len(case.site.fixed):
             columns["fixed"] = [int(turbine < fixed) for turbine in range(len(self.layout))]
+        if self.night_modes is not None:
+            columns["night_mode"] = case.mode_names(self.night_modes)
+        if case.site.terrain is not None:
+            columns["ground_m"] = case.site.ground_height_m(self.layout).round(2).tolist()
         return columns
 
     def power_mw_under(self, rose: Rose) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import attrs
 import numpy as np
@@ -21,6 +21,9 @@ from wfo.scoring.plant import Plant
 from wfo.scoring.routing.network import Network
 from wfo.scoring.routing.router import Router
 from wfo.scoring.scores import HOURS_A_YEAR, Scores
+
+if TYPE_CHECKING:
+    from wfo.scoring.night_modes import ModeChooser
 
 LEAST_CABLE_WORK = 200_000  # A thread is worth using for at least this many pairs of turbines.
 Outcome = TypeVar("Outcome")
@@ -49,8 +52,14 @@ class Evaluator:
         """Built on first use, so that a stored run can be drawn and exported without its limits' plugins."""
         return self._recipe.limits(self.case)
 
-    def turbine_power_kw(self, layouts: Array, rose: str | Rose = "full") -> Array:
-        return self.plant.own_kw(layouts, rose)
+    @functools.cached_property
+    def mode_chooser(self) -> ModeChooser:
+        from wfo.scoring.night_modes import ModeChooser
+
+        return ModeChooser(self.plant, self.limits)
+
+    def turbine_power_kw(self, layouts: Array, rose: str | Rose = "full", night_modes: Array | None = None) -> Array:
+        return self.plant.own_kw(layouts, rose, night_modes=night_modes)
 
     @property
     def has_networks(self) -> bool:
@@ -81,21 +90,43 @@ class Evaluator:
         parts = in_slices(lambda part: [work(index) for index in range(count)[part]], count, self.threads)
         return [outcome for part in parts for outcome in part]
 
-    def score(self, layouts: Array, rose: str = "full", networks: Sequence[Network] | None = None) -> Scores:
+    def score(
+        self,
+        layouts: Array,
+        rose: str = "full",
+        networks: Sequence[Network] | None = None,
+        night_modes: Array | None = None,
+    ) -> Scores:
+        """If the case has modes and `night_modes` does not give them for each layout, all run in their loudest."""
         if networks is None and self.has_networks:
             networks = self.each(lambda index: self.network(layouts[index]), len(layouts))
-        if not len(self.case.site.neighbours):
-            return self.with_costs(layouts, self.turbine_power_kw(layouts, rose).sum(axis=1) / 1000, rose, networks)
-        ours, theirs_kw = self.plant.with_neighbours_kw(layouts, rose)
-        ours_kw, alone_kw = ours.sum(axis=1), self.plant.own_kw(layouts, rose, with_neighbours=False).sum(axis=1)
-        free_kw = self.case.lone_power_kw(layouts, rose).sum(axis=1)
-        extras = {
-            "own_wake_loss": 1 - alone_kw / free_kw,
-            "neighbour_wake_loss": (alone_kw - ours_kw) / free_kw,
-            "cost_to_neighbours_gwh": (self.plant.neighbours_alone_kw(rose) - theirs_kw) * HOURS_A_YEAR / 1e6,
-        }
+        case, plant, extras = self.case, self.plant, {}
+        if not case.has_modes:
+            night_modes = None
+        elif night_modes is None:
+            night_modes = case.loudest_modes(layouts.shape[1])[None].repeat(len(layouts), axis=0)
+        if len(case.site.neighbours):
+            ours, theirs_kw = plant.with_neighbours_kw(layouts, rose, night_modes)
+        else:
+            ours = plant.own_kw(layouts, rose, night_modes=night_modes)
+        ours_kw = by_day_kw = ours.sum(axis=1)
+        if case.has_modes:
+            by_day_kw = plant.own_kw(layouts, rose).sum(axis=1)
+            extras["mode_loss"] = (by_day_kw - ours_kw) / case.lone_power_kw(layouts, rose).sum(axis=1)
+        if len(case.site.neighbours):
+            alone_kw = plant.own_kw(layouts, rose, with_neighbours=False).sum(axis=1)
+            free_kw = case.lone_power_kw(layouts, rose).sum(axis=1)
+            extras |= {
+                "own_wake_loss": 1 - alone_kw / free_kw,
+                "neighbour_wake_loss": (alone_kw - by_day_kw) / free_kw,
+                "cost_to_neighbours_gwh": (plant.neighbours_alone_kw(rose) - theirs_kw) * HOURS_A_YEAR / 1e6,
+            }
         scores = self.with_costs(layouts, ours_kw / 1000, rose, networks)
-        return attrs.evolve(scores, extras=extras | dict(scores.extras))
+        return attrs.evolve(scores, extras=extras | dict(scores.extras), night_modes=night_modes)
+
+    def score_baseline(self) -> Scores:
+        modes = self.case.night_modes
+        return self.score(self.case.layout[None], night_modes=None if modes is None else modes[None])
 
     def with_costs(self, layouts: Array, power_mw: Array, rose: str, networks: Sequence[Network] | None) -> Scores:
         """Complete the scores of layouts whose power is already known, by adding cables and foundations."""

@@ -6,6 +6,8 @@ of excess, such as one for each house. A layout's *breach* is the sum of all its
 
 from __future__ import annotations
 
+import functools
+import inspect
 import json
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -17,6 +19,7 @@ from wfo.base.arrays import Array
 from wfo.base.errors import PluginError
 from wfo.case.case import Case
 from wfo.case.site.site import Site
+from wfo.scoring.contours import Contours
 from wfo.scoring.margins import BINDING, Margin
 
 # Plugins get points and layouts in batches of at most this many points, or pairs of turbines, to bound their memory.
@@ -33,17 +36,35 @@ class BareSite(NamedTuple):
     site: Site
 
 
-class Limits:
-    """Some limit plugins, applied to one case. It is false if it has none."""
+@functools.cache
+def _takes_modes(kind: type, method: str) -> bool:
+    return callable(own := getattr(kind, method, None)) and "night_modes" in inspect.signature(own).parameters
 
-    def __init__(self, plugins: Iterable[Any], case: Case | BareSite) -> None:
-        self.plugins, self.case = tuple(plugins), case
+
+class Limits:
+    """Some limit plugins, applied to one case. It is false if it has none.
+
+    The limits in `shown` are not held: they give margins and figures, but no layout breaks them. Every layout is judged
+    in the `night_modes` given, one for each turbine, or else in its quietest.
+    """
+
+    def __init__(
+        self, plugins: Iterable[Any], case: Case | BareSite, shown: Iterable[Any] = (), night_modes: Array | None = None
+    ) -> None:
+        self.plugins, self.case, self.shown, self.night_modes = tuple(plugins), case, tuple(shown), night_modes
 
     def __bool__(self) -> bool:
         return bool(self.plugins)
 
     def only(self, is_wanted: Callable[[Any], object]) -> Limits:
-        return Limits(filter(is_wanted, self.plugins), self.case)
+        return Limits(filter(is_wanted, self.plugins), self.case, (), self.night_modes)
+
+    def in_modes(self, night_modes: Array | None) -> Limits:
+        return Limits(self.plugins, self.case, self.shown, night_modes)
+
+    @property
+    def all_held(self) -> Limits:
+        return Limits(self.plugins + self.shown, self.case, (), self.night_modes)
 
     @property
     def in_ground(self) -> Limits:
@@ -64,6 +85,28 @@ class Limits:
             return loads
         self.require_off_site(limit, points[~np.isfinite(loads).all(axis=1)])
         return np.where(np.isfinite(loads), loads, 0.0)
+
+    def mode_loads(self, limit: Any, layout: Array) -> Array:
+        """Each turbine's loads in each of its night modes, as (turbines, modes, columns)."""
+        assert isinstance(self.case, Case) and self.case.sounds is not None
+        shape = len(layout), self.case.sounds.most_modes, None
+        return guard.numbers("limit", limit, "mode_loads", shape, layout.copy(), self.case)
+
+    def _arguments(self, limit: Any, method: str, turbines: int) -> tuple[Any, ...]:
+        """A method's last arguments: the case, and the night modes if it has a parameter for them."""
+        if not (isinstance(self.case, Case) and _takes_modes(limit.__class__, method)):
+            return (self.case,)
+        return self.case, self.case.quietest_modes(turbines) if self.night_modes is None else self.night_modes.copy()
+
+    def contours(self, layout: Array) -> dict[str, Contours]:
+        """What each limit has to draw round a layout, by the limit's name."""
+        found = {}
+        for limit in (limit for limit in self.plugins + self.shown if hasattr(limit, "contours")):
+            arguments = self._arguments(limit, "contours", len(layout))
+            found[limit.name] = guard.call("limit", limit, "contours", layout.copy(), *arguments)
+            if not isinstance(found[limit.name], Contours):
+                raise PluginError(f"The limit '{limit.name}' must return a Contours from contours().")
+        return found
 
     def require_off_site(self, limit: Any, points: Array) -> None:
         """Raise if a turbine may stand at any of these points, for which a limit has no loads."""
@@ -114,10 +157,12 @@ class Limits:
     def margins(self, layout: Array) -> tuple[Margin, ...]:
         """How a layout stands against each limit that applies to it."""
         margins = []
-        for limit in self.plugins:
+        for limit in self.plugins + self.shown:
             excess, figures = self.excess(limit, layout[None])[0], self._figures(limit, layout)
             if np.isfinite(excess).any():
-                margins.append(self._margin(limit, excess, layout)._replace(figures=figures))
+                margin = self._margin(limit, excess, layout)._replace(figures=figures)
+                is_held = all(limit is not other for other in self.shown)
+                margins.append(margin if is_held else margin._replace(is_held=False, breaches=(), turbines=()))
             elif figures:
                 margins.append(Margin(limit.name, None, figures=figures))
         return tuple(margins)
@@ -132,8 +177,9 @@ class Limits:
         given = given.view()
         given.flags.writeable = False
         batches = (given[start : start + size] for start in range(0, len(given), size))
+        arguments = self._arguments(limit, method, given.shape[1]) if method == "excess" else (self.case,)
         parts = [
-            guard.numbers("limit", limit, method, (len(batch), None), batch, self.case, finite=False)
+            guard.numbers("limit", limit, method, (len(batch), None), batch, *arguments, finite=False)
             for batch in batches
         ]
         return self._joined(limit, method, parts)
@@ -161,13 +207,15 @@ class Limits:
         )
         if excess[worst] <= 0:
             return margin
-        own = guard.call("limit", limit, "breaches", excess, layout, self.case) if hasattr(limit, "breaches") else ()
+        arguments = excess, layout, *self._arguments(limit, "breaches", len(layout))
+        own = guard.call("limit", limit, "breaches", *arguments) if hasattr(limit, "breaches") else ()
         others = int((excess > 0).sum()) - 1
         words = f"{limit.name}: {margin.in_words}" + f", and over at {others} more" * bool(others)
         return margin._replace(breaches=tuple(map(str, own)) or (words,))
 
     def _figures(self, limit: Any, layout: Array) -> dict[str, Any]:
-        figures = guard.call("limit", limit, "figures", layout.copy(), self.case) if hasattr(limit, "figures") else {}
+        arguments = layout.copy(), *self._arguments(limit, "figures", len(layout))
+        figures = guard.call("limit", limit, "figures", *arguments) if hasattr(limit, "figures") else {}
         try:
             return dict(json.loads(json.dumps(figures, allow_nan=False, default=lambda value: value.tolist())))
         except (TypeError, ValueError, AttributeError) as error:

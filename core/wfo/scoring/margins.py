@@ -14,7 +14,7 @@ class Margin(NamedTuple):
     `share` is that as a share of the limit, and `amount` in the limit's own `unit`, if it has one. A limit that can
     only be kept or broken, such as a pattern, has no share while it is kept. `where` names the worst place, if the
     limit has several. `turbines` are those that press on the limit, and `breaches` say how it is broken.
-    `figures` are any that the limit gives of its own.
+    `figures` are any that the limit gives of its own. A limit that is not held is only shown, and never binds.
     """
 
     limit: str
@@ -26,10 +26,11 @@ class Margin(NamedTuple):
     in_ground: bool = False
     breaches: tuple[str, ...] = ()
     figures: Mapping[str, Any] = {}
+    is_held: bool = True
 
     @property
     def binds(self) -> bool:
-        return self.share is not None and self.share < BINDING
+        return self.is_held and self.share is not None and self.share < BINDING
 
     @property
     def in_words(self) -> str:
@@ -42,7 +43,8 @@ class Margin(NamedTuple):
             size = f"{abs(self.amount):,.{digits}f} {self.unit}".strip()
         elif 0 <= self.share < 1e-4:
             size = "nothing"
-        return (f"over by {size}" if is_over else f"{size} to spare") + f" at {self.where}" * bool(self.where)
+        words = (f"over by {size}" if is_over else f"{size} to spare") + f" at {self.where}" * bool(self.where)
+        return words + " (not held)" * (not self.is_held)
 
     def to_json(self) -> dict[str, Any]:
         return self._asdict() | {"turbines": list(self.turbines), "breaches": list(self.breaches), "binds": self.binds}

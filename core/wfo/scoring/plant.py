@@ -11,6 +11,7 @@ import functools
 import numpy as np
 
 from wfo.base.arrays import Array
+from wfo.base.threads import in_slices
 from wfo.case.case import Case
 from wfo.case.turbine import Turbine
 from wfo.case.wind.rose import Rose
@@ -30,19 +31,27 @@ class Plant:
     """Computes turbine power for one case with one flow model.
 
     A `rose` argument is either the name of one of the case's roses, or a `Rose` that holds all over the site.
+    `night_modes` has an index into its type's modes for each turbine of each layout; by default all run in their first.
     """
 
     def __init__(self, case: Case, model: FlowModel, threads: int, blockage: bool = False) -> None:
-        self._case, self._model, self._threads, self._blockage = case, model, threads, blockage
-        self._others = tuple(zip(case.other_types, case.speed_factors[1:], strict=True))
+        self.case, self._model, self._threads, self._blockage = case, model, threads, blockage
+        # To the kernels, a quieter mode is one more type of turbine. `_first_mode` is where each type's modes begin.
+        quieter = [case.sounds.quieter_curves(kind) if case.sounds else [] for kind in range(len(case.types))]
+        self._others = tuple(zip(case.other_types, case.speed_factors[1:], strict=True)) + tuple(
+            (curves, factor) for modes, factor in zip(quieter, case.speed_factors, strict=True) for curves in modes
+        )
+        self._first_mode = len(case.types) + np.cumsum([0, *map(len, quieter)])
 
-    def own_kw(self, layouts: Array, rose: str | Rose, with_neighbours: bool = True) -> Array:
+    def own_kw(
+        self, layouts: Array, rose: str | Rose, with_neighbours: bool = True, night_modes: Array | None = None
+    ) -> Array:
         """The mean power of each turbine of each layout."""
-        return self._power_kw(layouts, rose, with_neighbours, count_neighbours=False)
+        return self._day_and_night_kw(layouts, night_modes, rose, with_neighbours, count_neighbours=False)
 
-    def with_neighbours_kw(self, layouts: Array, rose: str) -> tuple[Array, Array]:
+    def with_neighbours_kw(self, layouts: Array, rose: str, night_modes: Array | None = None) -> tuple[Array, Array]:
         """The mean power of each turbine of each layout, and the neighbours' total power beside each layout."""
-        power, turbines = self._power_kw(layouts, rose, True, count_neighbours=True), layouts.shape[1]
+        power, turbines = self._day_and_night_kw(layouts, night_modes, rose, True, True), layouts.shape[1]
         return power[:, :turbines], power[:, turbines:].sum(axis=1)
 
     def neighbours_alone_kw(self, rose: str) -> float:
@@ -51,11 +60,11 @@ class Plant:
 
     def main_type_kw(self, layouts: Array, rose: Rose) -> Array:
         """Each turbine's mean power if all were of the case's main type and there were no neighbours."""
-        return _farm(self._case.turbine, rose, self._model).turbine_power_kw(layouts, self._threads)
+        return _farm(self.case.turbine, rose, self._model).turbine_power_kw(layouts, self._threads)
 
     def share_left_by_neighbours(self, points: Array, rose: Rose) -> Array:
         """The share of its power that a lone turbine of the main type keeps in the neighbours' wakes, at each point."""
-        case, neighbours = self._case, self._case.site.neighbours
+        case, neighbours = self.case, self.case.site.neighbours
         probes = np.resize(points, (-(-len(points) // PROBES_AT_ONCE), PROBES_AT_ONCE, 2))
         farms = np.concatenate([np.broadcast_to(neighbours, (len(probes), *neighbours.shape)), probes], axis=1)
         type_of = np.append(case.neighbour_types, np.zeros(PROBES_AT_ONCE, int))
@@ -64,15 +73,38 @@ class Plant:
 
     def speeds_at(self, points: Array, layout: Array, state: Rose) -> Array:
         """The wind speed that a rotor of the main type would meet at each point, in one wind state."""
-        case, together = self._case, np.vstack([layout, self._case.site.neighbours])
-        return speeds_at(points, together, case.turbine, state, self._model, self._threads, self._others, case.type_of)
+        case, together = self.case, np.vstack([layout, self.case.site.neighbours])
+        others = self._others[: len(case.other_types)]
+        return speeds_at(points, together, case.turbine, state, self._model, self._threads, others, case.type_of)
 
     def _farm_of(self, rose: Rose, type_of: Array) -> Farm:
-        return _farm(self._case.turbine, rose, self._model, self._others if type_of.any() else ())
+        return _farm(self.case.turbine, rose, self._model, self._others if type_of.any() else ())
 
-    def _power_kw(self, layouts: Array, rose: str | Rose, with_neighbours: bool, count_neighbours: bool) -> Array:
-        case, turbines, together = self._case, layouts.shape[1], layouts
-        type_of = case.own_types(turbines) if turbines else np.zeros(0, int)
+    def _day_and_night_kw(
+        self, layouts: Array, night_modes: Array | None, rose: str | Rose, with_neighbours: bool, count_neighbours: bool
+    ) -> Array:
+        """The mean of the power by day, in the first modes, and by night, in the same wind."""
+        case, turbines = self.case, layouts.shape[1]
+        types = case.own_types(turbines) if turbines else np.zeros(0, int)
+        power = self._power_kw(layouts, types, rose, with_neighbours, count_neighbours)
+        if night_modes is None or case.sounds is None:
+            return power
+        rows, share = np.flatnonzero(night_modes.any(axis=1)), case.sounds.night_share
+
+        def add_night(part: slice) -> None:
+            for row in rows[part]:
+                by_night = np.where(night_modes[row] > 0, self._first_mode[types] + night_modes[row] - 1, types)
+                night = self._power_kw(layouts[[row]], by_night, rose, with_neighbours, count_neighbours)[0]
+                power[row] += share * (night - power[row])
+
+        if len(rows):
+            in_slices(add_night, len(rows), self._threads)
+        return power
+
+    def _power_kw(
+        self, layouts: Array, type_of: Array, rose: str | Rose, with_neighbours: bool, count_neighbours: bool
+    ) -> Array:
+        case, turbines, together = self.case, layouts.shape[1], layouts
         if with_neighbours and len(neighbours := case.site.neighbours):
             together = np.concatenate([layouts, np.broadcast_to(neighbours, (len(layouts), *neighbours.shape))], axis=1)
             type_of = np.append(type_of, case.neighbour_types)

@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 
 from wfo.base.arrays import Array
+from wfo.base.errors import PluginError
 from wfo.case.case import Case
 from wfo.geometry.measures import Measures, measure
 from wfo.scoring.limits import Limits
@@ -29,8 +30,11 @@ class Scores:
     plugins have. They appear wherever the others do: in rows, front.csv and a run's folder. `networks` is empty unless
     the cable plugin builds networks.
 
+    If the case has operating modes, `night_modes` has an index into its type's modes for each turbine of each layout.
+    Power and energy then count them. What they cost is the extra `mode_loss`, and no part of `wake_loss`.
+
     The layouts are judged by `limits`, or else by the site's own, when that is first asked for. The outcome is kept
-    in `known_margins` under the layout's bytes, and a stored run brings its own.
+    in `known_margins` under the layout's `key`, and a stored run brings its own.
     """
 
     case: Case = attrs.field(repr=False)
@@ -42,6 +46,7 @@ class Scores:
     networks: tuple[Network, ...] = attrs.field(default=(), kw_only=True, repr=False)
     limits: Limits | None = attrs.field(default=None, kw_only=True, repr=False)
     known_margins: dict[bytes, tuple[Margin, ...]] = attrs.field(factory=dict, kw_only=True, repr=False)
+    night_modes: Array | None = attrs.field(default=None, kw_only=True, repr=False)
 
     @classmethod
     def joined(cls, parts: Sequence[Scores]) -> Scores:
@@ -53,6 +58,7 @@ class Scores:
             extras={name: np.concatenate([part.extras[name] for part in parts]) for name in parts[0].extras},
             networks=tuple(network for part in parts for network in part.networks),
             known_margins={key: margins for part in parts for key, margins in part.known_margins.items()},
+            night_modes=None if parts[0].night_modes is None else np.concatenate([part.night_modes for part in parts]),
         )
 
     def __len__(self) -> int:
@@ -67,7 +73,18 @@ class Scores:
             cable_km=self.cable_km[index],
             extras={name: values[index] for name, values in self.extras.items()},
             networks=tuple(self.networks[row] for row in rows) if self.networks else (),
+            night_modes=None if self.night_modes is None else self.night_modes[index],
         )
+
+    def modes_of(self, row: int) -> Array | None:
+        return None if self.night_modes is None else self.night_modes[row]
+
+    def mode_names(self, row: int) -> list[str]:
+        """The name of each turbine's night mode in one layout. It is empty if the case has no modes."""
+        return [] if self.night_modes is None else self.case.mode_names(self.night_modes[row])
+
+    def key(self, row: int) -> bytes:
+        return bytes(self.layouts[row].tobytes()) + " ".join(self.mode_names(row)).encode()
 
     @property
     def rating_mw(self) -> float:
@@ -80,7 +97,8 @@ class Scores:
 
     @property
     def wake_loss(self) -> Array:
-        return np.asarray(1 - 1000 * self.power_mw / self.case.lone_power_kw(self.layouts, self.rose).sum(axis=1))
+        left = 1000 * self.power_mw / self.case.lone_power_kw(self.layouts, self.rose).sum(axis=1)
+        return np.asarray(1 - left - self.extras.get("mode_loss", 0))
 
     @functools.cached_property
     def _measures(self) -> list[Measures]:
@@ -101,10 +119,12 @@ class Scores:
     @functools.cached_property
     def margins(self) -> tuple[tuple[Margin, ...], ...]:
         """For each layout, what it has to spare of each limit, and where."""
-        for layout in self.layouts:
-            if layout.tobytes() not in self.known_margins:
-                self.known_margins[layout.tobytes()] = (self.limits or self.case.site.limits).margins(layout)
-        return tuple(self.known_margins[layout.tobytes()] for layout in self.layouts)
+        keys = [self.key(row) for row in range(len(self))]
+        for row, key in enumerate(keys):
+            if key not in self.known_margins:
+                limits = self.case.site.limits if self.limits is None else self.limits
+                self.known_margins[key] = limits.in_modes(self.modes_of(row)).margins(self.layouts[row])
+        return tuple(self.known_margins[key] for key in keys)
 
     @functools.cached_property
     def violations(self) -> list[list[str]]:
@@ -131,6 +151,23 @@ class Scores:
                     columns.setdefault(f"{name}_at", [None] * len(self))[row] = margin.where
         return columns
 
+    def receptor_columns(self, row: int) -> dict[str, list[Any]]:
+        """The table of receptors for one layout: their names and places, and the limits' figures at each."""
+        if (receptors := self.case.site.receptors) is None:
+            return {}
+        columns: dict[str, list[Any]] = {"name": list(receptors.names)}
+        columns |= dict(zip("xy", receptors.points.round(2).T.tolist(), strict=True))
+        if self.case.site.terrain is not None:
+            columns["ground_m"] = self.case.site.ground_height_m(receptors.points).round(2).tolist()
+        for margin in self.take([row]).margins[0]:
+            own = margin.figures.get("receptors", {})
+            if not isinstance(own, dict) or any(np.shape(values) != (len(receptors),) for values in own.values()):
+                raise PluginError(
+                    f"The limit '{margin.limit}' must give 'receptors' as a dict of lists, one value each."
+                )
+            columns |= own
+        return columns
+
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each layout."""
         import pandas
@@ -144,5 +181,9 @@ class Scores:
         finite = {name: value if math.isfinite(value) else None for name, value in figures.items()}
         margins = [margin.to_json() for margin in one.margins[0]]
         own = {name: value for margin in margins for name, value in margin.pop("figures").items()}
+        if self.case.site.receptors is not None:
+            columns = one.receptor_columns(0)
+            own["receptors"] = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        own |= {"night_modes": names} if (names := one.mode_names(0)) else {}
         verdict = {"feasible": not one.violations[0], "violations": one.violations[0], "margins": margins}
         return finite | {name: value for name, value in own.items() if name not in finite} | verdict

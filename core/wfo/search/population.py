@@ -22,6 +22,9 @@ class Population:
 
     If a layout breaks a limit, both its costs are huge, and grow with its breach. So any ranking by costs puts feasible
     layouts first, and then those that are nearest to it: this is Deb's constrained domination.
+
+    If night modes are chosen, `night_modes` has each turbine's; otherwise it has no columns. They count in `power_mw`,
+    but not in `turbine_power_kw`, which shows the wakes alone.
     """
 
     layouts: Array
@@ -29,6 +32,11 @@ class Population:
     power_mw: Array
     cable_km: Array
     costs: Array
+    night_modes: Array = attrs.field()
+
+    @night_modes.default
+    def _no_modes(self) -> Array:
+        return np.zeros((len(self.layouts), 0), np.int64)
 
     def __len__(self) -> int:
         return len(self.layouts)
@@ -42,6 +50,8 @@ class Population:
         return Population(*(column[rows] for column in attrs.astuple(self, recurse=False)))
 
     def join(self, other: Population) -> Population:
+        if self.night_modes.shape[1] != other.night_modes.shape[1]:  # A plugin made one of the two by hand.
+            self, other = (Population(*attrs.astuple(one, recurse=False)[:-1]) for one in (self, other))
         pairs = zip(attrs.astuple(self, recurse=False), attrs.astuple(other, recurse=False), strict=True)
         return Population(*(np.concatenate(pair) for pair in pairs))
 
@@ -51,4 +61,5 @@ class Population:
 
     @classmethod
     def from_state(cls, state: Mapping[str, Array], name: str) -> Population:
-        return cls(*(state[f"{name}.{field}"] for field in attrs.fields_dict(cls)))
+        *keys, of_modes = (f"{name}.{field}" for field in attrs.fields_dict(cls))
+        return cls(*(state[key] for key in keys), *[state[of_modes]] if of_modes in state else [])

@@ -17,6 +17,7 @@ from wfo.base.arrays import Array, floats
 from wfo.base.threads import in_slices
 from wfo.case.case import Case
 from wfo.case.site.cables import CableType
+from wfo.case.site.site import DECIMALS
 from wfo.case.wind.rose import Rose
 from wfo.geometry.ground import Ground
 from wfo.scoring.evaluator import Evaluator
@@ -42,7 +43,8 @@ class Problem:
     `ground` holds the limits that a search must keep itself. wfo keeps the others, in `limits`: `Operators` repair for
     them, `evaluate` ranks by them, and the last layouts are mended. `feasible_layout` is one layout that keeps all,
     unless a pattern kept wfo from looking for one. `power_only` says that cable does not count. If `objective` is
-    "utility", both costs are the negative of `worth`.
+    "utility", both costs are the negative of `worth`. If `chooses_modes`, scoring a layout also gives it night modes
+    that keep the limits, and its power counts them. So a search need know nothing of modes.
 
     Scoring here takes shortcuts. The wakes of many neighbours are read from a map. So are the limits' loads and a wind
     resource that varies over the site, on the search rose. Cable networks are the router's quick estimates. A run's
@@ -65,6 +67,7 @@ class Problem:
         self.power_only = power_only
         self.objective = "power" if power_only else "utility" if chooser and chooser.is_objective else "both"
         self.evaluations = 0
+        self.chooses_modes = self.case.has_modes and bool(evaluator.mode_chooser)
         self._losses: dict[str, PowerMap] = {}
         self._ideals: dict[str, Array] = {}
 
@@ -77,18 +80,33 @@ class Problem:
     def evaluate(self, layouts: Array, rose: str = "search") -> Population:
         return self.appraise(layouts, rose)[0]
 
-    def appraise(self, layouts: Array, rose: str, starts: Starts = None) -> tuple[Population, Scores]:
+    def appraise(
+        self, layouts: Array, rose: str, starts: Starts = None, night_modes: Array | None = None
+    ) -> tuple[Population, Scores]:
         """Score layouts as `evaluate` does, and also return the `Scores` that a utility needs.
 
         `starts` may give, for each layout, the links (`Network.to`) from which the router starts, or None.
+        `night_modes` may give the modes from which to choose each layout's.
         """
         layouts = floats(layouts)
         self.evaluations += len(layouts)
         turbine_power_kw = self.power_kw(layouts, rose)
-        scores = self.with_costs(layouts, turbine_power_kw.sum(axis=1) / 1000, rose, starts)
+        modes, loss_kw = self._modes_and_loss_kw(layouts, rose, night_modes, turbine_power_kw)
+        scores = self.with_costs(layouts, (turbine_power_kw.sum(axis=1) - loss_kw) / 1000, rose, starts)
         breach = self.limits.breach(layouts, rose)[:, None]
         costs = np.where(breach > 0, INFEASIBLE * (1 + breach), self._costs(scores))
-        return Population(layouts, turbine_power_kw, scores.power_mw, scores.cable_km, costs), scores
+        return Population(layouts, turbine_power_kw, scores.power_mw, scores.cable_km, costs, modes), scores
+
+    def _modes_and_loss_kw(
+        self, layouts: Array, rose: str, starts: Array | None, by_day_kw: Array
+    ) -> tuple[Array, Array]:
+        if not self.chooses_modes:
+            return np.zeros((len(layouts), 0), np.int64), np.zeros(len(layouts))
+        chooser = self._evaluator.mode_chooser
+        modes = chooser.quick(layouts.round(DECIMALS), starts if starts is not None and starts.size else None)
+        if rose == "full":
+            return modes, (by_day_kw - self.power_kw(layouts, rose, modes)).sum(axis=1)
+        return modes, chooser.costs_kw(layouts.shape[1])[np.arange(layouts.shape[1]), modes].sum(axis=1)
 
     def with_costs(self, layouts: Array, power_mw: Array, rose: str, starts: Starts = None) -> Scores:
         """Complete the scores of layouts whose power is already known, by adding cables and foundations."""
@@ -161,14 +179,14 @@ class Problem:
         """A map of one turbine's power, with the local wind and the neighbours' wakes but not the farm's own wakes."""
         return lone_power_map(self.case, self._neighbour_losses("full") if len(self.case.site.neighbours) else None)
 
-    def power_kw(self, layouts: Array, rose: str) -> Array:
-        """Each turbine's mean power, as `evaluate` computes it, without the work of routing cables."""
+    def power_kw(self, layouts: Array, rose: str, night_modes: Array | None = None) -> Array:
+        """Each turbine's mean power, in the first modes unless others are given, without routing any cables."""
         case, plant = self.case, self._evaluator.plant
         is_exact = self.turbines_computed == case.turbines + len(case.site.neighbours)
         if rose == "search" and case.local_climate:
-            power = plant.own_kw(layouts, case.rose(rose), with_neighbours=False)
+            power = plant.own_kw(layouts, case.rose(rose), False, night_modes)
             return np.asarray(power * self.lone_power.at(layouts) * case.turbines / (1000 * case.wake_free_power_mw()))
-        power = plant.own_kw(layouts, rose, with_neighbours=is_exact)
+        power = plant.own_kw(layouts, rose, is_exact, night_modes)
         return power if is_exact else power * (1 - self._neighbour_losses(rose).at(layouts))
 
     @functools.cached_property

@@ -8,7 +8,7 @@ from wfo.plugin import Design, Exporter, csv_text, hookimpl
 
 
 class Csv:
-    """One row per turbine: x, y, any longitude and latitude, and mean power. A second file has any cable network."""
+    """A row for each turbine, with its place and mean power. Further files have any cable network and receptors."""
 
     name = "csv"
     suffix = ".csv"
@@ -22,6 +22,10 @@ class Csv:
         files = {name: csv_text(list(columns), zip(*(values.tolist() for values in columns.values()), strict=True))}
         if design.network is not None:
             files[f"{name.removesuffix('.csv')}-cables.csv"] = csv_text(*design.network.table())
+        if receptors := design.receptors:
+            files[f"{name.removesuffix('.csv')}-receptors.csv"] = csv_text(
+                list(receptors), zip(*receptors.values(), strict=True)
+            )
         return files
 
 

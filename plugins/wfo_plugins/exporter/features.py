@@ -38,6 +38,9 @@ def features_of(design: Design, in_degrees: bool) -> Features:
         features["cables"] = [(shapely.multilinestrings(design.cables), {"length_km": design.figures["cable_km"]})]
     if len(design.substations):
         features["substation"] = [(point, {}) for point in shapely.points(design.substations)]
+    if design.receptors:
+        rows = (dict(zip(design.receptors, row, strict=True)) for row in zip(*design.receptors.values(), strict=True))
+        features["receptor"] = [(shapely.Point(row["x"], row["y"]), row) for row in rows]
     others = {"boundary": site.boundary, "exclusion": site.excluded}
     features |= {kind: [(geometry, {})] for kind, geometry in others.items() if geometry is not None}
 

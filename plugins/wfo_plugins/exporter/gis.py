@@ -15,6 +15,16 @@ import numpy as np
 from wfo.plugin import Design, Exporter, InputError, hookimpl, needs_extra
 from wfo_plugins.exporter.features import features_of
 
+# A shapefile's fields have names of ten letters at most. Cut off there, these would not be told apart.
+SHORT_NAMES = {
+    "day_limit_db": "day_limit",
+    "night_limit_db": "nightlimit",
+    "noise_margin": "noise_marg",
+    "flicker_limit_h": "flickermax",
+    "flicker_min_day": "flick_mind",
+    "flicker_margin": "flick_marg",
+}
+
 
 class GeoPackage:
     """A layer each of turbines, cables, substation, boundary and exclusions. Needs the extra "gis"."""
@@ -66,7 +76,7 @@ def _written(design: Design, driver: str, file_for: Callable[[str], str]) -> dic
                 str(Path(folder, file_for(kind))),
                 shapely.to_wkb(geometries),
                 [column.astype(object) if column.dtype.kind == "U" else column for column in columns],
-                list(properties[0]),
+                [SHORT_NAMES.get(key, key) if driver != "GPKG" else key for key in properties[0]],
                 layer=kind,
                 driver=driver,
                 geometry_type=geometries[0].geom_type,

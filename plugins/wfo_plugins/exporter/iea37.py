@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wfo.plugin import Array, Design, Exporter, InputError, Turbine, hookimpl, warn
-from wfo_plugins.exporter.yaml_parts import rated_speeds, warn_of_neighbours, wind_grid, yaml_text
+from wfo_plugins.exporter.yaml_parts import rated_speeds, warn_of_omissions, wind_grid, yaml_text
 
 
 class Iea37:
@@ -20,7 +20,7 @@ class Iea37:
     def files(self, design: Design, name: str) -> dict[str, str]:
         if design.case.is_mixed or design.case.wind.resource is not None:
             raise InputError("IEA Task 37's files hold one turbine type in one wind. Use --format windio.")
-        warn_of_neighbours(design)
+        warn_of_omissions(design)
         turbine, stem = design.case.turbine, Path(name).stem
         turbine_name, rose_name = f"{stem}-turbine.yaml", f"{stem}-windrose.yaml"
         inflow = _inflow(design)

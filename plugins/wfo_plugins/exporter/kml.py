@@ -35,7 +35,9 @@ class Kml:
             folder = _child(document, "Folder", name=kind)
             for geometry, properties in members:
                 style_url = {"styleUrl": f"#{kind}"} if kind in COLOURS else {}
-                mark = _child(folder, "Placemark", name=str(properties.get("turbine", kind)), **style_url)
+                mark = _child(
+                    folder, "Placemark", name=str(properties.get("turbine", properties.get("name", kind))), **style_url
+                )
                 data = SubElement(mark, "ExtendedData")
                 for key, value in properties.items():
                     _child(data, "Data", value=str(value)).set("name", key)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wfo.plugin import Array, Design, Exporter, Network, Site, Turbine, hookimpl, warn
-from wfo_plugins.exporter.yaml_parts import rated_speeds, warn_of_neighbours, wind_grid, yaml_text
+from wfo_plugins.exporter.yaml_parts import rated_speeds, warn_of_omissions, wind_grid, yaml_text
 
 # A larger depth grid is thinned to about this many nodes, which windIO's own parser takes some seconds to read.
 MOST_DEPTHS = 40_000
@@ -37,7 +37,7 @@ class WindIo:
         parts = shapely.get_parts(hull if site.boundary is None else site.boundary)
         holes = [shapely.Polygon(ring).difference(site.boundary) for part in parts for ring in part.interiors]
         zones = [piece for zone in shapely.get_parts([*holes, site.excluded]) for piece in _without_holes(zone)]
-        warn_of_neighbours(design)
+        warn_of_omissions(design)
         farm: dict[str, Any] = {"name": design.title, "layouts": [{"coordinates": coordinates(design.layout)}]}
         resource = _resource(design) if case.local_climate is None else _local_resource(design)
         if case.is_mixed:

@@ -40,9 +40,11 @@ def rated_speeds(turbine: Turbine) -> tuple[float, float, float]:
     return float(turbine.speed_m_s[0]), float(at_rating[0]), float(turbine.speed_m_s[-1])
 
 
-def warn_of_neighbours(design: Design) -> None:
+def warn_of_omissions(design: Design) -> None:
     if len(design.case.site.neighbours):
         warn("The neighbours are not written, so another tool's energy will lack their wakes.")
+    if design.night_modes is not None and design.night_modes.any():
+        warn("This format has no night modes, so another tool's energy will be higher. CSV and the maps have them.")
 
 
 def wind_grid(design: Design) -> tuple[Array, Array, Array, Array]:

@@ -19,6 +19,8 @@ HEADINGS = {
     "diameter": r"(?:rotor )?diameter|t rd",
     "hub_height": r"hub ?height|height hub|t hh",
     "rating": r"rating kw|t cap",
+    "night_mode": r"night(?: ?time)?(?: operating| noise| sound)? mode|mode(?: at| by)? night|nachtmodus",
+    "owner": r"(?:land ?)?owner(?: name| id)?|eigentu?e?mer",
 }
 
 

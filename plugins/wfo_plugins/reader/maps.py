@@ -1,4 +1,4 @@
-"""Turns the features of a map into a layout, a boundary or exclusions. Every GIS reader ends by calling `draft_of`.
+"""Turns the features of a map into a layout, a boundary, exclusions or receptors. Every GIS reader calls `draft_of`.
 
 `named` maps a keyword to the field that the user chose for it, as in FILE#name=Bezeichnung.
 """
@@ -6,14 +6,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 import attrs
 import numpy as np
 
 from wfo.plugin import LONGITUDE_LATITUDE, Draft, Pick, Shape, account, fault, warn
-from wfo_plugins.reader import turbine_rows
+from wfo_plugins.reader import receptors, turbine_rows
 from wfo_plugins.reader.boundaries import classify_areas, say_if_several
 from wfo_plugins.reader.crs import users_system
 from wfo_plugins.reader.exclusions import SETBACK_FIELDS, without_own_site, zones_of
@@ -21,8 +21,12 @@ from wfo_plugins.reader.feature import Feature, cells_of, fields_of, polygons_of
 from wfo_plugins.reader.fields import HEADINGS, Fields, words_of
 from wfo_plugins.reader.labels import AREA_KINDS, BOUNDARY, CABLES, POINT_KINDS, TURBINE, WORDS, kind_of, labels_of
 
+RECEPTOR = "receptor"
+
 
 def draft_of(features: Sequence[Feature], role: str, given: Draft, path: Path) -> Draft:
+    if role == "receptors":
+        return _receptors(features, given.pick, path)
     if role not in ("layout", "boundary", "exclude"):
         return Draft()
     features, named = _picked(features, given.pick)
@@ -30,34 +34,84 @@ def draft_of(features: Sequence[Feature], role: str, given: Draft, path: Path) -
         account().leave_out(empty, "feature", "no geometry")
         warn(f"{path}: {empty} of its features have no geometry, and are left out.")
     parts = [feature._replace(geometry=part) for feature in features for part in simple_parts(feature.geometry)]
+    if any(part.fields.get("kind") == TURBINE for part in parts):  # In wfo's own export, houses are none of these.
+        parts = [part for part in parts if part.fields.get("kind") != RECEPTOR]
     if role == "exclude":
         return exclusions_among(parts, given, named, path)
     wanted = [part for part in parts if (part.geometry.geom_type == "Point") == (role == "layout")]
     why = "lines or areas, which are no turbines" if role == "layout" else "points, which bound nothing"
     account().leave_out(len(parts) - len(wanted), "feature", why)
     if role == "layout":
-        return _layout(wanted, given.pick, named, path)
+        return _layout(wanted, given, named, path)
     outline, zones = boundary_among(wanted, given, named, path)
     # A user who gave a turbine count for each area already knows that there are several.
-    if not given.zone_counts:
+    if not (given.zone_counts or given.blades_within):
         say_if_several(outline, given.pick, path)
-    return Draft(boundary=polygons_of(outline, path), exclude=zones)
+    return Draft(boundary=parcels_of(outline, named, given, path), exclude=zones)
+
+
+def parcels_of(areas: Sequence[Feature], named: Mapping[str, str], given: Draft, path: Path) -> Shape | None:
+    """The areas as a boundary, with each one's owner if that is needed."""
+    shape, fields = polygons_of(areas, path), fields_of(areas, named)
+    if shape is None or str(given.blades_within).lower() != "owner" or not (headings := fields.headings("owner")):
+        return shape
+    owners = [cell.strip().casefold() for cell in fields.use(headings[0], "owner")]
+    if unknown := owners.count(""):
+        warn(f"{path}: {unknown} of its parcels have no {headings[0]}, so each is taken to have an owner of its own.")
+    each = (owner for area, owner in zip(areas, owners, strict=True) for _ in simple_parts(area.geometry))
+    return attrs.evolve(shape, names=tuple(each))
+
+
+def _receptors(features: Sequence[Feature], pick: Pick, path: Path) -> Draft:
+    """A receptor at each point, and at the middle of each building's outline."""
+    features, said = _picked_with(features, pick, receptors.KEYWORDS)
+    if any(feature.fields.get("kind") == RECEPTOR for feature in features):  # wfo's own export of a whole design.
+        features = [feature for feature in features if feature.fields.get("kind") == RECEPTOR]
+    places = [
+        feature._replace(geometry=part)
+        for feature in features
+        for part in simple_parts(feature.geometry.centroid if _is_building(feature) else feature.geometry)
+    ]
+    points = [place for place in places if place.geometry.geom_type == "Point"]
+    if left_out := len(places) - len(points) + sum(not one.geometry for one in features):
+        account().leave_out(left_out, "feature", "open lines, or no geometry")
+        warn(f"{path}: {left_out} of its features are open lines or have no geometry, and are left out.")
+    if len(layers := list(dict.fromkeys(point.layer for point in points))) > 1 and not pick.layers:
+        warn(f"{path}: all its layers ({', '.join(layers)}) are taken as receptors. Name one with '{path}#LAYER'.")
+    if not points:
+        return Draft()
+    if buildings := sum(map(_is_building, features)):
+        account().facts["outlines"] = f"{buildings:,}, each taken at its middle"
+    shape = Shape.of_points([point.geometry.coords[0][:2] for point in points], system_of(points, points), str(path))
+    where = [point.place for point in points]
+    return Draft(receptors=receptors.receptors_of(shape, fields_of(points, {}), said, where, path))
+
+
+def _is_building(feature: Feature) -> bool:
+    return any(feature._replace(geometry=part).has_area for part in simple_parts(feature.geometry) if part.length)
 
 
 def _picked(features: Sequence[Feature], pick: Pick) -> tuple[list[Feature], Mapping[str, str]]:
     """The features that the user wants, and the fields that the user named."""
+    kept, said = _picked_with(features, pick, {*HEADINGS, "crs"})
+    return kept, Fields.of(cells_of(kept), len(kept), said).named
+
+
+def _picked_with(
+    features: Sequence[Feature], pick: Pick, keywords: Collection[str]
+) -> tuple[list[Feature], dict[str, str]]:
+    """The features that the user wants, and what the user said for any of these keywords."""
     layers = pick.among(dict.fromkeys(feature.layer for feature in features))
     kept = [feature for feature in features if feature.layer in layers]
     cells = cells_of(kept)
-    picking, said = pick.split_off(cells, {*HEADINGS, "crs"})
-    named = Fields.of(cells, len(kept), said).named
+    picking, said = pick.split_off(cells, keywords)
     kept = [kept[row] for row in picking.rows(cells, len(kept))]
     account().offer(*cells)
     account().facts["features"] = f"{len(features):,}"
     account().leave_out(len(features) - len(kept), "feature", f"not picked by {Pick(pick.layers, picking.where)}")
     if crs := users_system(said.get("crs")):
         kept = [feature._replace(crs=crs.value) for feature in kept]
-    return kept, named
+    return kept, said
 
 
 def _of_one_layer(features: list[Feature], kind: str, pick: Pick, path: Path) -> list[Feature]:
@@ -76,17 +130,17 @@ def _of_one_layer(features: list[Feature], kind: str, pick: Pick, path: Path) ->
     return kept
 
 
-def _layout(points: list[Feature], pick: Pick, named: Mapping[str, str], path: Path) -> Draft:
+def _layout(points: list[Feature], given: Draft, named: Mapping[str, str], path: Path) -> Draft:
     labels = labels_of(fields_of(points, named), POINT_KINDS, [point.layer for point in points])
     is_turbine = [kind_of(label) in (None, TURBINE) for label in labels]
     kept = _of_one_layer(
-        [point for point, wanted in zip(points, is_turbine, strict=True) if wanted], TURBINE, pick, path
+        [point for point, wanted in zip(points, is_turbine, strict=True) if wanted], TURBINE, given.pick, path
     )
     layers = {point.layer for point in kept}
     rows = [row for row, point in enumerate(points) if not is_turbine[row] or point.layer in layers]
     points = [points[row] for row in rows]
     fields = fields_of(points, named)
-    turbines, substations = turbine_rows.classify_points(fields, [labels[row] for row in rows], path)
+    turbines, substations = turbine_rows.classify_points(fields, [labels[row] for row in rows], given, path)
 
     def shape(rows: list[int]) -> Shape:
         chosen = [points[row] for row in rows]
@@ -97,6 +151,7 @@ def _layout(points: list[Feature], pick: Pick, named: Mapping[str, str], path: P
         return Draft()
     own = fields.take(turbines)
     layout = attrs.evolve(shape(turbines), types=turbine_rows.type_labels(own), names=turbine_rows.names_of(own))
+    layout = attrs.evolve(layout, night_modes=turbine_rows.night_modes_of(own, given))
     return Draft(layout=layout, substation=shape(substations) if substations else None)
 
 

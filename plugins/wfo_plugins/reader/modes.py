@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfo.plugin import AIR_DENSITY, Array, Draft, Turbine, account, fault, listed, warn
+from wfo.plugin import AIR_DENSITY, Array, Draft, Mode, SoundTable, Turbine, account, fault, listed, units, warn
 from wfo_plugins.reader.curves import without_standby
 
+# What to add to a total sound power for each octave band: the reference spectrum of Germany's LAI (2016), with 8 kHz.
+GENERIC_SPECTRUM_DB = np.array([-20.3, -11.9, -7.7, -5.5, -6.0, -8.0, -12.0, -20.0])
 STANDARD = r"(?i)(?:noise )?(?:standard|normal|default)\b|(?:noise |sound )?(?:mode|level) ?0\b"
 
 
@@ -28,6 +30,7 @@ class Curves(NamedTuple):
     density: float
     rows: Array
     is_default: bool = False
+    sound_db: float = 0.0
 
 
 def between(rows: Array, cut_in: float, cut_out: float) -> Array:
@@ -37,8 +40,9 @@ def between(rows: Array, cut_in: float, cut_out: float) -> Array:
 
 def turbine_of(listed_curves: Sequence[Curves], given: Draft, path: Path, **identity: Any) -> Turbine:
     """The turbine in the mode that the user or the file chooses, interpolated to the site's air density."""
-    modes = _by_mode(listed_curves)
-    name = _chosen(modes, given.pick.said("mode").get("mode"), path)
+    modes, picked = _by_mode(listed_curves), given.pick.said("mode").get("mode")
+    name = None if picked else mode_called(list(modes), given, path)
+    name = _chosen(modes, picked, path) if name is None else name
     by_density = {curves.density: curves.rows for curves in modes[name]}
     # Outside the file's range of densities, the nearest curve is taken, and later gets the usual density correction.
     density = min(max(given.air_density or AIR_DENSITY, min(by_density)), max(by_density))
@@ -54,6 +58,46 @@ def turbine_of(listed_curves: Sequence[Curves], given: Draft, path: Path, **iden
     _, power_w, ct = (low + (high - low) * ((density - below) / (above - below) if above > below else 0)).T
     power_kw = without_standby(speeds, power_w, path) / 1000
     return Turbine(speed_m_s=speeds, power_kw=power_kw, ct=ct, air_density=density, **identity)
+
+
+def mode_called(names: Sequence[str], given: Draft, path: Path) -> str | None:
+    """Which of a file's modes is the one that a table of sound calls `given.mode`, or None.
+
+    "Mode 1", "mode_1" and "1" are the same. If the file is read for that mode alone, it is an error that it has others
+    but not this one.
+    """
+
+    def plain(name: str) -> str:
+        return re.sub("^(?:noise|sound)?(?:mode|level)(?=.)", "", units.squeezed(name))
+
+    if not given.mode or len(names) < 2:
+        return None
+    whole = [name for name in names if plain(name) == plain(given.mode)]
+    if len(matching := whole or [name for name in names if plain(name.partition(",")[0]) == plain(given.mode)]) == 1:
+        account().facts["operating mode"] = matching[0]
+        return matching[0]
+    if str(given.given_as).startswith("mode "):
+        raise fault(
+            path,
+            f"has no one mode called '{given.mode}', but {listed(map(repr, names), 12)}. In the file of --sound, use "
+            "those names, or pick the curves in a column 'turbine', as with FILE#mode=NAME.",
+        )
+    return None
+
+
+def sound_of(listed_curves: Sequence[Curves], path: Path) -> SoundTable:
+    """The file's modes with the sound power that it states for each, the loudest first."""
+    modes = _by_mode(listed_curves)
+    if silent := [name for name, curves in modes.items() if not curves[0].sound_db]:
+        raise fault(path, f"states no sound power for {listed(map(repr, silent))}. Give a table with mode and lwa.")
+    warn(f"{path} has each mode's total sound power alone, so a generic spectrum is used.")
+    found = [
+        Mode(
+            name.partition(",")[0] or str(place), curves[0].sound_db + GENERIC_SPECTRUM_DB, Path(f"{path}#mode={place}")
+        )
+        for place, (name, curves) in enumerate(modes.items(), 1)
+    ]
+    return SoundTable(tuple(sorted(found, key=lambda mode: -mode.total_db)), str(path))
 
 
 def _by_mode(listed_curves: Sequence[Curves]) -> dict[str, list[Curves]]:

@@ -37,7 +37,7 @@ _HEADER_LINE = re.compile(r"\s*+([A-Za-z_]++)[ \t]++(\S++)[ \t]*+\n")
 
 
 class Raster:
-    """Water depth as an Esri ASCII grid, or as a GeoTIFF, which needs the extra "gis"."""
+    """Water depth or terrain as an Esri ASCII grid, or as a GeoTIFF, which needs the extra "gis"."""
 
     name = "raster"
     takes_picks = True
@@ -49,8 +49,8 @@ class Raster:
         if role != "depth":
             raise fault(
                 path,
-                "is a raster, which wfo reads only as --depth. For wind, export .wrg or .lib; for a zone, trace "
-                "polygons with gdal_polygonize.",
+                "is a raster, which wfo reads only as --depth or --terrain. For wind, export .wrg or .lib; for a "
+                "zone, trace polygons with gdal_polygonize.",
             )
         return Draft(depth=ascii_grid(path, given) if suffix_of(path) == ".asc" else _geotiff(path, given))
 
@@ -179,7 +179,7 @@ def _band(raster: Any, given: Draft, path: Path) -> int:
     if len(wanted) > 1:
         raise fault(path, f"has the bands {', '.join(names)}. Name one, as in '{path}#{names[0]}'.")
     account().offer(*(f"band {name}" for name in names))
-    account().columns[f"band {wanted[0]}"] = "depth"
+    account().columns[f"band {wanted[0]}"] = account().option or "depth"
     return names.index(wanted[0])
 
 

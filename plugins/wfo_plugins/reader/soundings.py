@@ -44,9 +44,10 @@ def with_metadata(
 
 def _with_unit(found: Soundings, given: Draft, said: Mapping[str, str], stated: tuple[Evidence, ...]) -> Encoding:
     evidence = [Evidence.of_user(said.get("unit"), "#unit="), *(one for one in stated if one.value)]
+    topic = "unit of height" if given.given_as == "terrain" else "unit of depth"
     crs = found.crs or (given.crs and (parse_crs(given.crs) or given.crs))
     if not any(one.value for one in evidence):
-        account().facts["unit of depth"] = "taken to be m, as it states none"
+        account().facts[topic] = "taken to be m, as it states none"
         if crs and "foot" in system_named(crs).axis_info[0].unit_name:
             evidence.append(METRES_AMONG_FEET)
     known = {factor: name for name, factor in reversed(units.LENGTHS.items())}
@@ -55,7 +56,7 @@ def _with_unit(found: Soundings, given: Draft, said: Mapping[str, str], stated: 
         for one in evidence
         if one.value
     ]
-    unit = settle(found.source, "unit of depth", *names, overrule="'#unit=ft' or '#unit=m'") or "m"
+    unit = settle(found.source, topic, *names, overrule="'#unit=ft' or '#unit=m'") or "m"
     if unit not in units.LENGTHS:
         raise InputError(f"has its depths in '{unit}', which wfo does not know. '#unit=m' or '#unit=ft' states one.")
     return attrs.evolve(found.encoding, unit=units.LENGTHS[unit])

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from wfo.plugin import TypeLabel, account, listed, units, warn
+from wfo.plugin import Draft, TypeLabel, account, listed, units, warn
 from wfo_plugins.reader.fields import HEADINGS, Fields, without_unit
 from wfo_plugins.reader.labels import MAST, OTHER_PLANT, SUBSTATION, TURBINE, WORDS, Certainty, Label, kind_of
 
@@ -19,7 +19,9 @@ UNMODELLED_FIELDS = r"(?:operating |operation |noise |sound |night |day )?mode|c
 OVERRULE = "A field 'kind' that says turbine, substation or mast overrules that."
 
 
-def classify_points(fields: Fields, labels: Sequence[Label | None], path: Path) -> tuple[list[int], list[int]]:
+def classify_points(
+    fields: Fields, labels: Sequence[Label | None], given: Draft, path: Path
+) -> tuple[list[int], list[int]]:
     """The rows of the turbines, and of the substations."""
     kinds = list(map(kind_of, labels))
     turbines = [row for row, kind in enumerate(kinds) if kind in (None, TURBINE)]
@@ -36,11 +38,11 @@ def classify_points(fields: Fields, labels: Sequence[Label | None], path: Path) 
         warn(f"{path}: by its name, {listed(map(repr, dict.fromkeys(guessed)))} is taken as a substation. {OVERRULE}")
     if doubtful := cells(SUBSTATION, Certainty.MENTION) + cells(MAST, Certainty.MENTION):
         warn(f"{path}: {listed(map(repr, dict.fromkeys(doubtful)))} is taken as a turbine. {OVERRULE}")
-    _warn_of_other_fields(fields.take(turbines), path)
+    _warn_of_other_fields(fields.take(turbines), bool(given.sound), path)
     return turbines, [row for row, kind in enumerate(kinds) if kind == SUBSTATION]
 
 
-def _warn_of_other_fields(fields: Fields, path: Path) -> None:
+def _warn_of_other_fields(fields: Fields, has_sound: bool, path: Path) -> None:
     def values_of(heading: str) -> list[str]:
         return sorted({cell.strip() for cell in fields.cells[heading]} - {""})
 
@@ -52,9 +54,21 @@ def _warn_of_other_fields(fields: Fields, path: Path) -> None:
                 f"farm. To take some, write '{path}#{heading}={usual}'."
             )
     for heading in fields.matching(UNMODELLED_FIELDS):
-        if heading not in fields.named.values() and set(values_of(heading)) - {"0"}:
+        is_for_night = heading in fields.headings("night_mode")
+        if (
+            heading not in fields.named.values()
+            and set(values_of(heading)) - {"0"}
+            and not (has_sound and is_for_night)
+        ):
             mend = f"For curves of their own, write '{path}#type={heading}' and give a --turbine for each."
-            warn(f"{path}: its {heading} is not used. {mend}")
+            if has_sound and heading.lower().endswith("mode"):
+                mend = f"If it is the mode by night, write '{path}#night_mode={heading}'."
+            warn(f"{path}: its {heading} is not used. {'It needs the modes of a --sound. ' * is_for_night}{mend}")
+
+
+def night_modes_of(fields: Fields, given: Draft) -> tuple[str, ...]:
+    headings = fields.headings("night_mode") if given.sound else []
+    return tuple(cell.strip() for cell in fields.use(headings[0], "night mode")) if headings else ()
 
 
 def names_of(fields: Fields) -> tuple[str, ...]:

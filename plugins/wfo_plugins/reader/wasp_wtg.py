@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from wfo.plugin import Draft, InputError, Reader, fault, hookimpl, read_text, suffix_of
-from wfo_plugins.reader.modes import Curves, between, turbine_of
+from wfo_plugins.reader.modes import Curves, between, sound_of, turbine_of
 from wfo_plugins.reader.xml import LARGEST_BYTES, parse_xml
 
 # A table's <Comments> also holds densities and document numbers, so only these words in it are taken to name a mode.
@@ -29,6 +29,8 @@ class WaspWtg:
         root = parse_xml(read_text(path, LARGEST_BYTES), path)
         if not (tables := root.findall(".//{*}PerformanceTable")):
             raise fault(path, "has no PerformanceTable, so it is not a turbine file of WAsP or WindFarmer.")
+        if role == "sound":
+            return Draft(sound=(sound_of(list(map(_curves, tables)), path),))
         hub = next((name for name in ("SelectedHeight", "Height") if _text(root, name) is not None), None)
         turbine = turbine_of(
             list(map(_curves, tables)),
@@ -63,7 +65,9 @@ def _curves(table: Any) -> Curves:
         rows = between(rows, _number(strategy, "LowSpeedCutIn"), _number(strategy, "HighSpeedCutOut"))
     if not (density := _number(table, "AirDensity")) > 0:
         raise InputError(f"A PerformanceTable has an AirDensity of {density:g}.")
-    return Curves(_mode(table), density, rows, (_text(table, "IsDefault") or "").lower() == "true")
+    sound = re.fullmatch(r"\d{2,3}(?:\.\d*+)?", table.get("MaximumNoiseLevel") or "")
+    is_default = (_text(table, "IsDefault") or "").lower() == "true"
+    return Curves(_mode(table), density, rows, is_default, float(sound[0]) if sound else 0.0)
 
 
 def _mode(table: Any) -> str:

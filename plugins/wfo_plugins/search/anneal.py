@@ -18,7 +18,7 @@ MOST_SHAPE_TURBINES, MOST_SHAPE_DIRECTIONS = 250, 180
 
 @attrs.frozen
 class Anneal(AnnealShape):
-    """anneal-plant for cable networks, foundations, a utility, a pattern and the like; else anneal-shape."""
+    """anneal-plant for networks, foundations, a utility, night modes, a pattern and the like; else anneal-shape."""
 
     name = "anneal"
     keeps = AnnealPlant.keeps
@@ -56,7 +56,7 @@ def _best_for(problem: Problem, objective: str) -> str:
     is_large_or_fine = case.turbines > MOST_SHAPE_TURBINES or len(case.rose().directions) > MOST_SHAPE_DIRECTIONS
     is_sited = case.site.foundations is not None or (case.site.boundary is not None and is_large_or_fine)
     is_plant = problem.has_networks or objective == "utility" or case.site.special_limits or is_sited
-    return AnnealPlant.name if is_plant else AnnealShape.name
+    return AnnealPlant.name if is_plant or problem.chooses_modes else AnnealShape.name
 
 
 @hookimpl

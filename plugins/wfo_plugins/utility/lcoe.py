@@ -18,6 +18,7 @@ class Lcoe:
     name = "lcoe"
     column = "lcoe_eur_kwh"
     maximise = False
+    is_for_sea = True
 
     turbine_eur: float | None = parameter(None, "one turbine, installed; by default 2 million for each MW", low=0)
     substation_eur: float = parameter(2.2e6, "the substation, installed", low=0)

@@ -21,6 +21,7 @@ class Project:
     name = "project"
     column = "lcoe_eur_kwh"
     maximise = False
+    is_for_sea = True
     turbine_eur_mw: float = parameter(4.06e6, "turbines, installed", low=0)
     upkeep_eur_mw_year: float = parameter(125_000.0, "operation and maintenance", low=0)
     discount_rate: float = parameter(0.0661, "a fraction, each year", low=0, high=1)
@@ -38,6 +39,7 @@ class Project:
     export_loss: float = parameter(0.0, "share lost in substations and export", low=0, high=0.99)
     other_loss: float = parameter(0.0, "share lost in any other way but wakes", low=0, high=0.99)
     price_eur_mwh: float | None = parameter(None, "what power sells for; gives the net present value", low=0)
+    track_eur_m: float = parameter(0.0, "tracks, as a price on each metre of cable", low=0)
 
     def __attrs_post_init__(self) -> None:
         if bool(self.export_km) != bool(self.export_eur_m):
@@ -64,13 +66,17 @@ class Project:
         parts = {
             "turbines": self.turbine_eur_mw * rating_mw if self.turbine_eur is None else self.turbine_eur * turbines,
             "foundations": scores.extras.get("foundations_eur", 0) + self.foundation_eur * turbines,
-            "cables": scores.extras.get("cable_eur", 1000 * self.cable_eur_m * scores.cable_km),
+            "cables": self._cables_eur(scores),
+            "tracks": 1000 * self.track_eur_m * scores.cable_km,
             "substations": self.substation_eur * substations + self.substation_eur_mw * rating_mw,
             "export": 1000 * self.export_km * self.export_eur_m,
             "other": self.other_eur,
             "upkeep": upkeep * self._annuity,
         }
         return {name: value + np.zeros(len(scores)) for name, value in parts.items()}
+
+    def _cables_eur(self, scores: Scores) -> Array:
+        return np.asarray(scores.extras.get("cable_eur", 1000 * self.cable_eur_m * scores.cable_km))
 
     def losses(self, scores: Scores) -> dict[str, Array]:
         """The losses other than wakes, in order. Each is a fraction of the energy that the earlier ones leave."""
@@ -103,7 +109,10 @@ class Npv(Project):
 
     def score(self, front: Scores, baseline: Scores) -> Array:
         if self.price_eur_mwh is None:
-            warn(f"The utility 'npv' takes a power price of {USUAL_EUR_MWH:g} EUR/MWh. Set utility.price_eur_mwh.")
+            warn(
+                f"The utility '{self.name}' takes a power price of {USUAL_EUR_MWH:g} EUR/MWh. "
+                "Set utility.price_eur_mwh."
+            )
         return self.value_eur(front)
 
     def value_eur(self, scores: Scores) -> Array:

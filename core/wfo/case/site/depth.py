@@ -11,11 +11,10 @@ import numpy as np
 
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError
+from wfo.geometry.contours import area_between, bilinear
 from wfo.geometry.coordinates import longitudes_near, system_named, transformed
 
 NO_DEPTH = -1.0  # Marks a node with no data. NaN cannot, because a case is stored as JSON.
-CONTOUR_NODES = 600_000  # Before depth contours are drawn, a coarse grid is refined to at most this many nodes.
-CONTOUR_SLACK_M = 1.0  # The allowed area is shrunk by this, which covers the error of simplifying its outline.
 
 
 def _depths(values: Any) -> Array:
@@ -39,11 +38,8 @@ class Depth:
     site_crs: str | None = None
 
     @functools.cached_property
-    def _interpolator(self) -> Any:
-        from scipy.interpolate import RegularGridInterpolator
-
-        known = np.where(self.depth_m == NO_DEPTH, np.nan, self.depth_m)
-        return RegularGridInterpolator((self.y, self.x), known, bounds_error=False)
+    def _known(self) -> Array:
+        return np.where(self.depth_m == NO_DEPTH, np.nan, self.depth_m)
 
     def at(self, points: Array) -> Array:
         """The depth at points of shape (..., 2) in the site's metres. It is NaN on land and where there is no data."""
@@ -52,7 +48,7 @@ class Depth:
             flat = transformed(flat, str(self.site_crs), self.crs)
             if system_named(self.crs).is_geographic:  # The grid may run on past the date line.
                 flat[:, 0] = longitudes_near(self.x.mean(), flat[:, 0])
-        depths = self._interpolator(flat[:, ::-1]).reshape(points.shape[:-1])
+        depths = bilinear(self.x, self.y, self._known)(flat).reshape(points.shape[:-1])
         return np.where(depths > 0, depths, np.nan)
 
     def under(self, layouts: Array) -> Array:
@@ -68,30 +64,10 @@ class Depth:
 
     def area_between(self, least_m: float | None, most_m: float | None) -> Any:
         """The area whose depth is known and within these limits, as a shapely geometry in the site's metres."""
-        import contourpy
-        import shapely
-
-        has_land = bool(((self.depth_m <= 0) & (self.depth_m != NO_DEPTH)).any())
-        has_limits = least_m is not None or most_m is not None or has_land
-        finer = max(math.isqrt(CONTOUR_NODES // self.depth_m.size), 1) if has_limits else 1
-        x, y = (np.interp(np.arange(finer * (len(a) - 1) + 1) / finer, np.arange(len(a)), a) for a in (self.x, self.y))
-        depths = np.where(self.depth_m == NO_DEPTH, np.nan, self.depth_m)
-        if finer > 1:
-            depths = self._interpolator(np.stack(np.meshgrid(y, x, indexing="ij"), axis=-1))
-        room = np.minimum(depths - (least_m or 0), (most_m or math.inf) - depths) if has_limits else 0 * depths + 1
-        # A contour is drawn straight across a cell, but the bilinear depth departs from a plane by up to a quarter of
-        # the cell's twist (its mixed second difference). That much is kept as a margin from the limits.
-        twist = np.pad(np.abs(np.nan_to_num(np.diff(np.diff(depths, axis=0), axis=1))), 1) / 4 * has_limits
-        room -= np.maximum.reduce([twist[1:, 1:], twist[:-1, 1:], twist[1:, :-1], twist[:-1, :-1]])
-        contours = contourpy.contour_generator(
-            x, y, np.ma.masked_invalid(room), corner_mask=False, fill_type="OuterOffset"
-        )
-        rings = (np.split(points, offsets[1:-1]) for points, offsets in zip(*contours.filled(0, 1e9), strict=True))
-        area: Any = shapely.MultiPolygon([(outer, holes) for outer, *holes in rings if len(outer) > 3])
-        if self.crs is not None:
-            area = shapely.transform(area, lambda points: transformed(points, str(self.crs), str(self.site_crs)))
-        area = area.buffer(0).simplify(CONTOUR_SLACK_M / 2)
-        return area.buffer(-CONTOUR_SLACK_M, join_style="mitre", mitre_limit=2)
+        has_limits = least_m is not None or most_m is not None or (self._known <= 0).any()
+        to_site = functools.partial(transformed, source=self.crs, target=str(self.site_crs)) if self.crs else None
+        limits = (least_m or 0, most_m or math.inf) if has_limits else None
+        return area_between(self.x, self.y, self._known, limits, to_site)
 
 
 @attrs.frozen(eq=False)

@@ -14,7 +14,9 @@ from wfo.base.errors import InputError
 from wfo.case.site.cables import CableType, GivenNetwork
 from wfo.case.site.depth import Depth, Foundations
 from wfo.case.site.pattern import Pattern
+from wfo.case.site.receptors import Receptors
 from wfo.case.site.spacing import Ellipse
+from wfo.case.site.terrain import Terrain
 from wfo.case.site.zones import Zones
 from wfo.geometry.ground import Ground, ground_of
 from wfo.geometry.measures import Measures
@@ -66,6 +68,9 @@ class Site:
     `surveyed` is the area covered by a wind resource that varies; with no boundary and no such resource, it is the area
     covered by the depth data.
 
+    On land, noise and flicker are judged at the `receptors`. `blade_room` is the area in which a tower's blades stay
+    over its own parcel.
+
     `ratings_mw` has one rated power for all turbines, or one for each. `substation_mw` is empty, or has each
     substation's capacity, with 0 for no limit.
     """
@@ -98,6 +103,19 @@ class Site:
     cable_types: tuple[CableType, ...] = ()
     ratings_mw: tuple[float, ...] = ()
     given_network: GivenNetwork | None = None
+    receptors: Receptors | None = None
+    terrain: Terrain | None = None
+    max_slope_deg: float | None = None
+    blade_room: Any = None
+
+    def ground_height_m(self, points: Array) -> Array:
+        """The ground's height at points of shape (..., 2). It is zero on a site with no terrain."""
+        return np.zeros(points.shape[:-1]) if self.terrain is None else self.terrain.at(points)
+
+    @functools.cached_property
+    def gentle_ground(self) -> Any:
+        """The area that keeps the limit on slope, or None if there is no such limit."""
+        return self.terrain.area_up_to(self.max_slope_deg) if self.terrain and self.max_slope_deg else None
 
     @property
     def substations(self) -> Array:
@@ -147,6 +165,11 @@ class Site:
         if self.depth is not None:
             deep = self.depth.area_between(self.min_depth_m, self.max_depth_m)
             region = within(region, deep, f"In {self.depth.source}, no part of the site has a depth within the limits.")
+        if self.gentle_ground is not None:
+            region = within(region, self.gentle_ground, "No part of the site has a known slope within --max-slope.")
+        if self.blade_room is not None:
+            room = self.blade_room.buffer(-MARGIN_M, join_style="mitre")
+            region = within(region, room, "--blades-within and the exclusions leave no room in the site.")
         if self.zones.counts:
             region = within(region, shapely.union_all(self.zones.interiors), "The boundary's polygons all overlap.")
         if self.keep_out is not None:

@@ -15,8 +15,10 @@ from wfo.case.turbine import Turbine
 from wfo.case.wind.climate import Wind
 from wfo.loading.assembly import plausibility
 from wfo.loading.assembly.cables import with_cables
+from wfo.loading.assembly.land import is_on_land, land_hint, with_land
 from wfo.loading.assembly.positions import Placed, fixed_and_free, neighbours_of
 from wfo.loading.assembly.site import check_depths, site_of, with_anchors, with_depth
+from wfo.loading.assembly.sounds import sounds_on_site
 from wfo.loading.assembly.turbines import turbine_on_site, types_on_site
 from wfo.loading.assembly.wind import resource_on_site, wind_on_site
 from wfo.loading.baseline.grid import regular_grid
@@ -44,11 +46,13 @@ def build_case(draft: Draft) -> Case:
         draft = attrs.evolve(draft, wind=(wind := resource_on_site(draft.wind, site.boundary)))
         site = attrs.evolve(site, surveyed=wind.resource and wind.resource.survey.area)
     site = with_depth(attrs.evolve(site, fixed=fixed.points, neighbours=neighbours.points), draft, own.points, notes)
+    site = with_land(site, draft, own.points, size, notes)
     baseline = _baseline(draft, site, own)
     types, type_of = types_on_site(draft, turbine, [*baseline.types, *neighbours.types])
     layout, is_mixed = baseline.points, bool(type_of[: len(baseline.points)].any())
     site = with_cables(site, draft, layout, np.array([kind.nameplate_mw for kind in types])[type_of[: len(layout)]])
     site = with_anchors(site, draft, layout if baseline is own else None, size)
+    sounds, night_modes = sounds_on_site(draft, types, type_of, baseline, neighbours, crs)
     settings = (draft.settings or {}).items()
     case = Case(
         name=draft.name or "site",
@@ -67,12 +71,15 @@ def build_case(draft: Draft) -> Case:
         limit_settings={key: value for key, value in settings if _is_for_a_limit(key, draft)},
         notes=tuple(notes),
         turbine_names=_names(draft, crs, baseline),
+        sounds=sounds,
+        night_modes=night_modes,
     )
     if case.wake_free_power_mw() == 0:
         raise InputError("The turbine gives no power in this wind. Check that both have their speeds in m/s.")
     plausibility.check_climate(case)
     check_depths(site, layout)
-    return case
+    hint = land_hint(draft, case.mean_turbulence)
+    return attrs.evolve(case, land_hint=hint) if hint else case
 
 
 def _largest(types: list[Turbine]) -> quantities.TurbineSize:
@@ -100,7 +107,8 @@ def _out_of_feet(draft: Draft) -> Draft:
         is_degrees = np.abs(part.points if isinstance(part, Shape) else part.x).max() <= 360
         return part if is_degrees else attrs.evolve(part, crs=feet)
 
-    parts = ("boundary", "layout", "fixed", "exclude", "obstacle", "neighbours", "substation", "depth")
+    parts: tuple[str, ...] = ("boundary", "layout", "fixed", "exclude", "obstacle", "neighbours", "substation", "depth")
+    parts += ("terrain", "receptors")
     return attrs.evolve(draft, crs=None, **{name: placed(getattr(draft, name)) for name in parts})
 
 
@@ -108,11 +116,11 @@ def _preferred_plugins(draft: Draft, site: Site) -> dict[str, str]:
     """The models that the case names, with defaults for the data that only one model uses.
 
     Cable types, obstacles or several substations imply the cable model "network". Foundation costs imply the utility
-    "project".
+    "project", and the options for land imply "onshore".
     """
     needs_network = bool(site.cable_types) or len(site.substations) > 1 or site.obstacles is not None
     implied = ({"cable": "network"} if needs_network else {}) | ({"utility": "project"} if site.foundations else {})
-    return implied | dict(draft.plugins or {})
+    return implied | ({"utility": "onshore"} if is_on_land(draft) else {}) | dict(draft.plugins or {})
 
 
 def _is_for_a_limit(setting: str, draft: Draft) -> bool:
@@ -131,7 +139,7 @@ def _names(draft: Draft, crs: str | None, baseline: Placed) -> tuple[str, ...]:
 
 def _shapes(draft: Draft) -> list[Shape]:
     zones = (*(draft.exclude or ()), *(draft.obstacle or ()))
-    parts = (draft.boundary, draft.layout, draft.fixed, *zones, *(draft.neighbours or ()))
+    parts = (draft.boundary, draft.layout, draft.fixed, *zones, *(draft.neighbours or ()), draft.receptors)
     return [part for part in parts if isinstance(part, Shape)]
 
 

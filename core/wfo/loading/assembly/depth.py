@@ -32,13 +32,13 @@ def depth_on_site(found: Soundings, site_crs: str | None, farm: Any, turbines: A
 
     bounds = farm and farm.union(shapely.multipoints(turbines)).bounds
     with reopened_account("depth"):
-        crs = _crs(found, site_crs)
-        x, y, values = _window(found, crs, site_crs, bounds)
+        crs = own_crs(found, site_crs)
+        x, y, values = window_of(found, crs, site_crs, bounds)
         # `Depth` treats values below zero as land. The values' sign is not yet known, so they are all shifted above
         # zero for this look-up.
         lifted = values + 2 * DEEPEST_M
         depth = Depth(x=x, y=y, depth_m=lifted, source=found.source, crs=crs, site_crs=crs and site_crs)
-        seen = (values if farm is None else depth.at(_samples(farm)) - 2 * DEEPEST_M).round(6)
+        seen = (values if farm is None else depth.at(samples_of(farm)) - 2 * DEEPEST_M).round(6)
         if np.isnan(seen).all():
             raise InputError(f"{found.source} has no data at the site. Is it in the site's coordinate system?")
         sign = _sign(found, seen)
@@ -80,7 +80,7 @@ def _sign(found: Soundings, seen: Array) -> int:
     return -1 if settle(found.source, "positive direction", stated or guess, overrule=overrule) == "up" else 1
 
 
-def _crs(found: Soundings, site_crs: str | None) -> str | None:
+def own_crs(found: Soundings, site_crs: str | None) -> str | None:
     """The file's coordinate system, or None if its coordinates can be used as the site's."""
     crs = found.crs or (LONGITUDE_LATITUDE if found.looks_geographic else None)
     if crs is None or (site_crs is not None and system_named(crs) == system_named(site_crs)):
@@ -93,7 +93,7 @@ def _crs(found: Soundings, site_crs: str | None) -> str | None:
 
 
 @functools.lru_cache(1)  # Cached because a range of turbine counts builds the same site many times.
-def _window(
+def window_of(
     found: Soundings, crs: str | None, site_crs: str | None, bounds: tuple[float, ...] | None
 ) -> tuple[Array, Array, Array]:
     import shapely
@@ -109,7 +109,7 @@ def _window(
     return found.window(around)
 
 
-def _samples(farm: Any) -> Array:
+def samples_of(farm: Any) -> Array:
     import shapely
 
     west, south, east, north = farm.bounds

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from wfo.case.site.depth import Foundations
     from wfo.case.turbine import Turbine
     from wfo.case.wind.climate import Wind
-    from wfo.loading.draft.shape import Shape
+    from wfo.loading.draft.shape import Shape, SoundTable
     from wfo.loading.draft.soundings import Soundings
 
 OPEN_SITE_M = 50_000.0  # With no boundary, a search may take the farm this far from its baseline.
@@ -56,6 +56,7 @@ class Draft:
     - `stated_sizes` are the rotor diameter, hub height and rating that a layout's file gives its turbines.
     - `links` are the pairs of nodes that a layout's file joins with cables.
     - `own_substations` says that a layout's file lists several farms, each with its own substations.
+    - `mode` names the operating mode whose curves are wanted, if a file has several and the user picks none.
     - `pick` is what the user wrote after the name of the file that is being read.
     - `given_as` is the option through which that file was given, such as "neighbours".
     """
@@ -144,6 +145,22 @@ class Draft:
     min_depth: float | None = _option(float, "M", "Keep out of shallower water.")
     max_depth: float | None = _option(float, "M", "Keep out of deeper water.")
     foundations: Foundations | Path | None = _option(Path, "FILE", "A foundation's cost by depth: depth_m, cost_eur.")
+    receptors: Shape | Path | None = _option(
+        Path, "FILE", "Houses, with any of their own day_limit_db, night_limit_db, flicker_limit_h and height."
+    )
+    sound: tuple[SoundTable | Path, ...] | None = _option(
+        list[Path],
+        "FILE",
+        "Sound power, a row for each mode: mode, lwa or lwa_63 to lwa_8000, turbine. Repeat it for neighbours' own.",
+    )
+    night_hours: float | None = _option(float, "H", "The hours a day in which night modes apply (default 8).")
+    terrain: Soundings | Path | None = _option(Path, "FILE", "The ground's height, in the formats of --depth.")
+    max_slope: float | str | None = _option(str, "10deg|17%", "Keep off steeper ground.")
+    blades_within: str | None = _option(
+        str,
+        "site|owner|parcel",
+        "Keep each rotor over the site, one owner's parcels, or one of the boundary's parcels.",
+    )
     substation: Shape | None = _option(list[str], "X,Y", "A substation (default: wfo places one). May be repeated.")
     substation_mw: tuple[float, ...] | None = None
     own_substations: bool | None = None
@@ -155,6 +172,7 @@ class Draft:
     plugins: Mapping[str, str] | None = None
     settings: Mapping[str, Any] | None = None
     stated_sizes: Mapping[str, float] | None = None
+    mode: str | None = None
     given_as: str | None = None
     pick: Pick = attrs.field(factory=Pick)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import attrs
@@ -10,6 +11,7 @@ import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError
+from wfo.case.sound import Mode
 from wfo.case.turbine import Turbine
 from wfo.geometry.coordinates import (
     LONGITUDE_LATITUDE,
@@ -41,11 +43,27 @@ class TypeLabel(NamedTuple):
 
 
 @attrs.frozen(eq=False)
+class SoundTable:
+    """The modes in one file of sound power, the loudest first.
+
+    wfo fills in the rest: the curves that its first mode names, the names of our own types that it is for, and the
+    neighbours that it is for, each as its farm's number and its type's name.
+    """
+
+    modes: tuple[Mode, ...]
+    source: str
+    first_curves: Turbine | None = None
+    own_types: tuple[str, ...] = ()
+    neighbours: tuple[tuple[int, str], ...] = ()
+
+
+@attrs.frozen(eq=False)
 class Shape:
     """Points, lines or polygons from a file, as a shapely geometry with its coordinate system.
 
-    With no `crs`, the coordinates are metres in the case's system. A layout may have `types` and `names`, one for each
-    point. `parts` are the polygons as the file lists them, before those that touch are merged.
+    With no `crs`, the coordinates are metres in the case's system. A layout may have `types`, `names` and
+    `night_modes`, one for each point, and receptors may have `names` and `values`, such as "night_limit_db". `parts`
+    are the polygons as the file lists them, before those that touch are merged. A boundary's `names` are their owners.
 
     Lines and points become an exclusion by being given a `width`: metres, or text such as "2D". An exclusion may have
     its own `setback`. If that came from the file (`setback_is_the_files`), the site's setback applies instead where it
@@ -61,6 +79,8 @@ class Shape:
     parts: tuple[Any, ...] = ()
     names: tuple[str, ...] = ()
     setback_is_the_files: bool = False
+    night_modes: tuple[str, ...] = ()
+    values: Mapping[str, tuple[float | None, ...]] = attrs.field(factory=dict)
 
     @classmethod
     def of_points(cls, points: Any, crs: str | None = None, source: str = "") -> Shape:

@@ -14,8 +14,9 @@ const map = (() => {
   trace(world, { class: "sea" }, data.boundary);
   const underlay = add(world, "image", { id: "underlay", preserveAspectRatio: "none" });
   for (const kind of ["boundary", "exclusions", "obstacles"]) trace(world, { class: kind }, data[kind]);
-  const [neighbours, ghosts, cables, rings, turbines] = ["neighbours", "ghosts", "cables", "rings", "turbines"].map(kind => add(world, "g", { class: kind }));
+  const [neighbours, houses, ghosts, cables, rings, turbines, quiet] = ["neighbours", "receptors", "ghosts", "cables", "rings", "turbines", "quiet"].map(kind => add(world, "g", { class: kind }));
   for (const [cx, cy] of data.neighbours) add(neighbours, "circle", { cx, cy: -cy });
+  const squares = data.receptors.places.map(([x, y]) => add(houses, "rect", { transform: `translate(${x} ${-y})` }));
   for (const [cx, cy] of baseline.turbines) add(ghosts, "circle", { cx, cy: -cy });
 
   const onScreen = ([x, y]) => [width / 2 + (x - view.x) * view.scale, height / 2 - (y - view.y) * view.scale];
@@ -27,12 +28,15 @@ const map = (() => {
     return [x, y];
   }
 
+  // The houses that are near a limit belong in view. Those far from any would only shrink the map.
+  const nearHouses = () => receptors.states(farm).flatMap((state, row) => state === data.receptors.states.at(-1) ? [] : [data.receptors.places[row]]);
+
   // Fit the `home` view to the layout and the boundary, and go to it unless the user has zoomed in.
   function frame() {
     const kept = isZoomed() && view;
     [width, height] = [svg.clientWidth || 700, svg.clientHeight || 560];
     svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
-    const points = [...farm.turbines, ...farm.substations, ...data.boundary.flat(), ...byId("show-ghosts")?.checked ? baseline.turbines : []];
+    const points = [...farm.turbines, ...farm.substations, ...data.boundary.flat(), ...nearHouses(), ...byId("show-ghosts")?.checked ? baseline.turbines : []];
     const [[west, east], [south, north]] = [0, 1].map(axis => extent(points.map(point => point[axis])));
     home = { x: (west + east) / 2, y: (south + north) / 2, scale: Math.min((width - 44) / (east - west + 0.2), (height - 56) / (north - south + 0.2)) };
     view = kept || { ...home };
@@ -48,10 +52,13 @@ const map = (() => {
     for (const dot of dots) dot.setAttribute("r", r);
     for (const ring of rings.children) ring.setAttribute("r", r * (1.45 + 0.45 * ring.dataset.rank));
     for (const dot of [...neighbours.children, ...ghosts.children]) dot.setAttribute("r", 0.75 * r);
+    for (const dot of quiet.children) dot.setAttribute("r", 0.45 * r);
+    const half = Math.min(Math.max(20 * view.scale / 1000, 2.2), 4.5) / view.scale;
+    for (const square of squares) for (const [name, value] of Object.entries({ x: -half, y: -half, width: 2 * half, height: 2 * half })) square.setAttribute(name, value);
     labels.replaceChildren();
     const seen = farm.turbines.map((place, turbine) => [...onScreen(place), turbine]).filter(([x, y]) => x > 0 && x < width && y > 0 && y < height);
     if (farm.spacing * view.scale > LABEL_ROOM && seen.length <= MOST_LABELS) {
-      for (const [x, y, turbine] of seen) add(labels, "text", { x, y: y - pixels - 3 }, nameOf(farm, turbine));
+      for (const [x, y, turbine] of seen) add(labels, "text", { x, y: y - pixels - 3 }, nameOf(farm, turbine) + (farm.isQuiet[turbine] ? ` · ${farm.modes[turbine]}` : ""));
     }
     furniture.replaceChildren();
     for (const [x, y] of farm.substations.map(onScreen)) add(furniture, "rect", { class: "substation", x: x - 5, y: y - 5, width: 10, height: 10 });
@@ -75,6 +82,8 @@ const map = (() => {
   function about(turbine) {
     const kind = [farm.types[turbine], turbine < data.fixed && "fixed"].filter(Boolean).map(word => `, ${word}`).join("");
     const lines = [nameOf(farm, turbine) + kind, `${fixed(farm.gwh[turbine], 2)} GWh a year, wake loss ${fixed(farm.losses[turbine], 1)}%`];
+    if (farm.modes.length) lines.push(`Night mode ${farm.modes[turbine]}`);
+    if (farm.ground.length) lines.push(`Ground at ${fixed(farm.ground[turbine], 1)} m`);
     if (farm.depths[turbine]) lines.push(`${fixed(farm.depths[turbine], 1)} m of water`);
     const pressed = binding().filter(one => one.turbines.includes(turbine)).map(one => one.limit);
     if (pressed.length) lines.push(`At the limit: ${pressed.join(", ")}`);
@@ -86,6 +95,7 @@ const map = (() => {
     const things = [
       ...farm.turbines.map((place, turbine) => [place, () => about(turbine)]),
       ...farm.substations.map((place, number) => [place, () => [`Substation ${number + 1}`]]),
+      ...data.receptors.places.map((place, row) => [place, () => receptors.about(farm, row)]),
       ...data.neighbours.map(place => [place, () => ["A neighbour's turbine"]]),
     ].map(([place, words]) => ({ place: onScreen(place), words }));
     const distance = ({ place }) => Math.hypot(place[0] - at[0], place[1] - at[1]);
@@ -115,6 +125,12 @@ const map = (() => {
     for (const one of binding()) {
       const label = `${one.breaches.length ? "Breaks" : "At the limit"}: ${one.limit}`;
       one.turbines.length ? mark({ class: "swatch ring", style: `border-color: ${limitColour(one)}` }, label) : add(key, "span", {}, label);
+    }
+    if (farm.isQuiet.includes(true)) mark({ class: "swatch quiet" }, "In a quieter mode by night");
+    const states = receptors.states(farm), judgedBy = receptors.judgedBy(farm);
+    if (states.length) add(key, "span", {}, judgedBy ? `Receptors, by ${judgedBy}:` : "The squares are receptors.");
+    for (const state of data.receptors.states.filter(one => judgedBy && states.includes(one))) {
+      mark({ class: "swatch", style: `background: ${state.colour}` }, `${states.filter(one => one === state).length} ${state.label}`);
     }
     if (data.exclusions.length) mark({ class: "swatch exclusions" }, "No turbines");
     if (data.obstacles.length) mark({ class: "swatch obstacles" }, "No cables");
@@ -160,6 +176,9 @@ const map = (() => {
       const fill = lossColour(Math.min(Math.max((farm.losses[turbine] - lowest) / (highest - lowest), 0), 1));
       return add(turbines, "circle", { class: turbine < data.fixed ? "turbine fixed" : "turbine", cx, cy: -cy, fill, "aria-label": about(turbine).join("; ") });
     });
+    quiet.replaceChildren();
+    for (const [cx, cy] of farm.turbines.filter((_, turbine) => farm.isQuiet[turbine])) add(quiet, "circle", { cx, cy: -cy });
+    receptors.states(farm).forEach((state, row) => squares[row].setAttribute("fill", state.colour));
     tip.hidden = true;
     drawRings();
     drawKey();

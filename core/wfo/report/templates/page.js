@@ -66,6 +66,8 @@ function turbineRows(farm) {
     farm.types.length && ["type", turbine => farm.types[turbine]],
     ["aep_gwh", turbine => farm.gwh[turbine]], ["wake_loss", turbine => +(farm.losses[turbine] / 100).toFixed(4)],
     farm.depths.length && ["depth_m", turbine => farm.depths[turbine] || ""],
+    farm.modes.length && ["night_mode", turbine => farm.modes[turbine]],
+    farm.ground.length && ["ground_m", turbine => farm.ground[turbine]],
     farm.to && ["cable_to", turbine => farm.to[turbine]],
   ].filter(Boolean);
   return [columns.map(([name]) => name), ...farm.turbines.map((_, turbine) => columns.map(([, value]) => value(turbine)))];
@@ -73,11 +75,21 @@ function turbineRows(farm) {
 
 function fillTurbines(farm) {
   if (!byId("each").open) return;
-  const hasDepth = farm.depths.length > 0;
-  fillTable("turbines", ["Turbine", "Gross (GWh)", "Wake loss (%)", "After wakes (GWh)", ...hasDepth ? ["Depth (m)"] : [], "x (m)", "y (m)"], farm.turbines.map((place, turbine) => [
-    nameOf(farm, turbine), fixed(farm.gwh[turbine] / (1 - farm.losses[turbine] / 100), 2), fixed(farm.losses[turbine], 2), fixed(farm.gwh[turbine], 2),
-    ...hasDepth ? [farm.depths[turbine] ? fixed(farm.depths[turbine], 1) : "–"] : [], ...inMetres(place).map(metres => metres.toFixed(0)),
-  ]));
+  const columns = [
+    ["Turbine", turbine => nameOf(farm, turbine)], ["Gross (GWh)", turbine => fixed(farm.gross[turbine], 2)],
+    ["Wake loss (%)", turbine => fixed(farm.losses[turbine], 2)],
+    farm.modes.length && ["Night mode", turbine => farm.modes[turbine]],
+    [`After wakes${farm.modes.length ? " and modes" : ""} (GWh)`, turbine => fixed(farm.gwh[turbine], 2)],
+    farm.depths.length && ["Depth (m)", turbine => farm.depths[turbine] ? fixed(farm.depths[turbine], 1) : "–"],
+    farm.ground.length && ["Ground (m)", turbine => fixed(farm.ground[turbine], 1)],
+    ...Object.entries(farm.byTurbine).map(([name, values]) => [receptors.heading(name), turbine => typeof values[turbine] === "number" ? fixed(values[turbine], 2) : values[turbine]]),
+    ...["x (m)", "y (m)"].map((name, axis) => [name, turbine => inMetres(farm.turbines[turbine])[axis].toFixed(0)]),
+  ].filter(Boolean);
+  fillTable("turbines", columns.map(([name]) => name), farm.turbines.map((_, turbine) => columns.map(([, value]) => value(turbine))));
+}
+
+function fillReceptors(farm) {
+  if (byId("each-receptor")?.open) fillTable("receptors", ...receptors.rows(farm));
 }
 
 function download() {
@@ -101,6 +113,7 @@ function pick(index) {
   fillBreakdowns(farm);
   fillLimits(farm);
   fillTurbines(farm);
+  fillReceptors(farm);
 }
 
 if (byId("farm-choice")) {
@@ -110,6 +123,7 @@ if (byId("farm-choice")) {
 for (const button of document.querySelectorAll("[data-show]")) button.addEventListener("click", () => pick(+button.dataset.show));
 byId("download").addEventListener("click", download);
 byId("each").addEventListener("toggle", () => fillTurbines(data.farms[picked]));
+byId("each-receptor")?.addEventListener("toggle", () => fillReceptors(data.farms[picked]));
 if (byId("baseline")) byId("baseline-name").textContent = baseline.name;
 fillFigures("baseline", baseline);
 pick(data.chosen);

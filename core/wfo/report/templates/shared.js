@@ -1,4 +1,4 @@
-// Data and helpers for the report's other scripts, which follow this one in the same scope: map.js, front.js, page.js.
+// Data and helpers for the report's other scripts, which follow this one in the same scope: receptors.js, map.js, front.js, page.js.
 // `data` is made by explorer.py. A "farm" is an entry of `data.farms`: one layout with its cables and figures.
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);

@@ -8,7 +8,6 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wfo.base.arrays import Array
 from wfo.base.errors import InputError
 from wfo.files.text import fault
 from wfo.files.writing import csv_text, json_text
@@ -57,6 +56,7 @@ def files_of(result: Result, record: Mapping[str, Any]) -> dict[str, str]:
             "column": decision.column,
             "utility": decision.values.tolist(),
             "layouts": front.layouts.reshape(len(front), -1).tolist(),
+            "night_modes": None if front.night_modes is None else front.night_modes.tolist(),
         },
         "history": [row.to_json() for row in result.history],
         "standings": standings and standings.to_json(),
@@ -65,12 +65,9 @@ def files_of(result: Result, record: Mapping[str, Any]) -> dict[str, str]:
     }
     if result.alternatives:
         outcome |= {"alternatives": list(result.alternatives), "case": case_to_json(result.case)}
-    rows = (
-        (solution, turbine, x, y)
-        for solution, layout in enumerate(front.layouts.tolist())
-        for turbine, (x, y) in enumerate(layout)
-    )
-    files = {"front.csv": _front_table(result), "layouts.csv": csv_text(("solution", "turbine", "x", "y"), rows)}
+    files = {"front.csv": _front_table(result), "layouts.csv": _layouts_table(front)}
+    if receptors := front.receptor_columns(result.chosen):
+        files["receptors.csv"] = csv_text(list(receptors), zip(*receptors.values(), strict=True))
     if front.networks:
         files["cables.csv"] = _cables_table(front)
     if result.history:
@@ -100,9 +97,22 @@ def _front_table(result: Result) -> str:
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
+def _layouts_table(front: Scores) -> str:
+    rows = (
+        (solution, turbine, x, y, *modes[turbine : turbine + 1])
+        for solution, layout in enumerate(front.layouts.tolist())
+        for modes in [front.mode_names(solution)]
+        for turbine, (x, y) in enumerate(layout)
+    )
+    return csv_text(("solution", "turbine", "x", "y", *["night_mode"] * (front.night_modes is not None)), rows)
+
+
 def _turbines_table(result: Result) -> str:
     case, layouts = result.case, result.front.layouts
-    power_kw = Evaluator(case, result.recipe, blockage=result.blockage).turbine_power_kw(layouts)[0]
+    evaluator = Evaluator(case, result.recipe, blockage=result.blockage)
+    by_day_kw, power_kw = (
+        evaluator.turbine_power_kw(layouts, "full", one)[0] for one in (None, result.front.night_modes)
+    )
     gross_kw = case.lone_power_kw(layouts)[0]
     columns = {
         "turbine": np.arange(case.turbines),
@@ -113,9 +123,10 @@ def _turbines_table(result: Result) -> str:
     figures = {
         "gross_gwh": gross_kw * HOURS_A_YEAR / 1e6,
         "aep_gwh": power_kw * HOURS_A_YEAR / 1e6,
-        "wake_loss": 1 - power_kw / gross_kw,
+        "wake_loss": 1 - by_day_kw / gross_kw,
     }
     columns |= {name: values.round(6) for name, values in figures.items()}
+    columns |= {"night_mode": np.array(result.night_modes)} if result.night_modes else {}
     return csv_text(list(columns), zip(*(values.tolist() for values in columns.values()), strict=True))
 
 
@@ -152,25 +163,27 @@ def load_result(folder: Place) -> Result:
         case, front, baseline = case_from_json(record["case"]), record["front"], record["baseline"]
         layouts = np.reshape(front["layouts"], (len(front["power_mw"]), case.turbines, 2))
         column, extras = front["column"], {name: np.array(values) for name, values in front.get("extras", {}).items()}
+        found = Scores(
+            case,
+            layouts,
+            np.array(front["power_mw"]),
+            np.array(front["cable_km"]),
+            extras=extras,
+            networks=tuple(map(Network.from_json, front.get("networks", ()), layouts)),
+            night_modes=np.array(front["night_modes"]) if case.has_modes else None,
+        )
+        own = Scores(
+            case,
+            case.layout[None],
+            np.array([baseline["power_mw"]]),
+            np.array([baseline["cable_km"]]),
+            extras={name: np.array([baseline[name]]) for name in extras},
+            networks=tuple(Network.from_json(one, case.layout) for one in front.get("baseline_networks", ())),
+            night_modes=None if case.night_modes is None else case.night_modes[None],
+        )
         return Result(
-            front=Scores(
-                case,
-                layouts,
-                np.array(front["power_mw"]),
-                np.array(front["cable_km"]),
-                extras=extras,
-                networks=tuple(map(Network.from_json, front.get("networks", ()), layouts)),
-                known_margins=_margins(layouts, front.get("margins", ())),
-            ),
-            baseline=Scores(
-                case,
-                case.layout[None],
-                np.array([baseline["power_mw"]]),
-                np.array([baseline["cable_km"]]),
-                extras={name: np.array([baseline[name]]) for name in extras},
-                networks=tuple(Network.from_json(one, case.layout) for one in front.get("baseline_networks", ())),
-                known_margins=_margins(case.layout[None], front.get("baseline_margins", ())),
-            ),
+            front=_with_margins(found, front.get("margins", ())),
+            baseline=_with_margins(own, front.get("baseline_margins", ())),
             recipe=Recipe.from_json(record["algorithm"]),
             decision=Decision(
                 column,
@@ -189,9 +202,10 @@ def load_result(folder: Place) -> Result:
         )
 
 
-def _margins(layouts: Array, stored: Iterable[Any]) -> dict[bytes, tuple[Margin, ...]]:
+def _with_margins(scores: Scores, stored: Iterable[Any]) -> Scores:
     """Folders before format 3 have none, and only limits that the site sets, so those are worked out again."""
-    return {one.tobytes(): tuple(map(Margin.from_json, margins)) for one, margins in zip(layouts, stored, strict=False)}
+    known = {scores.key(row): tuple(map(Margin.from_json, margins)) for row, margins in enumerate(stored)}
+    return attrs.evolve(scores, known_margins=known)
 
 
 def stored_result(source: Place | Result) -> tuple[Folder, Result]:

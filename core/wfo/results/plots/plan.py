@@ -14,13 +14,14 @@ from wfo.results.plots.style import CABLE_COLOURS, INK, MUTED, ORANGE, SEA
 from wfo.scoring.routing.network import Network
 
 UNDERLAY_PIXELS = 420  # The resolution of a map's background image, along its longer side.
+RELIEF_EXAGGERATION = 3.0  # Wind farms stand on gentle ground, whose true slopes would cast little shade.
 
 
 class Underlay(NamedTuple):
     """A background image for a map, such as water depth.
 
     The rows of `values` run from north to south, and its columns from west to east. `low` and `high` are the south-west
-    and north-east corners, in the site's metres.
+    and north-east corners, in the site's metres. `light` darkens each pixel, to show relief.
     """
 
     label: str
@@ -28,6 +29,20 @@ class Underlay(NamedTuple):
     values: Array
     low: Array
     high: Array
+    light: Array | None = None
+
+    @property
+    def scale(self) -> Any:
+        """The colour of each value, as matplotlib's colour bars take it."""
+        from matplotlib import cm, colors
+
+        return cm.ScalarMappable(colors.Normalize(np.nanmin(self.values), np.nanmax(self.values)), self.colours)
+
+    @property
+    def pixels(self) -> Array:
+        pixels = self.scale.to_rgba(self.values)
+        pixels[..., :3] *= 1 if self.light is None else self.light[..., None]
+        return np.asarray(pixels)
 
 
 def local_km(points: Array, case: Case) -> Array:
@@ -46,11 +61,16 @@ def outlines(geometry: Any, case: Case) -> list[Array]:
 
 @functools.lru_cache(maxsize=4)
 def forbidden_area(site: Site) -> Any:
-    """The area where no turbine may stand: exclusions, and water that is too deep or too shallow. None if empty."""
-    if site.depth is None or site.boundary is None or not (site.min_depth_m or site.max_depth_m):
+    """Where no turbine may stand: exclusions, the wrong depth or slope, and near parcels' edges. None if empty."""
+    import shapely
+
+    has_depths = site.depth is not None and (site.min_depth_m or site.max_depth_m)
+    allowed = [site.depth.area_between(site.min_depth_m, site.max_depth_m)] if site.depth and has_depths else []
+    allowed += [area for area in (site.gentle_ground, site.blade_room) if area is not None]
+    if site.boundary is None or not allowed:
         return site.excluded
     pixel_m = np.ptp(np.reshape(site.boundary.bounds, (2, 2)), axis=0).max() / UNDERLAY_PIXELS
-    beyond = (site.boundary - site.depth.area_between(site.min_depth_m, site.max_depth_m)).simplify(pixel_m / 2)
+    beyond = (site.boundary - shapely.intersection_all(allowed)).simplify(pixel_m / 2)
     return beyond.union(site.excluded) if site.excluded else beyond or None
 
 
@@ -69,14 +89,16 @@ def window(layouts: Array, case: Case, margin: float) -> tuple[Array, Array]:
 
 
 def underlays(case: Case, layouts: Array) -> list[Underlay]:
-    """Water depth and the wind resource, where the case has them, within the boundary."""
+    """The terrain, and within the boundary the water depth and the wind resource, where the case has them."""
     import shapely
     from matplotlib import colormaps, colors
 
     site, climate = case.site, case.local_climate
-    if site.depth is None and climate is None:
+    if site.depth is None and climate is None and site.terrain is None:
         return []
-    low, high = (1000 * corner + case.layout.mean(axis=0) for corner in window(layouts, case, 0))
+    low, high = (
+        1000 * corner + case.layout.mean(axis=0) for corner in window(layouts, case, 0.15 * bool(site.terrain))
+    )
     counts = np.ceil(UNDERLAY_PIXELS * (high - low) / (high - low).max()).astype(int)
     east, north = (
         start + (np.arange(n) + 0.5) / n * (end - start) for start, end, n in zip(low, high, counts, strict=True)
@@ -88,7 +110,7 @@ def underlays(case: Case, layouts: Array) -> list[Underlay]:
         power_kw = climate.rough_power_kw(points.reshape(-1, 2), case.mean_turbine).reshape(points.shape[:2])
         area = site.surveyed if site.boundary is None else site.boundary.intersection(site.surveyed)
         found.append(("A lone turbine's mean power (kW)", "Greens", power_kw, area))
-    return [
+    return [_relief(site.ground_height_m(points), low, high) for _ in filter(None, [site.terrain])] + [
         Underlay(
             label,
             colors.ListedColormap(colormaps[name](np.linspace(0.05, 0.6, 64))),
@@ -102,7 +124,16 @@ def underlays(case: Case, layouts: Array) -> list[Underlay]:
     ]
 
 
-def draw_site(axes: Any, case: Case, filled: bool) -> None:
+def _relief(heights_m: Array, low: Array, high: Array) -> Underlay:
+    from matplotlib import colors
+
+    step_m = (high - low)[0] / heights_m.shape[1]
+    light = colors.LightSource().hillshade(heights_m, RELIEF_EXAGGERATION, step_m, step_m)
+    tints = colors.LinearSegmentedColormap.from_list("ground", ["#dcebd2", "#efe8c8", "#cdb08c"])
+    return Underlay("Ground height (m)", tints, heights_m, low, high, 0.72 + 0.28 * light)
+
+
+def draw_site(axes: Any, case: Case, filled: bool, with_exclusions: bool = True) -> None:
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
 
@@ -112,7 +143,7 @@ def draw_site(axes: Any, case: Case, filled: bool) -> None:
         (forbidden_area(site), "#fbe9e2", ORANGE, 1.6),
         (site.obstacles, "#d8c3ba", INK, 1.7),
     )
-    for geometry, face, edge, order in zones:
+    for geometry, face, edge, order in zones if with_exclusions else zones[:1]:
         if rings := outlines(geometry, case):
             path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
             axes.add_artist(
@@ -146,13 +177,15 @@ def draw_plan(axes: Any, case: Case, layout: Array, cables: Network | Array) -> 
     draw_site(axes, case, filled=True)
     for underlay in underlays(case, layout)[:1]:
         (west, south), (east, north) = local_km(np.array([underlay.low, underlay.high]), case)
-        image = axes.imshow(underlay.values, underlay.colours, extent=(west, east, south, north), zorder=1.2)
-        axes.figure.colorbar(image, ax=axes, label=underlay.label, shrink=0.6)
+        axes.imshow(underlay.pixels, extent=(west, east, south, north), zorder=1.2)
+        axes.figure.colorbar(underlay.scale, ax=axes, label=underlay.label, shrink=0.6)
     if isinstance(cables, Network):
         draw_network(axes, cables, case, 0.9)
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2)
     else:
         axes.add_collection(LineCollection(list(local_km(cables, case)), colors=MUTED, linewidths=0.8, zorder=2))
+    if case.site.receptors is not None:
+        axes.plot(*local_km(case.site.receptors.points, case).T, "s", color=MUTED, markersize=2, zorder=2.5)
     size = float(np.clip(36 / np.sqrt(len(layout)), 1.5, 6))
     axes.plot(*local_km(layout, case).T, "o", color="white", markeredgecolor=INK, markersize=size, zorder=3)
     (west, south), (east, north) = window(layout, case, 0.02)

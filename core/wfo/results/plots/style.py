@@ -8,13 +8,29 @@ import io
 import threading
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 INK, MUTED, RULE, BLUE, ORANGE, SEA = "#1c2733", "#5d6b79", "#dde3e9", "#1f6fb2", "#d9480f", "#eef5fa"
 SERIES = (
     "#1f6fb2", "#e8710a", "#2b8a3e", "#c92a2a", "#7048e8", "#8d5524", "#d6336c",
     "#495057", "#a6a400", "#0ca5b0", "#74b3e8", "#f4b266", "#7fcf8f", "#111111",
 )  # fmt: skip
+
+
+class ReceptorState(NamedTuple):
+    """How receptors are drawn whose margin, as a share, is at least `least_margin`."""
+
+    least_margin: float
+    label: str
+    colour: str
+
+
+# A fifth of a noise budget is about 1 dB.
+RECEPTOR_STATES = (
+    ReceptorState(-1e30, "over a limit", "#d7191c"),
+    ReceptorState(0.0, "near it", "#f29e1f"),
+    ReceptorState(0.2, "well within", "#1a8c4e"),
+)
 CABLE_COLOURS = ("#495057", "#7048e8", "#c2255c", "#0b7285", "#8d5524", "#2b8a3e")
 MARKERS = "os^Dv"
 STYLE: dict[Any, Any] = {

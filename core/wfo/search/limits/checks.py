@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import functools
 import time
 from collections.abc import Iterator
@@ -16,14 +17,19 @@ from wfo.case.case import Case
 from wfo.case.site.site import DECIMALS
 from wfo.scoring.limits import Limits
 from wfo.search.limits.c_functions import CompiledTest, PythonTest
-from wfo.search.limits.load_map import LoadMap, Mapped, map_loads
-from wfo.search.limits.tallies import Tally
+from wfo.search.limits.load_map import LANES, LoadMap, Mapped, map_loads, mode_factors
+from wfo.search.limits.tallies import Modes, Tally, no_modes
 from wfo.search.limits.walk import mapped_excess
 
 AIM = 2e-5  # Loops aim this far inside each budget, which covers float32's rounding.
 AGREEMENT = 0.1  # Loads stand in for an excess if the two differ by no more than this share of the limit.
 SLOW_CALL_S = 0.002
 USUAL_CALL_US = 25.0  # The time of one call of a simple `excess`.
+
+
+def needs_its_test(limit: Any) -> bool:
+    """Whether a limit has an `excess` that may say something quite other than its loads."""
+    return hasattr(limit, "excess") and not (hasattr(limit, "loads") and getattr(limit, "loads_suffice", False))
 
 
 class Checks:
@@ -36,6 +42,34 @@ class Checks:
 
     def __init__(self, limits: Limits, case: Case, is_timed: bool, exactly: bool = False) -> None:
         self.limits, self._case, self._is_timed, self._exactly = limits, case, is_timed, exactly
+        self._mode_costs_kw: Array | None = None
+
+    def in_modes(self, night_modes: Array, costs_kw: Array) -> Checks:
+        """These checks for a layout in these night modes, which cost each turbine `costs_kw`. They share their map."""
+        _ = self._mapping, self._compiled, self._mode_rows, self.test_us
+        checks = copy.copy(self)
+        checks.limits, checks._mode_costs_kw = self.limits.in_modes(night_modes), costs_kw
+        checks.tested, checks._called = self.tested.in_modes(night_modes), self._called.in_modes(night_modes)
+        return checks
+
+    @functools.cached_property
+    def _mode_rows(self) -> tuple[Array, Array, Array]:
+        """The `first_row`, `factors` and `largest` of `Modes`. Turbines of one type share their rows."""
+        assert self._case.sounds is not None
+        _, first_of_type, type_of = np.unique(self._case.own_types(self._case.turbines), True, True)
+        count = self._case.sounds.most_modes
+        factors = aligned((1 + len(first_of_type) * count, self.columns))
+        factors[:] = 1
+        for limit, columns, places in self._mapping[1]:
+            if hasattr(limit, "mode_loads"):
+                own = mode_factors(self.limits, limit, self._case)[first_of_type]
+                factors[1:, places] = own.reshape(len(factors) - 1, -1)[:, columns]
+        return 1 + type_of * count, factors, factors.max(axis=0).reshape(-1, LANES).max(axis=1)
+
+    def _modes(self, turbines: int) -> Modes:
+        if (chosen := self.limits.night_modes) is None or (costs_kw := self._mode_costs_kw) is None:
+            return no_modes(turbines, self.columns)
+        return Modes(np.array(chosen, np.int64), *self._mode_rows, costs_kw, aligned((costs_kw.shape[1] * LANES,)))
 
     @functools.cached_property
     def _mapping(self) -> tuple[LoadMap, list[Mapped]]:
@@ -51,7 +85,7 @@ class Checks:
 
         if hasattr(limit, "move_test") or not hasattr(limit, "loads"):
             return False
-        if not hasattr(limit, "excess"):
+        if not needs_its_test(limit):
             return True
         site, layout = self._case.site, self._case.feasible_layout
         layouts = layout + site.min_spacing_m * np.random.default_rng(0).normal(size=(4, *layout.shape))
@@ -87,7 +121,7 @@ class Checks:
 
     @property
     def columns(self) -> int:
-        return int(self._mapping[0].loads.shape[2])
+        return LANES * len(self._mapping[0].patches)
 
     @contextlib.contextmanager
     def tally(self, offsets: Array | float = -1.0, tests: bool = True, starts_broken: bool = False) -> Iterator[Tally]:
@@ -102,7 +136,12 @@ class Checks:
         own_offsets, farm_test = aligned((self.columns,)), of_farm.address if of_farm else 0
         own_offsets[:] = offsets
         tests_of_moves = np.array(rows, np.int64).reshape(-1, 3)
-        yield Tally(self._mapping[0], own_offsets, aligned((self.columns,)), tests_of_moves, farm_test, starts_broken)
+        excess, worst, modes = (
+            aligned((self.columns,)),
+            aligned((self.columns // LANES,)),
+            self._modes(self._case.turbines),
+        )
+        yield Tally(self._mapping[0], own_offsets, excess, tests_of_moves, farm_test, starts_broken, worst, modes)
         for callback in (of_move, of_farm):
             if callback and callback.error is not None:
                 raise callback.error
@@ -116,21 +155,21 @@ class Checks:
         return excess
 
     def seems_overloaded(self, layouts: Array) -> Array:
-        """Whether the map finds each layout over a limit that has no `excess` to say otherwise."""
+        """Whether the map finds each layout over a limit that has no test to say otherwise."""
         excess, is_over = self.mapped_excess(layouts), np.zeros(len(layouts), bool)
         for own in self._mapping[1]:
-            if not hasattr(own.limit, "excess"):
+            if not needs_its_test(own.limit):
                 is_over |= (excess[:, own.places] > 0).any(axis=1)
         return is_over
 
     def offsets(self, layouts: Array, trust_loads: bool = False) -> Array:
         """For each layout, the offsets that make the map exact there.
 
-        With `trust_loads`, that is done only for limits that have an `excess`, which saves calling the others.
+        With `trust_loads`, that is done only for limits that need their test, which saves calling the others.
         """
         offsets = np.full((len(layouts), self.columns), AIM - 1)
         wanted = [own for own in self._mapping[1] if len(own.columns)]
-        wanted = [own for own in wanted if hasattr(own.limit, "excess") or not trust_loads]
+        wanted = [own for own in wanted if needs_its_test(own.limit) or not trust_loads]
         if wanted and len(layouts):
             mapped, rounded = self.mapped_excess(layouts), layouts.round(DECIMALS)
             for limit, columns, places in wanted:

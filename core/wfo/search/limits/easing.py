@@ -48,9 +48,9 @@ def ease(
         turbine = int(uniform(stream) * len(layout))
         for _ in range(visits):
             turbine = max((turbine + 1) % len(layout), ground.fixed)
-            tallies.add(tally, layout[turbine, 0], layout[turbine, 1], -1.0)
+            tallies.add_turbine(tally, turbine, layout[turbine, 0], layout[turbine, 1], -1.0)
             _visit(layout, turbine, temperatures[row], stream, bout, tally, ground, envelope)
-            tallies.add(tally, layout[turbine, 0], layout[turbine, 1], 1.0)
+            tallies.add_turbine(tally, turbine, layout[turbine, 0], layout[turbine, 1], 1.0)
 
 
 def _visit(
@@ -81,4 +81,4 @@ def _visit(
 
 
 def _breach(layout: Array, turbine: int, x: float, y: float, tally: tallies.Tally) -> float:
-    return math.sqrt(tallies.overload(tally, x, y)) + tallies.tested(tally, layout, turbine, x, y)
+    return math.sqrt(tallies.turbine_overload(tally, turbine, x, y)) + tallies.tested(tally, layout, turbine, x, y)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import itertools
 import math
 from collections.abc import Callable, Collection
@@ -19,7 +20,7 @@ from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.limits import Limits
 from wfo.search import moves
 from wfo.search.limits import shift
-from wfo.search.limits.checks import Checks
+from wfo.search.limits.checks import Checks, needs_its_test
 from wfo.search.limits.easing import TRIES_A_VISIT, Bout, ease
 from wfo.search.limits.tallies import Tally, empty
 from wfo.search.limits.walk import walk
@@ -41,6 +42,8 @@ class Keeper:
 
     A search needs two methods. `repaired` is quick and approximate, for children. `mended` is exact, for results. Both
     move turbines one at a time. A pattern does not allow that, so then `can_mend` is false and they change nothing.
+
+    A layout counts as keeping the limits if it does so in its quietest night modes, but see `in_modes`.
     """
 
     def __init__(self, evaluator: Evaluator, ground: Ground, kept: Collection[str], is_timed: bool) -> None:
@@ -48,7 +51,7 @@ class Keeper:
         beyond = evaluator.limits.beyond_ground
         movable = beyond.only(lambda limit: not getattr(limit, "needs_own_search", False))
         left = movable.only(lambda limit: limit.name not in kept)
-        self.is_timed = is_timed
+        self.is_timed, self._chooser = is_timed, evaluator.mode_chooser
         self.can_mend = len(movable.plugins) == len(beyond.plugins)
         # `_left` has the limits that are left to wfo. `_movable` adds those that the search keeps, since wfo's own
         # moves must keep them too. `_exact` has the same again, but asks the plugins instead of their map.
@@ -58,6 +61,16 @@ class Keeper:
 
     def __bool__(self) -> bool:
         return bool(self._left.limits)
+
+    def in_modes(self, night_modes: Array) -> Keeper:
+        """The keeper for one layout in these night modes. Its tallies start from them, and can choose others."""
+        if not self._chooser:
+            return self
+        keeper, costs_kw = copy.copy(self), self._chooser.costs_kw(self._case.turbines)
+        keeper._left, keeper._movable, keeper._exact = (
+            checks.in_modes(night_modes, costs_kw) for checks in (self._left, self._movable, self._exact)
+        )
+        return keeper
 
     def breach(self, layouts: Array, rose: str = "full") -> Array:
         """Each layout's breach of the limits that are left to wfo. On the search rose, the map may let one pass."""
@@ -194,4 +207,4 @@ class Keeper:
 
 
 def _with_excess(limits: Limits) -> Limits:
-    return limits.only(lambda limit: hasattr(limit, "excess"))
+    return limits.only(needs_its_test)

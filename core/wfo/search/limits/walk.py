@@ -95,14 +95,14 @@ def _move(
         is_allowed(ground, x, y) and is_clear(layout, len(layout), turbine, x, y, ground.spacing)
     ):
         return math.inf
-    tallies.add(tally, layout[turbine, 0], layout[turbine, 1], -1.0)
-    after = tallies.overload(tally, x, y)
+    tallies.add_turbine(tally, turbine, layout[turbine, 0], layout[turbine, 1], -1.0)
+    after = tallies.turbine_overload(tally, turbine, x, y)
     has_moved = (
         after <= overload
         and tallies.allows(tally, layout, turbine, x, y)
         and moves.move_within_limits(layout, turbine, x, y, ground, envelope)
     )
-    tallies.add(tally, layout[turbine, 0], layout[turbine, 1], 1.0)
+    tallies.add_turbine(tally, turbine, layout[turbine, 0], layout[turbine, 1], 1.0)
     return after if has_moved else math.inf
 
 

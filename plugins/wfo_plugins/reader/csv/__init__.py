@@ -1,7 +1,7 @@
 """Reads tables, as text or in a workbook. The option that names a file decides what kind of table it is.
 
-Start at `Csv.read`, which hands the file to `layout`, `polygons`, `turbine`, `wind`, `depths` or `prices`. `wind`
-passes a time series on to `time_series` and a wind rose to `roses`, with help from `directions` and `wind_metadata`.
+Start at `Csv.read`, which hands the file to `layout`, `polygons`, `turbine`, `wind`, `depths`, `prices` or `sound`.
+`wind` passes a series on to `time_series` and a wind rose to `roses`, with help from `directions` and `wind_metadata`.
 `columns`, `coordinates` and `stated_crs` serve several kinds of table. Finding the header and parsing the cells is left
 to `wfo.plugin.read_table`; a table's "preamble" is the lines above its header.
 """
@@ -17,7 +17,7 @@ ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".sta", ".srw", ".xyz", "", *WORKBOOK
 
 
 class Csv:
-    """Text tables and workbooks of a layout, polygons, a turbine's curves, the wind, depths or prices."""
+    """Text tables and workbooks: layouts, polygons, turbine curves, wind, depths, prices, receptors or sound."""
 
     name = "csv"
     takes_picks = True
@@ -26,13 +26,17 @@ class Csv:
         return suffix_of(path) in ENDINGS
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
-        from wfo_plugins.reader.csv import depths, layout, polygons, prices, turbine, wind
+        from wfo_plugins.reader.csv import depths, layout, polygons, prices, sound, turbine, wind
 
         if suffix_of(path) == ".xyz" and role != "depth":
             raise fault(path, f"is in none of the formats that wfo reads for --{role}: .xyz holds depths.")
         account().format = "workbook" if suffix_of(path) in WORKBOOKS else "text table"
         if role == "layout":
             return layout.read_layout(path, given)
+        if role == "receptors":
+            return Draft(receptors=layout.read_receptors(path, given))
+        if role == "sound":
+            return Draft(sound=(sound.read_sound(path, given),))
         if role in ("boundary", "exclude"):
             return polygons.read_polygons(path, role, given)
         if role == "cables":

@@ -24,7 +24,11 @@ from wfo_plugins.reader.raster import ascii_grid
 from wfo_plugins.reader.soundings import KEYWORDS, METRES_AMONG_FEET, with_metadata
 
 DEPTH = Column(
-    "depth", "depth waterdepth bathymetry z elevation", "height value", units.LENGTHS, family="sounding vertical height"
+    "depth",
+    "depth waterdepth bathymetry z elevation altitude",
+    "height value",
+    units.LENGTHS,
+    family="sounding vertical height",
 )
 
 
@@ -37,7 +41,9 @@ def read_depths(path: Path, given: Draft) -> Soundings:
     nodata = {"nodata": where.pop("nodata")[-1]} if "nodata" in where else {}
     pick = attrs.evolve(given.pick, where=where)
     columns = (*COORDINATES, DEPTH)
-    table = read_table(path, columns, ("x", "y", "depth"), pick=pick, about="depth bathy", keywords=KEYWORDS)
+    table = read_table(
+        path, columns, ("x", "y", "depth"), pick=pick, about="depth bathy terrain elev", keywords=KEYWORDS
+    )
     points, crs = read_points(table, given, may_be_degrees=True)
     factor = units.LENGTHS.get(table.unit("depth"), 1.0)
     found = Soundings(

@@ -1,4 +1,4 @@
-"""A layout from a table."""
+"""A layout, or receptors, from a table."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from wfo.plugin import Column, Draft, Shape, Table, account, listed, read_table, units, warn
-from wfo_plugins.reader import turbine_rows
+from wfo_plugins.reader import receptors, turbine_rows
 from wfo_plugins.reader.csv.columns import DIAMETER, HUB_HEIGHT, constant
 from wfo_plugins.reader.csv.coordinates import COORDINATES, coordinate_keys, read_points
 from wfo_plugins.reader.fields import Fields
@@ -17,7 +17,7 @@ from wfo_plugins.reader.labels import POINT_KINDS, labels_of
 
 SOLUTION = Column("solution", "solution", incidental=True)
 RATING = Column("rating", "tcap ratedpower rating capacity", units=units.POWERS, incidental=True)
-KEYWORDS = ("crs", "name", "type", "kind")
+KEYWORDS = ("crs", "name", "type", "kind", "night_mode")
 
 
 def read_layout(path: Path, given: Draft) -> Draft:
@@ -26,7 +26,7 @@ def read_layout(path: Path, given: Draft) -> Draft:
     if given.given_as == "neighbours":
         table = _without_blank_coordinates(table)
     fields = Fields.of(table.fields(), len(table), _with_name_column(table))
-    rows, substations = turbine_rows.classify_points(fields, labels_of(fields, POINT_KINDS), Path(table.source))
+    rows, substations = turbine_rows.classify_points(fields, labels_of(fields, POINT_KINDS), given, Path(table.source))
     if not rows:
         return Draft()
     turbines, own = table.take(rows), fields.take(rows)
@@ -36,10 +36,20 @@ def read_layout(path: Path, given: Draft) -> Draft:
     layout = Shape.of_points(points[: len(rows)], crs, str(path))
     types = turbine_rows.type_labels(own, list(sizes.values()))
     return Draft(
-        layout=attrs.evolve(layout, types=types, names=turbine_rows.names_of(own)),
+        layout=attrs.evolve(
+            layout, types=types, names=turbine_rows.names_of(own), night_modes=turbine_rows.night_modes_of(own, given)
+        ),
         substation=Shape.of_points(points[len(rows) :], crs, str(path)) if substations else None,
         stated_sizes={name: size for name, column in sizes.items() for size in column if size},
     )
+
+
+def read_receptors(path: Path, given: Draft) -> Shape:
+    about = "receptor house dwelling"
+    table = read_table(path, COORDINATES, ("x", "y"), pick=given.pick, about=about, keywords=receptors.KEYWORDS)
+    shape, fields = Shape.of_points(*read_points(table, given), str(path)), Fields(table.fields(), len(table))
+    lines = [f"line {table.line(row)}" for row in range(len(table))]
+    return receptors.receptors_of(shape, fields, _with_name_column(table), lines, Path(table.source))
 
 
 def _without_blank_coordinates(table: Table) -> Table:

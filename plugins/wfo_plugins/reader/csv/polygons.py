@@ -14,9 +14,9 @@ import numpy as np
 from wfo.plugin import Array, Column, Draft, InputError, Shape, Table, account, fault, listed, read_table, warn
 from wfo_plugins.reader.csv.coordinates import COORDINATES, read_points
 from wfo_plugins.reader.exclusions import BUFFER_FIELDS, SETBACK_FIELDS, WIDTH_FIELDS
-from wfo_plugins.reader.feature import Feature, polygons_of
+from wfo_plugins.reader.feature import Feature
 from wfo_plugins.reader.fields import Fields
-from wfo_plugins.reader.maps import boundary_among, exclusions_among
+from wfo_plugins.reader.maps import boundary_among, exclusions_among, parcels_of
 
 PART = Column(
     "part", "polygon polygonid part partid zone zoneid area areaid region shapeid line", "id name fid", is_text=True
@@ -31,7 +31,9 @@ def read_polygons(path: Path, role: str, given: Draft) -> Draft:
 
     about = "boundar lease site" if role == "boundary" else "exclu constraint"
     columns = (*COORDINATES, PART, RING, ORDER)
-    table = read_table(path, columns, ("x", "y"), pick=given.pick, about=about, keywords=("crs", "name", "kind"))
+    table = read_table(
+        path, columns, ("x", "y"), pick=given.pick, about=about, keywords=("crs", "name", "kind", "owner")
+    )
     points, crs = read_points(table, given)
     fields = Fields.of(table.fields(), len(table), table.said)
     coordinates = {table.headings[key].text for key in table.headings if key not in ("part", "ring", "order")}
@@ -40,7 +42,10 @@ def read_polygons(path: Path, role: str, given: Draft) -> Draft:
         own = {name: cells[row] for name, cells in fields.cells.items() if name not in coordinates}
         return Feature(geometry, f"the shape from line {table.line(row)}", own, crs=crs)
 
-    if role == "exclude" and "part" in given.pick.where and len(set(table.text("part"))) == len(table):
+    is_receptors = str(given.receptors).partition("#")[0] == str(path).partition("#")[0]
+    if role == "exclude" and (
+        is_receptors or ("part" in given.pick.where and len(set(table.text("part"))) == len(table))
+    ):
         parts = [feature(shapely.Point(point), row) for row, point in enumerate(points)]
     elif role == "exclude" and _are_lines_or_points(table, fields, points, given):
         parts = [feature(*found) for found in _lines(table, points)]
@@ -50,7 +55,7 @@ def read_polygons(path: Path, role: str, given: Draft) -> Draft:
     if role == "exclude":
         return exclusions_among(_nested(parts, table) if "ring" in table else parts, given, fields.named, path)
     outline, zones = boundary_among(parts, given, fields.named, path)
-    return Draft(boundary=polygons_of(_nested(outline, table), path), exclude=zones)
+    return Draft(boundary=parcels_of(_nested(outline, table), fields.named, given, path), exclude=zones)
 
 
 def _are_lines_or_points(table: Table, fields: Fields, points: Array, given: Draft) -> bool:

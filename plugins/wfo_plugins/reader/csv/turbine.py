@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import glob
 import math
 import re
 from pathlib import Path
 
+import attrs
 import numpy as np
 
 from wfo.plugin import (
@@ -14,6 +16,9 @@ from wfo.plugin import (
     Column,
     Draft,
     Evidence,
+    Heading,
+    InputError,
+    Pick,
     Table,
     Turbine,
     account,
@@ -26,7 +31,7 @@ from wfo.plugin import (
 )
 from wfo_plugins.reader.csv.columns import DENSITY_WORDS, DIAMETER, HUB_HEIGHT, constant
 from wfo_plugins.reader.curves import generic_ct, without_standby
-from wfo_plugins.reader.modes import between
+from wfo_plugins.reader.modes import between, mode_called
 from wfo_plugins.reader.turbine_rows import SEVERAL_TYPES
 
 SPEED = Column(
@@ -44,12 +49,21 @@ DENSITY = Column("air density", "airdensity density rho", units=units.DENSITIES,
 # Ratings run from 50 kW to 50 MW, so the largest number tells the unit where the heading does not.
 MOST_MW, MOST_KW = 50, 50_000
 WITH_DENSITY_UNIT = r"(?<![\d.,])([01][.,]\d{1,4})[ ,;\t]?kg ?(?:/ ?m|m-)"
+ANY_POWER = Column(
+    "power",
+    "power",
+    repeats=True,
+    recognise=lambda text: Heading(text, False, "", None) if "power" in text.lower() else None,
+)
+ABOUT = "turbine curve power wtg"
+OF_A_MODE = "(?:{})(?:[km]w(?=.))?(.*?)(?:[km]w)?"
 OTHER_CURVES = r"(?i)mode(?!l)\W*\w|\w\W+mode|noise|quiet|derat|curtail|kg ?/ ?m|^(?!.*coeff)(?:power|leistung)"
 
 
 def read_turbine(path: Path, given: Draft) -> Turbine:
     columns = (SPEED, POWER, CT, DIAMETER, HUB_HEIGHT, DENSITY)
-    table = read_table(path, columns, pick=given.pick, about="turbine curve power wtg", keywords=("density",))
+    pick, has_mode = _with_mode_picked(path, given)
+    table = read_table(path, columns, pick=pick, about=ABOUT, keywords=("density",))
     speed = table.numbers("wind speed", 0, 150)
     power = table.numbers("power", low=-0.1 * np.abs(table.numbers("power")).max())
     if not table.unit("power") and not MOST_MW <= power.max() < MOST_KW:
@@ -58,7 +72,8 @@ def read_turbine(path: Path, given: Draft) -> Turbine:
     power = without_standby(speed, power, path)
     diameter = _size(table, "rotor diameter", "(?:rotor )?diameter|rotordurchmesser", "--diameter")
     density = _density(table)
-    _warn_of_other_curves(table)
+    if not has_mode:
+        _warn_of_other_curves(table)
     ct = _ct(table, speed, power, given.diameter or diameter, density)
     curve, rows = np.unique(np.column_stack([speed, power, ct]), axis=0, return_index=True)
     if len(repeats := np.flatnonzero(np.diff(curve[:, 0]) == 0)):
@@ -75,6 +90,33 @@ def read_turbine(path: Path, given: Draft) -> Turbine:
         hub_height_m=_size(table, "hub height", "hub ?height|nabenhöhe", "--hub-height"),
         air_density=density,
     )
+
+
+def _with_mode_picked(path: Path, given: Draft) -> tuple[Pick, bool]:
+    """The user's pick, with the rows or the columns of `given.mode` added if the table has them; and whether it has.
+
+    A table of several modes has a column `mode`, or columns for each mode, such as `power_n103` and `ct_n103`.
+    """
+    pick = given.pick
+    if not given.mode or any(name.lower() in ("mode", "power") for name in pick.where):
+        return pick, False
+    try:
+        cells = read_table(path, (SPEED, ANY_POWER), pick=Pick(pick.layers), about=ABOUT).fields()
+    except InputError:  # Reading it with the user's own pick may work, or else says what is wrong.
+        return pick, False
+    for heading in (one for one in cells if re.fullmatch("(?:operating|noise|sound)?mode", units.squeezed(one))):
+        if name := mode_called(list(dict.fromkeys(cells[heading])), given, path):
+            return attrs.evolve(pick, where={**pick.where, heading: (glob.escape(name),)}), True
+    powers, thrusts = (
+        {match[1]: one for one in cells if (match := re.fullmatch(OF_A_MODE.format(words), units.squeezed(one)))}
+        for words in ("power", "ct|thrustcoefficient")
+    )
+    if (name := mode_called(list(powers), given, path)) is None:
+        return pick, False
+    if len(thrusts) > 1 and name not in thrusts:
+        raise fault(path, f"has the power of the mode '{given.mode}', but not its Ct.")
+    named = {"power": (powers[name],)} | ({"ct": (thrusts[name],)} if name in thrusts else {})
+    return attrs.evolve(pick, where={**pick.where, **named}), True
 
 
 def _up_to_cut_out(table: Table, curve: Array) -> Array:

@@ -36,7 +36,10 @@ class Archive(NamedTuple):
 
     @classmethod
     def of(cls, farms: Farms, problem: Problem, weight: Array | float = 0.0) -> Archive:
-        population, scores = problem.appraise(farms.layouts, "full", [to if to.any() else None for to in farms.to])
+        starts = [to if to.any() else None for to in farms.to]
+        population, scores = problem.appraise(farms.layouts, "full", starts, farms.modes)
+        if problem.chooses_modes:
+            farms = farms._replace(modes=population.night_modes)
         if scores.networks and not problem.power_only:
             farms = farms._replace(to=np.array([network.to for network in scores.networks]))
         return cls(
@@ -51,11 +54,11 @@ class Archive(NamedTuple):
     @classmethod
     def from_arrays(cls, state: Mapping[str, Array]) -> Archive:
         population = Population.from_state(state, "archive")
-        farms = Farms(population.layouts, state["archive.to"], state["archive.frames"])
+        farms = Farms.from_arrays(state, "archive.")
         return cls(population, farms, *(state[f"archive.{name}"] for name in cls._fields[2:]))
 
     def to_arrays(self) -> dict[str, Array]:
-        own = {"to": self.farms.to, "frames": self.farms.frames, **dict(zip(self._fields[2:], self[2:], strict=True))}
+        own = self.farms._asdict() | dict(zip(self._fields[2:], self[2:], strict=True))
         return self.population.to_state("archive") | {f"archive.{name}": values for name, values in own.items()}
 
     def take(self, rows: Array) -> Archive:

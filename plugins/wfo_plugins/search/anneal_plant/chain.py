@@ -1,7 +1,8 @@
 """One annealing chain: turbines move with their cables attached, and between calls the router improves the network.
 
 The energy, in kW, is the wake loss, less each turbine's wake-free power at its place, plus the cost of each place (such
-as its foundation), plus the weight times the network's cost, plus the price of any overload.
+as its foundation), plus the weight times the network's cost, plus what the night modes cost, plus the price of any
+overload. A turbine takes the cheapest mode at every place that it tries.
 """
 
 from __future__ import annotations
@@ -117,15 +118,18 @@ def _visit(turbine: int, chain: Any, temperature: float, walk: Walk) -> None:
     layout, jumps = walk.layout, _draws_a_jump(walk.limits, walk.correction, walk.stream)
     x, y = layout[turbine, 0], layout[turbine, 1]
     wakes.cast(turbine, x, y, len(layout), -1.0, walk.wakes)
-    tallies.add(walk.tally, x, y, -1.0)
+    tallies.add_turbine(walk.tally, turbine, x, y, -1.0)
     loss = _loss_at(turbine, x, y, chain, walk)
     cable = _cable_at(turbine, x, y, chain.weight, walk.routing)
     if jumps:
         _try_far_places(turbine, loss, cable, chain, temperature, walk)
     else:
         _try_small_steps(turbine, loss + cable, chain, temperature, walk)
-    wakes.cast(turbine, layout[turbine, 0], layout[turbine, 1], len(layout), 1.0, walk.wakes)
-    tallies.add(walk.tally, layout[turbine, 0], layout[turbine, 1], 1.0)
+    x, y = layout[turbine, 0], layout[turbine, 1]
+    wakes.cast(turbine, x, y, len(layout), 1.0, walk.wakes)
+    if walk.tally.modes.costs_kw.shape[1] > 1:
+        walk.tally.modes.chosen[turbine] = tallies.cheapest_mode(walk.tally, turbine, x, y, walk.overload_price)[0]
+    tallies.add_turbine(walk.tally, turbine, x, y, 1.0)
     chain.stride = moves.bounded_stride(chain.stride, walk.limits.ground)
 
 
@@ -206,7 +210,7 @@ def _loss_at(turbine: int, x: float, y: float, chain: Any, walk: Walk) -> float:
     """The part of the energy that depends on where this turbine stands, apart from its cables."""
     loss = wakes.loss_with(turbine, x, y, len(walk.layout), walk.wakes) - power_on(walk.lone, x, y)
     loss += chain.place_share * power_on(walk.place_cost, x, y)
-    loss += walk.overload_price * tallies.overload(walk.tally, x, y)
+    loss += tallies.cheapest_mode(walk.tally, turbine, x, y, walk.overload_price)[1]
     layout, gradient, stiffness = walk.correction
     if len(layout):
         east, north = x - layout[turbine, 0], y - layout[turbine, 1]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 import weakref
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,19 +33,26 @@ _measured: weakref.WeakKeyDictionary[Problem, dict[Any, Any]] = weakref.WeakKeyD
 
 
 class Farms(NamedTuple):
-    """Layouts, each with its network (in the form of `Network.to`) and the frame of its pattern's lattice.
+    """Layouts, each with its network (as `Network.to`), the frame of its pattern's lattice, and its night modes.
 
-    A network or a frame that is all zeros has not been found yet.
+    A network or a frame that is all zeros has not been found yet. Where no modes are chosen, all are zero.
     """
 
     layouts: Array
     to: Array
     frames: Array
+    modes: Array
 
     @classmethod
     def of(cls, layouts: Array, frames: Array | None = None) -> Farms:
         frames = np.zeros((len(layouts), 3, 2)) if frames is None else frames
-        return cls(layouts, np.zeros(layouts.shape[:2], np.int64), frames)
+        return cls(layouts, np.zeros(layouts.shape[:2], np.int64), frames, np.zeros(layouts.shape[:2], np.int64))
+
+    @classmethod
+    def from_arrays(cls, stored: Mapping[str, Array], prefix: str) -> Farms:
+        """Older checkpoints have no modes."""
+        layouts, to, frames = (stored[prefix + name] for name in cls._fields[:-1])
+        return cls(layouts, to, frames, stored.get(f"{prefix}modes", np.zeros_like(to)))
 
     def take(self, rows: Any) -> Farms:
         return Farms(*(column[rows] for column in self))
@@ -126,7 +133,7 @@ class Model:
         """
         farms, streams = farms.take(np.arange(len(chains))), random_streams(len(chains), rng)
 
-        def run(index: int, tally: tallies.Tally, share: float) -> tuple[Array, tuple[Array, Array]]:
+        def run(index: int, tally: tallies.Tally, share: float) -> tuple[Array, tuple[Array, Array, Array]]:
             own, farm, stream = chains[index : index + 1].copy(), farms.take(index), streams[index]
             blocks, visits, rounds = self._blocks(share * microseconds)
             heats = np.geomspace(temperatures[index, 0], temperatures[index, 1], 2 * blocks + 1)[1::2]
@@ -134,12 +141,13 @@ class Model:
             walk = chain.walk_for(self.problem, routing, farm.frames, self.table, self.place_cost, self.limits, stream)
             walk = walk._replace(correction=corrections[index] if corrections else chain.Correction(), tally=tally)
             self._cool(walk, own, heats, (visits, rounds), bool(farm.to.any()), price_times)
-            return walk.layout, (routing.to * (own["weight"] > 0), own[0])
+            modes = tally.modes.chosen if self.problem.chooses_modes else farm.modes
+            return walk.layout, (routing.to * (own["weight"] > 0), modes, own[0])
 
         def work(part: slice) -> None:
             for index in range(len(chains))[part]:
-                farms.layouts[index], (farms.to[index], chains[index]) = limits.run_within_limits(
-                    functools.partial(run, index), farms.layouts[index], self.try_us, self.problem
+                farms.layouts[index], (farms.to[index], farms.modes[index], chains[index]) = limits.run_within_limits(
+                    functools.partial(run, index), farms.layouts[index], self.try_us, self.problem, farms.modes[index]
                 )
 
         self.problem.in_parallel(work, len(chains))
@@ -154,14 +162,18 @@ class Model:
         if not problem.limits:
             return farms
         if problem.limits.can_mend:
-            layouts = problem.limits.mended(farms.layouts, problem.feasible_layout, rng)
+            layouts = farms.layouts.copy()
+            # A small move usually costs less than a quieter mode. Where none will do, scoring makes the modes quieter.
+            for row in range(len(layouts) if problem.chooses_modes else 0):
+                layouts[row] = problem.limits.in_modes(farms.modes[row]).eased_gently(layouts[[row]], rng)[0]
+            layouts = problem.limits.mended(layouts, problem.feasible_layout, rng)
             farms.to[np.abs(layouts - farms.layouts).max(axis=(1, 2)) > problem.ground.spacing] = 0
             return farms._replace(layouts=layouts)
         for times in MENDING_PRICES:
             rows = np.flatnonzero((problem.limits.breach(farms.layouts) > 0) & self.has_frame(farms))
             cold = np.full((len(rows), 2), MENDING_HEAT * limits.energy_kw(problem, 0.0) / problem.case.turbines)
             pressed = self.anneal(farms.take(rows), chains[rows], cold, LEAST_BLOCK_US, rng, price_times=times)
-            farms.layouts[rows], farms.to[rows] = pressed.layouts, pressed.to
+            farms.layouts[rows], farms.to[rows], farms.modes[rows] = pressed.layouts, pressed.to, pressed.modes
         return farms
 
     def _blocks(self, microseconds: float) -> tuple[int, int, int]:

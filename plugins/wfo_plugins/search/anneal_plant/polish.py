@@ -33,7 +33,7 @@ class Gradient(NamedTuple):
     `misfits` are the table's errors so far: at the farm itself, then with each coordinate shifted in turn.
     """
 
-    farm: Farms = Farms(np.zeros((0, 0, 2)), np.zeros(0), np.zeros(0))
+    farm: Farms = Farms.of(np.zeros((0, 0, 2)))
     misfits: Array = np.zeros(0)
 
 

@@ -45,7 +45,7 @@ class State(NamedTuple):
 
     @classmethod
     def from_arrays(cls, stored: Mapping[str, Array]) -> State:
-        farms, polished = (Farms(*(stored[prefix + name] for name in Farms._fields)) for prefix in ("", "polish."))
+        farms, polished = (Farms.from_arrays(stored, prefix) for prefix in ("", "polish."))
         plan = Plan(str(stored["kind"]), Period(*stored["period"]), float(stored["each_us"]))
         return cls(
             Calibration(*(stored[name] for name in Calibration._fields)),

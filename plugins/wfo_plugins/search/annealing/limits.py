@@ -34,14 +34,19 @@ def stiffness(problem: Problem, weight: float) -> float:
 
 
 def run_within_limits(
-    run: Callable[[tallies.Tally, float], tuple[Array, Outcome]], layout: Array, try_us: float, problem: Problem
+    run: Callable[[tallies.Tally, float], tuple[Array, Outcome]],
+    layout: Array,
+    try_us: float,
+    problem: Problem,
+    night_modes: Array | None = None,
 ) -> tuple[Array, Outcome]:
     """Run a chain from `layout`. `run` takes a tally and the share of its work to do, and returns its layout first.
 
     Tests can be slow, so a chain that is not near a tested limit first runs without them. If it ends within the
     limits, they have cost nothing. A limit that is exactly 0 while it is kept does not tell how near it is.
     """
-    limits, excess = problem.limits, problem.limits.tested_excess(layout)
+    limits = problem.limits if night_modes is None else problem.limits.in_modes(night_modes)
+    excess = limits.tested_excess(layout)
     if excess < -NEAR or excess == 0:
         with limits.tally(layout, tests=False) as tally:
             outcome = run(tally, 1.0)

@@ -1,0 +1,38 @@
+"""The night modes that a user gives for layouts, or asks wfo to choose."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError
+from wfo.loading.assembly.sounds import mode_named
+from wfo.scoring.evaluator import Evaluator
+
+BEST = "best"
+
+
+def modes_for(layouts: Array, given: Any, evaluator: Evaluator) -> Array:
+    """An index into its modes for each turbine of each layout, from "best", or from names or indices that broadcast."""
+    case = evaluator.case
+    if case.sounds is None or not case.has_modes:
+        raise InputError("There are no night modes to choose from. Give a --sound with a row for each mode.")
+    if isinstance(given, str) and given.lower() == BEST:
+        from wfo.scoring.night_modes import ModeChooser
+
+        if not (chooser := ModeChooser(evaluator.plant, evaluator.limits.all_held)):
+            raise InputError("The best night modes are those that keep the noise limits. Give the --receptors.")
+        return np.array([chooser.best(layout) for layout in layouts])
+    try:
+        modes = np.broadcast_to(np.asarray(given), layouts.shape[:2])
+    except ValueError:
+        raise InputError(f"Give one night mode for each of the {layouts.shape[1]} turbines, or '{BEST}'.") from None
+    choices = [case.sounds.modes[kind] for kind in case.own_types(layouts.shape[1])]
+    if modes.dtype.kind not in "iu":
+        named = ([mode_named(str(name), choices[at], f"Turbine {at}") for at, name in enumerate(row)] for row in modes)
+        return np.array(list(named))
+    if (wrong := (modes < 0) | (modes >= [len(own) for own in choices])).any():
+        raise InputError(f"There is no night mode {modes[wrong][0]}. Indices count from 0; names serve too.")
+    return modes.copy()
