@@ -18,7 +18,18 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROO
 
 
 @pytest.mark.parametrize(
-    "name", ["getting-started", "your-own-site", "worked-study", "trust", "plugins", "limits", "reference", "reading"]
+    "name",
+    [
+        "getting-started",
+        "your-own-site",
+        "worked-study",
+        "study-on-land",
+        "trust",
+        "plugins",
+        "limits",
+        "reference",
+        "reading",
+    ],
 )
 @pytest.mark.slow
 def test_the_examples_run(tmp_path, name):

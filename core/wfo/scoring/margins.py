@@ -39,7 +39,7 @@ class Margin(NamedTuple):
         is_over = self.share < 0
         size = f"{100 * abs(self.share):.3g}%" if abs(self.share) < 10 else f"{abs(self.share):,.0%}"
         if self.amount is not None:
-            digits = 3 if is_over or self.unit.startswith("km") else 1
+            digits = 3 if (is_over and (abs(self.amount) < 10 or self.in_ground)) or self.unit.startswith("km") else 1
             size = f"{abs(self.amount):,.{digits}f} {self.unit}".strip()
         elif 0 <= self.share < 1e-4:
             size = "nothing"

@@ -5,10 +5,10 @@ Each format is one plugin: `case_file`, `csv/`, `floris`, `geojson`, `gis`, `iea
 `wasp_tab`, which is short and shows a whole reader.
 
 The other modules are shared by the formats. For maps and layouts, start at `maps`, which draws on `feature`, `fields`,
-`labels`, `boundaries`, `exclusions` and `turbine_rows`. For time series, start at `series`, which draws on `channel`,
-`channels`, `dates` and `seasons`. `frequencies` and `direction_convention` serve any wind data, `modes` and `curves`
-serve turbines, `soundings` serves depths, and `crs` recognises coordinate systems. `cf`, `json_files`, `wasp_text` and
-`xml` help with parsing.
+`labels`, `boundaries`, `exclusions`, `receptors` and `turbine_rows`. For time series, start at `series`, which draws on
+`channel`, `channels`, `dates` and `seasons`. `frequencies` and `direction_convention` serve any wind data, `modes` and
+`curves` serve turbines, `soundings` serves depths, and `crs` recognises coordinate systems. `cf`, `json_files`,
+`wasp_text` and `xml` help with parsing.
 
 Some names recur. `role` is what the file is wanted for, such as "layout" or "wind". `given` is the draft so far, with
 the user's options. A "pick" is what the user wrote after the file's name, as in `site.gpkg#lease` or

@@ -8,7 +8,7 @@ const map = (() => {
   const [leastLoss, mostLoss] = extent(data.farms.flatMap((farm, index) => index >= data.solutions || data.near.includes(index) ? extent(farm.losses) : []));
   const lowest = Math.floor(leastLoss), highest = Math.max(Math.ceil(mostLoss), lowest + 1);
   const pointers = new Map();
-  let farm, width, height, home, view, dots = [];
+  let farm, width, height, home, view, dots = [], ringsOf = [];
 
   const trace = (parent, look, lines) => add(parent, "path", { ...look, d: lines.map(line => "M" + line.map(([x, y]) => `${x} ${-y}`).join("L")).join("") });
   trace(world, { class: "sea" }, data.boundary);
@@ -58,7 +58,7 @@ const map = (() => {
     labels.replaceChildren();
     const seen = farm.turbines.map((place, turbine) => [...onScreen(place), turbine]).filter(([x, y]) => x > 0 && x < width && y > 0 && y < height);
     if (farm.spacing * view.scale > LABEL_ROOM && seen.length <= MOST_LABELS) {
-      for (const [x, y, turbine] of seen) add(labels, "text", { x, y: y - pixels - 3 }, nameOf(farm, turbine) + (farm.isQuiet[turbine] ? ` · ${farm.modes[turbine]}` : ""));
+      for (const [x, y, turbine] of seen) add(labels, "text", { x, y: y - pixels * (1 + 0.5 * ringsOf[turbine]) - 3 }, nameOf(farm, turbine) + (farm.isQuiet[turbine] ? ` · ${farm.modes[turbine]}` : ""));
     }
     furniture.replaceChildren();
     for (const [x, y] of farm.substations.map(onScreen)) add(furniture, "rect", { class: "substation", x: x - 5, y: y - 5, width: 10, height: 10 });
@@ -151,12 +151,12 @@ const map = (() => {
 
   // Ring each turbine once for each limit that it presses on or breaks.
   function drawRings() {
-    const ranks = farm.turbines.map(() => 0);
+    ringsOf = farm.turbines.map(() => 0);
     rings.replaceChildren();
     for (const one of binding()) {
       for (const turbine of one.turbines) {
         const [cx, cy] = farm.turbines[turbine];
-        add(rings, "circle", { cx, cy: -cy, stroke: limitColour(one), "data-limit": one.limit, "data-rank": ranks[turbine]++ });
+        add(rings, "circle", { cx, cy: -cy, stroke: limitColour(one), "data-limit": one.limit, "data-rank": ringsOf[turbine]++ });
       }
     }
   }
