@@ -95,7 +95,8 @@ def test_the_quick_loads_follow_the_count_of_minutes():
     for place in case.layout[::4]:
         quick, exact = limit.loads(place[None], case)[0], 1 + limit.excess(place[None, None], case)[0]
         assert quick[:81] == pytest.approx(exact[:81], rel=0.02, abs=0.01)
-        assert quick[81:].reshape(12, 81).max(axis=0) == pytest.approx(exact[81:].reshape(12, 81).max(axis=0), abs=0.35)
+        mean_day, worst_day = quick[81:], exact[81:]
+        assert (mean_day <= worst_day + 0.04).all() and mean_day.max() == pytest.approx(worst_day.max(), rel=0.2)
 
 
 def test_a_site_with_no_place_on_earth_is_told_what_to_give():

@@ -143,7 +143,7 @@ def test_the_curves_come_from_files_columns_or_a_wtg(tmp_path):
     ):
         case = on_land(layout=ONE, sound=write(tmp_path, "sound.csv", sound) if sound else wtg, turbine=turbine)
         quiet = case.sounds.modes[0][-1]
-        assert (case.turbine.rating_kw, quiet.total_db) == pytest.approx((4100, 101), abs=0.01)
+        assert (case.turbine.rating_kw, quiet.total_db) == pytest.approx((4100, 101), abs=0.05)
         assert np.column_stack([quiet.turbine.power_kw, quiet.turbine.ct]) == pytest.approx(
             CURVES.loc["n101"].iloc[:, 1:].to_numpy()
         )

@@ -109,14 +109,14 @@ def test_a_neighbour_that_is_too_loud_alone_leaves_no_room_unless_ours_is_neglig
     with held_warnings() as held:
         scores = wfo.evaluate(case, settings={"noise.night_limit_db": 40})
         assert not scores.feasible[0] and "neighbours alone are over the noise limit at R1" in str(held)
-    assert scores.margins[0][-1].amount == pytest.approx(40 - scores.row(0)["receptors"][0]["night_db"], abs=0.002)
+    assert scores.margins[0][-2].amount == pytest.approx(40 - scores.row(0)["receptors"][0]["night_db"], abs=0.002)
     assert wfo.evaluate(case, settings={"noise.night_limit_db": 40, "noise.negligible_db": 10}).feasible[0]
 
 
 def test_a_limit_by_day_binds_whatever_the_night_mode():
     case = on_land(layout=ONE, receptors=HOUSE, limit="noise")
     limits = {"noise.day_limit_db": night_db(case)[0] - 1, "noise.night_limit_db": 45}
-    margin = wfo.evaluate(case, night_modes="n99", settings=limits).margins[0][-1]
+    margin = wfo.evaluate(case, night_modes="n99", settings=limits).margins[0][-2]
     assert (margin.where, margin.amount) == ("R1 by day", pytest.approx(-1, abs=0.002))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import os
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -11,6 +12,7 @@ from typing import TypeVar
 from wfo.base.quantities import whole
 
 Outcome = TypeVar("Outcome")
+_own = threading.local()
 
 
 def thread_count(wanted: int | None = None) -> int:
@@ -27,12 +29,15 @@ def thread_count(wanted: int | None = None) -> int:
 @functools.cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     """One pool for each size, and for each process: a forked child has none of our threads."""
-    return ThreadPoolExecutor(threads, thread_name_prefix="wfo")
+    return ThreadPoolExecutor(threads, "wfo", lambda: setattr(_own, "is_in_pool", True))
 
 
 def in_slices(work: Callable[[slice], Outcome], count: int, threads: int, least: int = 1) -> list[Outcome]:
-    """Call `work` on slices that cover `range(count)`, each of at least `least` items."""
-    if threads == 1 or count < 2 * least:
+    """Call `work` on slices that cover `range(count)`, each of at least `least` items.
+
+    Work that is already on a pool's thread stays there. If it waited for the pool, all its threads could be waiting.
+    """
+    if threads == 1 or count < 2 * least or hasattr(_own, "is_in_pool"):
         return [work(slice(0, count))]
     slices, start = [], 0
     while start < count:  # Large slices first and small ones last, so that the threads finish together.

@@ -100,7 +100,7 @@ def test_places_and_modes_together_beat_the_best_modes_of_a_layout_that_ignores_
 
 
 @slow
-@pytest.mark.parametrize("algorithm", [*GENETIC, "random"])
+@pytest.mark.parametrize("algorithm", [*GENETIC, "random-search"])
 def test_every_algorithm_gives_a_feasible_front_with_modes(algorithm):
     case = heath(turbines=22, limit=["noise", "turbulence"])
     assert_quiet_enough(result := wfo.optimize(case, algorithm, generations=3, population=12, settings=IIB))

@@ -7,8 +7,6 @@ import numpy as np
 
 from wfo.base.arrays import Array, as_points
 
-OWN_VALUES = ("day_limit_db", "night_limit_db", "flicker_limit_h", "height_m")
-
 
 @attrs.frozen(eq=False, kw_only=True)
 class Receptors:

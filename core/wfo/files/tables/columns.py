@@ -42,8 +42,8 @@ class Column:
 
     `recognise` is a function that matches headings in place of `names`. `parse` reads a cell that is not a plain
     number, or returns None. A column that `repeats` may occur several times; see `Table.keys_of`. An `incidental`
-    column is not used to find the header. `family` has words by which lines above the header may refer to this column
-    and its relatives. `named` is the heading that the user gave for it.
+    column is not used to find the header, and a `decisive` one is enough to. `family` has words by which lines above
+    the header may refer to this column and its relatives. `named` is the heading that the user gave for it.
     """
 
     key: str
@@ -56,6 +56,7 @@ class Column:
     parse: Callable[[str], float | None] | None = attrs.field(default=None, kw_only=True)
     repeats: bool = attrs.field(default=False, kw_only=True)
     incidental: bool = attrs.field(default=False, kw_only=True)
+    decisive: bool = attrs.field(default=False, kw_only=True)
     family: str = attrs.field(default="", kw_only=True)
     named: str | None = attrs.field(default=None, kw_only=True)
 

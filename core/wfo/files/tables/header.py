@@ -58,10 +58,12 @@ def first_lines(data: bytes) -> list[str]:
 def named_header(head: list[str], columns: Sequence[Column]) -> Header | None:
     """The header: the line that names the most of the wanted columns.
 
-    A line must name at least two of them, or one whose heading the user gave. The result is None if no line does.
+    A line must name at least two of them, or a decisive one, or one whose heading the user gave. The result is None if
+    no line does.
     """
-    telling = [column for column in columns if column.named or not (column.is_text or column.incidental)]
     by_user = {column.key for column in columns if column.named}
+    decisive = {column.key for column in columns if column.decisive}
+    telling = [one for one in columns if one.key in by_user | decisive or not (one.is_text or one.incidental)]
     sensors = Preamble.of(head) if any(line[:9].lower().lstrip("# ").startswith("channel") for line in head) else None
 
     @functools.cache
@@ -74,9 +76,9 @@ def named_header(head: list[str], columns: Sequence[Column]) -> Header | None:
     candidates = []
     for (number, line), separator in itertools.product(enumerate(head, 1), SEPARATORS):
         cells = split_line(line[:50_000].lstrip("# "), separator) if _LETTER.search(line) else []
-        naming = [keys for keys in map(named_by, cells) if keys] if len(cells) > 1 else []
+        naming = [keys for keys in map(named_by, cells) if keys] if len(cells) > 1 or decisive else []
         keys = frozenset().union(*naming)
-        if min(len(naming), len(keys)) > 1 or keys & by_user:
+        if min(len(naming), len(keys)) > 1 or keys & (by_user | decisive):
             # Prose can hold the same words, but it is not followed by a row of numbers as wide as itself.
             below = [split_line(line, separator) for line in head[number : number + 5]]
             least = 1 + (separator == " ")

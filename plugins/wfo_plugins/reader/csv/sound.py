@@ -41,8 +41,8 @@ def _total(text: str) -> Heading | None:
 
 
 COLUMNS = (
-    Column("mode", "mode operatingmode noisemode soundmode modus", "name", is_text=True),
-    Column("lwa", "lwa", units=DB, recognise=_total),
+    Column("mode", "mode operatingmode noisemode soundmode modus modename", is_text=True, decisive=True),
+    Column("lwa", "lwa", units=DB, recognise=_total, decisive=True),
     Column("turbine", "turbine turbinefile curves curve powercurve file", is_text=True),
     Column("wind speed", "windspeed ws", "speed v", units.SPEEDS, incidental=True),
     *(Column(f"lwa_{hz}", f"lwa{hz}", units=DB, recognise=_band(hz)) for thirds in THIRDS_HZ for hz in thirds),

@@ -16,7 +16,6 @@ from wfo.plugin import (
     Column,
     Draft,
     Evidence,
-    Heading,
     InputError,
     Pick,
     Table,
@@ -49,12 +48,6 @@ DENSITY = Column("air density", "airdensity density rho", units=units.DENSITIES,
 # Ratings run from 50 kW to 50 MW, so the largest number tells the unit where the heading does not.
 MOST_MW, MOST_KW = 50, 50_000
 WITH_DENSITY_UNIT = r"(?<![\d.,])([01][.,]\d{1,4})[ ,;\t]?kg ?(?:/ ?m|m-)"
-ANY_POWER = Column(
-    "power",
-    "power",
-    repeats=True,
-    recognise=lambda text: Heading(text, False, "", None) if "power" in text.lower() else None,
-)
 ABOUT = "turbine curve power wtg"
 OF_A_MODE = "(?:{})(?:[km]w(?=.))?(.*?)(?:[km]w)?"
 OTHER_CURVES = r"(?i)mode(?!l)\W*\w|\w\W+mode|noise|quiet|derat|curtail|kg ?/ ?m|^(?!.*coeff)(?:power|leistung)"
@@ -101,7 +94,7 @@ def _with_mode_picked(path: Path, given: Draft) -> tuple[Pick, bool]:
     if not given.mode or any(name.lower() in ("mode", "power") for name in pick.where):
         return pick, False
     try:
-        cells = read_table(path, (SPEED, ANY_POWER), pick=Pick(pick.layers), about=ABOUT).fields()
+        cells = read_table(path, (attrs.evolve(SPEED, decisive=True),), pick=Pick(pick.layers), about=ABOUT).fields()
     except InputError:  # Reading it with the user's own pick may work, or else says what is wrong.
         return pick, False
     for heading in (one for one in cells if re.fullmatch("(?:operating|noise|sound)?mode", units.squeezed(one))):
