@@ -20,8 +20,9 @@ SOLVER_SLACK = 2e-6  # The solver may break a constraint by half of this.
 # The integer programme stops within this share of the least loss, or after this many nodes divided by its size. Nodes
 # are counted and not seconds, so that a seed repeats a run.
 GAP, NODES_TIMES_SIZE = 1e-3, 20_000_000
-# To cost each turbine's modes on the true model takes one evaluation for each. With more, the mean costs serve.
-MOST_EVALUATIONS = 1000
+# To cost each turbine's modes on the true model takes one evaluation for each. If those have more pairs of
+# turbines times wind states than this, which is a second or two, the mean costs serve.
+MOST_WORK = 2e9
 
 
 class ModeChooser:
@@ -92,7 +93,7 @@ class ModeChooser:
         """What the farm loses as each turbine in turn takes each mode, while the others keep theirs."""
         costs = self.costs_kw(len(layout))
         turbines, choices = np.nonzero(np.isfinite(costs))
-        if len(turbines) <= MOST_EVALUATIONS:
+        if len(turbines) * (len(layout) + len(self._case.site.neighbours)) ** 2 * len(self._case.rose()) <= MOST_WORK:
             trials = np.where(np.arange(len(layout)) == turbines[:, None], choices[:, None], modes)
             layouts = layout[None].repeat(len(trials), axis=0)
             costs[turbines, choices] = -self._plant.own_kw(layouts, "full", night_modes=trials).sum(axis=1)

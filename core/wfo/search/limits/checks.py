@@ -27,9 +27,13 @@ SLOW_CALL_S = 0.002
 USUAL_CALL_US = 25.0  # The time of one call of a simple `excess`.
 
 
+def loads_suffice(limit: Any) -> bool:
+    return hasattr(limit, "loads") and bool(getattr(limit, "loads_suffice", False))
+
+
 def needs_its_test(limit: Any) -> bool:
     """Whether a limit has an `excess` that may say something quite other than its loads."""
-    return hasattr(limit, "excess") and not (hasattr(limit, "loads") and getattr(limit, "loads_suffice", False))
+    return hasattr(limit, "excess") and not loads_suffice(limit)
 
 
 class Checks:
@@ -40,8 +44,9 @@ class Checks:
     With `exactly`, nothing is mapped, and every limit without a `move_test` is called.
     """
 
-    def __init__(self, limits: Limits, case: Case, is_timed: bool, exactly: bool = False) -> None:
+    def __init__(self, limits: Limits, case: Case, is_timed: bool, threads: int = 1, exactly: bool = False) -> None:
         self.limits, self._case, self._is_timed, self._exactly = limits, case, is_timed, exactly
+        self._threads = threads
         self._mode_costs_kw: Array | None = None
 
     def in_modes(self, night_modes: Array, costs_kw: Array) -> Checks:
@@ -73,7 +78,8 @@ class Checks:
 
     @functools.cached_property
     def _mapping(self) -> tuple[LoadMap, list[Mapped]]:
-        return map_loads(self.limits.only(lambda limit: hasattr(limit, "loads") and not self._exactly), self._case)
+        mapped = self.limits.only(lambda limit: hasattr(limit, "loads") and not self._exactly)
+        return map_loads(mapped, self._case, self._threads)
 
     @functools.cached_property
     def tested(self) -> Limits:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import functools
 import itertools
 import math
 from collections.abc import Callable, Collection
@@ -20,7 +21,7 @@ from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.limits import Limits
 from wfo.search import moves
 from wfo.search.limits import shift
-from wfo.search.limits.checks import Checks, needs_its_test
+from wfo.search.limits.checks import Checks, loads_suffice, needs_its_test
 from wfo.search.limits.easing import TRIES_A_VISIT, Bout, ease
 from wfo.search.limits.tallies import Tally, empty
 from wfo.search.limits.walk import walk
@@ -54,10 +55,13 @@ class Keeper:
         self.is_timed, self._chooser = is_timed, evaluator.mode_chooser
         self.can_mend = len(movable.plugins) == len(beyond.plugins)
         # `_left` has the limits that are left to wfo. `_movable` adds those that the search keeps, since wfo's own
-        # moves must keep them too. `_exact` has the same again, but asks the plugins instead of their map.
-        self._left = Checks(left, self._case, is_timed)
-        self._movable = self._left if left.plugins == movable.plugins else Checks(movable, self._case, is_timed)
-        self._exact = Checks(movable, self._case, is_timed, exactly=True)
+        # moves must keep them too. `_exact` has the same again, but asks the plugins instead of their map,
+        # unless they vouch for it.
+        checks = functools.partial(Checks, case=self._case, is_timed=is_timed, threads=self._threads)
+        self._left = checks(left)
+        self._movable = self._left if left.plugins == movable.plugins else checks(movable)
+        doubts_map = bool(movable.only(lambda one: hasattr(one, "loads") and not loads_suffice(one)))
+        self._exact = checks(movable, exactly=True) if doubts_map else self._movable
 
     def __bool__(self) -> bool:
         return bool(self._left.limits)

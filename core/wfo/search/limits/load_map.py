@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wfo.base.arrays import Array, aligned
+from wfo.base.threads import in_slices
 from wfo.case.case import Case
 from wfo.scoring.limits import Limits
 
@@ -58,13 +59,13 @@ class Mapped(NamedTuple):
     places: slice
 
 
-def map_loads(limits: Limits, case: Case) -> tuple[LoadMap, list[Mapped]]:
+def map_loads(limits: Limits, case: Case, threads: int) -> tuple[LoadMap, list[Mapped]]:
     """Map these limits, which all have `loads`."""
     if not limits:
         return LoadMap(), []
     frame, mapped, patches = _frame(case), [], list[tuple[Array, int, Array]]()
     for limit in limits.plugins:
-        loads, count, worst = _loads_on_grid(frame, limits, limit, case)
+        loads, count, worst = _loads_on_grid(frame, limits, limit, case, threads)
         if hasattr(limit, "mode_loads") and case.has_modes:
             worst *= mode_factors(limits, limit, case).max(axis=(0, 1))
         kept = np.flatnonzero(case.turbines * worst > HARMLESS)
@@ -105,7 +106,7 @@ def _nodes(frame: LoadMap, count: int) -> Array:
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
 
 
-def _loads_on_grid(frame: LoadMap, limits: Limits, limit: Any, case: Case) -> tuple[Any, int, Array]:
+def _loads_on_grid(frame: LoadMap, limits: Limits, limit: Any, case: Case, threads: int) -> tuple[Any, int, Array]:
     """A limit's loads as a sparse matrix of (nodes, columns), the nodes a side, and each column's worst on the site.
 
     A node off the site for which the limit gives no number takes the nearest known one's.
@@ -117,15 +118,10 @@ def _loads_on_grid(frame: LoadMap, limits: Limits, limit: Any, case: Case) -> tu
     columns, filled = at_turbines.shape[1], np.count_nonzero(at_turbines) / len(at_turbines)
     most = MOST_SPARSE_NODES if filled < columns / 2 else MOST_NODES
     count = int(np.clip(math.sqrt(MAP_NUMBERS / max(filled, columns / 64, 1)), FEWEST_NODES, most))
-    nodes, rows, unknown = _nodes(frame, count), [], []
-    for batch in np.array_split(nodes, min(1 + len(nodes) * columns // BATCH_NUMBERS, len(nodes))):
-        with np.errstate(all="ignore"):
-            loads = limits.loads(limit, batch, may_be_unknown=True)
-            unknown.append(~np.isfinite(loads.sum(axis=1)))
-        places = np.flatnonzero(loads != 0)
-        values = np.nan_to_num(loads.ravel()[places]).clip(-LARGEST_LOAD, LARGEST_LOAD).astype(np.float32)
-        starts = np.searchsorted(places, np.arange(len(batch) + 1) * columns)
-        rows.append(sparse.csr_array((values, places % max(columns, 1), starts), loads.shape))
+    nodes = _nodes(frame, count)
+    batches = np.array_split(nodes, min(1 + len(nodes) * columns // BATCH_NUMBERS, len(nodes)))
+    parts = in_slices(lambda part: [_sparse_loads(one, limits, limit) for one in batches[part]], len(batches), threads)
+    rows, unknown = zip(*(pair for part in parts for pair in part), strict=True)
     matrix, is_unknown = sparse.vstack(rows, format="csr"), np.concatenate(unknown)
     limits.require_off_site(limit, nodes[is_unknown])
     if is_unknown.any():
@@ -134,6 +130,20 @@ def _loads_on_grid(frame: LoadMap, limits: Limits, limit: Any, case: Case) -> tu
     on_site = matrix if case.site.region is None else matrix[shapely.contains_xy(case.site.region, *nodes.T)]
     worst = sparse.vstack([on_site, sparse.csr_array(at_turbines)]).max(axis=0).toarray().ravel()
     return matrix.tocsc(), count, worst
+
+
+def _sparse_loads(points: Array, limits: Limits, limit: Any) -> tuple[Any, Array]:
+    """A limit's loads at points as a sparse matrix, and at which points it gave no number."""
+    from scipy import sparse
+
+    with np.errstate(all="ignore"):
+        loads = limits.loads(limit, points, may_be_unknown=True)
+    places, columns = np.flatnonzero(loads != 0), max(loads.shape[1], 1)
+    values, is_unknown = loads.ravel()[places], np.zeros(len(points), bool)
+    is_unknown[places[~np.isfinite(values)] // columns] = True
+    values = np.nan_to_num(values).clip(-LARGEST_LOAD, LARGEST_LOAD).astype(np.float32)
+    starts = np.searchsorted(places, np.arange(len(points) + 1) * columns)
+    return sparse.csr_array((values, places % columns, starts), loads.shape), is_unknown
 
 
 def _in_clusters(points: Array) -> Array:

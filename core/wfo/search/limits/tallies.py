@@ -124,9 +124,10 @@ def cheapest_mode(tally: Tally, turbine: int, x: float, y: float, price: float) 
     modes, best, least = tally.modes, 0, math.inf
     _sum_squares(tally, modes.first_row[turbine], modes.costs_kw.shape[1], x, y)
     for mode in range(modes.costs_kw.shape[1]):
-        cost = modes.costs_kw[turbine, mode] + price * np.float64(total(load(modes.squares, mode * LANES, LANES)))
-        if cost < least:
-            best, least = mode, cost
+        if modes.costs_kw[turbine, mode] < least:
+            cost = modes.costs_kw[turbine, mode] + price * np.float64(total(load(modes.squares, mode * LANES, LANES)))
+            if cost < least:
+                best, least = mode, cost
     return best, least
 
 
