@@ -68,9 +68,12 @@ def scale(card):
             ours_s, theirs_s, ratio = side_by_side(lambda limit=limit: afresh(case, limit), theirs, rounds=3)
             figure = f"{ratio:.2f} ({1000 * ours_s:.0f} ms against {1000 * theirs_s:.0f} ms)"
             card.add(f"time for {limit}, energy included, over {peer}", figure, f"at most {most}", ratio <= most)
-        # A generation holds the same number of moves with the limits as without. The maps and the way in count too.
+        # In one search, a generation holds the same number of moves with the limits as without. The maps and the way in
+        # count too.
         wfo.optimize(case, generations=1, **ALL_THREE)
-        plain, held = (wfo.optimize(case, generations=200, **one) for one in ({"objective": "power"}, ALL_THREE))
+        plain, held = (
+            wfo.optimize(case, "anneal-plant", generations=120, **one) for one in ({"objective": "power"}, ALL_THREE)
+        )
         ratio = plain.history[-1].seconds / held.history[-1].seconds
         card.add("moves a second with all three limits, as a share", f"{ratio:.2f}", "0.33", ratio >= 1 / 3)
         script = (

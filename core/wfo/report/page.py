@@ -59,6 +59,7 @@ def page_of(result: Result) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("wfo.report"), autoescape=True, undefined=jinja2.StrictUndefined
     )
+    environment.policies["json.dumps_kwargs"] = {}  # Tables keep their columns' order.
     return environment.get_template("page.html").render(
         result=result,
         case=result.case,

@@ -39,7 +39,7 @@ def contour_map(result: Result, limit: str, contours: Contours) -> Any:
     values, (east, north) = contours.at(grid.reshape(-1, 2)).reshape(grid.shape[:2]), local_km(grid, case).T
     figure = canvas(7.4, float(np.clip(5.8 * counts[1] / counts[0] + 1.1, 3.5, 9)))
     axes = figure.subplots()
-    colours = colormaps["Purples"](np.linspace(0.15, 0.75, len(contours.levels)))
+    colours = colormaps["Purples"](np.linspace(0.12, 0.55, len(contours.levels)))
     bands = axes.contourf(east, north, values.T, contours.levels, colors=colours, extend="max")
     lines = axes.contour(east, north, values.T, contours.levels, colors=MUTED, linewidths=0.35)
     for drawn in (bands, lines):  # A shadow's outline has very many corners.

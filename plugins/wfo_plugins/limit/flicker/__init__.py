@@ -58,9 +58,7 @@ class Flicker:
         return minutes.reshape(len(points), -1)
 
     def excess(self, layouts: Array, case: Case) -> Array:
-        scene, periods = _scene(self, case), len(_scene(self, case).budgets)
-        minutes = np.array([self._minutes(scene.places, _all_hubs(layout, case), case)[:periods] for layout in layouts])
-        return np.reshape((minutes - scene.neighbours) / scene.budgets - 1, (len(layouts), -1))
+        return np.array([_excess_of(self, case, layout.astype(float).tobytes()) for layout in layouts])
 
     def labels(self, case: Case) -> list[str]:
         scene = _scene(self, case)
@@ -158,6 +156,14 @@ def _scene(limit: Flicker, case: Case) -> Scene:
         warn(f"The neighbours alone cast more flicker than the limit at {names}. Our turbines may add none there.")
     budgets, below = np.maximum(limits - neighbours, NO_ROOM), shadows.minutes_below(_sky(case), has_days)
     return Scene(receptors.names, places, limits, neighbours, budgets, below)
+
+
+@functools.lru_cache(maxsize=64)
+def _excess_of(limit: Flicker, case: Case, layout: bytes) -> Array:
+    """Cached, because a search asks several times about a layout as it mends and scores it."""
+    scene, hubs = _scene(limit, case), _all_hubs(np.frombuffer(layout).reshape(-1, 2), case)
+    minutes = limit._minutes(scene.places, hubs, case)[: len(scene.budgets)]
+    return np.ravel((minutes - scene.neighbours) / scene.budgets - 1)
 
 
 def _sky(case: Case) -> shadows.Sky:

@@ -124,6 +124,8 @@ def _mark_shadows(
     """Mark the minutes in which some of the turbines shade a place, and count them. Overlapping shadows count once."""
     total = 0
     for turbine in range(first, last):
+        if (hubs[turbine, X] - place[X]) ** 2 + (hubs[turbine, Y] - place[Y]) ** 2 > reach[turbine] ** 2:
+            continue  # `_shadow` tests this too, but most pairs are out of reach and a call has its cost.
         for hit in range(_shadow(place, hubs[turbine], reach[turbine], sky, scratch.hits)):
             minute = scratch.hits[hit]
             if scratch.mark[minute] != label:

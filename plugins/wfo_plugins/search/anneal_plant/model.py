@@ -162,10 +162,7 @@ class Model:
         if not problem.limits:
             return farms
         if problem.limits.can_mend:
-            layouts = farms.layouts.copy()
-            # A small move usually costs less than a quieter mode. Where none will do, scoring makes the modes quieter.
-            for row in range(len(layouts) if problem.chooses_modes else 0):
-                layouts[row] = problem.limits.in_modes(farms.modes[row]).eased_gently(layouts[[row]], rng)[0]
+            layouts = self._eased_in_modes(farms, rng) if problem.chooses_modes else farms.layouts
             layouts = problem.limits.mended(layouts, problem.feasible_layout, rng)
             farms.to[np.abs(layouts - farms.layouts).max(axis=(1, 2)) > problem.ground.spacing] = 0
             return farms._replace(layouts=layouts)
@@ -175,6 +172,18 @@ class Model:
             pressed = self.anneal(farms.take(rows), chains[rows], cold, LEAST_BLOCK_US, rng, price_times=times)
             farms.layouts[rows], farms.to[rows], farms.modes[rows] = pressed.layouts, pressed.to, pressed.modes
         return farms
+
+    def _eased_in_modes(self, farms: Farms, rng: Rng) -> Array:
+        """A small move usually costs less than a quieter mode. Where none will do, scoring makes the modes quieter."""
+        layouts, seeds = farms.layouts.copy(), rng.integers(2**63, size=len(farms.layouts))
+
+        def work(part: slice) -> None:
+            for row in range(len(layouts))[part]:
+                limits = self.problem.limits.in_modes(farms.modes[row])
+                layouts[row] = limits.eased_gently(layouts[[row]], np.random.default_rng(seeds[row]))[0]
+
+        self.problem.in_parallel(work, len(layouts))
+        return layouts
 
     def _blocks(self, microseconds: float) -> tuple[int, int, int]:
         """How many blocks this time allows, and each one's visits to turbines and rounds of the router."""
