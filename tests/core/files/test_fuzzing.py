@@ -17,6 +17,7 @@ from wfo.plugin import yaml_keys
 from wfo_plugins.reader.channels import meaning_of
 from wfo_plugins.reader.crs import parse_crs
 from wfo_plugins.reader.csv.coordinates import LATITUDE
+from wfo_plugins.reader.csv.sound import BAND
 from wfo_plugins.reader.labels import POINT_KINDS, label_of
 
 PIECES = [
@@ -42,6 +43,8 @@ TABLES = {
     "exclude": "x,y\n0,0\n90,0\n90,90\n",
     "wind": "time,ws,wd\n2021-01-01,8,270\n2021-01-02,9,200\n",
     "turbine": "ws,power,ct,diameter\n3,0,0.8,80\n12,2000,0.8,80\n",
+    "receptors": "x,y,night_limit_db\n0,0,40\n900,0,45\n",
+    "sound": "mode,lwa\nstandard,104\n",
 }
 # Runs that make a careless pattern go back over what it has read.
 RUNS = [
@@ -71,6 +74,7 @@ RUNS = [
 def parse(text):
     for parser in (split_cell, meaning_of, parse_crs, LATITUDE.parse, lambda cell: label_of(cell, POINT_KINDS)):
         parser(text)
+    BAND.fullmatch(text)
     Preamble.of(text.splitlines()[:1000])
     with contextlib.suppress(wfo.InputError):
         quantities.distance_m(text, "--setback", quantities.TurbineSize(80, 110))
@@ -101,7 +105,7 @@ def parse_long_runs(folder):
     for run in RUNS:
         for text in (run * 100_000 + "!1", f"1{run * 100_000}x1"):
             parse(text)
-            for option in ("layout", "wind"):
+            for option in ("layout", "wind", "receptors"):
                 read(folder, text, option)
             for name in ("a.yaml", "a.wkt", "a.asc", "a.toml"):
                 with contextlib.suppress(wfo.InputError):

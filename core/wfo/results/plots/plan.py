@@ -179,6 +179,8 @@ def draw_plan(axes: Any, case: Case, layout: Array, cables: Network | Array) -> 
         (west, south), (east, north) = local_km(np.array([underlay.low, underlay.high]), case)
         axes.imshow(underlay.pixels, extent=(west, east, south, north), zorder=1.2)
         axes.figure.colorbar(underlay.scale, ax=axes, label=underlay.label, shrink=0.6)
+        for ring in outlines(case.site.boundary, case):  # Terrain goes on beyond the boundary, and would hide it.
+            axes.plot(*ring.T, color=MUTED, linewidth=0.6, zorder=1.3)
     if isinstance(cables, Network):
         draw_network(axes, cables, case, 0.9)
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2)
