@@ -20,7 +20,9 @@ from wfo.scoring.limits import Limits
 LANES = 16
 # The nodes along each side of a limit's grid. With many columns there are fewer, so that it holds about MAP_NUMBERS
 # loads that are not zero. Loads that are mostly zero, such as shadows, have sharp edges and may get more nodes.
-FEWEST_NODES, MOST_NODES, MOST_SPARSE_NODES, MAP_NUMBERS = 65, 193, 289, 3_000_000
+FEWEST_NODES, MOST_NODES, MOST_SPARSE_NODES, MAP_NUMBERS = 65, 193, 289, 1_000_000
+# A limit whose `loads_suffice` is asked nothing more during a search, so a finer map is worth its time to make.
+TRUSTED_MAP_NUMBERS = 3_000_000
 BATCH_NUMBERS = 2_000_000  # A plugin is asked for about this many loads at once.
 # With no boundary, the cells grow with distance, so that the map is fine at the farm and reaches 20 times its span.
 OPEN_WARP = 0.95
@@ -117,7 +119,8 @@ def _loads_on_grid(frame: LoadMap, limits: Limits, limit: Any, case: Case, threa
     at_turbines = limits.loads(limit, case.feasible_layout)
     columns, filled = at_turbines.shape[1], np.count_nonzero(at_turbines) / len(at_turbines)
     most = MOST_SPARSE_NODES if filled < columns / 2 else MOST_NODES
-    count = int(np.clip(math.sqrt(MAP_NUMBERS / max(filled, columns / 64, 1)), FEWEST_NODES, most))
+    numbers = TRUSTED_MAP_NUMBERS if getattr(limit, "loads_suffice", False) else MAP_NUMBERS
+    count = int(np.clip(math.sqrt(numbers / max(filled, columns / 64, 1)), FEWEST_NODES, most))
     nodes = _nodes(frame, count)
     batches = np.array_split(nodes, min(1 + len(nodes) * columns // BATCH_NUMBERS, len(nodes)))
     parts = in_slices(lambda part: [_sparse_loads(one, limits, limit) for one in batches[part]], len(batches), threads)
