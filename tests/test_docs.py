@@ -25,6 +25,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROO
         "worked-study",
         "study-on-land",
         "trust",
+        "energy",
         "plugins",
         "limits",
         "reference",

@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from wfo.report.page import write_report
     from wfo.results.folder.result_files import load_result
     from wfo.results.result import Result
+    from wfo.results.simulation import Simulation
     from wfo.runs.comparison.compare import compare
     from wfo.runs.decide import decide
     from wfo.runs.evaluate import evaluate
     from wfo.runs.export import export
     from wfo.runs.optimize import optimize
     from wfo.runs.resume import resume
+    from wfo.runs.simulate import simulate
     from wfo.scoring.scores import Scores
 
 __all__ = [
@@ -32,6 +34,7 @@ __all__ = [
     "PluginError",
     "Result",
     "Scores",
+    "Simulation",
     "WfoWarning",
     "compare",
     "decide",
@@ -42,6 +45,7 @@ __all__ = [
     "optimize",
     "register",
     "resume",
+    "simulate",
     "write_report",
 ]
 
@@ -60,6 +64,8 @@ _HOMES = {
     "runs.optimize": ("optimize",),
     "runs.comparison.compare": ("compare",),
     "runs.resume": ("resume",),
+    "runs.simulate": ("simulate",),
+    "results.simulation": ("Simulation",),
 }
 
 

@@ -8,6 +8,7 @@ from wfo.base.branchless import choose
 from wfo.base.errors import InputError, listed, needs_extra, suggest, warn
 from wfo.base.random_streams import random_streams, uniform
 from wfo.case.case import Case
+from wfo.case.operation import Rule
 from wfo.case.site.cables import CableType
 from wfo.case.site.depth import Foundations
 from wfo.case.site.site import Site
@@ -16,6 +17,8 @@ from wfo.case.turbine import AIR_DENSITY, Turbine
 from wfo.case.wind.climate import Wind
 from wfo.case.wind.resource import Resource
 from wfo.case.wind.rose import Rose
+from wfo.case.wind.series import Deferred, Records, Series
+from wfo.case.wind.times import Prices, Times
 from wfo.compiling.cache import compiled
 from wfo.files.account import account
 from wfo.files.encoding import Encoding
@@ -112,6 +115,7 @@ __all__ = [  # noqa: RUF022
     # Cases and readers: what they return
     "BuiltInCase", "Reader", "Draft", "Shape", "TypeLabel", "Turbine", "Wind", "Rose", "Resource", "Soundings",
     "Foundations", "SoundTable", "Mode", "AIR_DENSITY", "LONGITUDE_LATITUDE",
+    "Series", "Records", "Times", "Deferred", "Rule", "Prices",
     # Readers: opening files
     "Pick", "suffix_of", "fault", "read_text", "read_table", "Table", "Column", "Heading", "without_height",
     "read_yaml", "yaml_keys", "Node", "open_netcdf", "system_named", "account", "Evidence", "settle", "Encoding",

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 import wfo
+from land import HEATH, heath
 from support import GENETIC, assert_sound, write
 from wfo.registry.catalogue import registry
 from wfo.testing import check
@@ -42,6 +43,9 @@ def cases(files):
         "move": wfo.load_case(**site, max_move="80m"),
         "zones": wfo.load_case(boundary=files["zones"], turbines=[2, 6]),
         "pattern": wfo.load_case(boundary=files["boundary"], turbines=6, pattern="rows"),
+        **dict.fromkeys(("noise", "flicker"), heath(turbines=6)),
+        "slope": heath(turbines=6, terrain=HEATH / "terrain.asc", max_slope="5deg"),
+        "oversail": heath(turbines=6, blades_within="site"),
     }
 
 

@@ -11,12 +11,14 @@ import numpy as np
 
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError, suggest
+from wfo.case.operation import Operation, Uncertainty
 from wfo.case.site.site import Site
 from wfo.case.sound import Sounds
 from wfo.case.turbine import Turbine, mean_of
 from wfo.case.wind.climate import Wind
 from wfo.case.wind.local_climate import LocalClimate
 from wfo.case.wind.rose import Rose
+from wfo.case.wind.series import Records
 from wfo.files.account import Account, counted
 from wfo.geometry.coordinates import LONGITUDE_LATITUDE, Orientation, orientation, transformed
 from wfo.geometry.measures import measure
@@ -47,6 +49,9 @@ class Case:
 
     `sounds` has the turbines' sound power and operating modes. If any of our types has several modes, `night_modes` has
     the baseline's. `land_hint` says why a case seems to be on land, if it does.
+
+    `operation` has any curtailment, export cap and prices. `losses` are the further shares of energy that the user
+    names, and `uncertainties` what a P90 counts.
     """
 
     name: str
@@ -71,6 +76,9 @@ class Case:
     sounds: Sounds | None = None
     night_modes: Any = attrs.field(default=None, converter=attrs.converters.optional(np.array))
     land_hint: str = ""
+    operation: Operation | None = None
+    losses: Mapping[str, float] = attrs.field(factory=dict)
+    uncertainties: tuple[Uncertainty, ...] = ()
 
     @property
     def turbines(self) -> int:
@@ -184,6 +192,28 @@ class Case:
             raise InputError(f"There is no rose named '{name}'. {suggest(name, self._roses)}")
         return self._roses[name]
 
+    def records(self, operation: Operation | None) -> Records:
+        """The records of the wind's series, with a turbulence, and with whatever this operation asks about them."""
+        series, operation = self.wind.series, operation or Operation()
+        assert series is not None
+        records, timed = (
+            series.records,
+            [f"the rule '{one.name}'" for one in operation.rules if one.hours or one.months],
+        )
+        if records.turbulence is None:
+            records = attrs.evolve(records, turbulence=np.broadcast_to(self.turbulence, len(records)))
+        if timed or operation.night:
+            times = series.dated(f"which {[*timed, '--night-hours'][0]} needs")
+            records = attrs.evolve(records, hour=times.hour, month=times.month)
+        for rule in [rule for rule in operation.rules if rule.temperature_c][:1]:
+            if series.temperature_c.value is None:
+                raise InputError(
+                    f"{rule.place}: the rule '{rule.name}' needs a temperature, but {series.name} has none that wfo "
+                    "recognises. Name its column, as in FILE#temperature=COLUMN."
+                )
+            records = attrs.evolve(records, temperature_c=series.temperature_c.value)
+        return records
+
     def lone_power_kw(self, layouts: Array, rose: str = "full") -> Array:
         """The mean power that each turbine of each layout would give with no wakes, as (layouts, turbines)."""
         own, states = self.own_types(layouts.shape[1]), self.rose(rose)
@@ -295,7 +325,14 @@ class Case:
         limits += [] if site.max_depth_m is None else [f"at most {site.max_depth_m:g} m of water"]
         limits += [] if site.max_slope_deg is None else [f"slopes of {site.max_slope_deg:.3g} degrees"]
         limits += ["oversail"] * (site.blade_room is not None) + list(self.limits)
-        lines = neighbours, self._cables_in_words, self._land_in_words, self.wind.source, " ".join(self.notes)
+        lines = (
+            neighbours,
+            self._cables_in_words,
+            self._land_in_words,
+            self.wind.source,
+            " ".join(self.notes),
+            self.operation,
+        )
         return (
             f"{self.name}: {self.in_words(self.own_types(self.turbines))}{fixed}. "
             f"Mean wind {self.wind.mean_speed_m_s:.2f} m/s, mainly from "

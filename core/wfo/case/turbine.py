@@ -119,6 +119,12 @@ class Turbine:
             air_density=air_density,
         )
 
+    def density_factor(self, speed_m_s: Array, air_density: Array) -> Array:
+        """The factor on each speed at which these curves give the power at that density, by the same rule."""
+        factor = np.cbrt(air_density / self.air_density)
+        cut_out = self.speed_m_s[np.flatnonzero(self.power_kw)[-1]]
+        return np.where(speed_m_s * np.maximum(factor, 1) < cut_out, factor, 1.0)
+
     def speed_for(self, power_kw: Array) -> Array:
         """The lowest wind speed that gives each power."""
         top = int(self.power_kw.argmax()) + 1

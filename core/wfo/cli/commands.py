@@ -98,6 +98,26 @@ def evaluate(case: CaseName = None, as_json: AsJson = False, blockage: shared.Bl
 
 
 @app.command(cls=GroupedCommand)
+@taking(shared.FLOW, shared.SETTINGS, shared.THREADS, shared.SITE, shared.SIMULATION)
+def simulate(case: CaseName = None, as_json: AsJson = False, **options: Any) -> None:
+    """Write each turbine's power in each record of a time series.
+
+    \b
+      wfo simulate my-site/case.toml --wind mast.csv --out year
+      wfo simulate my-site/case.toml --wind era5.nc --curtail bats.csv --prices spot.csv --format netcdf
+
+    Writes a folder with the series, its sums by month and by hour of the day, and report.html.
+    """
+    from wfo.cli.energy import show_series
+    from wfo.results.folder.folder import unused_folder
+    from wfo.runs.simulate_series import simulate_to_folder
+
+    with _only_results_on_stdout():
+        sums, folder = simulate_to_folder(_loaded(case, options), **{"out": unused_folder, **options})
+    show_series(sums.figures, folder, as_json)
+
+
+@app.command(cls=GroupedCommand)
 @taking(
     shared.STUDY,
     shared.MODELS,

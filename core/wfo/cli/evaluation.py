@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from wfo.cli.columns import aligned
+from wfo.cli.energy import exceedance_rows, operation_rows, revenue_rows
 from wfo.report.page import PAGE
 from wfo.results.result import Result
 from wfo.scoring.margins import Margin
@@ -81,8 +82,10 @@ def _rows(figures: dict[str, Any], is_alone: bool) -> Iterator[tuple[str, str]]:
     if "night_modes" in figures:
         counts = ", ".join(f"{count} in {name}" for name, count in Counter(figures["night_modes"]).most_common())
         yield "night modes cost", f"{energy['night modes']:.3f} GWh" + f" ({counts})" * is_alone
+    yield from operation_rows(figures)
     if energy["net"] < figures["aep_gwh"]:
         yield "after other losses", f"{energy['net']:.3f} GWh"
+    yield from exceedance_rows(figures)
     how = "the case's own network" if figures.get("network_is_given") else figures["cable"] * is_alone
     yield "cable", f"{figures['cable_km']:.3f} km" + f" ({how})" * bool(how)
     for part in figures.get("materials", ()):
@@ -99,6 +102,7 @@ def _rows(figures: dict[str, Any], is_alone: bool) -> Iterator[tuple[str, str]]:
     yield "cost of energy", f"{figures['lcoe_eur_kwh']:.5f} EUR/kWh" + f" ({figures['utility']})" * is_alone
     for name, cost in figures["costs_eur"].items():
         yield f"  {name}#", f"{cost / 1e6:,.2f} MEUR" + " in present value" * (name == "upkeep" and is_alone)
+    yield from revenue_rows(figures)
     if "npv_eur" in figures:
         yield "net present value", f"{figures['npv_eur'] / 1e6:,.2f} MEUR"
     yield "feasible", "yes" if figures["feasible"] else "no"

@@ -79,10 +79,20 @@ INSPECTION: Group = {
     ),
     **{
         name: SITE[name]
-        for name in ("crs", "hub_height", "diameter", "air_density", "wind_columns", "seasons", "roughness")
+        for name in (
+            "crs",
+            "hub_height",
+            "diameter",
+            "air_density",
+            "wind_columns",
+            "seasons",
+            "time_zone",
+            "roughness",
+        )
     },
 }
-MODELS = _plugins("wake", "superposition", "cable")
+FLOW = _plugins("wake", "superposition")
+MODELS = FLOW | _plugins("cable")
 UTILITY = _plugins("utility")
 OPERATORS = _plugins(
     "algorithm", "breeding", "crossover", "mutation", "selection", "structure", "initializer", "repair"
@@ -133,6 +143,12 @@ EXPORT: Group = {
         complete="exporter",
     ),
     "out": _option(Path, "FILE", "The file to write (default: in the run's folder)."),
+}
+SIMULATION: Group = {
+    "direction_spread": _option(float, "DEG", "Average each record over a normal spread of direction (default 0)."),
+    "format": _option(str, "csv|netcdf", "The series' format (default csv). NetCDF adds inflow and turbulence."),
+    "night_modes": APPRAISAL["night_modes"],
+    "out": SEARCH["out"],
 }
 FIGURES: Group = {"format": _option(str, "png|svg|pdf", "The figures' format (default png).")}
 

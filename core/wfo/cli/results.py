@@ -8,6 +8,7 @@ from typing import Any
 
 from wfo.case.case import FEW_DIRECTIONS
 from wfo.cli.columns import aligned
+from wfo.cli.energy import exceedance_rows, operation_rows, revenue_rows
 from wfo.loading.baseline.grid import room_for
 from wfo.report.page import PAGE
 from wfo.report.robustness import at_fine_directions
@@ -74,6 +75,8 @@ def _summary(result: Result) -> dict[str, Any]:
     if chosen.get("flicker_stop_gwh"):
         stops = f"{sum(chosen['flicker_stop_h']):,.0f} h a year, and cost {chosen['flicker_stop_gwh']:.2f} GWh"
         notes.append(f"Stops to keep the limits on flicker would take {stops}, which is not counted.")
+    if rows := [*operation_rows(chosen), *revenue_rows(chosen), *exceedance_rows(chosen)]:
+        notes.append(f"Its energy: {'; '.join(f'{name.strip()} {words}' for name, words in rows)}.")
     if costs := summary["chosen"]["costs_eur"]:
         parts = ", ".join(f"{name} {cost / 1e6:,.1f}" for name, cost in costs.items())
         value = (

@@ -176,11 +176,31 @@ def store_chosen(_: Any, array: Any, start: Any, value: Any, mask: Any) -> Any:
             return
         data = context.make_array(array)(context, builder, values[0]).data
         word = builder.zext(builder.bitcast(chosen, ir.IntType(16)), place.type)
+        if "+avx2" in context.codegen().magic_tuple()[2]:
+            for first in (0, 8):
+                byte = builder.and_(builder.lshr(word, word.type(first)), word.type(255))
+                packed = _packed_by_avx2(
+                    builder, Vector(builder, lanes).pick(list(range(first, first + 8))).value, byte
+                )
+                builder.store(packed, _pointer(context, builder, array, values[0], place, 8), align=4)
+                place = builder.add(place, builder.ctpop(byte))
+            return
         for lane in range(16):
             builder.store(builder.extract_element(lanes, INT(lane)), builder.gep(data, [place]))
             place = builder.add(place, builder.and_(builder.lshr(word, word.type(lane)), word.type(1)))
 
     return types.void(array, types.intp, value, mask), emit
+
+
+def _packed_by_avx2(builder: Any, eight: Any, byte: Any) -> Any:
+    """Eight lanes with those first whose bits are set in `byte`. A table has the order for each of its values."""
+    row, name = ir.VectorType(ir.IntType(8), 8), "wfo_chosen_first"
+    if (table := builder.module.globals.get(name)) is None:
+        orders = [row(sorted(range(8), key=lambda lane: not bits >> lane & 1)) for bits in range(256)]
+        table = cgutils.global_constant(builder, name, ir.ArrayType(row, 256)(orders))
+    order = builder.zext(builder.load(builder.gep(table, [byte.type(0), byte]), align=1), ir.VectorType(INT, 8))
+    kind = ir.FunctionType(eight.type, [eight.type, order.type])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx2.permps"), [eight, order])
 
 
 @intrinsic

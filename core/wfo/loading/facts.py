@@ -9,6 +9,7 @@ from wfo.base.errors import InputError, listed
 from wfo.case.site.depth import Foundations
 from wfo.case.turbine import Turbine
 from wfo.case.wind.climate import Wind
+from wfo.case.wind.times import Prices
 from wfo.files.account import account, counted
 from wfo.geometry.coordinates import LONGITUDE_LATITUDE, system_named
 from wfo.loading.draft.draft import Draft
@@ -47,6 +48,10 @@ def _in_words(name: str, part: object) -> str:
         return (
             counted(len(part.x), "sounding") if part.is_scattered else f"a grid of {len(part.x):,} by {len(part.y):,}"
         )
+    if isinstance(part, Prices):
+        return f"{counted(len(part.eur_mwh), 'price')}, with a mean of {part.eur_mwh.mean():.2f} EUR/MWh"
+    if isinstance(part, tuple) and name == "curtail":
+        return "; ".join(map(str, part))
     if isinstance(part, Foundations):
         return f"prices from {part.depth_m[0]:g} to {part.depth_m[-1]:g} m"
     if isinstance(part, tuple) and name == "sound":

@@ -11,8 +11,10 @@ import attrs
 import numpy as np
 
 from wfo.base import quantities
-from wfo.base.errors import InputError, held_warnings
-from wfo.files.account import Account, collected_accounts
+from wfo.base.errors import InputError, held_warnings, warn
+from wfo.case.wind.climate import Wind
+from wfo.case.wind.series import Series
+from wfo.files.account import Account, collected_accounts, reopened_account
 from wfo.geometry.coordinates import LONGITUDE_LATITUDE
 from wfo.loading.assembly.depth import depth_on_site
 from wfo.loading.assembly.land import terrain_on_site
@@ -35,6 +37,8 @@ OPTIONS = {
     "sound": "",
     "foundations": "",
     "cables": "",
+    "curtail": "curtail|rule",
+    "prices": "price",
 }
 # Matches errors which say only that the file was tried for the wrong option.
 NOT_OF_ITS_KIND = "no header|holds no|is not a case|reads only as|is a whole case|none of the formats|has no column"
@@ -93,6 +97,8 @@ def _read_for(option: str, path: Path, given: Draft, options: Mapping[str, Any])
         found = read_part(path, ROLES.get(option, option), given, option)
         if isinstance(found.depth, Soundings) and option in ("depth", "terrain"):
             _use_whole_grid(found.depth, option)
+        if option == "wind" and isinstance(found.wind, Wind) and found.wind.series is not None:
+            _read_times(found.wind.series)
     names_files = any(isinstance(part, Path) for part in attrs.astuple(found, recurse=False))
     if option == "case" and not names_files and (found.turbine is None or found.wind is None):
         raise InputError(f"{path}: is not a case, but a part of one.")
@@ -100,6 +106,15 @@ def _read_for(option: str, path: Path, given: Draft, options: Mapping[str, Any])
         with held_warnings() as held:
             return Inspection(list(load_case(path, **options).accounts), held)
     return Inspection(list(accounts.values()), list(dict.fromkeys(held)))
+
+
+def _read_times(series: Series) -> None:
+    """Add a series' times to its account. A fault in them is only a warning, as the climate does not need them."""
+    with reopened_account("wind"):
+        try:
+            _ = series.times.value
+        except InputError as error:
+            warn(str(error))
 
 
 def _use_whole_grid(found: Soundings, option: str) -> None:

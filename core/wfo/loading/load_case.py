@@ -19,6 +19,7 @@ from wfo.files.account import collected_accounts
 from wfo.files.picks import split_pick
 from wfo.files.yaml_files import yaml_keys
 from wfo.loading.alternatives import with_alternatives, with_counts
+from wfo.loading.assembly.assessment import joined
 from wfo.loading.assembly.plausibility import check_air_density
 from wfo.loading.draft.draft import Draft
 from wfo.loading.draft.projection import in_plane
@@ -81,10 +82,17 @@ def load_case(
     limit: str | Sequence[str] | None = None,
     receptors: Any = None,
     sound: File | Sequence[File] | None = None,
-    night_hours: float | None = None,
+    night_hours: float | str | None = None,
     terrain: File | None = None,
     max_slope: float | str | None = None,
     blades_within: str | None = None,
+    curtail: File | None = None,
+    export_cap: float | str | None = None,
+    prices: File | None = None,
+    min_price: float | None = None,
+    time_zone: str | None = None,
+    loss: str | Sequence[str] | None = None,
+    uncertainty: str | Sequence[str] | None = None,
 ) -> Case:
     """Load a built-in case or a case file, with any of its parts replaced.
 
@@ -104,6 +112,8 @@ def load_case(
             ]
         if drafts[0].seasons is not None and not any("period" in one.facts for one in accounts.values()):
             warn("--seasons has no effect: the wind is not a time series.")
+        if drafts[0].time_zone is not None and getattr(drafts[0].wind, "series", None) is None:
+            warn("--time-zone has no effect: the wind is not a time series.")
         loaded = with_alternatives(drafts)
     kept: dict[str, Any] = {"warnings": tuple(dict.fromkeys(told)), "accounts": tuple(accounts.values())}
     alternatives = tuple(attrs.evolve(other, **kept) for other in loaded.alternatives)
@@ -134,7 +144,11 @@ def _with_files_read(case: File | None, given: Draft) -> Draft:
     """
     base, is_builtin = _base(case or DEFAULT_CASE, given)
     limits = listed_names(base.limit) + listed_names(given.limit)
-    draft = _with_site(with_counts(attrs.evolve(_without_replaced(base, given).overlaid(given), limit=limits)))
+    added: dict[str, Any] = {
+        name: joined(getattr(base, name), getattr(given, name)) for name in ("loss", "uncertainty")
+    }
+    draft = attrs.evolve(_without_replaced(base, given).overlaid(given), limit=limits, **added)
+    draft = _with_site(with_counts(draft))
     if _candidates(draft):
         return draft
     turbine_file = draft.turbine if isinstance(draft.turbine, Path) else None
@@ -166,6 +180,8 @@ def draft_of(arguments: Mapping[str, Any]) -> Draft:
             )
         elif name == "substation":
             value = Shape.of_substation(value)
+        elif name in ("loss", "uncertainty"):
+            value = (value,) if is_file else tuple(value)
         elif name == "crs":
             value = str(value)
         elif option.kind == list[Path]:
@@ -289,7 +305,7 @@ def _is_same(first: Shape, second: Shape) -> bool:
 
 
 def _with_other_files(draft: Draft, case_file: Path | None) -> Draft:
-    """Read the cable types, the foundation costs, the water depth, the terrain and the receptors.
+    """Read the cable types, the foundation costs, the water depth, the terrain, the receptors, rules and prices.
 
     A windIO case's own bathymetry is large, so it is read only if it is needed.
     """
@@ -298,7 +314,7 @@ def _with_other_files(draft: Draft, case_file: Path | None) -> Draft:
         if case_file is None or "site" not in yaml_keys(split_pick(case_file)[0]):
             raise InputError("--foundations, --min-depth and --max-depth need the water's depth. Give it with --depth.")
         draft = attrs.evolve(draft, depth=split_pick(case_file)[0])
-    for option in ("cables", "foundations", "depth", "terrain", "receptors"):
+    for option in ("cables", "foundations", "depth", "terrain", "receptors", "curtail", "prices"):
         if isinstance(path := getattr(draft, option), Path):
             role = ROLES.get(option, option)
             draft = attrs.evolve(draft, **{option: getattr(read_part(path, role, draft, option), role)})

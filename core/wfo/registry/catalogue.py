@@ -24,6 +24,7 @@ from wfo.registry.hookspecs import SPECS, hookimpl
 BY_HAND = "registered from Python"
 
 
+@functools.lru_cache(4096)
 def normal(name: str) -> str:
     """A plugin's name in the form in which names are compared: lower case, with no hyphens, underscores or spaces."""
     return re.sub(r"[-_\s]", "", name.lower())

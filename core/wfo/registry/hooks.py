@@ -256,7 +256,7 @@ class Reader(Named, Protocol):
         """The parts of a case that the file holds.
 
         `role` is what the user wants from the file: case, layout, wind, turbine, boundary, exclude, cables,
-        foundations, receptors, sound or depth, which serves for terrain too.
+        foundations, receptors, sound, curtail, prices or depth, which serves for terrain too.
 
         `given` is the draft so far, with options such as air density.
         """

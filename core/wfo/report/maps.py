@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wfo.case.wind.rose import Rose
+from wfo.results.plots.flow import flow_figure, map_grid
 from wfo.results.plots.plan import axis_names, draw_network, draw_site, local_km, window
 from wfo.results.plots.style import BLUE, INK, MUTED, ORANGE, RULE, canvas
 from wfo.results.result import Result
@@ -14,7 +15,6 @@ from wfo.scoring.evaluator import Evaluator
 from wfo.search.pareto import evenly_spread
 
 GALLERY_LAYOUTS = 5
-MAP_POINTS = 160_000  # Pixels of the wake map. Beyond 100 turbines, it gets fewer in proportion.
 
 
 def gallery(result: Result, evaluator: Evaluator) -> Any:
@@ -72,28 +72,7 @@ def wake_map(result: Result, evaluator: Evaluator) -> Any:
     direction = case.wind.orientation.on_grid(case.wind.main_direction_deg)
     nearest = np.abs((rose.direction_deg - direction + 180) % 360 - 180).argmin()
     speed = float(case.turbine.speed_for(np.array([case.rose().lone_power_kw(case.turbine)]))[0])
-    low, high = window(result.layout, case, 0.1)
-    counts = np.sqrt(
-        MAP_POINTS / max((case.turbines + len(case.site.neighbours)) / 100, 1) * (high - low) / (high - low)[::-1]
-    ).astype(int)
-    grid = np.stack(np.meshgrid(*map(np.linspace, low, high, counts)), axis=-1)
+    grid = np.stack(np.meshgrid(*map_grid(case, result.layout)), axis=-1)
     state = Rose([direction], [speed], [1.0], rose.turbulence[[nearest]])
-    points = grid.reshape(-1, 2) * 1000 + case.layout.mean(axis=0)
-    speeds = evaluator.plant.speeds_at(points, result.layout, state)
-    figure = canvas(5.6, float(np.clip(4.2 * counts[1] / counts[0] + 0.9, 3, 6)))
-    axes = figure.subplots()
-    image = axes.imshow(
-        speeds.reshape(grid.shape[:2]),
-        origin="lower",
-        extent=(low[0], high[0], low[1], high[1]),
-        cmap="Blues_r",
-        vmin=0.65 * speed,
-        vmax=speed,
-    )
-    draw_site(axes, case, filled=False)
-    axes.plot(*local_km(result.layout, case).T, "o", color=ORANGE, markersize=min(1.8, 20 / case.turbines**0.5))
-    axes.set(xlabel=axis_names(case)[0], ylabel=axis_names(case)[1], xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-    axes.set_title(f"{speed:.1f} m/s from {case.wind.main_direction_deg:.0f}°", fontsize=9.5)
-    axes.grid(False)
-    figure.colorbar(image, label="Wind speed (m/s)", extend="min", shrink=0.7)
-    return figure
+    speeds = evaluator.plant.speeds_at(grid.reshape(-1, 2), result.layout, state).reshape(grid.shape[:2])
+    return flow_figure(case, result.layout, speeds, speed, case.wind.main_direction_deg)

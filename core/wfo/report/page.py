@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from wfo.base.errors import InputError, suggest
+from wfo.case.case import Case
 from wfo.files.writing import replace_files
 from wfo.report import charts, maps, receptors, robustness
 from wfo.report.explorer import explorer_data
@@ -52,18 +53,12 @@ def write_page(result: Result) -> None:
 
 
 def page_of(result: Result) -> str:
-    import jinja2
-
     evaluator, front = Evaluator(result.case, result.recipe), result.front
-    images = _rendered(_figures(result, evaluator), "svg")
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("wfo.report"), autoescape=True, undefined=jinja2.StrictUndefined
-    )
-    environment.policies["json.dumps_kwargs"] = {}  # Tables keep their columns' order.
-    return environment.get_template("page.html").render(
+    return filled(
+        "page.html",
+        result.case,
+        _figures(result, evaluator),
         result=result,
-        case=result.case,
-        warnings=[FOLDERS.sub("", warning) for warning in result.case.warnings],
         chosen=result.chosen_figures,
         baseline=result.baseline_figures,
         alternatives=table_of(result),
@@ -74,11 +69,25 @@ def page_of(result: Result) -> str:
         contours=receptors.contours_of(result, evaluator),
         checks=robustness.checks(result),
         yardstick=Yardstick.of(result.baseline),
-        images={
-            name: f"data:image/svg+xml;base64,{base64.b64encode(image).decode()}" for name, image in images.items()
-        },
         explorer=explorer_data(result),
+    )
+
+
+def filled(template: str, case: Case, charts: dict[str, Callable[[], Any]], **values: Any) -> str:
+    """A page that stands alone: a template with the case, its warnings, these charts as `images`, and the `values`."""
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("wfo.report"), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    environment.policies["json.dumps_kwargs"] = {}  # Tables keep their columns' order.
+    images = {name: base64.b64encode(image).decode() for name, image in _rendered(charts, "svg").items()}
+    return environment.get_template(template).render(
+        case=case,
+        warnings=[FOLDERS.sub("", warning) for warning in case.warnings],
+        images={name: f"data:image/svg+xml;base64,{image}" for name, image in images.items()},
         version=metadata.version("wfo"),
+        **values,
     )
 
 

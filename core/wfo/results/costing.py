@@ -12,7 +12,7 @@ from wfo.base import guard
 from wfo.base.arrays import Array
 from wfo.case.case import Case
 from wfo.registry.recipe import DEFAULT_MODELS, Recipe, model_recipe
-from wfo.scoring.scores import Scores
+from wfo.scoring.scores import CAPTURED_PRICE, OPERATING_LOSSES, Scores
 
 COLUMN = "lcoe_eur_kwh"
 PRICE_FACTORS = (0.5, 2.0)
@@ -59,21 +59,28 @@ class Costing:
         Costs are present values. A cost, or a loss after the wakes, is left out if it is zero for every layout.
         """
         costs, values, rows = self._costs(scores, baseline), self._call_optional("value_eur", scores), []
-        energy = {"gross": scores.aep_gwh / (1 - scores.wake_loss - scores.extras.get("mode_loss", 0))}
+        energy = {"gross": scores.aep_gwh / (1 - scores.wake_loss - scores.operating_loss)}
         energy["wakes"] = energy["gross"] * scores.extras.get("own_wake_loss", scores.wake_loss)
         if "neighbour_wake_loss" in scores.extras:
             energy["neighbours' wakes"] = energy["gross"] * scores.extras["neighbour_wake_loss"]
-        if "mode_loss" in scores.extras:
-            energy["night modes"] = energy["gross"] * scores.extras["mode_loss"]
+        for step, name in OPERATING_LOSSES.items():
+            energy |= {step: energy["gross"] * scores.extras[name]} if name in scores.extras else {}
         net_gwh = scores.aep_gwh
-        for name, share in self._parts("losses", scores).items():
+        losses = self._parts("losses", scores)
+        if not losses.keys() >= {name for name, share in scores.case.losses.items() if share}:
+            losses = scores.with_named_losses(losses)  # A plugin that knows nothing of them.
+        for name, share in losses.items():
             energy[name], net_gwh = net_gwh * share, net_gwh * (1 - share)
-        for index, cost in enumerate(self.cost_eur_kwh(scores, baseline).tolist()):
+        cost_eur_kwh, price = self.cost_eur_kwh(scores, baseline), scores.extras.get(CAPTURED_PRICE)
+        if values is None and price is not None and costs:  # At the cost of energy, revenue just meets the costs.
+            values = sum(costs.values()) * (price / 1000 / cost_eur_kwh - 1)
+        for index, cost in enumerate(cost_eur_kwh.tolist()):
             row = {
                 COLUMN: cost,
                 "costs_eur": {name: float(part[index]) for name, part in costs.items()},
                 "energy_gwh": {name: float(gwh[index]) for name, gwh in (energy | {"net": net_gwh}).items()},
             }
+            row |= {} if price is None else {"revenue_eur_year": float(1000 * price[index] * net_gwh[index])}
             rows.append(row | ({} if values is None else {"npv_eur": float(values[index])}))
         return rows
 

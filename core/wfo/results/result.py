@@ -16,6 +16,7 @@ from wfo.case.case import Case
 from wfo.registry.recipe import Recipe
 from wfo.results.costing import Costing
 from wfo.results.decision import Decision
+from wfo.results.exceedance import USUAL_YEARS, exceedance
 from wfo.results.plots.front import draw_front
 from wfo.results.plots.plan import draw_plan
 from wfo.results.plots.style import canvas, rendered, styled
@@ -125,10 +126,15 @@ class Result:
 
     @property
     def chosen_figures(self) -> dict[str, Any]:
+        costing = self.costing
+        costs = costing.breakdowns(self.front.take([self.chosen]), self.baseline)[0]
+        years = getattr(costing.utility, "years", USUAL_YEARS)
+        levels = exceedance(self.case, self.recipe, self.layout, costs["energy_gwh"]["net"], years)
         return {
             "solution": self.chosen,
             **self.front.row(self.chosen),
-            **self.costing.breakdowns(self.front.take([self.chosen]), self.baseline)[0],
+            **costs,
+            **({} if levels is None else {"exceedance": levels}),
             self.decision.column: float(self.decision.values[self.chosen]),
         }
 

@@ -61,9 +61,9 @@ class Engine:
         is_objective = job.objective == "utility"
         chooser = None if getattr(utility, "is_relative", False) else Chooser(utility, self.baseline, is_objective)
         keeps = getattr(self._search, "keeps", ())
-        self._problem = Problem(
-            self.evaluator, job.objective == "power", chooser, keeps, job.budget.generations is None
-        )
+        seeks_value = is_objective and utility.column == "npv_eur"
+        searching = self.evaluator.seeking_revenue() if seeks_value else self.evaluator
+        self._problem = Problem(searching, job.objective == "power", chooser, keeps, job.budget.generations is None)
         self._operators = Operators({hook: job.recipe.build(hook) for hook in self._search.uses}, self._problem)
         self.yardstick = Yardstick.of(self.baseline)
 

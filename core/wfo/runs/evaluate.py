@@ -56,7 +56,7 @@ def evaluate(
     models = {"wake": wake, "superposition": superposition, "cable": cable, "utility": utility}
     case = with_limits(case, limit)
     recipe = model_recipe(case.plugins, case.settings, models).holding(case).setting(settings)
-    checked = _checked(case.layout if layouts is None else layouts)
+    checked = checked_layouts(case.layout if layouts is None else layouts)
     if night_modes is None and layouts is None:
         night_modes = case.night_modes
     evaluator = Evaluator(case, recipe, threads, blockage)
@@ -120,7 +120,7 @@ def appraise(
     return first
 
 
-def _checked(layouts: Any) -> Array:
+def checked_layouts(layouts: Any) -> Array:
     try:
         values = floats(layouts)
     except (TypeError, ValueError):

@@ -42,7 +42,7 @@ def within_limits(layouts: Array, limits: Limits, problem: Problem, recipe: Reci
 
 
 def night_modes_for(layouts: Array, found: Population | None, evaluator: Evaluator, objective: str) -> Array | None:
-    """The night modes of the last layouts. A layout that the search `found` just so starts from the modes it had there.
+    """The night modes of the final layouts. One that is unchanged since the search starts from its modes in `found`.
 
     With a single objective, the first, which is the best, also gets the integer programme.
     """

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from wfo.base.arrays import Array
-from wfo.base.errors import InputError
+from wfo.base.errors import InputError, warn
+from wfo.case.sound import FREE
 from wfo.loading.assembly.sounds import mode_named
 from wfo.scoring.evaluator import Evaluator
 
@@ -22,13 +23,24 @@ def modes_for(layouts: Array, given: Any, evaluator: Evaluator) -> Array:
     if isinstance(given, str) and given.lower() == BEST:
         from wfo.scoring.night_modes import ModeChooser
 
-        if not (chooser := ModeChooser(evaluator.plant, evaluator.limits.all_held)):
+        limits = evaluator.limits.with_shown_held.only(lambda limit: hasattr(limit, "mode_loads"))
+        if not (chooser := ModeChooser(evaluator.plant, limits)):
             raise InputError("The best night modes are those that keep the noise limits. Give the --receptors.")
-        return np.array([chooser.best(layout) for layout in layouts])
+        best = np.array([chooser.best(layout) for layout in layouts])
+        for layout, own in zip(layouts, best, strict=True):
+            for broken in limits.in_modes(own).violations(layout):
+                warn(f"No night modes keep every limit ({broken}). Those that come nearest are taken.")
+        return best
     try:
         modes = np.broadcast_to(np.asarray(given), layouts.shape[:2])
     except ValueError:
         raise InputError(f"Give one night mode for each of the {layouts.shape[1]} turbines, or '{BEST}'.") from None
+    if isinstance(given, str):  # One mode for all is for those that are free to take it.
+        fixed = [mode for mode in enumerate(case.sounds.fixed_modes[: layouts.shape[1]]) if mode[1] != FREE]
+        modes = modes_for(layouts, [given], evaluator)
+        for turbine, mode in fixed:
+            modes[:, turbine] = mode
+        return modes
     choices = [case.sounds.modes[kind] for kind in case.own_types(layouts.shape[1])]
     if modes.dtype.kind not in "iu":
         named = ([mode_named(str(name), choices[at], f"Turbine {at}") for at, name in enumerate(row)] for row in modes)

@@ -45,7 +45,7 @@ class Design:
             layout=layout,
             cables=evaluator.route(layout) if network is None else network.segments,
             network=network,
-            turbine_power_kw=evaluator.turbine_power_kw(layout[None], "full", front.take([solution]).night_modes)[0],
+            turbine_power_kw=evaluator.sold_kw(layout[None], front.take([solution]).night_modes)[0],
             night_modes=front.modes_of(solution),
             receptors=front.receptor_columns(solution),
             figures=front.row(solution),

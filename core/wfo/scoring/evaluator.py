@@ -17,10 +17,11 @@ from wfo.case.case import Case
 from wfo.case.wind.rose import Rose
 from wfo.scoring.flow.model import FlowModel
 from wfo.scoring.limits import Limits
+from wfo.scoring.operating import shares_lost
 from wfo.scoring.plant import Plant
 from wfo.scoring.routing.network import Network
 from wfo.scoring.routing.router import Router
-from wfo.scoring.scores import HOURS_A_YEAR, Scores
+from wfo.scoring.scores import CAPTURED_PRICE, HOURS_A_YEAR, OPERATING_LOSSES, Scores
 
 if TYPE_CHECKING:
     from wfo.scoring.night_modes import ModeChooser
@@ -58,8 +59,40 @@ class Evaluator:
 
         return ModeChooser(self.plant, self.limits)
 
+    def seeking_revenue(self) -> Evaluator:
+        """This evaluator in the climate whose states are weighted by their prices, if the case has prices."""
+        if self.case.operation is None or (wind := self.case.operation.value_wind) is None:
+            return self
+        weighted = Evaluator(attrs.evolve(self.case, wind=wind), self._recipe, self.threads)
+        weighted.limits = self.limits  # A turbine's loads do not depend on the price.
+        return weighted
+
     def turbine_power_kw(self, layouts: Array, rose: str | Rose = "full", night_modes: Array | None = None) -> Array:
         return self.plant.own_kw(layouts, rose, night_modes=night_modes)
+
+    def sold_kw(self, layouts: Array, night_modes: Array | None) -> Array:
+        """Each turbine's mean power as `score` counts it: after wakes, night modes and the case's operation."""
+        return self._operated(layouts, night_modes, self.turbine_power_kw(layouts, "full", self._in_rose(night_modes)))[
+            0
+        ]
+
+    def _in_rose(self, night_modes: Array | None) -> Array | None:
+        """The night modes to score in the rose's wind. There are none if they follow the real hours."""
+        return None if self.case.operation and self.case.operation.night else night_modes
+
+    def _operated(self, layouts: Array, night_modes: Array | None, power_kw: Array) -> tuple[Array, dict[str, Array]]:
+        """Each turbine's power after the case's operation; and by extra, the kW lost in each step and the price."""
+        if self.case.operation is None:
+            return power_kw, {}
+        each = self.each(
+            lambda row: shares_lost(self.plant, layouts[row], None if night_modes is None else night_modes[row]),
+            len(layouts),
+        )
+        figures = {}
+        for step in each[0][0]:
+            lost_kw = power_kw * [shares[step] for shares, _ in each]
+            power_kw, figures[OPERATING_LOSSES[step]] = power_kw - lost_kw, lost_kw.sum(axis=1)
+        return power_kw, figures | ({} if each[0][1] is None else {CAPTURED_PRICE: np.array([one for _, one in each])})
 
     @property
     def has_networks(self) -> bool:
@@ -106,9 +139,9 @@ class Evaluator:
         elif night_modes is None:
             night_modes = case.loudest_modes(layouts.shape[1])[None].repeat(len(layouts), axis=0)
         if len(case.site.neighbours):
-            ours, theirs_kw = plant.with_neighbours_kw(layouts, rose, night_modes)
+            ours, theirs_kw = plant.with_neighbours_kw(layouts, rose, self._in_rose(night_modes))
         else:
-            ours = plant.own_kw(layouts, rose, night_modes=night_modes)
+            ours = plant.own_kw(layouts, rose, night_modes=self._in_rose(night_modes))
         ours_kw = by_day_kw = ours.sum(axis=1)
         if case.has_modes:
             by_day_kw = plant.own_kw(layouts, rose).sum(axis=1)
@@ -121,8 +154,11 @@ class Evaluator:
                 "neighbour_wake_loss": (alone_kw - by_day_kw) / free_kw,
                 "cost_to_neighbours_gwh": (plant.neighbours_alone_kw(rose) - theirs_kw) * HOURS_A_YEAR / 1e6,
             }
-        scores = self.with_costs(layouts, ours_kw / 1000, rose, networks)
-        return attrs.evolve(scores, extras=extras | dict(scores.extras), night_modes=night_modes)
+        ours, figures = self._operated(layouts, night_modes, ours)
+        for name in figures.keys() - {CAPTURED_PRICE}:
+            figures[name] /= case.lone_power_kw(layouts, rose).sum(axis=1)
+        scores = self.with_costs(layouts, ours.sum(axis=1) / 1000, rose, networks)
+        return attrs.evolve(scores, extras=extras | dict(scores.extras) | figures, night_modes=night_modes)
 
     def score_baseline(self) -> Scores:
         modes = self.case.night_modes
@@ -141,6 +177,10 @@ class Evaluator:
                 )
         if site.depth is not None and site.foundations is not None:
             extras["foundations_eur"] = site.foundations.cost_at(site.depth.under(layouts)).sum(axis=1)
+        if (operation := self.case.operation) and operation.lone_price_eur_mwh is not None:
+            extras[CAPTURED_PRICE] = np.full(
+                len(layouts), operation.lone_price_eur_mwh
+            )  # `score` finds each one's own.
         networks = tuple(networks or ())
         return Scores(
             self.case, layouts, power_mw, cable_km, rose, extras=extras, networks=networks, limits=self.limits

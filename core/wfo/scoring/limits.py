@@ -63,7 +63,7 @@ class Limits:
         return Limits(self.plugins, self.case, self.shown, night_modes)
 
     @property
-    def all_held(self) -> Limits:
+    def with_shown_held(self) -> Limits:
         return Limits(self.plugins + self.shown, self.case, (), self.night_modes)
 
     @property

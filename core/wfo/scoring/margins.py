@@ -39,7 +39,9 @@ class Margin(NamedTuple):
         is_over = self.share < 0
         size = f"{100 * abs(self.share):.3g}%" if abs(self.share) < 10 else f"{abs(self.share):,.0%}"
         if self.amount is not None:
-            digits = 3 if (is_over and (abs(self.amount) < 10 or self.in_ground)) or self.unit.startswith("km") else 1
+            # A breach may be tiny, but thousandths of many hours would only suggest a precision that is not there.
+            is_fine = is_over and (abs(self.amount) < 10 or self.unit != "h")
+            digits = 3 if is_fine or self.unit.startswith("km") else 1
             size = f"{abs(self.amount):,.{digits}f} {self.unit}".strip()
         elif 0 <= self.share < 1e-4:
             size = "nothing"

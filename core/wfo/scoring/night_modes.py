@@ -17,8 +17,8 @@ from wfo.scoring.plant import Plant
 
 FULL = 1 - 1e-9  # A budget is filled to this share at most, since the limit's own test rounds differently.
 SOLVER_SLACK = 2e-6  # The solver may break a constraint by half of this.
-# The integer programme stops within this share of the least loss, or after this many nodes divided by its size. Nodes
-# are counted and not seconds, so that a seed repeats a run.
+# The integer programme stops within GAP of the least loss, or after NODES_TIMES_SIZE / loads.size nodes of its branch
+# and bound. Nodes are counted and not seconds, so that a seed repeats a run.
 GAP, NODES_TIMES_SIZE = 1e-3, 20_000_000
 # To cost each turbine's modes on the true model takes one evaluation for each. If those have more pairs of
 # turbines times wind states than this, which is a second or two, the mean costs serve.
@@ -66,6 +66,7 @@ class ModeChooser:
         """
         costs, loudest = self.costs_kw(layouts.shape[1]), self._case.loudest_modes(layouts.shape[1])
         modes = np.array(np.broadcast_to(loudest, layouts.shape[:2]) if starts is None else starts, np.int64, order="C")
+        modes = np.where(np.isfinite(costs[np.arange(len(costs)), modes]), modes, loudest)  # A fixed mode stays.
         for layout, own in zip(layouts, modes, strict=True):
             loads = self._binding_loads(layout, costs)
             _choose(loads, costs, own, np.empty(loads.shape[2]), np.empty(loads.shape[2], np.int64))

@@ -13,11 +13,14 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.base.threads import in_slices
 from wfo.case.case import Case
+from wfo.case.operation import STOPPED
 from wfo.case.turbine import Turbine
 from wfo.case.wind.rose import Rose
 from wfo.scoring.flow.farm import Farm
 from wfo.scoring.flow.field import speeds_at
+from wfo.scoring.flow.fleet import Fleet
 from wfo.scoring.flow.model import FlowModel
+from wfo.scoring.flow.states import Flow, flow_in_states
 
 PROBES_AT_ONCE = 512
 
@@ -25,6 +28,11 @@ PROBES_AT_ONCE = 512
 @functools.lru_cache(maxsize=16)
 def _farm(turbine: Turbine, rose: Rose, model: FlowModel, others: tuple[tuple[Turbine, float], ...] = ()) -> Farm:
     return Farm(turbine, rose, model, others)
+
+
+@functools.lru_cache(maxsize=16)
+def _fleet(turbine: Turbine, others: tuple[tuple[Turbine, float], ...]) -> Fleet:
+    return Fleet.of([turbine, *(kind for kind, _ in others)], [1.0, *(factor for _, factor in others)])
 
 
 class Plant:
@@ -36,12 +44,12 @@ class Plant:
 
     def __init__(self, case: Case, model: FlowModel, threads: int, blockage: bool = False) -> None:
         self.case, self._model, self._threads, self._blockage = case, model, threads, blockage
-        # To the kernels, a quieter mode is one more type of turbine. `_first_mode` is where each type's modes begin.
+        # To the kernels, a quieter mode is one more type. `_second_mode` has that index for each type's second mode.
         quieter = [case.sounds.quieter_curves(kind) if case.sounds else [] for kind in range(len(case.types))]
         self._others = tuple(zip(case.other_types, case.speed_factors[1:], strict=True)) + tuple(
             (curves, factor) for modes, factor in zip(quieter, case.speed_factors, strict=True) for curves in modes
         )
-        self._first_mode = len(case.types) + np.cumsum([0, *map(len, quieter)])
+        self._second_mode = len(case.types) + np.cumsum([0, *map(len, quieter)])
 
     def own_kw(
         self, layouts: Array, rose: str | Rose, with_neighbours: bool = True, night_modes: Array | None = None
@@ -77,6 +85,36 @@ class Plant:
         others = self._others[: len(case.other_types)]
         return speeds_at(points, together, case.turbine, state, self._model, self._threads, others, case.type_of)
 
+    def in_states(self, layout: Array, states: Rose, modes: Array, probes: Array | None = None) -> Flow:
+        """The flow at each of our turbines in each state, or else at the `probes`, which are of the main type.
+
+        `modes` has each turbine's mode. One that is STOPPED makes no power and casts no wake, but still meets the wind.
+        """
+        case, runs, turbines = self.case, modes != STOPPED, len(layout)
+        points = np.vstack([layout, case.site.neighbours, np.zeros((0, 2)) if probes is None else probes])
+        type_of, casts = np.zeros(len(points), np.int64), np.zeros(len(points), bool)
+        farms = slice(turbines + len(case.site.neighbours))
+        type_of[farms] = np.append(self._types_in(modes, case.own_types(turbines)), case.neighbour_types)
+        casts[farms], casts[:turbines] = True, runs
+        wanted = np.arange(turbines) if probes is None else np.arange(farms.stop, len(points))
+        order = np.argsort(~casts, kind="stable")  # The kernel takes the turbines that cast wakes first.
+        columns = np.argsort(order)[wanted]
+        fleet = _fleet(case.turbine, self._others if type_of.any() else ())
+        fleet = fleet._replace(type_of=type_of[order], casting=int(casts.sum()), counted=int(columns.max()) + 1)
+        self._model.check_hubs(case.types)
+        local = ((points[order] - points[0]) / case.turbine.diameter_m).astype(np.float32)
+        flow = flow_in_states(local, states, fleet, self._model, self._threads)
+        self._model.check_outcome(flow.power_kw)
+        if probes is not None or not runs.all():
+            flow = Flow(*(values[:, columns] for values in flow))
+        if probes is None and not runs.all():
+            flow.power_kw[:, ~runs] = 0
+        return flow
+
+    def _types_in(self, modes: Array, types: Array) -> Array:
+        """The type that the kernels know each turbine by, when it runs in this mode."""
+        return np.where(modes > 0, self._second_mode[types] + modes - 1, types)
+
     def _farm_of(self, rose: Rose, type_of: Array) -> Farm:
         return _farm(self.case.turbine, rose, self._model, self._others if type_of.any() else ())
 
@@ -93,7 +131,7 @@ class Plant:
 
         def add_night(part: slice) -> None:
             for row in rows[part]:
-                by_night = np.where(night_modes[row] > 0, self._first_mode[types] + night_modes[row] - 1, types)
+                by_night = self._types_in(night_modes[row], types)
                 night = self._power_kw(layouts[[row]], by_night, rose, with_neighbours, count_neighbours)[0]
                 power[row] += share * (night - power[row])
 

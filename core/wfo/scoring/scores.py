@@ -19,6 +19,14 @@ from wfo.scoring.margins import Margin
 from wfo.scoring.routing.network import Network
 
 HOURS_A_YEAR = 8760
+# The extras that are losses between the wakes and `aep_gwh`, as shares of the gross energy, by the name of their step.
+OPERATING_LOSSES = {
+    "night modes": "mode_loss",
+    "curtailment": "curtailment_loss",
+    "export cap": "export_cap_loss",
+    "low prices": "low_price_loss",
+}
+CAPTURED_PRICE = "captured_price_eur_mwh"
 COLUMNS = ("power_mw", "aep_gwh", "cable_km", "area_km2", "length_km", "wake_loss", "min_spacing_m")
 
 
@@ -32,6 +40,8 @@ class Scores:
 
     If the case has operating modes, `night_modes` has an index into its type's modes for each turbine of each layout.
     Power and energy then count them. What they cost is the extra `mode_loss`, and no part of `wake_loss`.
+    The same holds for `curtailment_loss`, `export_cap_loss` and `low_price_loss`. With prices, the extra
+    `captured_price_eur_mwh` is the mean price of the energy that is sold.
 
     The layouts are judged by `limits`, or else by the site's own, when that is first asked for. The outcome is kept
     in `known_margins` under the layout's `key`, and a stored run brings its own.
@@ -98,7 +108,19 @@ class Scores:
     @property
     def wake_loss(self) -> Array:
         left = 1000 * self.power_mw / self.case.lone_power_kw(self.layouts, self.rose).sum(axis=1)
-        return np.asarray(1 - left - self.extras.get("mode_loss", 0))
+        return np.asarray(1 - left - self.operating_loss)
+
+    @property
+    def operating_loss(self) -> Any:
+        return sum(self.extras.get(name, 0) for name in OPERATING_LOSSES.values())
+
+    def with_named_losses(self, losses: Mapping[str, Array]) -> dict[str, Array]:
+        """A utility's losses, followed by those that the user named. Two of one name are both taken."""
+        named = {
+            name: 1 - (1 - losses.get(name, np.zeros(len(self)))) * (1 - share)
+            for name, share in self.case.losses.items()
+        }
+        return {**losses, **named}
 
     @functools.cached_property
     def _measures(self) -> list[Measures]:

@@ -23,13 +23,13 @@ def receptors_of(case: Case, limit: str) -> Any:
     return case.site.receptors
 
 
-def own_values(case: Case, name: str, setting: str, given: float | None, usual: float, must_say: bool) -> Array:
+def own_values(case: Case, name: str, setting: str, given: float | None, usual: float, warns: bool) -> Array:
     """Each receptor's own limit or height; else the one `given` as a parameter; else the `usual` one."""
     receptors = receptors_of(case, setting.partition(".")[0])
     lacking = int(np.isnan(receptors.own(name)).sum())
     if given is not None and not lacking:
         warn(f"{setting} has no effect: every receptor has its own.")
-    if given is None and lacking and must_say:
+    if given is None and lacking and warns:
         warn(
             f"{lacking:,} receptors have no {name}, so {usual:g} is taken. Give it in their file, or --set {setting}=."
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -52,6 +52,7 @@ class Channel:
     fault: Callable[[int, str], InputError]
     factor: float = 1.0
     has_unit: bool = True
+    unit: str = ""
     flags: tuple[Flag, ...] = ()
     turn_deg: Callable[[], float] = float
 
@@ -102,3 +103,13 @@ def array_channel(
         factor=factor,
         **stated,
     )
+
+
+def nearest_first(channels: Sequence[Channel], quantity: str, height_m: float | None) -> list[Channel]:
+    """The channels of one quantity, nearest to `height_m` first; or highest first, if `height_m` is None."""
+
+    def distance(channel: Channel) -> tuple[float, float]:
+        own = channel.height_m
+        return (math.inf, 0) if own is None else (abs(own - (height_m or 1000)), -own)
+
+    return sorted((channel for channel in channels if channel.quantity == quantity), key=distance)

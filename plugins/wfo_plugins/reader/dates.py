@@ -1,4 +1,4 @@
-"""The day of each record, from the ways in which loggers and spreadsheets write dates."""
+"""The day and the time of each record, from the ways in which loggers and spreadsheets write dates."""
 
 from __future__ import annotations
 
@@ -6,11 +6,13 @@ import contextlib
 import datetime
 import re
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from wfo.plugin import Array
+from wfo.plugin import Array, Times, fault
+from wfo_plugins.reader.clock import clock_of, zone_of_offset
 
 # The date at the start of a time stamp. 2019030100 is a date and an hour.
 _DATE = re.compile(
@@ -23,17 +25,25 @@ FORMATS = {
     "mdy": ("%m %d %Y", "%m %d %y", "%b %d %Y", "%B %d %Y"),
 }
 UNKNOWN = np.datetime64("NaT", "D")
+ROWS_AT_ONCE = 100_000
+# Summer time moves a clock by an hour. Offsets that differ by more are something else, such as "13:00-14:00".
+MOST_CHANGE_OF_OFFSET_S = 2 * 3600
 
 
 class Calendar(NamedTuple):
     """The dates of a time series.
 
-    `days(rows)` returns the day of each of those records, or NaT for one without a date. `doubt` tells the user what
-    had to be guessed to read the dates, and is empty if nothing was.
+    `days(rows)` returns the day of each of those records, or NaT for one without a date, and `clock(rows)` their times
+    as `clock_of` does. `doubt` tells the user what had to be guessed to read the dates, and is empty if nothing was;
+    with `is_a_toss_up`, nothing spoke for that guess. `zone` is the one that the file states for all its records.
     """
 
     days: Callable[[Array], Array]
+    clock: Callable[[Array], Array]
     doubt: str = ""
+    is_a_toss_up: bool = False
+    zone: str | None = None
+    place: Callable[[int], str] = lambda row: f"record {row + 1}"
 
 
 def calendar_of(stamps: Callable[[Array], Sequence[str]], sample: Array, order: str | None = None) -> Calendar | None:
@@ -63,8 +73,16 @@ def calendar_of(stamps: Callable[[Array], Sequence[str]], sample: Array, order: 
         known = {date: _day(date, form) for date in set(written)}
         return np.array([known[date] for date in written], "datetime64[D]")
 
+    def clock(rows: Array) -> Array:
+        written = stamps(rows)
+        return clock_of([stamp[len(date) :] for stamp, date in zip(written, _dates_in(written), strict=True)])
+
     first = {"dmy": "day", "mdy": "month"}.get(name, "year")
-    return Calendar(days, f"dates are read with the {first} first" * (len(fitting) > 1))
+    rivals = [other for (period, _), other in fitting.items() if period == min(fitting)[0]]
+    is_a_toss_up = any(
+        _day(date, other) != _day(date, form) for other in rivals for date in filter(None, distinct[:50])
+    )
+    return Calendar(days, clock, f"dates are read with the {first} first" * (len(fitting) > 1), is_a_toss_up)
 
 
 def _dates_in(stamps: Sequence[str]) -> list[str]:
@@ -77,7 +95,38 @@ def _day(date: str, form: str) -> np.datetime64:
     return UNKNOWN
 
 
-def counted_from(origin: str, days: Array) -> Array:
-    """Convert counts of days since the date `origin` to dates, with NaT for a missing or absurd count."""
-    is_known = np.abs(days) < 1e6
-    return np.where(is_known, np.datetime64(origin, "D") + np.floor(np.where(is_known, days, 0)).astype(int), UNKNOWN)
+def counting(origin: str, seconds: Callable[[Array], Array], zone: str | None = None) -> Calendar:
+    """The calendar of records that count `seconds(rows)` from the day `origin`. An absurd count has no date."""
+
+    def days(rows: Array) -> Array:
+        counts = np.rint(seconds(rows)) // 86_400
+        is_known = np.abs(counts) < 1e6
+        return np.where(is_known, np.datetime64(origin, "D") + np.where(is_known, counts, 0).astype(int), UNKNOWN)
+
+    def clock(rows: Array) -> Array:
+        return np.column_stack([np.rint(seconds(rows)) % 86_400, np.full(len(rows), np.nan)])
+
+    return Calendar(days, clock, zone=zone)
+
+
+def times_of(calendar: Calendar, rows: Array, path: Path, zone: str | None) -> Times:
+    """The times of these records. `zone` is the one that the user gave, which goes before the file's."""
+    if calendar.is_a_toss_up:
+        raise fault(
+            path, "its dates may have the day or the month first. Say which, with FILE#dates=dmy or #dates=mdy."
+        )
+    batches = np.array_split(rows, 1 + len(rows) // ROWS_AT_ONCE)
+    days, clock = (
+        np.concatenate(part)
+        for part in zip(*((calendar.days(one), calendar.clock(one)) for one in batches), strict=True)
+    )
+    seconds, ahead = clock.T
+    if (unknown := np.isnat(days) | np.isnan(seconds)).any():
+        more = f", nor in {unknown.sum() - 1:,} more" * int(unknown.sum() > 1)
+        raise fault(path, f"has no date and time that wfo can read in {calendar.place(int(rows[unknown][0]))}{more}.")
+    written = days + seconds.astype("timedelta64[s]")
+    if zone is None and np.ptp(ahead) <= MOST_CHANGE_OF_OFFSET_S:
+        names = " and ".join(map(zone_of_offset, np.unique(ahead)))
+        return Times(written, written - ahead.astype("timedelta64[s]"), names)
+    zone = zone or calendar.zone
+    return Times(written) if zone is None else Times.in_zone(written, zone, str(path))

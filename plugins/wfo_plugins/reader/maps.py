@@ -22,6 +22,7 @@ from wfo_plugins.reader.fields import HEADINGS, Fields, words_of
 from wfo_plugins.reader.labels import AREA_KINDS, BOUNDARY, CABLES, POINT_KINDS, TURBINE, WORDS, kind_of, labels_of
 
 RECEPTOR = "receptor"
+WIDEST_BUILDING_M, METRES_A_DEGREE = 250.0, 111_000.0
 
 
 def draft_of(features: Sequence[Feature], role: str, given: Draft, path: Path) -> Draft:
@@ -67,11 +68,8 @@ def _receptors(features: Sequence[Feature], pick: Pick, path: Path) -> Draft:
     features, said = _picked_with(features, pick, receptors.KEYWORDS)
     if any(feature.fields.get("kind") == RECEPTOR for feature in features):  # wfo's own export of a whole design.
         features = [feature for feature in features if feature.fields.get("kind") == RECEPTOR]
-    places = [
-        feature._replace(geometry=part)
-        for feature in features
-        for part in simple_parts(feature.geometry.centroid if _is_building(feature) else feature.geometry)
-    ]
+    parts = [feature._replace(geometry=part) for feature in features for part in simple_parts(feature.geometry)]
+    places = [part._replace(geometry=part.geometry.centroid) if _is_building(part) else part for part in parts]
     points = [place for place in places if place.geometry.geom_type == "Point"]
     if left_out := len(places) - len(points) + sum(not one.geometry for one in features):
         account().leave_out(left_out, "feature", "open lines, or no geometry")
@@ -80,15 +78,21 @@ def _receptors(features: Sequence[Feature], pick: Pick, path: Path) -> Draft:
         warn(f"{path}: all its layers ({', '.join(layers)}) are taken as receptors. Name one with '{path}#LAYER'.")
     if not points:
         return Draft()
-    if buildings := sum(map(_is_building, features)):
-        account().facts["outlines"] = f"{buildings:,}, each taken at its middle"
     shape = Shape.of_points([point.geometry.coords[0][:2] for point in points], system_of(points, points), str(path))
+    if buildings := list(filter(_is_building, parts)):
+        account().facts["outlines"] = f"{len(buildings):,}, each taken at its middle"
+        widths = np.ptp(np.reshape([one.geometry.bounds for one in buildings], (-1, 2, 2)), axis=1).max(axis=1)
+        if (large := widths * (METRES_A_DEGREE if np.abs(shape.points).max() <= 360 else 1) > WIDEST_BUILDING_M).any():
+            warn(
+                f"{path}: {large.sum():,} of its outlines, such as {buildings[large.argmax()].place}, are too large "
+                "for a house, yet each counts only at its middle. Give points along the edge that faces the farm."
+            )
     where = [point.place for point in points]
     return Draft(receptors=receptors.receptors_of(shape, fields_of(points, {}), said, where, path))
 
 
-def _is_building(feature: Feature) -> bool:
-    return any(feature._replace(geometry=part).has_area for part in simple_parts(feature.geometry) if part.length)
+def _is_building(part: Feature) -> bool:
+    return bool(part.geometry.length) and part.has_area
 
 
 def _picked(features: Sequence[Feature], pick: Pick) -> tuple[list[Feature], Mapping[str, str]]:

@@ -31,7 +31,7 @@ from wfo.plugin import (
 from wfo_plugins.reader import cf, channels
 from wfo_plugins.reader.channel import Channel, Flag, array_channel
 from wfo_plugins.reader.channels import Meaning
-from wfo_plugins.reader.dates import Calendar, counted_from
+from wfo_plugins.reader.dates import Calendar, counting
 from wfo_plugins.reader.direction_convention import stated_convention, turn_deg
 from wfo_plugins.reader.netcdf_depths import netcdf_depths
 from wfo_plugins.reader.series import series_wind
@@ -87,7 +87,7 @@ class NetCdf:
                 raise fault(
                     path, f"has no wind that wfo recognises among {listed}. Name it with --wind-columns u=A,v=B."
                 )
-            wind = series_wind(found, given, path, _calendar(dataset, found[0].name))
+            wind = series_wind(found, given, path, _calendar(dataset, found[0].name), said.get("tz"))
         if point.degrees is None:
             return Draft(wind=wind)
         account().facts["place on Earth"] = where = "longitude {:.4g}, latitude {:.4g}".format(*point.degrees)
@@ -98,7 +98,7 @@ def _said(pick: Pick) -> dict[str, str]:
     if pick.layers:
         raise InputError("takes a place after its name, as in FILE#lon=3.5#lat=55.")
     where = {name[:3] if re.match("(?i)lon|lat", name) else name: values for name, values in pick.where.items()}
-    return Pick(where=where).said("lon", "lat", "blows", "flags", "unit", *channels.KEYWORDS)
+    return Pick(where=where).said("lon", "lat", "blows", "flags", "unit", "tz", *channels.KEYWORDS)
 
 
 def _nearest_point(dataset: Any, site: tuple[float, float] | None, said: Mapping[str, str], path: Path) -> Point:
@@ -159,7 +159,16 @@ def _channels(
             height = height or meaning.height_m or _lone_height(dataset, variable)
             factor, has_unit = factors.get(unit, 1.0), bool(unit)
             yield array_channel(
-                meaning.quantity, name, height, series, path, factor, has_unit=has_unit, flags=marks, turn_deg=turn
+                meaning.quantity,
+                name,
+                height,
+                series,
+                path,
+                factor,
+                has_unit=has_unit,
+                unit=unit,
+                flags=marks,
+                turn_deg=turn,
             )
 
 
@@ -260,7 +269,7 @@ def _calendar(dataset: Any, name: str) -> Calendar | None:
             seconds = (
                 (counts - np.nanmin(counts)) * (later - first).total_seconds() + 3600 * first.hour + 60 * first.minute
             )
-            return Calendar(counted_from(str(first.date()), seconds / 86_400).__getitem__)
+            return counting(str(first.date()), (seconds + first.second).__getitem__, "UTC")
     return None
 
 

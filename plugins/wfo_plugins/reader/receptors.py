@@ -58,7 +58,11 @@ def receptors_of(shape: Shape, fields: Fields, said: dict[str, str], places: Seq
         if (highest := max(height or 0 for height in heights)) > HIGH_M:
             warn(f"{path}: its heights, up to {highest:g} m, are taken as above the ground. '#height=none' drops them.")
     if unused := [one for one in fields.cells if one not in used and re.search(LIKE_A_LIMIT, units.squeezed(one))]:
-        warn(f"{path}: {listed(map(repr, unused))} is not used. Name a limit as in FILE#night_limit_db={unused[0]}.")
+        mend = f"Name a limit as in FILE#night_limit_db={unused[0]}."
+        if re.search("(?i)shadow|flicker|schatten", unused[0]):
+            mend = f"Hours a year are named as in FILE#flicker_limit_h={unused[0]}; minutes a day are set for all, by "
+            mend += "--set flicker.limit_min_day=N."
+        warn(f"{path}: {listed(map(repr, unused))} is not used. {mend}")
     return attrs.evolve(shape, names=_names(fields, said, path), values=values)
 
 

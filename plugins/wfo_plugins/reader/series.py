@@ -14,11 +14,12 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from wfo.plugin import Array, Draft, InputError, Wind, account, fault, warn, without_height
+from wfo.plugin import Array, Deferred, Draft, InputError, Records, Series, Wind, account, fault, warn, without_height
 from wfo_plugins.reader import channels as quantities
-from wfo_plugins.reader.channel import Channel
+from wfo_plugins.reader.channel import Channel, nearest_first
 from wfo_plugins.reader.dates import Calendar
 from wfo_plugins.reader.frequencies import as_fractions
+from wfo_plugins.reader.records import air_density, densities, temperature_c, times_on_site
 from wfo_plugins.reader.seasons import period_and_weights
 
 FASTEST_MEAN_M_S = 60.0
@@ -33,8 +34,13 @@ FEWEST_RECORDS_TO_JUDGE = 360
 FOR_THE_SHEAR = ", for the shear"
 
 
-def series_wind(channels: Sequence[Channel], given: Draft, path: Path, calendar: Calendar | None = None) -> Wind:
-    """The wind from the anemometer nearest hub height, with the direction, turbulence, shear and density to match."""
+def series_wind(
+    channels: Sequence[Channel], given: Draft, path: Path, calendar: Calendar | None = None, zone: str | None = None
+) -> Wind:
+    """The wind from the anemometer nearest hub height, with the direction, turbulence, shear and density to match.
+
+    `zone` is the time zone that the user gave for the file.
+    """
     offered, channels, hub_m = channels, _with_components_joined(channels), given.hub_height_m
     anemometer, speed = _nearest_working(channels, quantities.SPEED, hub_m, path)
     vane, direction = _nearest_working(channels, quantities.DIRECTION, anemometer.height_m or hub_m, path)
@@ -46,7 +52,9 @@ def series_wind(channels: Sequence[Channel], given: Draft, path: Path, calendar:
     period, weight = period_and_weights(calendar, kept, given.seasons, path)
     shear, shear_note = _shear(channels, anemometer, speed, hub_m)
     turbulence, turbulence_note = _turbulence(channels, anemometer, speed, kept, path)
-    density, density_note = (None, "") if given.air_density else _density(channels, anemometer.height_m or hub_m, path)
+    density, density_note = (
+        (None, "") if given.air_density else air_density(channels, anemometer.height_m or hub_m, path)
+    )
     count = int(kept.sum())
     if count < len(kept):
         speed, direction = speed[kept], direction[kept]
@@ -55,8 +63,21 @@ def series_wind(channels: Sequence[Channel], given: Draft, path: Path, calendar:
     notes = (names + _height_in_words(anemometer, given), records, period, turbulence_note, shear_note, density_note)
     source = f"Wind from {path.name}: {'; '.join(filter(None, notes))}."
     _account_for(offered, source)
+    by_record = None if density is None else densities(channels, anemometer.height_m or hub_m, kept, density)
+    series = Series(
+        name=path.name,
+        records=Records(
+            direction_deg=direction, speed_m_s=speed, turbulence=turbulence, weight=weight, air_density=by_record
+        ),
+        times=Deferred(lambda: times_on_site(calendar, kept, path, zone, given.time_zone)),
+        temperature_c=Deferred(lambda: temperature_c(channels, hub_m, kept, path)),
+    )
+    if zone or given.time_zone:  # The user cares about the times, so any fault in them should show now.
+        series.dated("which a time zone needs")
     wind = Wind.from_series(direction, speed, turbulence, weight)
-    return attrs.evolve(wind, height_m=anemometer.height_m, shear=shear, air_density=density, source=source)
+    return attrs.evolve(
+        wind, height_m=anemometer.height_m, shear=shear, air_density=density, source=source, series=series
+    )
 
 
 def _height_in_words(anemometer: Channel, given: Draft) -> str:
@@ -80,22 +101,12 @@ def _account_for(channels: Sequence[Channel], source: str) -> None:
             account().columns[channel.name] = f"{channel.quantity}{height}{comma}{unit}{only_shear}"
 
 
-def _nearest_first(channels: Sequence[Channel], quantity: str, height_m: float | None) -> list[Channel]:
-    """The channels of one quantity, nearest to `height_m` first; or highest first, if `height_m` is None."""
-
-    def distance(channel: Channel) -> tuple[float, float]:
-        own = channel.height_m
-        return (math.inf, 0) if own is None else (abs(own - (height_m or 1000)), -own)
-
-    return sorted((channel for channel in channels if channel.quantity == quantity), key=distance)
-
-
 def _with_components_joined(channels: Sequence[Channel]) -> list[Channel]:
     """Add channels of speed and direction computed from the components u and v, at heights that lack them."""
     joined = list(channels)
     has = {(channel.quantity, channel.height_m) for channel in channels}
-    for east in _nearest_first(channels, quantities.EAST, None):
-        for north in [one for one in _nearest_first(channels, quantities.NORTH, None) if one.height_m == east.height_m][
+    for east in nearest_first(channels, quantities.EAST, None):
+        for north in [one for one in nearest_first(channels, quantities.NORTH, None) if one.height_m == east.height_m][
             :1
         ]:
             for quantity, join in ((quantities.SPEED, np.hypot), (quantities.DIRECTION, _direction_from_uv)):
@@ -117,7 +128,7 @@ def _nearest_working(
 
     Of several sensors at one height, the first is taken, unless it has clearly fewer readings than another.
     """
-    candidates = _nearest_first(channels, quantity, height_m)
+    candidates = nearest_first(channels, quantity, height_m)
     if not candidates:
         raise fault(path, f"has no {quantity} that wfo recognises. Name it with --wind-columns speed=A,direction=B.")
     first = None
@@ -214,7 +225,7 @@ def _shear(
         return None, ""
     others = [
         one
-        for one in _nearest_first(channels, quantities.SPEED, hub_m)
+        for one in nearest_first(channels, quantities.SPEED, hub_m)
         if abs(math.log((one.height_m or height) / height)) > 0.05
     ]
 
@@ -243,8 +254,8 @@ def _turbulence(
     channels: Sequence[Channel], anemometer: Channel, speed: Array, kept: Array, path: Path
 ) -> tuple[Array | None, str]:
     height = anemometer.height_m
-    beside = [one for one in _nearest_first(channels, quantities.DEVIATION, height) if one.height_m in (height, None)]
-    given = _nearest_first(channels, quantities.TURBULENCE, height)
+    beside = [one for one in nearest_first(channels, quantities.DEVIATION, height) if one.height_m in (height, None)]
+    given = nearest_first(channels, quantities.TURBULENCE, height)
     candidates = [one for one in given if one.height_m in (height, None)]
     candidates += sorted(beside, key=lambda one: _boom(one) != _boom(anemometer)) + given
     speed = speed[kept]
@@ -272,27 +283,4 @@ def _turbulence(
                 speed[unknown], np.flatnonzero(counts) + 0.5, sums[counts > 0] / counts[counts > 0]
             )
         return values, f"turbulence from '{channel.name}'"
-    return None, ""
-
-
-def _density(channels: Sequence[Channel], height_m: float | None, path: Path) -> tuple[float | None, str]:
-    def mean(quantity: str) -> tuple[float, str] | None:
-        for channel in _nearest_first(channels, quantity, height_m):
-            with contextlib.suppress(InputError):
-                if len(known := (values := channel.values())[~np.isnan(values)]):
-                    return float(known.mean()), channel.name
-        return None
-
-    if given := mean(quantities.DENSITY):
-        return round(given[0], 4), f"air density from '{given[1]}'"
-    if (temperature := mean(quantities.TEMPERATURE)) and (pressure := mean(quantities.PRESSURE)):
-        kelvin = temperature[0] + 273.15 * (temperature[0] < 150)
-        pascal = pressure[0] * (
-            101_325 if pressure[0] < 2 else 1000 if pressure[0] < 200 else 100 if pressure[0] < 2000 else 1
-        )
-        if 0.6 < (density := pascal / 287.05 / kelvin) < 1.6:
-            warn(
-                f"{path}: '{temperature[1]}' and '{pressure[1]}' suggest an air density of {density:.3f} kg/m3. It "
-                "applies only if you give it with --air-density."
-            )
     return None, ""

@@ -68,7 +68,8 @@ class Lcoe:
         kept = (1 - self.substation_loss_per_km * self.substation_cable_km) * (
             1 - self.export_loss_per_km * self.export_cable_km
         )
-        return {"array cables": self.array_loss_per_km * scores.cable_km, "export": np.full(len(scores), 1 - kept)}
+        own = {"array cables": self.array_loss_per_km * scores.cable_km, "export": np.full(len(scores), 1 - kept)}
+        return scores.with_named_losses(own)
 
     @property
     def note(self) -> str:

@@ -38,7 +38,9 @@ class Project:
     availability: float = parameter(1.0, "share of the time that the farm runs", low=0.01, high=1)
     export_loss: float = parameter(0.0, "share lost in substations and export", low=0, high=0.99)
     other_loss: float = parameter(0.0, "share lost in any other way but wakes", low=0, high=0.99)
-    price_eur_mwh: float | None = parameter(None, "what power sells for; gives the net present value", low=0)
+    price_eur_mwh: float | None = parameter(
+        None, "what power sells for, with no --prices; gives the net present value", low=0
+    )
     track_eur_m: float = parameter(0.0, "tracks, as a price on each metre of cable", low=0)
 
     def __attrs_post_init__(self) -> None:
@@ -53,9 +55,12 @@ class Project:
 
     def value_eur(self, scores: Scores) -> Array | None:
         """The net present value, or None if no price for power is set."""
-        return None if self.price_eur_mwh is None else self._value_at(self.price_eur_mwh, scores)
+        return None if (price := self._price(scores)) is None else self._value_at(price, scores)
 
-    def _value_at(self, price_eur_mwh: float, scores: Scores) -> Array:
+    def _price(self, scores: Scores) -> Array | float | None:
+        return scores.extras.get("captured_price_eur_mwh", self.price_eur_mwh)
+
+    def _value_at(self, price_eur_mwh: Array | float, scores: Scores) -> Array:
         return np.asarray(price_eur_mwh * self._net_mwh(scores) * self._annuity - sum(self.costs_eur(scores).values()))
 
     def costs_eur(self, scores: Scores) -> dict[str, Array]:
@@ -86,7 +91,7 @@ class Project:
             "export": self.export_loss,
             "other": self.other_loss,
         }
-        return {name: share + np.zeros(len(scores)) for name, share in shares.items()}
+        return scores.with_named_losses({name: share + np.zeros(len(scores)) for name, share in shares.items()})
 
     def _net_mwh(self, scores: Scores) -> Array:
         kept = np.prod([1 - share for share in self.losses(scores).values()], axis=0)
@@ -108,15 +113,15 @@ class Npv(Project):
     maximise = True
 
     def score(self, front: Scores, baseline: Scores) -> Array:
-        if self.price_eur_mwh is None:
+        if self._price(front) is None:
             warn(
                 f"The utility '{self.name}' takes a power price of {USUAL_EUR_MWH:g} EUR/MWh. "
-                "Set utility.price_eur_mwh."
+                "Set utility.price_eur_mwh, or give --prices."
             )
         return self.value_eur(front)
 
     def value_eur(self, scores: Scores) -> Array:
-        return self._value_at(USUAL_EUR_MWH if self.price_eur_mwh is None else self.price_eur_mwh, scores)
+        return self._value_at(USUAL_EUR_MWH if (price := self._price(scores)) is None else price, scores)
 
 
 @hookimpl

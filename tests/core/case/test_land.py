@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import wfo
-from land import CRS, HEATH, MIDDLE, heath, on_land, terrain_file
+from land import CRS, HEATH, MIDDLE, SPECTRUM, heath, on_land, sound_file, terrain_file
 from support import assert_sound, table, write
 from wfo.base.errors import held_warnings
 
@@ -124,3 +124,59 @@ def test_another_utility_keeps_the_prices_that_were_set_but_not_the_defaults(tmp
     wfo.evaluate(heath(), out=tmp_path, utility="project", settings={"utility.years": 20})
     prices = wfo.decide(tmp_path, "onshore-npv").recipe.parts["utility"].parameters
     assert (prices["years"], prices["turbine_eur_mw"]) == (20, 1.71e6)
+
+
+def test_a_sound_goes_to_the_type_with_the_longest_name_in_its_file(tmp_path):
+    names = ("v140", "v140b", "e82")
+    types = [write(tmp_path, f"{name}.csv", (HEATH / "turbine.csv").read_text()) for name in names]
+    sounds = [
+        sound_file(tmp_path, f"{name}-sound.csv", standard=SPECTRUM - drop, n103=SPECTRUM - drop - 3)
+        for drop, name in enumerate(names)
+    ]
+    layout = write(tmp_path, "layout.csv", "x,y,type,diameter\n700000,5800000,v140,140\n701000,5800000,v140b,140\n")
+    mixed = on_land(layout=layout, turbine=types[:2], sound=sounds[1::-1])
+    assert [modes[0].bands_db[0] for modes in mixed.sounds.modes] == pytest.approx(SPECTRUM[0] - np.arange(2))
+    assert [modes[1].turbine.rating_kw < mixed.turbine.rating_kw for modes in mixed.sounds.modes] == [True, True]
+    theirs = write(tmp_path, "theirs.csv", "x,y,diameter,hub_height\n703000,5800000,140,120\n")
+    case = on_land(layout=[MIDDLE], turbine=types[0], neighbours=theirs, neighbour_turbine=types[2], sound=sounds[::-2])
+    assert case.sounds.modes[0][0].bands_db == pytest.approx(SPECTRUM)
+    assert case.sounds.neighbours_db[0, 0] == pytest.approx(SPECTRUM - 2)
+    with pytest.raises(wfo.InputError, match="was read in another"):
+        on_land(layout=[MIDDLE], turbine=f"{types[0]}#mode=n101")
+
+
+def test_the_terrain_reaches_a_neighbour(tmp_path):
+    terrain = terrain_file(tmp_path, lambda east, north: 0.05 * east, reach=6000, step=200)
+    tower = MIDDLE + np.array([[4800, 0]])
+    case = on_land(
+        layout=MIDDLE + np.array([[0, 0], [0, 600]]), receptors=[MIDDLE + 900], neighbours=tower, terrain=terrain
+    )
+    assert case.site.ground_height_m(tower) == pytest.approx([240])
+
+
+def test_lifting_the_rule_on_blades_is_no_sign_of_land():
+    assert not wfo.load_case(blades_within="none").plugins
+
+
+def test_unweighted_bands_are_a_weighted(tmp_path):
+    unweighted = SPECTRUM - [-26.2, -16.1, -8.6, -3.2, 0, 1.2, 1.0, -1.1]  # The table of IEC 61672-1.
+    hertz, row = (63, 125, 250, 500, 1000, 2000, 4000, 8000), ",".join(map(str, unweighted))
+    for above, unit in (("Levels are unweighted\n", ""), ("", " dB(Z)")):
+        header = ",".join(f"{one} Hz{unit}" for one in hertz)
+        case = on_land(layout=[MIDDLE], sound=write(tmp_path, "sound.csv", f"{above}mode,{header}\nstandard,{row}\n"))
+        assert case.sounds.modes[0][0].bands_db == pytest.approx(SPECTRUM, abs=0.05)
+
+
+def test_each_building_of_one_feature_is_a_receptor(tmp_path):
+    houses = shapely.MultiPolygon(
+        [shapely.box(*MIDDLE + gap, *MIDDLE + gap + size) for gap, size in ((500, 10), (2000, 600))]
+    )
+    path = write(tmp_path, "houses.geojson", shapely.to_geojson(houses))
+    with pytest.warns(wfo.WfoWarning, match="1 of its outlines.*too large for a house"):
+        case = on_land(layout=[MIDDLE], receptors=f"{path}#crs={CRS}")
+    assert case.site.receptors.points - MIDDLE == pytest.approx(np.array([[505, 505], [2300, 2300]]))
+
+
+def test_receptors_with_no_hub_height_or_no_sound():
+    assert heath(sound=None).turbine.rating_kw == heath().turbine.rating_kw
+    assert any("need the hub's height" in warning for warning in heath(hub_height=None, exclude=None).warnings)

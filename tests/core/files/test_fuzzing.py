@@ -15,6 +15,7 @@ from wfo.files.tables.numerals import split_cell
 from wfo.files.tables.preamble import Preamble
 from wfo.plugin import yaml_keys
 from wfo_plugins.reader.channels import meaning_of
+from wfo_plugins.reader.clock import clock_of, zone_in
 from wfo_plugins.reader.crs import parse_crs
 from wfo_plugins.reader.csv.coordinates import LATITUDE
 from wfo_plugins.reader.csv.sound import BAND
@@ -44,6 +45,7 @@ TABLES = {
     "wind": "time,ws,wd\n2021-01-01,8,270\n2021-01-02,9,200\n",
     "turbine": "ws,power,ct,diameter\n3,0,0.8,80\n12,2000,0.8,80\n",
     "receptors": "x,y,night_limit_db\n0,0,40\n900,0,45\n",
+    "curtail": "turbines,speed,action\nT0,<6,stop\n",
     "sound": "mode,lwa\nstandard,104\n",
 }
 # Runs that make a careless pattern go back over what it has read.
@@ -74,7 +76,7 @@ RUNS = [
 def parse(text):
     for parser in (split_cell, meaning_of, parse_crs, LATITUDE.parse, lambda cell: label_of(cell, POINT_KINDS)):
         parser(text)
-    BAND.fullmatch(text)
+    BAND.fullmatch(text), clock_of([text]), zone_in(text)
     Preamble.of(text.splitlines()[:1000])
     with contextlib.suppress(wfo.InputError):
         quantities.distance_m(text, "--setback", quantities.TurbineSize(80, 110))

@@ -39,7 +39,7 @@ def test_the_files_agree_with_each_other_and_with_a_fresh_evaluation(folder, sma
     scores = wfo.evaluate(small, layouts)
     assert scores.feasible.all()
     assert scores.power_mw == pytest.approx([float(row["power_mw"]) for row in front], abs=1e-6)
-    assert record["format"] == 3
+    assert record["format"] == 4
     assert record["chosen"]["solution"] == np.argmin([float(row["lcoe_eur_kwh"]) for row in front])
     assert rows_of(folder / "history.csv")[-1]["evaluations"] == str(30 + 12 * 27)
 
@@ -145,7 +145,7 @@ def test_deciding_again(folder):
     ("edit", "message"),
     [
         (lambda text: text[:500], "is damaged"),
-        (lambda text: text.replace('"format": 3', '"format": 99'), "Upgrade wfo"),
+        (lambda text: text.replace('"format": 4', '"format": 99'), "Upgrade wfo"),
         (lambda text: text.replace('"site"', '"sight"'), "'site' is missing"),
     ],
 )

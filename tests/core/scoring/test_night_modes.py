@@ -177,3 +177,16 @@ def test_the_sample_on_land_from_the_command_line(tmp_path):
     assert {"name", "day_db", "night_db", "flicker_h", "flicker_min_day"} <= set(best["receptors"][0])
     assert "noise" in str(loud["violations"]) and "noise" not in str(best["violations"])
     assert best["aep_gwh"] < loud["aep_gwh"] and "export" not in best["costs_eur"] and best["utility"] == "onshore"
+
+
+def test_the_default_search_keeps_a_fixed_turbines_mode(tmp_path):
+    x, y = heath().layout[0]
+    case = heath(turbines=8, limit="noise", fixed=write(tmp_path, "built.csv", f"x,y,night_mode\n{x},{y},n99\n"))
+    front = wfo.optimize(case, generations=2).front
+    assert {front.mode_names(row)[0] for row in range(len(front))} == {"n99"}
+    assert wfo.evaluate(case, night_modes="n103").mode_names(0) == ["n99"] + ["n103"] * 7
+
+
+def test_it_is_said_if_no_modes_will_do():
+    with pytest.warns(wfo.WfoWarning, match="No night modes keep every limit"):
+        wfo.evaluate(heath(), night_modes="best", settings={"noise.margin_db": 9})

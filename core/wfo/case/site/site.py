@@ -112,6 +112,13 @@ class Site:
         """The ground's height at points of shape (..., 2). It is zero on a site with no terrain."""
         return np.zeros(points.shape[:-1]) if self.terrain is None else self.terrain.at(points)
 
+    def _why_too_steep(self) -> str:
+        assert self.terrain is not None
+        return (
+            f"No part of the site has a known slope within --max-slope, {self.max_slope_deg:.3g} degrees. "
+            f"{self.terrain.source} has slopes of {self.terrain.slopes_in_words} in and around it."
+        )
+
     @functools.cached_property
     def gentle_ground(self) -> Any:
         """The area that keeps the limit on slope, or None if there is no such limit."""
@@ -166,7 +173,7 @@ class Site:
             deep = self.depth.area_between(self.min_depth_m, self.max_depth_m)
             region = within(region, deep, f"In {self.depth.source}, no part of the site has a depth within the limits.")
         if self.gentle_ground is not None:
-            region = within(region, self.gentle_ground, "No part of the site has a known slope within --max-slope.")
+            region = within(region, self.gentle_ground, self._why_too_steep())
         if self.blade_room is not None:
             room = self.blade_room.buffer(-MARGIN_M, join_style="mitre")
             region = within(region, room, "--blades-within and the exclusions leave no room in the site.")

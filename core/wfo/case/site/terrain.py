@@ -58,6 +58,11 @@ class Terrain:
         """The slope at points of shape (..., 2), from the differences between nodes. NaN where it is not known."""
         return bilinear(self.x, self.y, self._slopes_deg)(points)
 
+    @property
+    def slopes_in_words(self) -> str:
+        known = np.append(self._slopes_deg[~np.isnan(self._slopes_deg)], [math.nan])
+        return f"{np.fmin.reduce(known):.1f} to {np.fmax.reduce(known):.1f} degrees"
+
     def area_up_to(self, slope_deg: float) -> Any:
         """The area whose slope is known and no steeper than this, as a shapely geometry."""
         return area_between(self.x, self.y, self._slopes_deg, (-math.inf, slope_deg), None)

@@ -15,6 +15,7 @@ from wfo.case.wind.resource import Resource
 from wfo.case.wind.rose import Rose
 from wfo.case.wind.sector_shares import RULES, gathered, shares, spread
 from wfo.case.wind.sectors import Sectors, has_many_holes, vane_step
+from wfo.case.wind.series import Series
 from wfo.geometry.bearings import angle_from, bearings
 from wfo.geometry.coordinates import Orientation
 
@@ -41,7 +42,7 @@ class Wind:
     With `turbulence_speeds`, a Weibull row's turbulence is a list, with a value at each of those speeds. `shear` and
     `air_density` are what the file states, and `source` describes what was read from it. `orientation` converts the
     directions to bearings from the site's grid north. If the climate varies over the site, `resource` holds it, and the
-    rows are its mean.
+    rows are its mean. If the rows were binned from a time series, `series` has its records.
     """
 
     direction_deg: Array = attrs.field(converter=bearings)
@@ -62,6 +63,7 @@ class Wind:
     source: str = ""
     resource: Resource | None = None
     speed_step_m_s: float = 1.0  # The step between the speeds at which Weibull rows are scored.
+    series: Series | None = attrs.field(default=None, repr=False, metadata={"is_stored": False})
 
     def __attrs_post_init__(self) -> None:
         if (self.speed_m_s is None) == (self.weibull_a is None or self.weibull_k is None):
@@ -155,7 +157,8 @@ class Wind:
         """The climate with every wind speed multiplied by `factor`."""
         speeds = {name: getattr(self, name) for name in ("speed_m_s", "weibull_a", "turbulence_speeds")}
         scaled = {name: values * factor for name, values in speeds.items() if values is not None}
-        return attrs.evolve(self, **scaled, resource=self.resource and self.resource.scaled(factor))
+        resource, series = (part and part.scaled(factor) for part in (self.resource, self.series))
+        return attrs.evolve(self, **scaled, resource=resource, series=series)  # type: ignore[arg-type]
 
     def weibull_speeds(self, turbine: Turbine) -> Array:
         """The speeds at which Weibull rows are scored: the multiples of the step at which the turbine gives power."""

@@ -114,7 +114,8 @@ class RowFilter:
             and (len(first) > 12 or 0 not in self.numeric)
             and not re.search(r"\d[,;\t]\s*+-?\d", first)
         )
-        return squeezed(first) in SUMMARY_WORDS or (is_prose and " " in first)
+        is_total = bool(self.numeric) and squeezed(first) in SUMMARY_WORDS  # A table of words has nothing to add up.
+        return is_total or (is_prose and " " in first)
 
 
 class ShortRows:

@@ -8,14 +8,16 @@ import attrs
 import numpy as np
 
 from wfo.base import quantities
-from wfo.base.errors import InputError
+from wfo.base.errors import InputError, warn
 from wfo.case.case import MOST_TURBINES, USUAL_TURBULENCE, Case
 from wfo.case.site.site import Site
 from wfo.case.turbine import Turbine
 from wfo.case.wind.climate import Wind
 from wfo.loading.assembly import plausibility
+from wfo.loading.assembly.assessment import losses_of, uncertainties_of
 from wfo.loading.assembly.cables import with_cables
 from wfo.loading.assembly.land import is_on_land, land_hint, with_land
+from wfo.loading.assembly.operation import operation_of, with_prices
 from wfo.loading.assembly.positions import Placed, fixed_and_free, neighbours_of
 from wfo.loading.assembly.site import check_depths, site_of, with_anchors, with_depth
 from wfo.loading.assembly.sounds import sounds_on_site
@@ -59,7 +61,7 @@ def build_case(draft: Draft) -> Case:
         turbine=turbine,
         other_types=tuple(types[1:]),
         type_of=type_of if len(types) > 1 else None,
-        wind=wind_on_site(draft, types, is_mixed, site, layout, notes),
+        wind=with_prices(draft, wind_on_site(draft, types, is_mixed, site, layout, notes)),
         site=site,
         layout=layout,
         layout_is_grid=baseline is not own,
@@ -73,13 +75,17 @@ def build_case(draft: Draft) -> Case:
         turbine_names=_names(draft, crs, baseline),
         sounds=sounds,
         night_modes=night_modes,
+        losses=losses_of(draft.loss or ()),
+        uncertainties=uncertainties_of(draft.uncertainty or ()),
     )
     if case.wake_free_power_mw() == 0:
         raise InputError("The turbine gives no power in this wind. Check that both have their speeds in m/s.")
     plausibility.check_climate(case)
     check_depths(site, layout)
-    hint = land_hint(draft, case.mean_turbulence)
-    return attrs.evolve(case, land_hint=hint) if hint else case
+    if site.receptors is not None and turbine.hub_height_m is None:
+        warn("Noise and flicker at the receptors need the hub's height, and are left out. Give it with --hub-height.")
+    hint, operation = land_hint(draft, case.mean_turbulence), operation_of(draft, case)
+    return attrs.evolve(case, land_hint=hint, operation=operation) if hint or operation else case
 
 
 def _largest(types: list[Turbine]) -> quantities.TurbineSize:

@@ -28,7 +28,7 @@ from wfo.loading.draft.projection import in_plane, without_hairlines
 from wfo.loading.draft.shape import Shape
 from wfo.loading.draft.soundings import MOST_NODES, Soundings
 
-# Terrain is kept this far round the site, for the receptors and neighbours that are near enough to matter.
+# The terrain is cropped to take in the receptors within this distance of the site, and the neighbours within twice it.
 SURROUNDINGS_M = 3000.0
 OVERSAIL_RULES = ("site", "owner", "parcel")
 # Signs of land. The sea's roughness is under a millimetre, and its turbulence at a hub is seldom over 0.08.
@@ -45,7 +45,7 @@ def with_land(site: Site, draft: Draft, own: Array, size: quantities.TurbineSize
         if draft.max_slope is not None and _slope_deg(draft.max_slope) is not None:
             raise InputError("--max-slope needs the ground's height. Give it with --terrain.")
         return site
-    terrain = terrain_on_site(draft.terrain, site.crs, farm, site.receptors, notes)
+    terrain = terrain_on_site(draft.terrain, site.crs, farm, site.receptors, notes, site.neighbours)
     if getattr(draft.wind, "resource", None) is None:
         notes.append("The terrain does not change the wind; for that, give a resource grid with --wind.")
     return attrs.evolve(site, terrain=terrain, max_slope_deg=_slope_deg(draft.max_slope))
@@ -73,14 +73,24 @@ def _slope_deg(given: float | str | None) -> float | None:
 
 
 def terrain_on_site(
-    found: Soundings, site_crs: str | None, farm: Any, receptors: Receptors | None, notes: list[str]
+    found: Soundings,
+    site_crs: str | None,
+    farm: Any,
+    receptors: Receptors | None,
+    notes: list[str],
+    neighbours: Any = (),
 ) -> Terrain:
-    """The ground's height at the site and at the receptors near it. With no `farm`, the whole file is used."""
+    """The ground's height at the site and at the receptors and neighbours near it.
+
+    With no `farm`, the whole file is used.
+    """
     import shapely
 
     houses = shapely.points(np.zeros((0, 2)) if receptors is None else receptors.points)
     is_near = shapely.dwithin(houses, farm, SURROUNDINGS_M)
-    bounds = farm and shapely.GeometryCollection([farm, *houses[is_near]]).bounds
+    towers = shapely.points(np.reshape(() if receptors is None else neighbours, (-1, 2)))
+    towers = towers[shapely.dwithin(towers, farm, 2 * SURROUNDINGS_M)]
+    bounds = farm and shapely.GeometryCollection([farm, *houses[is_near], *towers]).bounds
     with reopened_account("terrain"):
         crs = own_crs(found, site_crs)
         x, y, values = _on_even_grid(*window_of(found, crs, site_crs, bounds), crs, site_crs)
@@ -98,6 +108,8 @@ def terrain_on_site(
         )
     if receptors is not None and (off := np.flatnonzero(is_near & np.isnan(known_at(receptors.points)))).size:
         warn(f"{found.source} has no height at {listed(receptors.names[row] for row in off)}. The nearest is taken.")
+    if len(towers) and (bare := np.isnan(known_at(shapely.get_coordinates(towers))).sum()):
+        warn(f"{found.source} has no height at {bare} of the neighbours' turbines. The nearest is taken.")
     return Terrain(x=x, y=y, height_m=values.round(3), source=found.source)
 
 
@@ -148,7 +160,8 @@ def _blade_room(draft: Draft, site: Site, size: quantities.TurbineSize) -> Any:
 
 
 def is_on_land(draft: Draft) -> bool:
-    return draft.depth is None and any((draft.receptors, draft.sound, draft.terrain, draft.blades_within))
+    has_parcels = str(draft.blades_within).lower() != "none"
+    return draft.depth is None and any((draft.receptors, draft.sound, draft.terrain, has_parcels))
 
 
 def land_hint(draft: Draft, mean_turbulence: float) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import attrs
@@ -37,15 +38,29 @@ def sounds_on_site(
     )
     choices = [modes[kind] for kind in own_types]
     in_layout, in_fixed = (_stated_modes(shape, own, choices, crs) for shape in (draft.layout, draft.fixed))
-    hours = quantities.within(NIGHT_HOURS if draft.night_hours is None else draft.night_hours, "--night-hours", 0, 24)
     sounds = Sounds(
         modes=modes,
-        night_share=hours / 24,
+        night_share=night_of(draft.night_hours)[0] / 24,
         fixed_modes=tuple(in_fixed[: len(Placed.of([draft.fixed], crs).points)].tolist()),
         neighbours_db=_neighbours_db(draft, tables, neighbours, crs),
     )
+    if (differing := (in_fixed != FREE) & (in_layout != FREE) & (in_fixed != in_layout)).any():
+        warn(f"{differing.sum()} of the fixed turbines have another night_mode in the layout. That of --fixed is used.")
     night_modes = np.where(in_fixed == FREE, np.maximum(in_layout, 0), in_fixed)
     return sounds, night_modes if sounds.most_modes > 1 else None
+
+
+def night_of(given: float | str | None) -> tuple[float, tuple[float, ...]]:
+    """The night's length in hours, and its first and last hour if it is given as in "22-6"."""
+    if not (clock := re.fullmatch(r"(\d\d?)(?::([0-5]\d))? ?[-\u2013] ?(\d\d?)(?::([0-5]\d))?", str(given))):
+        hours = quantities.quantity(
+            NIGHT_HOURS if given is None else given, "--night-hours", {"": 1, "h": 1}, "8 or 22-6"
+        )
+        return quantities.within(hours, "--night-hours", 0, 24), ()
+    start, end = (
+        quantities.within(int(clock[at]) + int(clock[at + 1] or 0) / 60, "--night-hours", 0, 24) for at in (1, 3)
+    )
+    return (end - start) % 24 or 24, (start, end)
 
 
 def _modes_of(kind: Turbine, table: SoundTable) -> tuple[Mode, ...]:
@@ -78,13 +93,13 @@ def _stated_modes(shape: object, turbines: Placed, choices: Sequence[Sequence[Mo
     return stated
 
 
-def mode_named(name: str, modes: Sequence[Mode], where: str) -> int:
+def mode_named(name: str, modes: Sequence[Mode], where: str, kind: str = "night mode") -> int:
     names = [mode.name.casefold() for mode in modes]
     for spelling in (name.casefold(), name.removesuffix(".0")):  # A spreadsheet may turn the name 1 into 1.0.
         if spelling in names:
             return names.index(spelling)
     advice = suggest(name, [mode.name for mode in modes])
-    raise InputError(f"{where} has the night mode '{name}', which its --sound does not have. {advice}")
+    raise InputError(f"{where} has the {kind} '{name}', which its --sound does not have. {advice}")
 
 
 def _neighbours_db(draft: Draft, tables: Sequence[SoundTable], neighbours: Placed, crs: str | None) -> Array:

@@ -23,6 +23,7 @@ from wfo.loading.draft.shape import Shape
 
 WHOLE_RESOURCE_POINTS = 20_000
 RESOURCE_MARGIN_M = 1000.0
+LEAST_DENSITY_EFFECT = 5e-4  # A smaller share of the energy is within the error of binning the records.
 
 
 def resource_on_site(wind: Wind, boundary: Any) -> Wind:
@@ -44,7 +45,8 @@ def wind_on_site(
     if draft.turbulence is not None:
         quantities.within(draft.turbulence, "--turbulence (a fraction, such as 0.08)", 0, 1)
         resource = wind.resource and attrs.evolve(wind.resource, turbulence=None)
-        wind = attrs.evolve(wind, turbulence=None, turbulence_speeds=None, resource=resource)
+        series = wind.series and wind.series.with_records(turbulence=None)
+        wind = attrs.evolve(wind, turbulence=None, turbulence_speeds=None, resource=resource, series=series)
     if (resource := wind.resource) is not None:
         shear, hub = wind.shear if draft.shear is None else draft.shear, types[0].hub_height_m
         if resource.heights_m is not None and draft.wind_height is None:
@@ -59,12 +61,25 @@ def wind_on_site(
         if not wind.is_spread and draft.directions is None:
             warn("--sectors has no effect: a table of states is scored as given, unless --directions spreads it.")
     wind = _at_hub(wind, draft, types[0].hub_height_m, is_mixed, notes)
+    wind = _with_densities(wind, types[0], notes)
     hubs = {kind.hub_height_m for kind in types}
     if len(hubs) > 1 and types[0].hub_height_m is None:
         raise InputError(f"{types[0].name} has no hub height, but other turbines have. Give it with --hub-height.")
     if len(hubs) > 1 and wind.shear is None:
         warn("The hub heights differ, but the wind has no shear, so all meet the same wind. --shear gives it one.")
     return _on_grid(wind, draft, site, layout, notes)
+
+
+def _with_densities(wind: Wind, turbine: Turbine, notes: list[str]) -> Wind:
+    """Allow for each record's own air density. The curves are for the mean, but windy months are often cold."""
+    if wind.series is None or (records := wind.series.records).air_density is None:
+        return wind
+    speeds = records.speed_m_s, records.speed_m_s * turbine.density_factor(records.speed_m_s, records.air_density)
+    at_mean, at_own = (records.shares @ turbine.power_at(speed) for speed in speeds)
+    if abs(at_own - at_mean) <= LEAST_DENSITY_EFFECT * at_mean:
+        return wind
+    notes.append(f"Each record's own air density changes the energy by {at_own / at_mean - 1:+.2%}.")
+    return attrs.evolve(wind, weight=wind.weight * at_own / at_mean)
 
 
 def _at_hub(wind: Wind, draft: Draft, hub: float | None, is_mixed: bool, notes: list[str]) -> Wind:

@@ -16,10 +16,12 @@ from wfo.files.picks import Pick
 
 if TYPE_CHECKING:
     from wfo.base.arrays import Array
+    from wfo.case.operation import Rule
     from wfo.case.site.cables import CableType
     from wfo.case.site.depth import Foundations
     from wfo.case.turbine import Turbine
     from wfo.case.wind.climate import Wind
+    from wfo.case.wind.times import Prices
     from wfo.loading.draft.shape import Shape, SoundTable
     from wfo.loading.draft.soundings import Soundings
 
@@ -153,13 +155,30 @@ class Draft:
         "FILE",
         "Sound power, a row for each mode: mode, lwa or lwa_63 to lwa_8000, turbine. Repeat it for neighbours' own.",
     )
-    night_hours: float | None = _option(float, "H", "The hours a day in which night modes apply (default 8).")
+    night_hours: float | str | None = _option(
+        str, "H|22-6", "The hours a day in which night modes apply (default 8); or which hours of a series."
+    )
     terrain: Soundings | Path | None = _option(Path, "FILE", "The ground's height, in the formats of --depth.")
     max_slope: float | str | None = _option(str, "10deg|17%", "Keep off steeper ground.")
     blades_within: str | None = _option(
         str,
         "site|owner|parcel",
         "Keep each rotor over the site, one owner's parcels, or one of the boundary's parcels.",
+    )
+    curtail: tuple[Rule, ...] | Path | None = _option(
+        Path, "FILE", "Rules that stop turbines or set their mode, by direction, speed, temperature, hour and month."
+    )
+    export_cap: float | str | None = _option(str, "MW|none", "The most that the farm may export.")
+    prices: Prices | Path | None = _option(Path, "FILE", "The price of power over the series' period: time, price.")
+    min_price: float | None = _option(float, "EUR/MWH", "Sell nothing under this price.")
+    time_zone: str | None = _option(
+        str, "ZONE", "The site's clock, for hours and months: Europe/Berlin or UTC+1 (default: the wind file's)."
+    )
+    loss: tuple[str, ...] | None = _option(list[str], "NAME=3%", "A further loss of energy. May be repeated.")
+    uncertainty: tuple[str, ...] | None = _option(
+        list[str],
+        "NAME=3%[,wind][,yearly]",
+        "A standard deviation of the energy, or of the wind's speed, for the P90. May be repeated.",
     )
     substation: Shape | None = _option(list[str], "X,Y", "A substation (default: wfo places one). May be repeated.")
     substation_mw: tuple[float, ...] | None = None

@@ -2,6 +2,7 @@
 
 The JSON mirrors the fields of the case's attrs classes. So a new field that has a default needs no change here: it is
 stored, and takes its default when an older folder is read. Only a field whose meaning changes needs a migration.
+A time series is too long to store, so only its climate is.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ def case_from_json(stored: Mapping[str, Any]) -> Case:
 
 def _plain(value: Any) -> Any:
     if attrs.has(type(value)):
-        value = attrs.asdict(value, recurse=False)
+        value = attrs.asdict(value, recurse=False, filter=lambda field, _: field.metadata.get("is_stored", True))
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, (tuple, list)):

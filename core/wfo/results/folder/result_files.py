@@ -111,7 +111,8 @@ def _turbines_table(result: Result) -> str:
     case, layouts = result.case, result.front.layouts
     evaluator = Evaluator(case, result.recipe, blockage=result.blockage)
     by_day_kw, power_kw = (
-        evaluator.turbine_power_kw(layouts, "full", one)[0] for one in (None, result.front.night_modes)
+        evaluator.turbine_power_kw(layouts)[0],
+        evaluator.sold_kw(layouts, result.front.night_modes)[0],
     )
     gross_kw = case.lone_power_kw(layouts)[0]
     columns = {

@@ -16,7 +16,7 @@ from wfo.compiling.cache import Compiled, compiler_lock
 from wfo.compiling.constants import Constants
 from wfo.compiling.reach import Reach, is_library
 from wfo.lanes.vectorising import vectorised
-from wfo.scoring.flow import block_kernel, blockage_kernel, bundle_kernel
+from wfo.scoring.flow import block_kernel, blockage_kernel, bundle_kernel, state_kernel
 from wfo.scoring.flow.functions import Pair, Source, functions_of
 from wfo.scoring.flow.model import FlowModel
 
@@ -78,16 +78,27 @@ def bundle_kernel_for(model: FlowModel) -> Kernel:
 @_built_once
 def block_kernel_for(model: FlowModel, varied: bool, blockage: bool) -> Kernel:
     """The block kernel, or the blockage kernel. `varied` allows mixed turbine types and wind that varies by place."""
+    if not blockage:
+        return _of_pairs(block_kernel.sweep, "the kernel", model, varied)
+    radius = {} if model.by_pair.wake_radius else _radius_from_reach(model)
+    return _of_pairs(blockage_kernel.sweep, "blockage", model, varied, **radius)
+
+
+@_built_once
+def state_kernel_for(model: FlowModel, varied: bool) -> Kernel:
+    return _of_pairs(state_kernel.sweep, "the kernel for time series", model, varied)
+
+
+def _of_pairs(sweep: Any, what: str, model: FlowModel, varied: bool, **replaced: Any) -> Kernel:
+    """A kernel that takes the wake's `PairFunctions`, of which some may be `replaced`."""
     by_pair, rule = model.by_pair, model.superposition
-    functions = {"added_turbulence": _none_added_in_pair, "ceiling": _no_ceiling} | functions_of(by_pair)
-    if blockage and by_pair.wake_radius is None:
-        functions |= _radius_from_reach(model)
     return Kernel(
-        blockage_kernel.sweep if blockage else block_kernel.sweep,
-        "blockage" if blockage else "the kernel",
+        sweep,
+        what,
         model,
-        functions,
+        {"added_turbulence": _none_added_in_pair, "ceiling": _no_ceiling} | functions_of(by_pair) | replaced,
         varied=varied,
+        by_state=sweep is state_kernel.sweep,
         has_ceiling=by_pair.ceiling is not None and rule.monotonic and not varied,
         follows_shear=varied and not (rule.uses_source_speed or by_pair.of_target_wind),
     )

@@ -30,7 +30,7 @@ ABREAST = 1e-4  # Turbines closer than this along the wind count as side by side
 # Two turbines or pairs are computed at once, to keep the processor busy during slow roots and divisions.
 BOTH = 2 * LANES
 ONE = np.uint64(1)  # With an unsigned index, numba leaves out its check for a negative one.
-INFLOW, TURBULENCE, CT = range(3)  # The rows of `work.running`.
+INFLOW, TURBULENCE, CT, POWER = range(4)  # The rows of `work.running`.
 # The rows of `work.measures`.
 TARGET, IN_TURBULENCE, X, Y, DIAMETER, TARGET_DIAMETER, HUB, TARGET_HUB, SPEED_RATIO = range(9)
 
@@ -51,7 +51,7 @@ def sweep(model: Any, layouts: Any, fleet: Any, blocks: Any, local: Any, work: A
                     fill_slot(blocks.downwind[block], slots, fleet.counted, work)
                 work.block[slots] = block
                 state = load_records(blocks.states, block * STATE_FIELDS * LANES, 0, (0,), STATE_FIELDS, LANES)
-                _set_state(slots, state[FREE_SPEED], state[AMBIENT], state[WEIGHT], work)
+                set_state(slots, state[FREE_SPEED], state[AMBIENT], state[WEIGHT], work)
                 slots += 1
             if slots == SLOTS or block == len(blocks.states) - 1:
                 _go_downwind(model, slots, fleet, blocks, local, work)
@@ -99,7 +99,7 @@ def fill_slot(downwind: Any, slot: int, counted: int, work: Any) -> None:
     work.needed[slot] = needed
 
 
-def _set_state(slot: int, free: Any, ambient: Any, weight: Any, work: Any) -> None:
+def set_state(slot: int, free: Any, ambient: Any, weight: Any, work: Any) -> None:
     store(work.states, FREE_SPEED * ROW + slot * LANES, free)
     store(work.states, AMBIENT * ROW + slot * LANES, ambient)
     store(work.states, WEIGHT * ROW + slot * LANES, weight)
@@ -134,12 +134,12 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
         ranks = max(ranks, work.needed[slot])
     for rank in range(ranks):
         if model.varied:
-            _meet_own_wind(rank, slots, fleet, blocks, local, work)
-        _run_turbines(model, rank, slots, fleet, work)
+            meet_own_wind(rank, slots, fleet, blocks, local, work)
+        run_turbines(model, rank, slots, fleet, work)
         pairs = 0
         for slot in range(slots):
             if work.order[slot, rank] < fleet.casting:
-                pairs = _list_targets(model, rank, slot, pairs, fleet, work)
+                pairs = list_targets(model, rank, slot, pairs, wedges_of(model, rank, slot, fleet, work), work)
         # Pairs are computed two at a time, so the list ends with a dummy pair whose target is a spare row.
         work.whole_measures[TARGET, pairs] = len(work.ranking) * SLOTS
         store(work.measures, X * stride + pairs, fill(1.0, LANES))
@@ -162,7 +162,7 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
             )
 
 
-def _meet_own_wind(rank: int, slots: int, fleet: Any, blocks: Any, local: Any, work: Any) -> None:
+def meet_own_wind(rank: int, slots: int, fleet: Any, blocks: Any, local: Any, work: Any) -> None:
     """Set each slot's wind to what its turbine of this rank meets, given its hub height and the local resource."""
     for slot in range(slots):
         turbine, block = work.order[slot, rank], work.block[slot]
@@ -171,10 +171,10 @@ def _meet_own_wind(rank: int, slots: int, fleet: Any, blocks: Any, local: Any, w
         if len(local.weight):
             own = (turbine * len(blocks.states) + block) * LANES
             weight, ambient = load(local.weight, own, LANES), load(local.ambient, own, LANES)
-        _set_state(slot, state[FREE_SPEED] * fleet.speed_factor[fleet.type_of[turbine]], ambient, weight, work)
+        set_state(slot, state[FREE_SPEED] * fleet.speed_factor[fleet.type_of[turbine]], ambient, weight, work)
 
 
-def _run_turbines(model: Any, rank: int, slots: int, fleet: Any, work: Any) -> None:
+def run_turbines(model: Any, rank: int, slots: int, fleet: Any, work: Any) -> None:
     """For each slot's turbine of this rank, find its inflow, add up its power, and store its wake's `source`."""
     states, running = work.states, work.running
     for lane in range(0, slots * LANES, BOTH):
@@ -190,6 +190,7 @@ def _run_turbines(model: Any, rank: int, slots: int, fleet: Any, work: Any) -> N
         turbine, lane = work.order[slot, rank], slot * LANES
         kind = fleet.type_of[turbine] if model.varied else 0
         watts, ct = power_and_ct(load(running, INFLOW * ROW + lane, LANES), kind, fleet.curves, work.scratch)
+        store(running, POWER * ROW + lane, watts)
         watts *= load(states, WEIGHT * ROW + lane, LANES)
         store(work.power, turbine * LANES, load(work.power, turbine * LANES, LANES) + watts)
         store(running, CT * ROW + lane, ct)
@@ -210,27 +211,33 @@ def _wedge(model: Any, half_width: Any, spread: Any, turbine: int, fleet: Any) -
     return widest, greatest(spread)
 
 
-def _list_targets(model: Any, rank: int, slot: int, pairs: int, fleet: Any, work: Any) -> int:
-    """Append the turbines within one wake's reach to the list of pairs, and return the list's new length.
-
-    A pair's x is stored negated if the target is also within reach of the added turbulence.
-    """
+def wedges_of(model: Any, rank: int, slot: int, fleet: Any, work: Any) -> tuple[Any, Any]:
+    """The wedge that holds all of one wake's effects, and the one that holds its added turbulence."""
     source = load_records(work.sources, 0, model.source_fields * LANES, (slot,), model.source_fields, LANES)[1:]
     reach, turbulent, turbine = model.reach(source), model.turbulence_reach(source), work.order[slot, rank]
     if model.adds_turbulence:
         reach = max(reach[0], turbulent[0]), max(reach[1], turbulent[1])
-    half_width, spread = _wedge(model, reach[0], reach[1], turbine, fleet)
-    turbulent_half_width, turbulent_spread = _wedge(model, turbulent[0], turbulent[1], turbine, fleet)
+    return _wedge(model, reach[0], reach[1], turbine, fleet), _wedge(model, turbulent[0], turbulent[1], turbine, fleet)
+
+
+def list_targets(model: Any, rank: int, slot: int, pairs: int, wedges: Any, work: Any) -> int:
+    """Append the turbines within one wake's `wedges` to the list of pairs, and return the list's new length.
+
+    A pair's x is stored negated if the target is also within reach of the added turbulence. Its y keeps its sign only
+    for `state_kernel`, which turns the pair to each lane's direction.
+    """
+    (half_width, spread), (turbulent_half_width, turbulent_spread) = wedges
     row, stride = slot * work.down.shape[1], work.measures.shape[1]
     down, across = work.down[np.uint64(slot), np.uint64(rank)], work.across[np.uint64(slot), np.uint64(rank)]
     for start in range(row + rank + 1, row + work.needed[slot], LANES):
-        x, y = load(work.down, start, LANES) - down, abs(load(work.across, start, LANES) - across)
+        x, side = load(work.down, start, LANES) - down, load(work.across, start, LANES) - across
+        y = abs(side)
         is_hit = (y < half_width + spread * x) & (x > ABREAST)
         if model.adds_turbulence:
             x = choose(y < turbulent_half_width + turbulent_spread * x, -x, x)
         store_chosen(work.measures, TARGET * stride + pairs, load(work.codes, start, LANES), is_hit)
         store_chosen(work.measures, X * stride + pairs, x, is_hit)
-        store_chosen(work.measures, Y * stride + pairs, y, is_hit)
+        store_chosen(work.measures, Y * stride + pairs, side if model.by_state else y, is_hit)
         pairs += count_bits(bits(is_hit))
     return pairs
 
@@ -238,29 +245,46 @@ def _list_targets(model: Any, rank: int, slot: int, pairs: int, fleet: Any, work
 def _measure_pairs(model: Any, rank: int, pairs: int, fleet: Any, work: Any) -> int:
     """Work out each pair's geometry, 16 pairs at a time. Returns how many are within reach of added turbulence."""
     measures, stride, in_turbulence = work.measures, work.measures.shape[1], 0
-    for pair in range(pairs if model.varied else 0):
-        target, slot = divmod(np.int64(work.whole_measures[TARGET, pair]), SLOTS)
-        casting, hit = fleet.type_of[work.order[slot, rank]], fleet.type_of[work.order[slot, target]]
-        measures[DIAMETER, pair], measures[TARGET_DIAMETER, pair] = fleet.diameter[casting], fleet.diameter[hit]
-        measures[HUB, pair], measures[TARGET_HUB, pair] = fleet.hub[casting], fleet.hub[hit]
-        measures[SPEED_RATIO, pair] = fleet.speed_factor[casting] / fleet.speed_factor[hit]
+    if model.varied:
+        look_up_sizes(rank, pairs, fleet, work)
     for start in range(0, pairs, LANES):
         x, y = load(measures, X * stride + start, LANES), load(measures, Y * stride + start, LANES)
         if model.adds_turbulence:
             store_chosen(measures, IN_TURBULENCE * stride + in_turbulence, load(work.numbers, start, LANES), x < 0.0)
             in_turbulence += count_bits(bits(x < 0.0))
             x = abs(x)
-        radius, below = fill(0.5, LANES), fill(2 * fleet.hub[0], LANES)
-        to_image = math.sqrt(y**2 + below**2)
-        if model.varied:
-            scale = 1.0 / load(measures, DIAMETER * stride + start, LANES)
-            hub = load(measures, HUB * stride + start, LANES)
-            target_hub = load(measures, TARGET_HUB * stride + start, LANES)
-            radius = 0.5 * scale * load(measures, TARGET_DIAMETER * stride + start, LANES)
-            to_image = scale * math.sqrt(y**2 + (target_hub + hub) ** 2)
-            x, y = scale * x, scale * math.sqrt(y**2 + (target_hub - hub) ** 2)
-        store_fields(work.geometry, start, stride, model.pair(x, y, radius, to_image))
+        sizes = (
+            load(measures, DIAMETER * stride + start, LANES),
+            load(measures, TARGET_DIAMETER * stride + start, LANES),
+            load(measures, HUB * stride + start, LANES),
+            load(measures, TARGET_HUB * stride + start, LANES),
+        )
+        store_fields(work.geometry, start, stride, pair_geometry(model, x, y, fill(0.5, LANES), sizes, fleet))
     return in_turbulence
+
+
+def look_up_sizes(rank: int, pairs: int, fleet: Any, work: Any) -> None:
+    """Add the sizes of each listed pair's two turbines to the list."""
+    measures = work.measures
+    for pair in range(pairs):
+        target, slot = divmod(np.int64(work.whole_measures[TARGET, pair]), SLOTS)
+        casting, hit = fleet.type_of[work.order[slot, rank]], fleet.type_of[work.order[slot, target]]
+        measures[DIAMETER, pair], measures[TARGET_DIAMETER, pair] = fleet.diameter[casting], fleet.diameter[hit]
+        measures[HUB, pair], measures[TARGET_HUB, pair] = fleet.hub[casting], fleet.hub[hit]
+        measures[SPEED_RATIO, pair] = fleet.speed_factor[casting] / fleet.speed_factor[hit]
+
+
+def pair_geometry(model: Any, x: Any, y: Any, radius: Any, sizes: Any, fleet: Any) -> Any:
+    """The wake model's `pair`, for a target of this `radius` in its own diameters.
+
+    `sizes` are the pair's measures from DIAMETER to TARGET_HUB, which count only if `model.varied`.
+    """
+    if model.varied:
+        diameter, target_diameter, hub, target_hub = sizes
+        scale = 1.0 / diameter
+        to_axis, to_image = math.sqrt(y**2 + (target_hub - hub) ** 2), math.sqrt(y**2 + (target_hub + hub) ** 2)
+        return model.pair(scale * x, scale * to_axis, radius * scale * target_diameter, scale * to_image)
+    return model.pair(x, y, radius, math.sqrt(y**2 + (2 * fleet.hub[0]) ** 2))
 
 
 def _two_pairs(model: Any, places: Any, work: Any) -> tuple[Any, Any, Any]:

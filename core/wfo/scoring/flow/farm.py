@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from wfo.base.arrays import Array
-from wfo.base.errors import InputError, PluginError
 from wfo.base.threads import in_slices
 from wfo.case.turbine import Turbine
 from wfo.case.wind.rose import Rose
@@ -37,8 +36,7 @@ class Farm:
         self, turbine: Turbine, rose: Rose, model: FlowModel, others: Sequence[tuple[Turbine, float]] = ()
     ) -> None:
         types = [turbine, *(kind for kind, _ in others)]
-        if model.by_pair.mirrored and any(kind.hub_height_m is None for kind in types):
-            raise InputError(f"The {model.label} reflects wakes off the ground, so it needs --hub-height.")
+        model.check_hubs(types)
         self._turbine, self._model = turbine, model
         useful = (rose.weight > 0) & (bool(others) | turbine.holds_ends | rose.is_in_table(turbine))
         self._states = np.flatnonzero(useful | ~useful.any())
@@ -76,11 +74,7 @@ class Farm:
                 self._in_blocks(local, layouts[part], fleet, resource, blockage, power[part])
 
         in_slices(score, count, threads, least=1 + LEAST_WORK // (turbines * len(self._rose)))
-        if not np.isfinite(power).all():
-            raise PluginError(
-                f"The {self._model.label} gave NaN or infinity. Guard each square root, power "
-                "and division, for any Ct from 0 to above 1 and any distance above 0."
-            )
+        self._model.check_outcome(power)
         return power
 
     @functools.cached_property

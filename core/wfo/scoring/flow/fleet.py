@@ -14,6 +14,7 @@ from wfo.scoring.flow.curves import Curves, curves_of
 
 SLOTS = 8  # The number of blocks that `block_kernel` works on together.
 ROW = SLOTS * LANES  # One number for each lane of each slot.
+FIGURES = 4  # Of a running turbine: its inflow, turbulence, Ct and power.
 
 
 class Fleet(NamedTuple):
@@ -95,7 +96,7 @@ class BlockSpace(NamedTuple):
             block=np.zeros(SLOTS, np.int64),
             needed=np.zeros(SLOTS, np.int64),
             states=states,
-            running=aligned((3, ROW)),
+            running=aligned((FIGURES, ROW)),
             sources=aligned((source_fields * ROW,)),
             order=np.zeros((SLOTS, turbines), np.int64),
             down=down,

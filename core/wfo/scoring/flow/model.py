@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import FunctionType
 from typing import Any
 
 import attrs
 
 from wfo.base import guard
-from wfo.base.errors import PluginError
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError, PluginError
+from wfo.case.turbine import Turbine
 from wfo.compiling.numba_support import require_numba
 from wfo.compiling.reach import Reach
 from wfo.scoring.flow.functions import (
@@ -62,6 +64,17 @@ class FlowModel:
     def speeds_share_wakes(self) -> bool:
         """Whether the merged deficits are the same at every wind speed, so that one pass serves a whole direction."""
         return self.wake.fixed and not self.superposition.uses_source_speed
+
+    def check_hubs(self, types: Sequence[Turbine]) -> None:
+        if self.by_pair.mirrored and any(kind.hub_height_m is None for kind in types):
+            raise InputError(f"The {self.label} reflects wakes off the ground, so it needs --hub-height.")
+
+    def check_outcome(self, values: Array) -> None:
+        if not math.isfinite(values.sum()):
+            raise PluginError(
+                f"The {self.label} gave NaN or infinity. Guard each square root, power "
+                "and division, for any Ct from 0 to above 1 and any distance above 0."
+            )
 
 
 def _by_pair(wake: WakeFunctions) -> PairFunctions:

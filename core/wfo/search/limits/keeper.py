@@ -56,7 +56,7 @@ class Keeper:
         self.can_mend = len(movable.plugins) == len(beyond.plugins)
         # `_left` has the limits that are left to wfo. `_movable` adds those that the search keeps, since wfo's own
         # moves must keep them too. `_exact` has the same again, but asks the plugins instead of their map,
-        # unless they vouch for it.
+        # unless all of them set `loads_suffice`.
         checks = functools.partial(Checks, case=self._case, is_timed=is_timed, threads=self._threads)
         self._left = checks(left)
         self._movable = self._left if left.plugins == movable.plugins else checks(movable)

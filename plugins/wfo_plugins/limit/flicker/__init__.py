@@ -23,7 +23,7 @@ from wfo_plugins.limit.flicker.sun import year_of_sun
 USUAL_HOURS, USUAL_HEIGHT_M, USUAL_REACH_M = 30.0, 2.0, 1500.0
 # Germany's guideline counts a shadow while a blade covers a fifth of the sun: out to this many of its mean chords.
 CHORDS_OF_REACH = 681.4
-NO_ROOM = 0.5  # The budget, in minutes, where none is left. Our turbines may then add no minute.
+LEAST_BUDGET_MIN = 0.5  # The budget where none is left. Our turbines may then add no minute.
 CONTOURS_H = (1, 10, 30, 100)
 
 
@@ -37,7 +37,7 @@ class Flicker:
     limit_min_day: float | None = parameter(None, "minutes a day, such as Germany's 30", low=0, high=1440)
     height_m: float | None = parameter(None, "over the ground, where a receptor has none (default 2)", low=0, high=200)
     reach_m: float | None = parameter(None, "how far a shadow counts (default 1500)", low=1, high=20_000)
-    chord_m: float | None = parameter(None, "the blade's mean chord, from which the reach follows", low=0.1, high=20)
+    chord_m: float | None = parameter(None, "the blade's mean chord, from which the reach follows", low=0.5, high=20)
 
     def __attrs_post_init__(self) -> None:
         if self.reach_m and self.chord_m:
@@ -133,7 +133,10 @@ class Flicker:
 
 
 class Scene(NamedTuple):
-    """What does not depend on the layout. `limits`, `neighbours` and `budgets` are minutes, as (periods, receptors)."""
+    """What does not depend on the layout. `limits`, `neighbours` and `budgets` are minutes, as (periods, receptors).
+
+    `below` is the table of `shadows.minutes_below`, from which loads are estimated.
+    """
 
     names: tuple[str, ...]
     places: Array
@@ -154,7 +157,7 @@ def _scene(limit: Flicker, case: Case) -> Scene:
     if len(full := np.flatnonzero((neighbours > limits).any(axis=0))):
         names = listed(receptors.names[row] for row in full)
         warn(f"The neighbours alone cast more flicker than the limit at {names}. Our turbines may add none there.")
-    budgets, below = np.maximum(limits - neighbours, NO_ROOM), shadows.minutes_below(_sky(case), has_days)
+    budgets, below = np.maximum(limits - neighbours, LEAST_BUDGET_MIN), shadows.minutes_below(_sky(case), has_days)
     return Scene(receptors.names, places, limits, neighbours, budgets, below)
 
 

@@ -88,12 +88,12 @@ def count_minutes(places: Array, hubs: Array, reach: Array, sky: Sky, scratch: S
 
 @compiled("the stops for flicker")
 def find_stops(
-    places: Array, budgets: Array, hubs: Array, reach: Array, sky: Sky, scratch: Scratch, is_stopped: Array
+    places: Array, limits: Array, hubs: Array, reach: Array, sky: Sky, scratch: Scratch, is_stopped: Array
 ) -> None:
     """Mark the minutes in which each of our turbines, the first of `hubs`, must stop.
 
-    As with a real controller, a receptor takes shadow until its budget for the year or the day is used up. From then
-    on, every turbine that would shade it stops. `budgets` has those two for each place, in minutes. The neighbours'
+    As with a real controller, a receptor takes shadow until its limit for the year or the day is used up. From then
+    on, every turbine that would shade it stops. `limits` has those two for each place, in minutes. The neighbours'
     shadows cannot be stopped, so they are taken off first.
     """
     ours, hits, mark, by_day = len(is_stopped), scratch.hits, scratch.mark, scratch.by_day
@@ -106,7 +106,7 @@ def find_stops(
                     mark[hits[hit]] = shaded
         for minute in sky.in_time:
             if mark[minute] == shaded:
-                if used + 1 > budgets[place, 0] or by_day[sky.day[minute]] + 1 > budgets[place, 1]:
+                if used + 1 > limits[place, 0] or by_day[sky.day[minute]] + 1 > limits[place, 1]:
                     mark[minute] = too_much
                 else:
                     used += 1

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 DAY, NIGHT = 0, 1
 USUAL_DAY_DB, USUAL_NIGHT_DB = 55.0, 45.0  # Outside dwellings, in the WHO's Guidelines for Community Noise (1999).
 USUAL_HEIGHT_M = 4.0
-NO_ROOM = 1e-6  # The budget that is left, as a share of the limit, where the neighbours alone are over it.
+LEAST_BUDGET_SHARE = 1e-6  # Of the limit: the budget where the neighbours alone are over it.
 PAIRS_AT_ONCE = 1_000_000
 CONTOURS_DB, CONTOURS_REACH_M = (35, 40, 45, 50, 55), 1800.0
 
@@ -47,7 +47,7 @@ class Noise:
     humidity_pct: float = parameter(70.0, "relative, in per cent", low=10, high=100)
     valley_db: float = parameter(3.0, "added to a path across a valley, with --terrain", low=0, high=10)
     negligible_db: float | None = parameter(
-        None, "our turbines may always come this near a limit, however loud the neighbours are", low=0, high=60
+        None, "ours alone may always reach a limit less this many dB, however loud the neighbours are", low=0, high=60
     )
 
     def is_shown_for(self, case: Case) -> bool:
@@ -76,7 +76,7 @@ class Noise:
     def in_units(self, excess: Array, case: Case) -> Array:
         scene = _scene(self, case)
         theirs, budget, limit = (scene.as_columns(*one) for one in (scene.neighbours, scene.budgets, scene.limits))
-        allowed = np.where(budget > NO_ROOM * limit, theirs + budget, limit)
+        allowed = np.where(budget > LEAST_BUDGET_SHARE * limit, theirs + budget, limit)
         return _decibels((theirs + (1 + excess) * budget) / allowed)
 
     def breaches(self, excess: Array, layout: Array, case: Case) -> list[str]:
@@ -155,15 +155,16 @@ def _scene(limit: Noise, case: Case) -> Scene:
     tables = [own or sounds.modes[0] for own in sounds.modes]
     bands_db = np.array([[own[min(at, len(own) - 1)].bands_db for at in range(sounds.most_modes)] for own in tables])
     neighbours = _neighbours_energy(receivers, limit.margin_db, case)
-    least = NO_ROOM if limit.negligible_db is None else 10 ** (-limit.negligible_db / 10)
+    least = LEAST_BUDGET_SHARE if limit.negligible_db is None else 10 ** (-limit.negligible_db / 10)
     budgets = np.maximum(limits - neighbours, least * limits)
     if limit.negligible_db is None and len(full := np.flatnonzero((neighbours >= limits).any(axis=0))):
         warn(
             f"The neighbours alone are over the noise limit at {listed(receptors.names[row] for row in full)}, so no "
             "layout can keep it. --set noise.negligible_db=10 allows our turbines there if they stay 10 dB under it."
         )
-    quieter = 10 ** ((bands_db[:, :1] - bands_db).max() / 10)
-    by_day = np.flatnonzero(budgets[DAY] < quieter * budgets[NIGHT])
+    # The day can bind only where its budget is smaller than the night's times the most that any mode takes off.
+    day_over_night = 10 ** ((bands_db[:, :1] - bands_db).max() / 10)
+    by_day = np.flatnonzero(budgets[DAY] < day_over_night * budgets[NIGHT])
     return Scene(receptors.names, receivers, bands_db + limit.margin_db, limits, neighbours, budgets, by_day)
 
 

@@ -1,9 +1,10 @@
 """Reads tables, as text or in a workbook. The option that names a file decides what kind of table it is.
 
-Start at `Csv.read`, which hands the file to `layout`, `polygons`, `turbine`, `wind`, `depths`, `prices` or `sound`.
+Start at `Csv.read`, which hands the file to `layout`, `polygons`, `turbine`, `wind`, `depths`, `prices`, `sound`,
+`rules` or `power_prices`.
 `wind` passes a series on to `time_series` and a wind rose to `roses`, with help from `directions` and `wind_metadata`.
-`columns`, `coordinates` and `stated_crs` serve several kinds of table. Finding the header and parsing the cells is left
-to `wfo.plugin.read_table`; a table's "preamble" is the lines above its header.
+`calendar`, `columns`, `coordinates` and `stated_crs` serve several kinds of table. Finding the header and parsing the
+cells is left to `wfo.plugin.read_table`; a table's "preamble" is the lines above its header.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".sta", ".srw", ".xyz", "", *WORKBOOK
 
 
 class Csv:
-    """Text tables and workbooks: layouts, polygons, turbine curves, wind, depths, prices, receptors or sound."""
+    """Text tables and workbooks: layouts, polygons, turbine curves, wind, depths, prices, receptors, sound or rules."""
 
     name = "csv"
     takes_picks = True
@@ -26,7 +27,7 @@ class Csv:
         return suffix_of(path) in ENDINGS
 
     def read(self, path: Path, role: str, given: Draft) -> Draft:
-        from wfo_plugins.reader.csv import depths, layout, polygons, prices, sound, turbine, wind
+        from wfo_plugins.reader.csv import depths, layout, polygons, power_prices, prices, rules, sound, turbine, wind
 
         if suffix_of(path) == ".xyz" and role != "depth":
             raise fault(path, f"is in none of the formats that wfo reads for --{role}: .xyz holds depths.")
@@ -39,6 +40,10 @@ class Csv:
             return Draft(sound=(sound.read_sound(path, given),))
         if role in ("boundary", "exclude"):
             return polygons.read_polygons(path, role, given)
+        if role == "curtail":
+            return Draft(curtail=rules.read_rules(path, given))
+        if role == "prices":
+            return Draft(prices=power_prices.read_prices(path, given))
         if role == "cables":
             return Draft(cables=prices.read_cables(path, given))
         if role == "foundations":

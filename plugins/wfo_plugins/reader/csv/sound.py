@@ -16,14 +16,19 @@ THIRDS_HZ = (
     (50, 63, 80), (100, 125, 160), (200, 250, 315), (400, 500, 630), (800, 1000, 1250), (1600, 2000, 2500),
     (3150, 4000, 5000), (6300, 8000, 10000),
 )  # fmt: skip
-DB = {"db": 1.0, "dba": 1.0}
+DB = dict.fromkeys(("db", "dba", "dbz", "dblin"), 1.0)
 BAND = re.compile(
-    r"(?i)(?:l_?w[_,]?a|oct(?:ave)?|f)?[ _]*+(\d++(?:[.,]\d++)?) ?(k)?(?:hz)?[ _(\[]*+(?:db[ (]*+a?)?[)\]]*+"
+    r"(?i)(?:l_?w[_,]?a|oct(?:ave)?|f)?[ _]*+(\d++(?:[.,]\d++)?) ?(k)?(?:hz)?[ _(\[]*+(?:db[ (]*+(?:[az]|lin)?)?[)\]]*+"
 )
 TOTAL = re.compile(
     "(?:total|max|overall)?(?:lwa|soundpower(?:level)?|schallleistungspegel)(?:total|max)?(?:dba?)?|total"
 )
 PLAUSIBLE_DB = (80.0, 120.0)
+LEAST_DB = 40.0  # Less is no sound power at all, but such as a spectrum relative to the total.
+WEIGHTINGS = {
+    "A": r"(?i)db ?\(?a\b|l_?w[_,]?a|\ba.weight",
+    "Z": r"(?i)db ?\(?(?:z|lin)\b|unweighted|unbewertet|\bz.weight",
+}
 SAME_DB = 0.5  # Data sheets round their bands, so that those add up to the total only this nearly.
 
 
@@ -53,6 +58,13 @@ def read_sound(path: Path, given: Draft) -> SoundTable:
     table = read_table(path, COLUMNS, pick=given.pick, about="sound noise mode lwa")
     bands = _bands(table)
     totals = _sum_db(bands)
+    if totals.min() < LEAST_DB:
+        cause = (
+            f"its sound power is {totals.min():.1f} dB(A). Give each band's own level, not one relative to the total."
+        )
+        raise fault(Path(table.source), cause, table.line(int(totals.argmin())))
+    for heading in (one for one in table.others if re.search("(?i)uncertain|margin|unsicher|zuschlag", one)):
+        warn(f"{table.source}: '{heading}' is not used. To add it to every level, --set noise.margin_db=N.")
     for row in np.flatnonzero((totals < PLAUSIBLE_DB[0]) | (totals > PLAUSIBLE_DB[1]))[:1].tolist():
         warn(f"{table.source}: {totals[row]:.1f} dB(A), on line {table.line(row)}, is an unlikely sound power.")
     files = _texts(table, "turbine", "the file of its curves")
@@ -92,7 +104,11 @@ def _bands(table: Table) -> Array:
     in_octaves = set(present) <= {thirds[1] for thirds in THIRDS_HZ}
     keys = [[f"lwa_{hz}" for hz in (thirds[1:2] if in_octaves else thirds)] for thirds in THIRDS_HZ]
     table.require(*(key for octave in keys for key in octave))
-    bands = _sum_db(np.array([[table.numbers(key, -50, 150) for key in octave] for octave in keys]).transpose(2, 0, 1))
+    levels = np.array([[table.numbers(key, -50, 150) for key in octave] for octave in keys]).transpose(2, 0, 1)
+    if _is_unweighted(table, [key for octave in keys for key in octave]):
+        warn(f"{table.source} says that its bands are unweighted, so wfo has A-weighted them.")
+        levels += _a_weighting_db(np.array([[float(key.removeprefix("lwa_")) for key in octave] for octave in keys]))
+    bands = _sum_db(levels)
     account().facts["bands"] = "octaves, as given" if in_octaves else "thirds of octaves, added up to octaves"
     if "lwa" in table and (differing := np.abs(table.numbers("lwa", gaps=True) - _sum_db(bands)) > SAME_DB).any():
         row = int(differing.argmax())
@@ -103,11 +119,37 @@ def _bands(table: Table) -> Array:
     return bands
 
 
+def _is_unweighted(table: Table, keys: list[str]) -> bool:
+    """Whether the bands' headings say so; or, if they name no weighting, the lines above them."""
+    own = [f"{table.headings[key].text} {table.unit(key)}" for key in keys]
+    for texts in (own, table.preamble.lines):
+        stated = {name for name, pattern in WEIGHTINGS.items() if any(re.search(pattern, text) for text in texts)}
+        if len(stated) > 1:
+            raise fault(
+                Path(table.source), "speaks of both A-weighted and unweighted levels. Say in each band's heading."
+            )
+        if stated:
+            return stated == {"Z"}
+    return False
+
+
+def _a_weighting_db(hertz: Array) -> Array:
+    """IEC 61672-1's curve, at the exact middles of the bands with these names."""
+    squared = 10 ** (np.round(10 * np.log10(hertz)) / 5)
+    poles = (squared + 20.6**2) * np.sqrt((squared + 107.7**2) * (squared + 737.9**2)) * (squared + 12194**2)
+    return np.asarray(20 * np.log10(12194**2 * squared**2 / poles) + 2.0)
+
+
 def _rows_by_mode(table: Table) -> dict[str, list[int]]:
     """Each mode's rows. It may have several only if they are for different wind speeds."""
     names, by_mode = _texts(table, "mode", "the mode's name"), dict[str, list[int]]()
+    if "mode" not in table and any(re.search(r"(?i)freq|\bhz\b|band", heading) for heading in table.others):
+        raise fault(Path(table.source), "has its bands down the rows. Transpose it, so that each mode is a row.")
     if len(table) > 1 and "wind speed" not in table:
         table.require("mode")
+    if "wind speed" in table:  # A cell that is merged over a mode's speeds is saved in the first row alone.
+        for row in range(1, len(names)):
+            names[row] = names[row] or names[row - 1]
     for row, name in enumerate(names):
         if not name and any(names):
             raise table.fault(row, "mode", "is no name for a mode")

@@ -1,8 +1,7 @@
-"""A table's rows as the records of a time series: its channels, their flags, and their dates."""
+"""A table's rows as the records of a time series: its channels and their flags."""
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import re
 from collections import Counter
@@ -15,16 +14,13 @@ from wfo.plugin import Array, Column, Draft, Table, Wind, account, fault, listed
 from wfo_plugins.reader import channels
 from wfo_plugins.reader.channel import Channel, Flag
 from wfo_plugins.reader.channels import DIRECTION, SPEED
+from wfo_plugins.reader.csv.calendar import calendar_in, date_parts
 from wfo_plugins.reader.csv.directions import checked_directions
 from wfo_plugins.reader.csv.wind_metadata import direction_turn, height_of
-from wfo_plugins.reader.dates import FORMATS, Calendar, calendar_of, counted_from
 from wfo_plugins.reader.fields import words_of
 from wfo_plugins.reader.seasons import sample_of
 from wfo_plugins.reader.series import series_wind
 
-TIME = re.compile(r"(?i)date|time|stamp|zeit|datum|fecha|epoch|^y(?:ear|r|y|yyy)|^month|^day")
-DATE_PARTS = ("year yyyy yy yr jahr y", "month monat mo mon mm m", "day tag dy dd d")
-CLOCK_PARTS = r"hours?|hr|hh|hhmm|h|minutes?|min|mm|mn|stunde"
 PLACE_FIELDS = (
     r"(?:wind )?(?:turbine|wtg|wt|wea|stations?|stn|site|mast|asset|device|location|point)(?: id| name| no| number)?"
     r"|id|name"
@@ -35,7 +31,7 @@ YES, NO = {"1", "true", "yes", "x", "wahr"}, {"0", "false", "no", "falsch"}
 
 
 def read_series(table: Table, given: Draft) -> Wind:
-    parts = _date_parts(table)
+    parts = date_parts(table)
     # A column DD is the day here, although a weather service would mean the direction.
     table = table.without(
         *(key for key in table.headings if table.headings[key].text in parts and not table.is_named(key))
@@ -53,9 +49,9 @@ def read_series(table: Table, given: Draft) -> Wind:
         level = next(iter(levels.values()))
     else:
         found, level = [_channel(table, key, keys[key], height_of(table, key)) for key in keys], table
-    calendar, stamps = _calendar(level, parts)
+    calendar, stamps = calendar_in(level, parts)
     _refuse_several_series(level, stamps)
-    wind = series_wind(found, given, Path(table.source), calendar)
+    wind = series_wind(found, given, Path(table.source), calendar, table.said.get("tz"))
     _warn_of_unused_flags(level)
     return wind
 
@@ -79,6 +75,7 @@ def _channel(table: Table, key: str, quantity: str, height_m: float | None) -> C
         fault=lambda row, cause: table.fault(row, key, cause),
         factor=channels.UNITS[quantity].get(unit, 1.0),
         has_unit=bool(unit),
+        unit=unit,
         flags=tuple(filter(None, (_flag(table, heading, name, height_m) for heading in table.others))),
         turn_deg=functools.partial(direction_turn, table, key),
     )
@@ -158,72 +155,6 @@ def _warn_of_unused_flags(table: Table) -> None:
             f"{table.source}: {listed(map(repr, varying))} may flag records ({listed(sorted(flags[first]))}), but all "
             f"are used. '#{first}={usual}' keeps only those with that value{by_zero}."
         )
-
-
-def _date_parts(table: Table) -> list[str]:
-    """The headings of the year, the month and any day, if they stand in columns of their own."""
-    first_rows, found = table.fields(40), list[str]()
-    for names, most in zip(DATE_PARTS, (2200, 12, 31), strict=True):
-        fitting = (
-            heading
-            for name in names.split()
-            for heading, cells in first_rows.items()
-            if heading.lower() == name
-            and all(cell.isdecimal() and len(cell) < 5 and int(cell) <= most for cell in cells)
-        )
-        if (heading := next(fitting, None)) is None:
-            break
-        found.append(heading)
-    return found if len(found) > 1 else []
-
-
-def _calendar(table: Table, parts: list[str]) -> tuple[Calendar | None, list[str]]:
-    """The records' days, and the headings of all the columns that tell their time."""
-    sample, order = sample_of(np.arange(len(table))), _order_of_dates(table)
-
-    def from_parts(rows: Array) -> list[str]:
-        years, *rest = (table.cells(heading, rows) for heading in parts)
-        years = [year if len(year) > 2 else f"{20 if year < '69' else 19}{year:0>2}" for year in years]
-        return ["-".join([*date, "15"][:3]) for date in zip(years, *rest, strict=True)]
-
-    calendar, headings = calendar_of(from_parts, sample) if parts else None, parts
-    for heading in table.others if calendar is None else ():
-        stamps = functools.partial(table.cells, heading)
-        if calendar_of(stamps, sample[:3]):
-            calendar = calendar_of(stamps, sample, order)
-        if calendar := calendar or _counting_calendar(table, heading):
-            headings = [heading]
-            break
-    if calendar is None:
-        return None, []
-    clock = [name for name in table.others if TIME.search(name) or re.fullmatch(CLOCK_PARTS, name.lower())]
-    account().columns |= dict.fromkeys(clock, "the time of day") | dict.fromkeys(headings, "the date")
-    return calendar, list(dict.fromkeys([*headings, *clock]))
-
-
-def _order_of_dates(table: Table) -> str | None:
-    if (said := table.said.get("dates")) is not None:
-        if said.lower() not in FORMATS:
-            raise fault(table.path, "'#dates=' takes dmy, mdy or ymd.")
-        return said.lower()
-    forms = (re.search(r"(?i)\b(dd\W?mm|mm\W?dd)\W?yy", text) for text in (*table.others, *table.preamble.lines))
-    return next(("dmy" if form[1][0] in "dD" else "mdy" for form in forms if form), None)
-
-
-def _counting_calendar(table: Table, heading: str) -> Calendar | None:
-    """The calendar from a column of seconds since 1970 or of a spreadsheet's days since 1900; None if it is neither."""
-    if not TIME.search(heading):
-        return None
-
-    def counts(rows: Array) -> Array:
-        return np.array([cell.replace(",", ".") or "nan" for cell in table.cells(heading, rows)], float)
-
-    with contextlib.suppress(ValueError):
-        seen = counts(np.unique(np.linspace(0, len(table) - 1, 1000, dtype=int)))
-        for low, high, origin, in_a_day in ((1e8, 5e9, "1970-01-01", 86_400), (20_000, 80_000, "1899-12-30", 1)):
-            if ((low < seen) & (seen < high)).all():
-                return Calendar(lambda rows: counted_from(origin, counts(rows) / in_a_day))  # noqa: B023
-    return None
 
 
 def _refuse_several_series(table: Table, stamps: Sequence[str]) -> None:

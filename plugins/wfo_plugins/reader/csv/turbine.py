@@ -30,7 +30,7 @@ from wfo.plugin import (
 )
 from wfo_plugins.reader.csv.columns import DENSITY_WORDS, DIAMETER, HUB_HEIGHT, constant
 from wfo_plugins.reader.curves import generic_ct, without_standby
-from wfo_plugins.reader.modes import between, mode_called
+from wfo_plugins.reader.modes import STANDARD, between, mode_called
 from wfo_plugins.reader.turbine_rows import SEVERAL_TYPES
 
 SPEED = Column(
@@ -91,14 +91,18 @@ def _with_mode_picked(path: Path, given: Draft) -> tuple[Pick, bool]:
     A table of several modes has a column `mode`, or columns for each mode, such as `power_n103` and `ct_n103`.
     """
     pick = given.pick
-    if not given.mode or any(name.lower() in ("mode", "power") for name in pick.where):
+    if any(name.lower() in ("mode", "power") for name in pick.where):
         return pick, False
     try:
         cells = read_table(path, (attrs.evolve(SPEED, decisive=True),), pick=Pick(pick.layers), about=ABOUT).fields()
     except InputError:  # Reading it with the user's own pick may work, or else says what is wrong.
         return pick, False
     for heading in (one for one in cells if re.fullmatch("(?:operating|noise|sound)?mode", units.squeezed(one))):
-        if name := mode_called(list(dict.fromkeys(cells[heading])), given, path):
+        names = list(dict.fromkeys(cells[heading]))
+        name = mode_called(names, given, path)
+        if name is None and len(names) > 1 and not pick.where and re.match(STANDARD, names[0]):
+            name = account().facts["operating mode"] = names[0]
+        if name:
             return attrs.evolve(pick, where={**pick.where, heading: (glob.escape(name),)}), True
     powers, thrusts = (
         {match[1]: one for one in cells if (match := re.fullmatch(OF_A_MODE.format(words), units.squeezed(one)))}

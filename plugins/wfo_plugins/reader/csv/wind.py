@@ -29,11 +29,12 @@ from wfo.plugin import (
 from wfo_plugins.reader import channels
 from wfo_plugins.reader.channels import DIRECTION, SPEED, SPEEDS
 from wfo_plugins.reader.csv import wind_metadata
+from wfo_plugins.reader.csv.calendar import TIME
 from wfo_plugins.reader.csv.columns import constant
 from wfo_plugins.reader.csv.coordinates import COORDINATES
 from wfo_plugins.reader.csv.directions import with_compass
 from wfo_plugins.reader.csv.roses import read_sectors, read_states
-from wfo_plugins.reader.csv.time_series import TIME, read_series
+from wfo_plugins.reader.csv.time_series import read_series
 from wfo_plugins.reader.frequencies import WHOLES
 
 FREQUENCY = Column(
@@ -60,7 +61,7 @@ PLACES = (
     Column("location", "locationid", incidental=True),
 )
 USUAL_NAMES = {SPEED: "windspeed speed ws", DIRECTION: "direction wd", channels.TURBULENCE: "ti"}
-KEYWORDS = ("blows", "dates", "flags")
+KEYWORDS = ("blows", "dates", "flags", "tz")
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d")
 
 

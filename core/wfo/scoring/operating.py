@@ -1,0 +1,146 @@
+"""Running a farm through wind records as its `Operation` says: night modes, rules, an export cap and low prices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from wfo.base.arrays import Array
+from wfo.base.errors import InputError
+from wfo.case.case import Case
+from wfo.case.operation import MIDDLE_OF_NIGHT_H, STOPPED, Operation, is_between
+from wfo.case.wind.rose import Rose
+from wfo.case.wind.series import Records
+from wfo.scoring.flow.states import Flow
+from wfo.scoring.plant import Plant
+
+NIGHT_MODES, CURTAILMENT, EXPORT_CAP, LOW_PRICES = "night modes", "curtailment", "export cap", "low prices"
+# A spread of direction is summed out to this many deviations, in steps that resolve the edge of a top-hat wake.
+SPREAD_REACH, SPREAD_STEP_DEG = 4.0, 0.5
+
+
+class Operated(NamedTuple):
+    """The flow in each record, and what each step took from each turbine, in kW times the records' shares.
+
+    The steps are in order. A rule's is named "curtailment: " and the rule's name.
+    """
+
+    flow: Flow
+    lost_kw: dict[str, Array]
+
+
+def operate(
+    plant: Plant, layout: Array, night_modes: Array | None, records: Records, shares: Array, spread_deg: float = 0.0
+) -> Operated:
+    """Each turbine's power in each record. The records need a turbulence, and what the case's rules ask about."""
+    operation, modes = plant.case.operation or Operation(), [np.zeros(len(layout), int)]
+    flow, lost_kw = flow_of(plant, layout, records, modes[0], spread_deg), dict[str, Array]()
+    in_modes = np.zeros(len(records), int)  # Each record's index into `modes`.
+    for name, holds, asked in _changes_of_mode(plant.case, len(layout), night_modes, records):
+        lost_kw.setdefault(name, np.zeros(len(layout)))
+        for earlier in np.unique(in_modes[holds]):
+            rows = np.flatnonzero(holds & (in_modes == earlier))
+            modes.append(_stricter(modes[earlier], asked))
+            changed = flow_of(plant, layout, records.take(rows), modes[-1], spread_deg)
+            lost_kw[name] += shares[rows] @ (flow.power_kw[rows] - changed.power_kw)
+            in_modes[rows] = len(modes) - 1
+            for values, new in zip(flow, changed, strict=True):
+                values[rows] = new
+    for name, kept in _cuts(operation, records, flow):
+        lost_kw[name] = (shares * (1 - kept)) @ flow.power_kw
+        flow.power_kw[:] *= kept[:, None]
+    return Operated(flow, lost_kw)
+
+
+def modes_in(case: Case, turbines: int, night_modes: Array | None, record: Records) -> Array:
+    """Each turbine's mode in one record, or STOPPED."""
+    modes = np.zeros(turbines, int)
+    for _, holds, asked in _changes_of_mode(case, turbines, night_modes, record):
+        modes = _stricter(modes, asked) if holds[0] else modes
+    return modes
+
+
+def flow_of(
+    plant: Plant, layout: Array, records: Records, modes: Array, spread_deg: float = 0.0, probes: Array | None = None
+) -> Flow:
+    """The flow with the turbines in these modes, averaged over a normal spread of direction."""
+    factor = density_factor(plant.case, records)
+    directions = plant.case.wind.orientation.on_grid(records.direction_deg)
+
+    def turned_by(degrees: float) -> Flow:
+        states = Rose(directions + degrees, records.speed_m_s * factor, np.zeros(len(records)), records.turbulence)
+        return plant.in_states(layout, states, modes, probes)
+
+    if spread_deg:
+        reach = SPREAD_REACH * spread_deg
+        turns = np.linspace(-reach, reach, 1 + 2 * math.ceil(reach / min(SPREAD_STEP_DEG, spread_deg / 2)))
+        weights, total = np.exp(-0.5 * (turns / spread_deg) ** 2), 0.0
+        for turn, weight in zip(turns, weights / weights.sum(), strict=True):
+            total = total + weight * np.array(turned_by(turn))
+        flow = Flow(*np.asarray(total))
+    else:
+        flow = turned_by(0.0)
+    if records.air_density is not None:
+        flow.speed_m_s[:] /= np.asarray(factor)[:, None]
+    return flow
+
+
+def density_factor(case: Case, records: Records) -> Array | float:
+    """The factor on each record's speed at which the case's curves give the power for that record's air density."""
+    return 1.0 if records.air_density is None else case.turbine.density_factor(records.speed_m_s, records.air_density)
+
+
+def _changes_of_mode(
+    case: Case, turbines: int, night_modes: Array | None, records: Records
+) -> Iterator[tuple[str, Array, Array]]:
+    """Each step's name, the records in which it applies, and the modes that it asks for."""
+    operation = case.operation or Operation()
+    if case.sounds is not None and case.sounds.night_share and night_modes is not None and records.hour is not None:
+        half_h = 12 * case.sounds.night_share
+        night = operation.night or (MIDDLE_OF_NIGHT_H - half_h, MIDDLE_OF_NIGHT_H + half_h)
+        yield NIGHT_MODES, is_between(records.hour, night, 24) & night_modes.any(), night_modes
+    for rule, asked in zip(operation.rules, operation.rule_modes, strict=True):
+        if rule.turbines and len(asked) != turbines:
+            raise InputError(f"{rule.place} names turbines of a layout of {len(asked)}, but this one has {turbines}.")
+        yield f"{CURTAILMENT}: {rule.name}", rule.holds_in(records), np.resize(asked, turbines)
+
+
+def _stricter(first: Array, second: Array) -> Array:
+    """For each turbine, a stop if either has one, and otherwise the quieter mode."""
+    return np.where((first == STOPPED) | (second == STOPPED), STOPPED, np.maximum(first, second))
+
+
+def _cuts(operation: Operation, records: Records, flow: Flow) -> Iterator[tuple[str, Array]]:
+    """The share of each record's power that each step keeps. All turbines give up alike, and their wakes stay."""
+    if operation.export_cap_mw is not None:
+        cap_kw = 1000 * operation.export_cap_mw
+        yield EXPORT_CAP, cap_kw / np.maximum(flow.power_kw.sum(axis=1), cap_kw)
+    if operation.min_price_eur_mwh is not None and records.price_eur_mwh is not None:
+        yield LOW_PRICES, operation.is_sold(records).astype(float)
+
+
+def shares_lost(plant: Plant, layout: Array, night_modes: Array | None) -> tuple[dict[str, Array], float | None]:
+    """What each step takes of each turbine's power before it, on the operation's sample; and the price captured.
+
+    All rules count as one step. The night modes are a step only if they follow the real hours.
+    """
+    operation = plant.case.operation
+    assert operation is not None and operation.sample is not None
+    sample = operation.sample
+    flow, lost_kw = operate(plant, layout, night_modes, sample, sample.shares)
+    steps = dict[str, Array]()
+    for name, lost in lost_kw.items():
+        step = name.partition(":")[0]
+        steps[step] = steps.get(step, 0) + lost
+    left_kw, shares = sample.shares @ flow.power_kw + sum(steps.values()), {}
+    for step, lost in steps.items():
+        shares[step], left_kw = lost / np.maximum(left_kw, 1e-9), left_kw - lost
+    if not operation.night:
+        shares.pop(NIGHT_MODES, None)
+    if sample.price_eur_mwh is None:
+        return shares, None
+    sold_kw = sample.shares * flow.power_kw.sum(axis=1)
+    return shares, float(sold_kw @ sample.price_eur_mwh / max(sold_kw.sum(), 1e-9))

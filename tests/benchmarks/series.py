@@ -1,0 +1,66 @@
+"""Power in time: accuracy and speed against PyWake on the 740 MW plant, and twenty years through the command."""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import wfo
+from benchmarks.harness import PEAK_KB, Scorecard, side_by_side
+from benchmarks.plants import plant_740
+from series import pywake_states, saved, weather
+
+TEN_MINUTES_A_YEAR = 52_560
+
+
+def against_pywake(card, wakes=("gaussian", "jensen", "super-gaussian", "turbopark")):
+    case, year = plant_740(), weather()
+    states = {"direction": year.direction.to_numpy(), "speed": year.speed.to_numpy(), "turbulence": year.ti.to_numpy()}
+    for wake in wakes:
+        theirs = pywake_states(
+            case, wake, case.wind.orientation.on_grid(states["direction"]), *list(states.values())[1:]
+        )
+
+        def ours(wake=wake):
+            return wfo.simulate(case, **states, wake=wake, threads=1).power_kw
+
+        error = np.abs(ours() - theirs()[0]).max() / case.turbine.rating_kw
+        card.add(f"{wake}: worst error, of rated", f"{error:.1e}", "1e-4", error <= 1e-4)
+        theirs_s, ours_s, ratio = side_by_side(theirs, ours, rounds=3)
+        figure = f"{ratio:.0f} ({1000 * ours_s:.1f} ms against {theirs_s:.1f} s)"
+        card.add(f"{wake}: a year of hours, times as fast", figure, "200", ratio >= 200)
+
+
+def twenty_years(card):
+    with tempfile.TemporaryDirectory() as name:
+        folder, layout, took = Path(name), plant_740().layout, {}
+        np.savetxt(folder / "layout.csv", layout, delimiter=",", header="x,y", comments="")
+        for years in (0.01, 2, 20):
+            wind = saved(folder, "mast.csv", weather(round(years * TEN_MINUTES_A_YEAR), "10min"))
+            arguments = ["wfo", "simulate", "--layout", f"{folder}/layout.csv", "--wind", str(wind), "--threads", "1"]
+            script = (
+                f"import atexit, sys, wfo.cli; atexit.register(lambda: print({PEAK_KB})); "
+                f"sys.argv = {[*arguments, '--out', f'{folder}/{years}']!r}; wfo.cli.main()"
+            )
+            began = time.perf_counter()
+            printed = subprocess.check_output([sys.executable, "-c", script], stderr=subprocess.DEVNULL)
+            took[years] = time.perf_counter() - began
+        ratio, peak_mb = took[20] / took[2], int(printed.split()[-1]) / 1000
+        card.add("time for 20 years over 2", f"{ratio:.1f} ({took[20]:.0f} s)", "at most 11", ratio <= 11)
+        card.add("peak memory for 20 years", f"{peak_mb:.0f} MB", "under 2 GB", peak_mb < 2000)
+
+
+if __name__ == "__main__":
+    parts = {"pywake": against_pywake, "long": twenty_years}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
+    warnings.simplefilter("ignore")
+    scorecard = Scorecard("py-wake")
+    for part in parser.parse_args().parts or parts:
+        parts[part](scorecard)
+    scorecard.close()
