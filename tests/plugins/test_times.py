@@ -37,6 +37,12 @@ def mast(folder, header, stamps, above=""):
         ("time", "%Y%m%d%H%M", None),
         ("time", "%Y%m%dT%H%M%S", None),
         ("Timestamp (UTC+02:00)", "%Y/%m/%d %H:%M", 2),
+        ("Time (UTC \u22125)", "%Y-%m-%d %H:%M", -5),
+        ("Time (UTC+5.5)", "%Y-%m-%d %H:%M", 5.5),
+        ("Time [Europe/Berlin]", "%Y-%m-%d %H:%M", 1),
+        ("Zeit (MEZ)", "%Y-%m-%d %H:%M", 1),
+        ("TimeUTC", "%Y-%m-%d %H:%M", 0),
+        ("date,time,ampm", "%Y-%m-%d,%I:%M,%p", None),
         ("time_utc", "%Y-%m-%d %H:%M", 0),
         ("date,time", "%d/%m/%Y,%H:%M", None),
         ("Datum,Uhrzeit", "%d.%m.%Y,%H:%M:%S", None),
@@ -77,6 +83,22 @@ def test_the_end_of_an_interval_is_no_offset(tmp_path):
     hours = pd.date_range("2021-03-13", periods=30, freq="h")
     times = times_in(mast(tmp_path, "time", [f"{one:%Y-%m-%d %H:%M}-{(one.hour + 1) % 24:02}:00" for one in hours]))
     assert (times.clock == hours).all() and times.utc is None
+
+
+def test_hours_from_one_and_hours_that_are_not_found(tmp_path):
+    rows = [f"2021-03-13,{hour}" for hour in range(1, 25)]
+    assert times_in(mast(tmp_path, "date,hour", rows)).hour.tolist() == list(range(24))
+    with pytest.raises(wfo.InputError, match="no time of day"):
+        times_in(mast(tmp_path, "date,HE", rows))
+
+
+def test_times_that_end_their_records(tmp_path):
+    ends = STAMPS + pd.Timedelta(minutes=10)
+    assert (times_in(mast(tmp_path, "Timestamp (end of interval)", ends)).clock == STAMPS).all()
+    assert (times_in(mast(tmp_path, "time", ends, "Time stamps mark the end of each step.\n")).clock == STAMPS).all()
+    assert (times_in(f"{mast(tmp_path, 'time', ends)}#stamps=end").clock == STAMPS).all()
+    both = [f"{end},{start}" for start, end in zip(STAMPS, ends, strict=True)]
+    assert (times_in(mast(tmp_path, "end time,start time", both)).clock == STAMPS).all()
 
 
 def test_summer_time(tmp_path):

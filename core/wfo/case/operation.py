@@ -84,7 +84,8 @@ class Operation:
     """What takes a farm from its power after wakes to the power that it sells.
 
     `rule_modes` has a row for each rule, with the mode that it asks of each turbine: STOPPED, or 0 if it asks nothing.
-    `night` is the hours of the night modes, if they follow the real ones. No power is sold under `min_price_eur_mwh`.
+    `night` has the night's start and end by the clock, and is empty if only its length was given. No power is sold
+    under `min_price_eur_mwh`.
 
     Layouts are scored on the rose, and these losses are shares of that figure. `sample` has a few thousand records that
     stand for the whole wind, on which the shares are found.

@@ -120,7 +120,7 @@ class Turbine:
         )
 
     def density_factor(self, speed_m_s: Array, air_density: Array) -> Array:
-        """The factor on each speed at which these curves give the power at that density, by the same rule."""
+        """The factor on each speed that stands in for another density: the ratio's cube root, but 1 near cut-out."""
         factor = np.cbrt(air_density / self.air_density)
         cut_out = self.speed_m_s[np.flatnonzero(self.power_kw)[-1]]
         return np.where(speed_m_s * np.maximum(factor, 1) < cut_out, factor, 1.0)

@@ -19,8 +19,9 @@ from wfo.files.account import collected_accounts
 from wfo.files.picks import split_pick
 from wfo.files.yaml_files import yaml_keys
 from wfo.loading.alternatives import with_alternatives, with_counts
-from wfo.loading.assembly.assessment import joined
+from wfo.loading.assembly.assessment import merged_by_name
 from wfo.loading.assembly.plausibility import check_air_density
+from wfo.loading.assembly.wind import with_effective_density
 from wfo.loading.draft.draft import Draft
 from wfo.loading.draft.projection import in_plane
 from wfo.loading.draft.shape import Shape
@@ -145,7 +146,7 @@ def _with_files_read(case: File | None, given: Draft) -> Draft:
     base, is_builtin = _base(case or DEFAULT_CASE, given)
     limits = listed_names(base.limit) + listed_names(given.limit)
     added: dict[str, Any] = {
-        name: joined(getattr(base, name), getattr(given, name)) for name in ("loss", "uncertainty")
+        name: merged_by_name(getattr(base, name), getattr(given, name)) for name in ("loss", "uncertainty")
     }
     draft = attrs.evolve(_without_replaced(base, given).overlaid(given), limit=limits, **added)
     draft = _with_site(with_counts(draft))
@@ -259,8 +260,9 @@ def _with_turbine_and_wind(draft: Draft, replaced: Turbine | Path | None) -> Dra
         check_air_density(
             read.wind.air_density, f"{draft.wind if isinstance(draft.wind, Path) else draft.name}: density"
         )
+        wind = with_effective_density(read.wind, read.turbine) if isinstance(read.turbine, Turbine) else read.wind
         # The wind file gives an air density, which decides which power curve to take. So read the turbine again.
-        return _with_turbine(attrs.evolve(draft, wind=read.wind, air_density=read.wind.air_density), replaced)
+        return _with_turbine(attrs.evolve(draft, wind=wind, air_density=wind.air_density), replaced)
     for message in held:
         warn(message)
     return read

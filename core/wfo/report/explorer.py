@@ -66,6 +66,7 @@ def explorer_data(result: Result) -> dict[str, Any]:
             "states": [state._asdict() for state in RECEPTOR_STATES],
         },
         "fixed": len(site.fixed),
+        "isOperated": case.operation is not None,
         "underlays": [_picture(underlay, case) for underlay in underlays(case, front.layouts)],
         "cableColours": CABLE_COLOURS,
     }
@@ -75,7 +76,9 @@ def _farms(result: Result, scores: Scores, mapped: Case) -> list[dict[str, Any]]
     """An entry of `farms` for each layout. All entries share one map, whose origin is that of the case `mapped`."""
     case, evaluator = scores.case, Evaluator(scores.case, result.recipe, blockage=result.blockage)
     power_kw, gross_kw = evaluator.turbine_power_kw(scores.layouts), case.lone_power_kw(scores.layouts)
-    sold_kw = evaluator.sold_kw(scores.layouts, scores.night_modes) if case.has_modes or case.operation else power_kw
+    produced_kw = (
+        evaluator.produced_kw(scores.layouts, scores.night_modes) if case.has_modes or case.operation else power_kw
+    )
     types = [case.types[kind].name for kind in case.own_types(scores.layouts.shape[1])] * case.is_mixed
     farms = []
     for row, (layout, costs) in enumerate(
@@ -97,7 +100,7 @@ def _farms(result: Result, scores: Scores, mapped: Case) -> list[dict[str, Any]]
             "turbines": local_km(layout, mapped).round(7).tolist(),
             "names": names if any(name != f"T{number}" for number, name in enumerate(names)) else [],
             "types": types,
-            "gwh": (sold_kw[row] * HOURS_A_YEAR / 1e6).round(3).tolist(),
+            "gwh": (produced_kw[row] * HOURS_A_YEAR / 1e6).round(3).tolist(),
             "gross": (gross_kw[row] * HOURS_A_YEAR / 1e6).round(3).tolist(),
             "modes": scores.mode_names(row),
             "isQuiet": [] if scores.night_modes is None else (scores.night_modes[row] > 0).tolist(),

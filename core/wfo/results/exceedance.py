@@ -18,14 +18,17 @@ USUAL_YEARS = 25  # The farm's life, if the utility has no `years`.
 WIND_CHANGE = 0.02
 
 
-def exceedance(case: Case, recipe: Recipe, layout: Array, net_gwh: float, years: int) -> dict[str, Any] | None:
+def exceedance(
+    case: Case, recipe: Recipe, layout: Array, night_modes: Array | None, net_gwh: float, years: int
+) -> dict[str, Any] | None:
     """The levels for one year and for the mean of `years`, with all that they count. None if they would count nothing.
 
     The uncertainties are independent and normal. One of the wind's speed is multiplied by the farm's sensitivity.
     """
     if not any(one.share for one in case.uncertainties):
         return None
-    sensitivity = _sensitivity(case, recipe, layout) if any(one.of_wind for one in case.uncertainties) else None
+    is_any_of_wind = any(one.of_wind for one in case.uncertainties)
+    sensitivity = _sensitivity(case, recipe, layout, night_modes) if is_any_of_wind else None
     counted = [
         attrs.asdict(one) | {"of_energy": one.share * (abs(sensitivity or 0) if one.of_wind else 1)}
         for one in case.uncertainties
@@ -39,9 +42,15 @@ def exceedance(case: Case, recipe: Recipe, layout: Array, net_gwh: float, years:
     return {"one_year": levels(1), "life": levels(years), "sensitivity": sensitivity, "uncertainties": counted}
 
 
-def _sensitivity(case: Case, recipe: Recipe, layout: Array) -> float:
-    """The per cent of energy after wakes that the farm gains for each per cent of wind speed."""
-    factors = 1 - WIND_CHANGE, 1 + WIND_CHANGE
-    plants = (Evaluator(attrs.evolve(case, wind=case.wind.scaled(by)), recipe).plant for by in factors)
-    less, more = (float(plant.own_kw(layout[None], "full").sum()) for plant in plants)
-    return (more - less) / (more + less) / WIND_CHANGE
+def _sensitivity(case: Case, recipe: Recipe, layout: Array, night_modes: Array | None) -> float:
+    """The per cent of energy that the farm gains for each per cent of wind speed, with any cap and curtailment."""
+
+    def power_kw(factor: float) -> float:
+        operation = case.operation
+        if operation is not None and (sample := operation.sample) is not None:
+            operation = attrs.evolve(operation, sample=attrs.evolve(sample, speed_m_s=factor * sample.speed_m_s))
+        scaled = Evaluator(attrs.evolve(case, wind=case.wind.scaled(factor), operation=operation), recipe)
+        return float(scaled.produced_kw(layout[None], None if night_modes is None else night_modes[None]).sum())
+
+    less, more = power_kw(1 - WIND_CHANGE), power_kw(1 + WIND_CHANGE)
+    return (more - less) / max(more + less, 1e-9) / WIND_CHANGE

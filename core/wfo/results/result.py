@@ -128,8 +128,8 @@ class Result:
     def chosen_figures(self) -> dict[str, Any]:
         costing = self.costing
         costs = costing.breakdowns(self.front.take([self.chosen]), self.baseline)[0]
-        years = getattr(costing.utility, "years", USUAL_YEARS)
-        levels = exceedance(self.case, self.recipe, self.layout, costs["energy_gwh"]["net"], years)
+        years, modes = getattr(costing.utility, "years", USUAL_YEARS), self.front.modes_of(self.chosen)
+        levels = exceedance(self.case, self.recipe, self.layout, modes, costs["energy_gwh"]["net"], years)
         return {
             "solution": self.chosen,
             **self.front.row(self.chosen),

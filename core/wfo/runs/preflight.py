@@ -46,7 +46,7 @@ def check_searchable(case: Case) -> None:
         warn("With no --boundary, nothing keeps the farm from moving away from its neighbours altogether.")
     for rule in case.operation.rules if case.operation and site.max_move_m is None else ():
         if rule.turbines:
-            warn(f"{rule.place} names turbines. In each layout that a search finds, it applies to the same rows.")
+            warn(f"{rule.place} names turbines. A search moves them, and the rule follows their numbers, not places.")
     if site.surveyed is not None and site.boundary is not None and (bare := site.boundary - site.surveyed).area > 1:
         warn(f"{bare.area / site.boundary.area:.1%} of the site is off the wind resource's grid, and is not used.")
     if (directions := len(case.rose().directions)) < FEW_DIRECTIONS:

@@ -45,7 +45,7 @@ class Design:
             layout=layout,
             cables=evaluator.route(layout) if network is None else network.segments,
             network=network,
-            turbine_power_kw=evaluator.sold_kw(layout[None], front.take([solution]).night_modes)[0],
+            turbine_power_kw=evaluator.produced_kw(layout[None], front.take([solution]).night_modes)[0],
             night_modes=front.modes_of(solution),
             receptors=front.receptor_columns(solution),
             figures=front.row(solution),
@@ -62,8 +62,11 @@ class Design:
 
     @property
     def type_columns(self) -> dict[str, list[Any]]:
-        """Extra columns for a table of turbines: type and size, `fixed`, `night_mode` and `ground_m`, where needed."""
+        """Further columns for the turbines: `name`, type and size, `fixed`, `night_mode`, `ground_m`, as needed."""
         case, columns = self.case, dict[str, list[Any]]()
+        names = case.names_in(self.layout)
+        if any(name not in (f"T{row}", str(row)) for row, name in enumerate(names)):
+            columns["name"] = names
         if case.is_mixed:
             kinds = [case.types[kind] for kind in case.own_types(len(self.layout))]
             columns |= {"type": [kind.name for kind in kinds], "diameter": [float(kind.diameter_m) for kind in kinds]}

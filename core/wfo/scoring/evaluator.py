@@ -17,7 +17,7 @@ from wfo.case.case import Case
 from wfo.case.wind.rose import Rose
 from wfo.scoring.flow.model import FlowModel
 from wfo.scoring.limits import Limits
-from wfo.scoring.operating import shares_lost
+from wfo.scoring.operating import loss_fractions
 from wfo.scoring.plant import Plant
 from wfo.scoring.routing.network import Network
 from wfo.scoring.routing.router import Router
@@ -70,13 +70,13 @@ class Evaluator:
     def turbine_power_kw(self, layouts: Array, rose: str | Rose = "full", night_modes: Array | None = None) -> Array:
         return self.plant.own_kw(layouts, rose, night_modes=night_modes)
 
-    def sold_kw(self, layouts: Array, night_modes: Array | None) -> Array:
+    def produced_kw(self, layouts: Array, night_modes: Array | None) -> Array:
         """Each turbine's mean power as `score` counts it: after wakes, night modes and the case's operation."""
-        return self._operated(layouts, night_modes, self.turbine_power_kw(layouts, "full", self._in_rose(night_modes)))[
-            0
-        ]
+        return self._operated(
+            layouts, night_modes, self.turbine_power_kw(layouts, "full", self._modes_for_rose(night_modes))
+        )[0]
 
-    def _in_rose(self, night_modes: Array | None) -> Array | None:
+    def _modes_for_rose(self, night_modes: Array | None) -> Array | None:
         """The night modes to score in the rose's wind. There are none if they follow the real hours."""
         return None if self.case.operation and self.case.operation.night else night_modes
 
@@ -85,7 +85,7 @@ class Evaluator:
         if self.case.operation is None:
             return power_kw, {}
         each = self.each(
-            lambda row: shares_lost(self.plant, layouts[row], None if night_modes is None else night_modes[row]),
+            lambda row: loss_fractions(self.plant, layouts[row], None if night_modes is None else night_modes[row]),
             len(layouts),
         )
         figures = {}
@@ -139,9 +139,9 @@ class Evaluator:
         elif night_modes is None:
             night_modes = case.loudest_modes(layouts.shape[1])[None].repeat(len(layouts), axis=0)
         if len(case.site.neighbours):
-            ours, theirs_kw = plant.with_neighbours_kw(layouts, rose, self._in_rose(night_modes))
+            ours, theirs_kw = plant.with_neighbours_kw(layouts, rose, self._modes_for_rose(night_modes))
         else:
-            ours = plant.own_kw(layouts, rose, night_modes=self._in_rose(night_modes))
+            ours = plant.own_kw(layouts, rose, night_modes=self._modes_for_rose(night_modes))
         ours_kw = by_day_kw = ours.sum(axis=1)
         if case.has_modes:
             by_day_kw = plant.own_kw(layouts, rose).sum(axis=1)
@@ -178,9 +178,8 @@ class Evaluator:
         if site.depth is not None and site.foundations is not None:
             extras["foundations_eur"] = site.foundations.cost_at(site.depth.under(layouts)).sum(axis=1)
         if (operation := self.case.operation) and operation.lone_price_eur_mwh is not None:
-            extras[CAPTURED_PRICE] = np.full(
-                len(layouts), operation.lone_price_eur_mwh
-            )  # `score` finds each one's own.
+            # A stand-in for searches. `score` replaces it with each layout's captured price.
+            extras[CAPTURED_PRICE] = np.full(len(layouts), operation.lone_price_eur_mwh)
         networks = tuple(networks or ())
         return Scores(
             self.case, layouts, power_mw, cable_km, rose, extras=extras, networks=networks, limits=self.limits

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from wfo.base.arrays import Array
@@ -122,25 +123,30 @@ def _cuts(operation: Operation, records: Records, flow: Flow) -> Iterator[tuple[
         yield LOW_PRICES, operation.is_sold(records).astype(float)
 
 
-def shares_lost(plant: Plant, layout: Array, night_modes: Array | None) -> tuple[dict[str, Array], float | None]:
+def loss_fractions(plant: Plant, layout: Array, night_modes: Array | None) -> tuple[dict[str, Array], float | None]:
     """What each step takes of each turbine's power before it, on the operation's sample; and the price captured.
 
     All rules count as one step. The night modes are a step only if they follow the real hours.
     """
     operation = plant.case.operation
     assert operation is not None and operation.sample is not None
-    sample = operation.sample
+    sample, sounds = operation.sample, plant.case.sounds
+    if sample.hour is None and sounds is not None and night_modes is not None and night_modes.any():
+        # A rule takes less from a turbine that is already in a night mode, so each record is run by day and by night.
+        shares = np.outer([1 - sounds.night_share, sounds.night_share], sample.shares).ravel()
+        hours = np.repeat([MIDDLE_OF_NIGHT_H + 12, MIDDLE_OF_NIGHT_H], len(sample))
+        sample = attrs.evolve(sample.take(np.tile(np.arange(len(sample)), 2)), weight=shares, hour=hours)
     flow, lost_kw = operate(plant, layout, night_modes, sample, sample.shares)
     steps = dict[str, Array]()
     for name, lost in lost_kw.items():
         step = name.partition(":")[0]
         steps[step] = steps.get(step, 0) + lost
-    left_kw, shares = sample.shares @ flow.power_kw + sum(steps.values()), {}
+    left_kw, fractions = sample.shares @ flow.power_kw + sum(steps.values()), {}
     for step, lost in steps.items():
-        shares[step], left_kw = lost / np.maximum(left_kw, 1e-9), left_kw - lost
+        fractions[step], left_kw = lost / np.maximum(left_kw, 1e-9), left_kw - lost
     if not operation.night:
-        shares.pop(NIGHT_MODES, None)
+        fractions.pop(NIGHT_MODES, None)
     if sample.price_eur_mwh is None:
-        return shares, None
+        return fractions, None
     sold_kw = sample.shares * flow.power_kw.sum(axis=1)
-    return shares, float(sold_kw @ sample.price_eur_mwh / max(sold_kw.sum(), 1e-9))
+    return fractions, float(sold_kw @ sample.price_eur_mwh / max(sold_kw.sum(), 1e-9))

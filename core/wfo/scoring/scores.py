@@ -115,7 +115,7 @@ class Scores:
         return sum(self.extras.get(name, 0) for name in OPERATING_LOSSES.values())
 
     def with_named_losses(self, losses: Mapping[str, Array]) -> dict[str, Array]:
-        """A utility's losses, followed by those that the user named. Two of one name are both taken."""
+        """A utility's losses, followed by those that the user named. Two of the same name are compounded."""
         named = {
             name: 1 - (1 - losses.get(name, np.zeros(len(self)))) * (1 - share)
             for name, share in self.case.losses.items()

@@ -48,7 +48,9 @@ class Iea37:
 def _layout(design: Design, directions: Array, turbine_name: str, rose_name: str, in_pairs: bool) -> dict[str, Any]:
     states = design.case.rose()
     binned = [design.power_mw_under(states.take(states.direction_deg == one)) * 8760 for one in directions]
-    energy = {"default": round(design.figures["aep_gwh"] * 1000, 2), "binned": np.round(binned, 2), "units": "MWh"}
+    # The format knows no modes or curtailment, so with those its total is that of the bins.
+    total_mwh = sum(binned) if design.case.operation or design.case.has_modes else design.figures["aep_gwh"] * 1000
+    energy = {"default": round(total_mwh, 2), "binned": np.round(binned, 2), "units": "MWh"}
     rose = {"properties": {"items": [{"$ref": rose_name}]}}
     positions: Any = design.layout if in_pairs else {"xc": design.layout[:, 0], "yc": design.layout[:, 1]}
     plant = {"layout": {"items": [{"$ref": "#/definitions/position"}, {"$ref": turbine_name}]}}

@@ -45,6 +45,8 @@ def warn_of_omissions(design: Design) -> None:
         warn("The neighbours are not written, so another tool's energy will lack their wakes.")
     if design.night_modes is not None and design.night_modes.any():
         warn("This format has no night modes, so another tool's energy will be higher. CSV and the maps have them.")
+    if design.case.operation is not None:
+        warn("This format has no curtailment, export cap or prices, so another tool's energy may be higher.")
 
 
 def wind_grid(design: Design) -> tuple[Array, Array, Array, Array]:

@@ -17,7 +17,11 @@ _TIME = re.compile(
     r"\s?(?:(?P<half>[ap])\.?m\b\.?)?\s?(?P<name>[a-z]{1,4}\b)?"
     r"(?:(?P<sign>[-+])(?P<ahead>\d\d?)(?::?(?P<more>\d\d))?$)?"
 )
-_ZONE = re.compile(r"(?i)(?<![a-z])(?:CET ?/ ?CEST|(?:UTC|GMT)(?: ?[-+] ?\d\d?(?::?\d\d)?)?)(?![a-z])")
+_ZONE = re.compile(
+    r"(?:(?<![A-Za-z])(?i:utc|gmt)|UTC)(?![a-z])"
+    r"(?: ?(?P<sign>[-+\u2212\u2013]) ?(?P<hours>\d\d?(?:[.,]\d\d?)?)(?::?(?P<more>\d\d))?)?"
+)
+_NAMED_ZONE = re.compile(r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific)/[A-Za-z_/]{3,40}")
 
 
 def clock_of(texts: Sequence[str]) -> Array:
@@ -43,8 +47,15 @@ def _seconds(text: str) -> tuple[float, float]:
 
 def zone_in(text: str) -> str | None:
     """The zone that a heading or a line names beyond doubt. "CET" alone may or may not mean summer time too."""
-    match = _ZONE.search(text)
-    return None if match is None else "CET" if "/" in match[0] else match[0].upper().replace(" ", "")
+    if named := _NAMED_ZONE.search(text):
+        return named[0]
+    if re.search(r"CET ?/ ?CEST|MEZ ?/ ?MESZ", text):
+        return "CET"
+    if match := _ZONE.search(text):
+        hours = float((match["hours"] or "0").replace(",", ".")) + int(match["more"] or 0) / 60
+        return zone_of_offset(3600 * hours * (1 if match["sign"] == "+" else -1))
+    names = [name.lower() for name in re.findall(r"\b[A-Z]{3,4}\b", text) if name.lower() in HOURS_AHEAD]
+    return zone_of_offset(3600 * HOURS_AHEAD[names[0]]) if len(names) == 1 and names != ["cet"] else None
 
 
 def zone_of_offset(seconds: float) -> str:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfo.plugin import Array, Times, fault
+from wfo.plugin import Array, Times, account, fault
 from wfo_plugins.reader.clock import clock_of, zone_of_offset
 
 # The date at the start of a time stamp. 2019030100 is a date and an hour.
@@ -35,14 +35,16 @@ class Calendar(NamedTuple):
 
     `days(rows)` returns the day of each of those records, or NaT for one without a date, and `clock(rows)` their times
     as `clock_of` does. `doubt` tells the user what had to be guessed to read the dates, and is empty if nothing was;
-    with `is_a_toss_up`, nothing spoke for that guess. `zone` is the one that the file states for all its records.
+    with `is_ambiguous`, the day and the month fit equally well in front. `zone` is the one that the file states for all
+    its records. With `marks_end`, each time is the end of its record.
     """
 
     days: Callable[[Array], Array]
     clock: Callable[[Array], Array]
     doubt: str = ""
-    is_a_toss_up: bool = False
+    is_ambiguous: bool = False
     zone: str | None = None
+    marks_end: bool = False
     place: Callable[[int], str] = lambda row: f"record {row + 1}"
 
 
@@ -79,10 +81,10 @@ def calendar_of(stamps: Callable[[Array], Sequence[str]], sample: Array, order: 
 
     first = {"dmy": "day", "mdy": "month"}.get(name, "year")
     rivals = [other for (period, _), other in fitting.items() if period == min(fitting)[0]]
-    is_a_toss_up = any(
+    is_ambiguous = any(
         _day(date, other) != _day(date, form) for other in rivals for date in filter(None, distinct[:50])
     )
-    return Calendar(days, clock, f"dates are read with the {first} first" * (len(fitting) > 1), is_a_toss_up)
+    return Calendar(days, clock, f"dates are read with the {first} first" * (len(fitting) > 1), is_ambiguous)
 
 
 def _dates_in(stamps: Sequence[str]) -> list[str]:
@@ -111,7 +113,7 @@ def counting(origin: str, seconds: Callable[[Array], Array], zone: str | None = 
 
 def times_of(calendar: Calendar, rows: Array, path: Path, zone: str | None) -> Times:
     """The times of these records. `zone` is the one that the user gave, which goes before the file's."""
-    if calendar.is_a_toss_up:
+    if calendar.is_ambiguous:
         raise fault(
             path, "its dates may have the day or the month first. Say which, with FILE#dates=dmy or #dates=mdy."
         )
@@ -124,9 +126,17 @@ def times_of(calendar: Calendar, rows: Array, path: Path, zone: str | None) -> T
     if (unknown := np.isnat(days) | np.isnan(seconds)).any():
         more = f", nor in {unknown.sum() - 1:,} more" * int(unknown.sum() > 1)
         raise fault(path, f"has no date and time that wfo can read in {calendar.place(int(rows[unknown][0]))}{more}.")
+    if not seconds.any() and len(np.unique(days)) < len(days) / 2:
+        raise fault(path, "has several records a day, but no time of day that wfo recognises. Name its column 'hour'.")
     written = days + seconds.astype("timedelta64[s]")
     if zone is None and np.ptp(ahead) <= MOST_CHANGE_OF_OFFSET_S:
         names = " and ".join(map(zone_of_offset, np.unique(ahead)))
-        return Times(written, written - ahead.astype("timedelta64[s]"), names)
-    zone = zone or calendar.zone
-    return Times(written) if zone is None else Times.in_zone(written, zone, str(path))
+        times = Times(written, written - ahead.astype("timedelta64[s]"), names)
+    else:
+        zone = zone or calendar.zone
+        times = Times(written) if zone is None else Times.in_zone(written, zone, str(path))
+    if not calendar.marks_end:
+        return times
+    account().facts["time stamps"] = "each the end of its record; FILE#stamps=start overrules that"
+    step = np.timedelta64(times.step_s, "s")
+    return Times(times.clock - step, None if times.utc is None else times.utc - step, times.zone)

@@ -74,7 +74,7 @@ def night_modes_of(fields: Fields, given: Draft) -> tuple[str, ...]:
 def names_of(fields: Fields) -> tuple[str, ...]:
     """The turbines' names, from a field in which all of them differ; empty if there is no such field.
 
-    A field with letters is preferred to one with only numbers.
+    A field with letters is preferred to one with only numbers, and then one that is called "name".
     """
     columns = {name: tuple(cell.strip() for cell in fields.cells[name]) for name in fields.headings("name")}
     telling = [name for name, cells in columns.items() if len(set(cells) - {""}) == fields.count]
@@ -82,7 +82,8 @@ def names_of(fields: Fields) -> tuple[str, ...]:
         for heading in set(columns).intersection(account().unused):
             account().pass_over(heading, "it does not tell every turbine apart")
         return ()
-    fields.use(best := min(telling, key=lambda name: all(map(str.isdecimal, columns[name]))), "name")
+    best = min(telling, key=lambda name: (all(map(str.isdecimal, columns[name])), name.lower() != "name"))
+    fields.use(best, "name")
     return columns[best]
 
 

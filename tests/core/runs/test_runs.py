@@ -160,6 +160,7 @@ def test_a_damaged_record_is_named(folder, edit, message):
     [
         *("anneal-run-1", "comparison-1", "series-run-1"),
         *("plant-run-2", "network-run-2", "fitted-run-2", "accounts-run-2", "sweep-2"),
+        "priced-run-4",
     ],
 )
 @pytest.mark.slow

@@ -179,6 +179,7 @@ def test_the_sample_on_land_from_the_command_line(tmp_path):
     assert best["aep_gwh"] < loud["aep_gwh"] and "export" not in best["costs_eur"] and best["utility"] == "onshore"
 
 
+@pytest.mark.slow
 def test_the_default_search_keeps_a_fixed_turbines_mode(tmp_path):
     x, y = heath().layout[0]
     case = heath(turbines=8, limit="noise", fixed=write(tmp_path, "built.csv", f"x,y,night_mode\n{x},{y},n99\n"))

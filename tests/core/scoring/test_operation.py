@@ -31,7 +31,6 @@ def farm(folder, rules=None, **options):
     )
 
 
-@pytest.mark.quick
 def test_a_stopped_turbine_casts_no_wake(folder):
     case = farm(folder, "turbines,direction,action\n2-3,260-280,stop\n")
     flow = wfo.simulate(case, direction=[270, 280], speed=8, turbulence=0.07)
@@ -41,6 +40,7 @@ def test_a_stopped_turbine_casts_no_wake(folder):
     assert flow.speed_at(case.layout[4:5] - [0.5, 0]) == pytest.approx(flow.speed_m_s[0, 4], abs=0.01)
 
 
+@pytest.mark.slow
 def test_each_step_from_gross_to_net(folder):
     power_kw, price = wfo.simulate(farm(folder)).power_kw.sum(axis=1), prices_for(YEAR).price_eur_mwh.to_numpy()
     hour, month = YEAR.time.dt.hour, YEAR.time.dt.month
@@ -84,6 +84,7 @@ def test_a_rule_on_a_rose_takes_its_share(folder):
     assert share == pytest.approx(energy[speed < 7].sum() / energy.sum() / 4, rel=0.03)
 
 
+@pytest.mark.slow
 def test_modes_follow_the_real_hours_and_the_rules(folder):
     rules = write(folder, "modes.csv", "direction,action\n0-90,n103\n")
     case = heath(wind=folder / "mast.csv", night_hours="23-5", curtail=rules)
@@ -126,7 +127,8 @@ def test_spellings_of_a_rule(folder, rules, said):
         ("turbines,action\n1,quiet\n", {}, "no --sound"),
         ("name,speed,action\nall,,stop\n", {}, "always applies"),
         (None, {"min_price": 0}, "needs a price"),
-        (None, {"loss": "availability=3"}, "in per cent"),
+        (None, {"loss": "icing=0.2"}, "in per cent"),
+        (None, {"loss": "availability=97%"}, "such as 3%"),
         (None, {"loss": "wakes=3%"}, "works out itself"),
         (None, {"uncertainty": "mast=3%,speed"}, "cannot be 'speed'"),
         (None, {"uncertainty": ["a=1%", "A=2%"]}, "twice"),
@@ -157,6 +159,7 @@ def test_prices_are_matched_by_the_moment(folder, tmp_path):
         farm(folder, wind=None, prices=prices)
 
 
+@pytest.mark.slow
 def test_a_search_for_value_turns_to_the_dear_wind(tmp_path):
     """Two turbines can stand in line only east to west or north to south. The weaker wind has the higher price."""
     hours = pd.date_range("2021-01-01", periods=2000, freq="h")
@@ -174,9 +177,10 @@ def test_a_search_for_value_turns_to_the_dear_wind(tmp_path):
     assert by_value["power_mw"] < by_power["power_mw"]
 
 
+@pytest.mark.slow
 def test_p90_follows_the_closed_form(folder):
     site = ["--layout", folder / "layout.csv", "--utility", "project"]
-    losses = ["--loss", "availability=3%", "--loss", "icing=0.01"]
+    losses = ["--loss", "availability=3%", "--loss", "icing=1%"]
     doubts = [word for one in ("wakes=2%", "mast=3%,wind", "years=5%,wind,yearly") for word in ("--uncertainty", one)]
     plain = cli_json("evaluate", *site)
     figures = cli_json("evaluate", *site, *losses, *doubts, "--out", folder / "p90")
@@ -193,6 +197,7 @@ def test_p90_follows_the_closed_form(folder):
 
 
 @pytest.mark.parametrize("form", ["csv", "netcdf"])
+@pytest.mark.slow
 def test_the_command_writes_the_series_and_its_sums(folder, form):
     import xarray
 
@@ -216,3 +221,71 @@ def test_the_command_writes_the_series_and_its_sums(folder, form):
     assert json.loads((out / "summary.json").read_text())["aep_gwh"] == pytest.approx(mwh.sum() / 1000)
     assert "Curtailment: bats" in (out / "report.html").read_text()
     assert "never overwrites" in cli("simulate", "horns-rev", *files, "--out", out, status=2).stderr
+
+
+def test_a_rule_takes_nothing_that_the_night_mode_has_taken(folder):
+    rules = write(folder, "always.csv", "speed,action\n0-50,n101\n")
+    by_rule, by_both = (wfo.evaluate(heath(curtail=rules), night_modes=mode).power_mw for mode in (None, "n101"))
+    assert by_both == pytest.approx(by_rule, rel=1e-3)
+    assert by_both == pytest.approx(wfo.evaluate(heath(night_hours=24), night_modes="n101").power_mw, rel=2e-3)
+
+
+@pytest.mark.slow
+def test_a_cap_lowers_the_sensitivity_to_the_wind(folder):
+    case = farm(folder, export_cap=4, uncertainty="mast=3%,wind")
+    wfo.evaluate(case, out=folder / "capped")
+    less, more = (
+        wfo.simulate(case, direction=YEAR.direction, speed=by * YEAR.speed).mean_power_mw for by in (0.98, 1.02)
+    )
+    found = wfo.load_result(folder / "capped").chosen_figures["exceedance"]["sensitivity"]
+    assert found == pytest.approx((more - less) / (more + less) / 0.02, rel=0.03)
+
+
+def test_a_range_of_turbines_goes_by_their_numbers(folder):
+    rows = "".join(f"WTG-{number},{500 * row},0\n" for row, number in enumerate((1, 10, 11, 2, 3)))
+    layout = write(folder, "named.csv", f"name,x,y\n{rows}")
+    case = farm(folder, "turbines,direction\nWTG-1-WTG-3,0-90\nWTG-10 .. WTG-11 WTG-2,\n", layout=layout)
+    assert (case.operation.rule_modes != 0).tolist() == [[1, 0, 0, 1, 1], [0, 1, 1, 1, 0]]
+
+
+def test_a_price_for_a_day_of_25_hours_and_a_code_for_none(folder, tmp_path):
+    days = pd.DataFrame({"date": pd.date_range("2020-12-31", "2022-01-02"), "price": 50})
+    options = {
+        "wind": f"{folder / 'mast.csv'}#tz=UTC",
+        "prices": f"{saved(tmp_path, 'days.csv', days)}#tz=Europe/Berlin",
+    }
+    assert (farm(folder, **options).wind.series.records.price_eur_mwh == 50).all()
+    saved(tmp_path, "days.csv", days.assign(price=np.where(days.index == 40, -9999, 50)))
+    with pytest.raises(wfo.InputError, match="no price for 24 of"):
+        farm(folder, **options)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "expected"),
+    [
+        ("time,price,unit", "2021-01-01 {0:02}:00,5.5,ct/kWh", 55),
+        ("HourUTC,PriceArea,SpotPriceDKK,SpotPriceEUR", "2021-01-01 {0:02}:00,DK1,410,55", 55),
+        ("Datum von;Datum bis;Deutschland [€/MWh] Original", "01.01.2021 {0:02}:00;01.01.2021 {1:02}:00;55,5", 55.5),
+        ("date,Hour Ending,price", "2021-01-01,{1},55", 55),
+        ("date,hours,Price (EUR/kWh)", "2021-01-01,{0:02} - {1:02},0.055", 55),
+        ("time,price,Currency", "2021-01-01 {0:02}:00,230,PLN", "in PLN"),
+        ("time,Price (GBP/MWh)", "2021-01-01 {0:02}:00,50", "in GBP"),
+    ],
+)
+def test_spellings_of_prices(folder, tmp_path, header, row, expected):
+    files = {"wind": saved(tmp_path, "day.csv", weather(24))}
+    files["prices"] = write(
+        tmp_path, "spot.csv", "\n".join([header, *(row.format(hour, hour + 1) for hour in range(24))])
+    )
+    if isinstance(expected, str):
+        with pytest.raises(wfo.InputError, match=expected):
+            farm(folder, **files)
+    else:
+        assert farm(folder, **files).wind.series.records.price_eur_mwh == pytest.approx(np.full(24, expected))
+
+
+def test_a_rule_finds_its_turbine_again_in_an_export(folder, tmp_path):
+    layout = write(tmp_path, "named.csv", "name,x,y\nWEA 01,0,0\nWEA 02,500,0\nWEA 03,1000,0\n")
+    wfo.evaluate(farm(folder, layout=layout), out=tmp_path / "check")
+    case = farm(folder, "turbines,direction\nWEA 02 - WEA 03,0-90\n", layout=wfo.export(tmp_path / "check")[0])
+    assert (case.operation.rule_modes != 0).tolist() == [[0, 1, 1]]

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import wfo
 from series import pywake_states, saved, weather
 from support import table, turbine_file, write
+from wfo.plugin import WakeFunctions
 
 WAKES = ("gaussian", "jensen", "iea37", "super-gaussian", "turbopark")
 
@@ -25,6 +26,7 @@ def states(count=1500, seed=1):
 
 
 @pytest.mark.parametrize("wake", WAKES)
+@pytest.mark.slow
 def test_each_turbine_in_each_state_is_as_in_pywake(farm, wake):
     pytest.importorskip("py_wake")
     direction, speed, turbulence = states()
@@ -35,6 +37,7 @@ def test_each_turbine_in_each_state_is_as_in_pywake(farm, wake):
     assert ours.turbulence == pytest.approx(np.broadcast_to(met, inflow.shape), abs=2e-4)
 
 
+@pytest.mark.slow
 def test_mixed_types_and_neighbours_are_as_in_pywake(tmp_path, farm):
     pytest.importorskip("py_wake")
     # PyWake's overlap of two discs is inexact if the rotor is wider than the wake, so the sizes differ only a little.
@@ -49,7 +52,6 @@ def test_mixed_types_and_neighbours_are_as_in_pywake(tmp_path, farm):
     assert (np.abs(ours.power_kw - theirs[:, :16]) < 1e-4 * 1000 * case.ratings_mw(16)).all()
 
 
-@pytest.mark.quick
 def test_two_turbines_in_line_follow_jensens_formula(farm):
     ct = np.interp(8, farm.turbine.speed_m_s, farm.turbine.ct)
     behind = 8 * (1 - (1 - np.sqrt(1 - ct)) / (1 + 2 * 0.04 * 7) ** 2)
@@ -145,3 +147,22 @@ def test_frames_and_datasets_carry_times_and_names(tmp_path, farm):
 def test_bad_states_are_refused(farm, options, words):
     with pytest.raises(wfo.InputError, match=words):
         wfo.simulate(farm, **options)
+
+
+@pytest.mark.slow
+def test_a_plugin_with_no_reach_serves(farm):
+    class Fading:
+        name = "fading"
+
+        def functions(self):
+            return WakeFunctions(
+                source=lambda ct, turbulence, ambient: (ct,), deficit=lambda x, y, source: source[0] / (2 + x + y * y)
+            )
+
+    wfo.register(Fading, "wake")
+    turns = np.radians([0.5, 3.0, 40.0])
+    flow = wfo.simulate(farm, [[0, 0], [400, 0]], direction=270 + np.degrees(turns), speed=8, wake="fading")
+    ct = np.interp(8, farm.turbine.speed_m_s, farm.turbine.ct)
+    assert flow.speed_m_s[:, 1] == pytest.approx(
+        8 * (1 - ct / (2 + 5 * np.cos(turns) + (5 * np.sin(turns)) ** 2)), rel=1e-5
+    )

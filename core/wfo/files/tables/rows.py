@@ -114,8 +114,9 @@ class RowFilter:
             and (len(first) > 12 or 0 not in self.numeric)
             and not re.search(r"\d[,;\t]\s*+-?\d", first)
         )
-        is_total = bool(self.numeric) and squeezed(first) in SUMMARY_WORDS  # A table of words has nothing to add up.
-        return is_total or (is_prose and " " in first)
+        if not self.numeric:  # A table of words has no totals, and a row of it may well have words in one cell alone.
+            return is_prose and " " in first and len(row) < len(self.header.cells)
+        return squeezed(first) in SUMMARY_WORDS or (is_prose and " " in first)
 
 
 class ShortRows:

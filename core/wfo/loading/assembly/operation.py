@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -22,8 +22,10 @@ from wfo.loading.draft.draft import Draft
 
 SAMPLE_RECORDS = 4000
 SAMPLE_DIRECTIONS = 360
+MOST_CAP_OVER_RATING = 10
 LONGEST_USUAL_STEP_S = 3600  # Markets mix hours and quarters, so a price may hold this long whatever the usual step.
-IS_A_ROSE = "the wind is a rose. Give a time series with --wind"
+THROUGH = r"\.\.|[-\u2013]"
+ROSE_ADVICE = "the wind is a rose. Give a time series with --wind"
 
 
 def operation_of(draft: Draft, case: Case) -> Operation | None:
@@ -42,6 +44,8 @@ def operation_of(draft: Draft, case: Case) -> Operation | None:
     )
     if not (rules or prices or operation.night or operation.export_cap_mw):
         return None
+    if (operation.export_cap_mw or 0) > (rating_mw := case.ratings_mw(case.turbines).sum()) * MOST_CAP_OVER_RATING:
+        warn(f"--export-cap is {operation.export_cap_mw:g} MW, far above the farm's {rating_mw:g} MW. Is it in kW?")
     records = _records(case, operation)
     for rule in (rule for rule in rules if not rule.holds_in(records).any()):
         warn(f"{rule.place}: the rule '{rule.name}' never applies in this wind.")
@@ -56,7 +60,7 @@ def with_prices(draft: Draft, wind: Wind) -> Wind:
     if not isinstance(draft.prices, Prices):
         return wind
     if (series := wind.series) is None:
-        raise InputError(f"--prices needs the wind of the same hours, but {IS_A_ROSE}.")
+        raise InputError(f"--prices needs the wind of the same hours, but {ROSE_ADVICE}.")
     price = _price_of_each(draft.prices, series, draft.time_zone)
     return attrs.evolve(wind, series=series.with_records(price_eur_mwh=price))
 
@@ -73,28 +77,42 @@ def _modes_asked(rule: Rule, case: Case) -> Array:
 
 def _turbines_named(rule: Rule, case: Case) -> list[int]:
     """The turbines of a rule. Those with names in the layout's file go by them; others by their place, from 0."""
-    names = [name.casefold() for name in case.names_in(case.layout)]
+    names = case.names_in(case.layout)
+    places = {name.casefold(): place for place, name in enumerate(names)}
+    if all(name in (f"T{place}", str(place)) for place, name in enumerate(names)):
+        places = {f"{letter}{place}": place for place in range(len(names)) for letter in ("t", "")}
     if not any(case.turbine_names):
-        names = [name.removeprefix("t") for name in names]
         warn(
             f"{rule.place.rpartition(',')[0]}: the layout's turbines have no names, so they count from 0 in its order."
         )
 
-    def place_of(name: str) -> int | None:
-        spellings = [name.casefold(), *[name.casefold().removeprefix("t")] * (not any(case.turbine_names))]
-        return next((names.index(one) for one in spellings if one in names), None)
+    def named(word: str) -> list[int]:
+        return [places[word.casefold()]] if word.casefold() in places else _in_range(word.casefold(), places)
 
-    found: list[int] = []
+    found = []
     for words in rule.turbines:
-        for word in [words] if place_of(words) is not None else words.split():
-            ends = [
-                place_of(end) for end in ([word] if place_of(word) is not None else re.split(r"\.\.|[-\u2013]", word))
-            ]
-            if len(ends) > 2 or ends[0] is None or ends[-1] is None or ends[-1] < ends[0]:
-                known = listed(case.names_in(case.layout), 12)
-                raise InputError(f"{rule.place}: '{word}' is no turbine of the layout, nor a range. It has {known}.")
-            found += range(ends[0], ends[-1] + 1)
+        joined = re.sub(rf" ?({THROUGH}) ?", r"\1", words)  # A name may hold spaces, which also part several names.
+        for word in [words] if named(words) else [joined] if named(joined) else joined.split():
+            if not (own := named(word)):
+                raise InputError(
+                    f"{rule.place}: '{word}' is no turbine of the layout, nor a range such as T3-T7. The layout has "
+                    f"{listed(names, 12)}."
+                )
+            found += own
     return found
+
+
+def _in_range(word: str, places: Mapping[str, int]) -> list[int]:
+    """The turbines whose names differ from a range's ends only by a number between theirs. A name may hold a dash."""
+    numbered = {name: match.groups() for name in places if (match := re.fullmatch(r"(.*?)(\d{1,9})", name))}
+    for dash in re.finditer(THROUGH, word):
+        first, last = numbered.get(word[: dash.start()]), numbered.get(word[dash.end() :])
+        if first and last and first[0] == last[0]:
+            numbers = range(int(first[1]), int(last[1]) + 1)
+            return [
+                places[name] for name, (stem, number) in numbered.items() if stem == first[0] and int(number) in numbers
+            ]
+    return []
 
 
 def _records(case: Case, operation: Operation) -> Records:
@@ -102,9 +120,9 @@ def _records(case: Case, operation: Operation) -> Records:
         return case.records(operation)
     for rule in operation.rules:
         if needs := rule.needs:
-            raise InputError(f"{rule.place}: the rule '{rule.name}' needs {needs}, but {IS_A_ROSE}.")
+            raise InputError(f"{rule.place}: the rule '{rule.name}' needs {needs}, but {ROSE_ADVICE}.")
     if operation.night:
-        raise InputError(f"--night-hours names hours of the clock, but {IS_A_ROSE}, or a number.")
+        raise InputError(f"--night-hours names hours of the clock, but {ROSE_ADVICE}, or a number.")
     wind = attrs.evolve(case.wind, orientation=Orientation())
     rose = wind.full_rose(case.mean_turbine, case.turbulence, SAMPLE_DIRECTIONS if wind.is_spread else case.directions)
     # A rule's limit on speed often lies in the middle of a rose's bin, so each bin is cut in two.
@@ -148,7 +166,7 @@ def _with_value(operation: Operation, case: Case, records: Records) -> Operation
     lone_kw = case.mean_turbine.power_at(records.speed_m_s)
     price = float(worth @ lone_kw / (records.shares @ lone_kw))
     binned = Wind.from_series(records.direction_deg, records.speed_m_s, records.turbulence, worth)
-    # The weights are scaled so that a lone turbine has the same power as in the true climate.
+    # The weights are scaled so that a lone turbine has the same power as in the true climate. They need not sum to 1.
     rows = {name: getattr(binned, name) for name in ("direction_deg", "speed_m_s", "turbulence")}
     wind = attrs.evolve(case.wind, **rows, weight=np.minimum(binned.weight * worth.sum() / price, 1), series=None)
     return attrs.evolve(operation, value_wind=wind, lone_price_eur_mwh=price)
@@ -162,7 +180,10 @@ def _price_of_each(prices: Prices, series: Series, zone: str | None) -> Array:
     order = np.argsort(starts, kind="stable")
     starts, values = starts[order], prices.eur_mwh[order]
     first = np.searchsorted(starts, moments, "right") - 1
-    lacking = (first < 0) | (moments - starts[first] >= max(prices.times.step_s, LONGEST_USUAL_STEP_S))
+    holds_s = max(prices.times.step_s, LONGEST_USUAL_STEP_S)
+    # One day of the year has 25 hours, so a price for a day or more may hold an hour longer until the next.
+    until = starts + holds_s + 3600 * (holds_s >= 86_400) * (np.diff(starts, append=starts[-1]) == holds_s + 3600)
+    lacking = (first < 0) | (moments >= until[first])
     if lacking.any():
         raise InputError(
             f"{prices.name} has no price for {lacking.sum():,} of the {len(moments):,} records of {series.name}, the "

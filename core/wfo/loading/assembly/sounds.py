@@ -51,7 +51,7 @@ def sounds_on_site(
 
 
 def night_of(given: float | str | None) -> tuple[float, tuple[float, ...]]:
-    """The night's length in hours, and its first and last hour if it is given as in "22-6"."""
+    """The night's length in hours, and its start and end if it is given as in "22-6"."""
     if not (clock := re.fullmatch(r"(\d\d?)(?::([0-5]\d))? ?[-\u2013] ?(\d\d?)(?::([0-5]\d))?", str(given))):
         hours = quantities.quantity(
             NIGHT_HOURS if given is None else given, "--night-hours", {"": 1, "h": 1}, "8 or 22-6"

@@ -23,7 +23,7 @@ from wfo.loading.draft.shape import Shape
 
 WHOLE_RESOURCE_POINTS = 20_000
 RESOURCE_MARGIN_M = 1000.0
-LEAST_DENSITY_EFFECT = 5e-4  # A smaller share of the energy is within the error of binning the records.
+LEAST_DENSITY_CHANGE = 0.001  # In kg/m3. Less changes the energy by under 0.05 %, as binning the records does.
 
 
 def resource_on_site(wind: Wind, boundary: Any) -> Wind:
@@ -61,7 +61,6 @@ def wind_on_site(
         if not wind.is_spread and draft.directions is None:
             warn("--sectors has no effect: a table of states is scored as given, unless --directions spreads it.")
     wind = _at_hub(wind, draft, types[0].hub_height_m, is_mixed, notes)
-    wind = _with_densities(wind, types[0], notes)
     hubs = {kind.hub_height_m for kind in types}
     if len(hubs) > 1 and types[0].hub_height_m is None:
         raise InputError(f"{types[0].name} has no hub height, but other turbines have. Give it with --hub-height.")
@@ -70,16 +69,21 @@ def wind_on_site(
     return _on_grid(wind, draft, site, layout, notes)
 
 
-def _with_densities(wind: Wind, turbine: Turbine, notes: list[str]) -> Wind:
-    """Allow for each record's own air density. The curves are for the mean, but windy months are often cold."""
+def with_effective_density(wind: Wind, turbine: Turbine) -> Wind:
+    """The wind with the one air density that gives a turbine the same energy as each record's own does.
+
+    That is the mean, with each record weighted by how much its power depends on the density. Windy months are often
+    the cold ones, so it is often above the plain mean.
+    """
     if wind.series is None or (records := wind.series.records).air_density is None:
         return wind
-    speeds = records.speed_m_s, records.speed_m_s * turbine.density_factor(records.speed_m_s, records.air_density)
-    at_mean, at_own = (records.shares @ turbine.power_at(speed) for speed in speeds)
-    if abs(at_own - at_mean) <= LEAST_DENSITY_EFFECT * at_mean:
+    gain_kw = turbine.power_at(1.01 * records.speed_m_s) - turbine.power_at(0.99 * records.speed_m_s)
+    weights = records.shares * np.maximum(gain_kw, 1e-12)
+    density = round(float(np.average(records.air_density, weights=weights)), 4)
+    if abs(density - (wind.air_density or density)) <= LEAST_DENSITY_CHANGE:
         return wind
-    notes.append(f"Each record's own air density changes the energy by {at_own / at_mean - 1:+.2%}.")
-    return attrs.evolve(wind, weight=wind.weight * at_own / at_mean)
+    source = f"{wind.source} Weighted by the energy, the air density is {density:g} kg/m3."
+    return attrs.evolve(wind, air_density=density, source=source)
 
 
 def _at_hub(wind: Wind, draft: Draft, hub: float | None, is_mixed: bool, notes: list[str]) -> Wind:

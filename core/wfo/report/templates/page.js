@@ -79,7 +79,7 @@ function fillTurbines(farm) {
     ["Turbine", turbine => nameOf(farm, turbine)], ["Gross (GWh)", turbine => fixed(farm.gross[turbine], 2)],
     ["Wake loss (%)", turbine => fixed(farm.losses[turbine], 2)],
     farm.modes.length && ["Night mode", turbine => farm.modes[turbine]],
-    [`After wakes${farm.modes.length ? " and modes" : ""} (GWh)`, turbine => fixed(farm.gwh[turbine], 2)],
+    [`After wakes${data.isOperated ? " and operation" : farm.modes.length ? " and modes" : ""} (GWh)`, turbine => fixed(farm.gwh[turbine], 2)],
     farm.depths.length && ["Depth (m)", turbine => farm.depths[turbine] ? fixed(farm.depths[turbine], 1) : "–"],
     farm.ground.length && ["Ground (m)", turbine => fixed(farm.ground[turbine], 1)],
     ...Object.entries(farm.byTurbine).map(([name, values]) => [receptors.heading(name), turbine => typeof values[turbine] === "number" ? fixed(values[turbine], 2) : values[turbine]]),

@@ -112,7 +112,7 @@ def _turbines_table(result: Result) -> str:
     evaluator = Evaluator(case, result.recipe, blockage=result.blockage)
     by_day_kw, power_kw = (
         evaluator.turbine_power_kw(layouts)[0],
-        evaluator.sold_kw(layouts, result.front.night_modes)[0],
+        evaluator.produced_kw(layouts, result.front.night_modes)[0],
     )
     gross_kw = case.lone_power_kw(layouts)[0]
     columns = {

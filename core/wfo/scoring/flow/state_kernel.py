@@ -63,10 +63,10 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
             turbine, block = work.order[slot, rank], work.block[slot]
             for figure in (POWER, INFLOW, TURBULENCE):
                 found = load(work.running, figure * ROW + slot * LANES, LANES)
-                store(table.found, ((slot * table.found.shape[1] + turbine) * FIGURES + figure) * LANES, found)
+                store(table.scratch, ((slot * table.scratch.shape[1] + turbine) * FIGURES + figure) * LANES, found)
             if turbine < fleet.casting:
                 wake, turbulent = wedges_of(model, rank, slot, fleet, work)
-                wedges = _widened(wake, table.most_turn[block]), _widened(turbulent, table.most_turn[block])
+                wedges = _widened(wake, table.max_turn_sine[block]), _widened(turbulent, table.max_turn_sine[block])
                 table.widest[block] = max(table.widest[block], wedges[0][0])
                 pairs = list_targets(model, rank, slot, pairs, wedges, work)
         if model.varied:
@@ -78,7 +78,7 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
 
 def _copy_out(slot: int, block: int, table: Any) -> None:
     """Copy the figures in a slot's lanes to their states' rows, each of which is written in one sweep."""
-    found = table.found[slot]
+    found = table.scratch[slot]
     for lane in range(LANES):
         row, place = np.uint64(table.rows[block, lane]), np.uint64(lane)
         for turbine in range(np.uint64(table.power_kw.shape[1])):

@@ -31,12 +31,12 @@ class StateTable(NamedTuple):
 
     rows: Array  # (blocks, LANES): each lane's state. Spare lanes repeat one.
     turns: Array  # (blocks, 2, LANES): the cosine and sine of each lane's angle from its block's direction.
-    most_turn: Array  # The sine of each block's largest such angle.
+    max_turn_sine: Array  # The sine of each block's largest such angle.
     widest: Array  # The kernel notes each block's greatest half width of a wake here.
     power_kw: Array
     speed_m_s: Array
     turbulence: Array
-    found: Array = np.zeros(0)  # Scratch space, as (SLOTS, turbines, FIGURES, LANES).
+    scratch: Array = np.zeros(0)  # The figures of the blocks in work, as (SLOTS, turbines, FIGURES, LANES).
 
 
 def flow_in_states(local: Array, states: Rose, fleet: Fleet, model: FlowModel, threads: int) -> Flow:
@@ -51,8 +51,8 @@ def flow_in_states(local: Array, states: Rose, fleet: Fleet, model: FlowModel, t
 
         def sweep_part(part: slice) -> None:
             work = BlockSpace.of(len(local), kernel.source_fields, kernel.pair_fields)
-            by_block = {name: getattr(table, name)[part] for name in ("rows", "turns", "most_turn", "widest")}
-            own = table._replace(**by_block, found=aligned((SLOTS, len(local), FIGURES, LANES)))
+            by_block = {name: getattr(table, name)[part] for name in ("rows", "turns", "max_turn_sine", "widest")}
+            own = table._replace(**by_block, scratch=aligned((SLOTS, len(local), FIGURES, LANES)))
             kernel(local, fleet, Blocks(*(values[part] for values in blocks)), LocalWind(), work, own)
 
         in_slices(sweep_part, len(table.rows), threads, LEAST_BLOCKS)
@@ -88,10 +88,10 @@ def _may_be_out_of_order(local: Array, blocks: Blocks, table: StateTable) -> Arr
     That takes two turbines that change places within the block's directions, and are nearer than a wake is wide.
     """
     doubtful = np.zeros(len(table.rows), bool)
-    widest = table.widest[table.most_turn > 0].max(initial=0)
+    widest = table.widest[table.max_turn_sine > 0].max(initial=0)
     places = local[:, 0] + 1j * local[:, 1]
     for first, second in np.argwhere(np.tril(np.abs(places[:, None] - places) < widest, -1)) if widest else ():
         apart = local[first] - local[second]
-        is_abreast = np.abs(blocks.downwind @ apart) <= np.hypot(*apart) * (table.most_turn + 1e-3)
-        doubtful |= is_abreast & (np.hypot(*apart) < table.widest) & (table.most_turn > 0)
+        is_abreast = np.abs(blocks.downwind @ apart) <= np.hypot(*apart) * (table.max_turn_sine + 1e-3)
+        doubtful |= is_abreast & (np.hypot(*apart) < table.widest) & (table.max_turn_sine > 0)
     return doubtful

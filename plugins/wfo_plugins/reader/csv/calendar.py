@@ -9,15 +9,18 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from wfo.plugin import Array, Table, account, fault
+from wfo.plugin import Array, Table, account, fault, warn
 from wfo_plugins.reader.clock import clock_of, zone_in, zone_of_offset
 from wfo_plugins.reader.dates import FORMATS, Calendar, calendar_of, counting
 from wfo_plugins.reader.seasons import sample_of
 
 TIME = re.compile(r"(?i)date|time|stamp|zeit|datum|fecha|epoch|^y(?:ear|r|y|yyy)|^month|^day")
 DATE_PARTS = ("year yyyy yy yr jahr y", "month monat mo mon mm m", "day tag dy dd d")
-HOUR, MINUTE = r"hours?|hr|hh|hhmm|h|stunde", r"minutes?|min|mm|mn"
-KEYWORDS = ("dates", "tz")
+HOUR, MINUTE = r"hours?(?:.?(?:ending|beginning))?|hr|hh|hhmm|h|stunde", r"minutes?|min|mm|mn"
+KEYWORDS = ("dates", "tz", "stamps")
+END = r"(?i)(?<![a-z])(?:end|ending|ende|bis|until)(?![a-z])"
+# A line above the header that says that each time is the end of its record.
+STAMPED_AT_END = r"(?i)((?:time ?stamps?|times)\b[^.]{0,40}\bend of)"
 
 
 def date_parts(table: Table) -> list[str]:
@@ -47,7 +50,7 @@ def calendar_in(table: Table, parts: list[str]) -> tuple[Calendar | None, list[s
         return ["-".join([*date, "15"][:3]) for date in zip(years, *rest, strict=True)]
 
     calendar, headings = calendar_of(from_parts, sample) if parts else None, parts
-    for heading in table.others if calendar is None else ():
+    for heading in sorted(table.others, key=lambda one: bool(re.search(END, one))) if calendar is None else ():
         stamps = functools.partial(table.cells, heading)
         if calendar_of(stamps, sample[:3]):
             calendar = calendar_of(stamps, sample, order)
@@ -57,7 +60,9 @@ def calendar_in(table: Table, parts: list[str]) -> tuple[Calendar | None, list[s
     if calendar is None:
         return None, []
     clock = [name for name in table.others if TIME.search(name) or re.fullmatch(f"{HOUR}|{MINUTE}", name.lower())]
+    clock += _halves_of_day(table, sample)
     account().columns |= dict.fromkeys(clock, "the time of day") | dict.fromkeys(headings, "the date")
+    calendar = calendar._replace(marks_end=_marks_end(table, headings[0]))
     headings, beside = list(dict.fromkeys([*headings, *clock])), [one for one in table.others if one not in headings]
     calendar = calendar._replace(
         place=lambda row: f"line {table.line(row)}", zone=calendar.zone or _stated_zone(table, headings)
@@ -67,6 +72,18 @@ def calendar_in(table: Table, parts: list[str]) -> tuple[Calendar | None, list[s
     return calendar, headings
 
 
+def _marks_end(table: Table, heading: str) -> bool:
+    """Whether each time is the end of its record, by the user's word, the heading or a line above it."""
+    if (said := table.said.get("stamps", "").lower()) not in ("", "start", "end"):
+        raise fault(table.path, "'#stamps=' takes start or end.")
+    return said == "end" if said else bool(re.search(END, heading) or table.preamble.search(STAMPED_AT_END))
+
+
+def _halves_of_day(table: Table, sample: Array) -> list[str]:
+    """The heading of a column of AM and PM, if there is one."""
+    return [one for one in table.others if {cell.lower() for cell in table.cells(one, sample[:20])} <= {"am", "pm"}][:1]
+
+
 def _clock_beside(table: Table, headings: Sequence[str], sample: Array) -> Callable[[Array], Array] | None:
     """The time of day from a column such as "13:10" or 1310, or from columns of hours and minutes."""
 
@@ -74,26 +91,37 @@ def _clock_beside(table: Table, headings: Sequence[str], sample: Array) -> Calla
         return next((one for one in headings if re.fullmatch(rf"(?:{pattern})\W*+(?:utc\W*+)?", one.lower())), None)
 
     def numbers(heading: str, rows: Array) -> Array:
-        cells = (cell.replace(",", ".") for cell in table.cells(heading, rows))
+        cells = (re.sub(r"(?<=\d)\s?-\s?\d\d?$", "", cell).replace(",", ".") for cell in table.cells(heading, rows))
         return np.array([cell if re.fullmatch(r"\d{1,4}(?:\.\d*+)?", cell) else "nan" for cell in cells], float)
 
     for heading in headings:
         if re.match(r"\d\d?:\d\d", table.cells(heading, sample[-1:])[0]):
             account().columns[heading] = "the time of day"
-            return lambda rows: clock_of([cell or "?" for cell in table.cells(heading, rows)])
+            return functools.partial(_clock_of_cells, table, [heading, *_halves_of_day(table, sample)])
     if (hour := named(HOUR) or named("time|uhrzeit")) is None:
         return None
     minute, seen = named(MINUTE), numbers(hour, sample)
+    counts_from_one = minute is None and np.nanmin(seen, initial=99) == 1 and np.nanmax(seen, initial=0) in (24, 25)
     has_minutes = hour.lower() == "hhmm" or (seen >= 100).any()
-    in_an_hour = 24 if (seen < 1).all() and not re.match(HOUR, hour.lower()) else 1  # A spreadsheet's part of a day.
+    hours_per_unit = (
+        24 if (seen < 1).all() and not re.match(HOUR, hour.lower()) else 1
+    )  # A spreadsheet's part of a day.
 
     def clock(rows: Array) -> Array:
         written = numbers(hour, rows)
-        minutes = 60 * (written // 100) + written % 100 if has_minutes else 60 * in_an_hour * written
+        if counts_from_one:
+            warn(f"{table.source}: its '{hour}' runs from 1 to 24, so hour 1 is taken to start at midnight.")
+            written -= 1
+        minutes = 60 * (written // 100) + written % 100 if has_minutes else 60 * hours_per_unit * written
         minutes = np.rint(minutes + (numbers(minute, rows) if minute else 0))
         return np.column_stack([np.where(minutes <= 24 * 60, 60 * minutes, np.nan), np.full(len(rows), np.nan)])
 
     return clock
+
+
+def _clock_of_cells(table: Table, headings: Sequence[str], rows: Array) -> Array:
+    cells = zip(*(table.cells(heading, rows) for heading in headings), strict=True)
+    return clock_of([" ".join(row).strip() or "?" for row in cells])
 
 
 def _stated_zone(table: Table, headings: Sequence[str]) -> str | None:
@@ -102,13 +130,14 @@ def _stated_zone(table: Table, headings: Sequence[str]) -> str | None:
     for key, in_seconds in (
         ("data time ?zone", 3600),
         ("utc offset seconds", 1),
+        ("utc offset min(?:utes)?", 60),
         ("(?:logger )?time ?zone|utc offset|time offset(?: hrs| hours)?|zeitzone", 3600),
     ):
         if stated := table.preamble.text(key):
             if re.fullmatch(r"[-+]?\d{1,5}(?:\.\d+)?", stated.value):
                 seconds = float(stated.value) * in_seconds
                 return zone_of_offset(seconds) if abs(seconds) <= 14 * 3600 else None
-            return stated.value if re.fullmatch(r"[A-Z]\w+/[A-Z]\w+", stated.value) else zone_in(stated.value)
+            return zone_in(stated.value)
     return None
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfo.plugin import Column, Draft, Rule, Table, account, fault, read_table, warn
+from wfo.plugin import Column, Draft, Rule, Table, account, fault, read_table, units, warn
 
 UNBOUNDED = 1e6
 # Each condition's headings, and the least and the greatest number that it may name.
@@ -53,6 +53,8 @@ RULE_COLUMNS = (
 
 def read_rules(path: Path, given: Draft) -> tuple[Rule, ...]:
     table = read_table(path, RULE_COLUMNS, pick=given.pick, about="curtail rule")
+    if twice := [one for one in table.others if one in [heading.text for heading in table.headings.values()]]:
+        raise fault(Path(table.source), f"has the column '{twice[0]}' twice. For a second range, add a row.")
     if table.others:  # A condition that was passed over would stop turbines far too often.
         raise fault(
             Path(table.source),
@@ -81,7 +83,7 @@ def _rule(table: Table, row: int) -> Rule:
     rule = Rule(
         name=_cell(table, row, "name") or f"line {table.line(row)}",
         turbines=tuple(filter(None, map(str.strip, re.split("[,;]", _cell(table, row, "turbines"))))),
-        mode="" if action.lower() in STOPS else action,
+        mode="" if units.squeezed(action) in STOPS else action,
         direction_deg=_range(table, row, "direction"),
         speed_m_s=_range(table, row, "speed"),
         temperature_c=_range(table, row, "temperature"),
@@ -131,7 +133,8 @@ def _range(table: Table, row: int, kind: str) -> tuple[float, ...]:
         low, high = (None, value) if bound[1][0] in "<≤bu" else (value, None)
     elif cell:
         example = {"direction": "250-290", "hour": "22-6"}.get(kind, "3-6, <6 or >10")
-        raise table.fault(row, kind, f"is no range, such as {example}. If a spreadsheet made it a date, write 3..6")
+        as_date = ". If a spreadsheet made it a date, write 3..6" * bool(re.search(r"\d{4}-\d\d-|\d[./]\d+[./]", cell))
+        raise table.fault(row, kind, f"is no range, such as {example}{as_date}")
     if low is None and high is None:
         return ()
     ends = -UNBOUNDED if low is None else low, UNBOUNDED if high is None else high

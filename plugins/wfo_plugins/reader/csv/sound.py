@@ -24,7 +24,7 @@ TOTAL = re.compile(
     "(?:total|max|overall)?(?:lwa|soundpower(?:level)?|schallleistungspegel)(?:total|max)?(?:dba?)?|total"
 )
 PLAUSIBLE_DB = (80.0, 120.0)
-LEAST_DB = 40.0  # Less is no sound power at all, but such as a spectrum relative to the total.
+LEAST_DB = 40.0  # A lower total is no sound power. It is probably a spectrum given relative to the total.
 WEIGHTINGS = {
     "A": r"(?i)db ?\(?a\b|l_?w[_,]?a|\ba.weight",
     "Z": r"(?i)db ?\(?(?:z|lin)\b|unweighted|unbewertet|\bz.weight",

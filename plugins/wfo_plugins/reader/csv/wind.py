@@ -61,7 +61,7 @@ PLACES = (
     Column("location", "locationid", incidental=True),
 )
 USUAL_NAMES = {SPEED: "windspeed speed ws", DIRECTION: "direction wd", channels.TURBULENCE: "ti"}
-KEYWORDS = ("blows", "dates", "flags", "tz")
+KEYWORDS = ("blows", "dates", "flags", "tz", "stamps")
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d")
 
 
