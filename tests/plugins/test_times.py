@@ -88,6 +88,7 @@ def test_the_end_of_an_interval_is_no_offset(tmp_path):
 def test_hours_from_one_and_hours_that_are_not_found(tmp_path):
     rows = [f"2021-03-13,{hour}" for hour in range(1, 25)]
     assert times_in(mast(tmp_path, "date,hour", rows)).hour.tolist() == list(range(24))
+    assert times_in(f"{mast(tmp_path, 'date,hour', rows)}#stamps=end").hour.tolist() == list(range(24))
     with pytest.raises(wfo.InputError, match="no time of day"):
         times_in(mast(tmp_path, "date,HE", rows))
 

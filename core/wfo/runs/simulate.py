@@ -163,10 +163,8 @@ def _usual_turbulence(case: Case, direction: Array, speed: Array) -> Array:
     nearest = np.choose(np.abs(angle_from(on_grid, directions[around])).argmin(axis=0), around)
     for place in np.unique(nearest):
         states = rose.take(rose.direction_deg == directions[place])
-        band = np.unique(states.speed_m_s.round(), return_inverse=True)[1]
-        speeds, levels = (
-            np.bincount(band, states.weight * one) / np.bincount(band, states.weight)
-            for one in (states.speed_m_s, states.turbulence)
-        )
+        band, weight = np.unique(states.speed_m_s.round(), return_inverse=True)[1], np.maximum(states.weight, 1e-300)
+        speeds = np.bincount(band, weight * states.speed_m_s) / np.bincount(band, weight)
+        levels = np.bincount(band, weight * states.turbulence) / np.bincount(band, weight)
         found[nearest == place] = np.interp(speed[nearest == place], speeds, levels)
     return found

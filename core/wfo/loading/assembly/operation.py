@@ -24,7 +24,7 @@ SAMPLE_RECORDS = 4000
 SAMPLE_DIRECTIONS = 360
 MOST_CAP_OVER_RATING = 10
 LONGEST_USUAL_STEP_S = 3600  # Markets mix hours and quarters, so a price may hold this long whatever the usual step.
-THROUGH = r"\.\.|[-\u2013]"
+THROUGH = r"\.\.|[-\u2013]"  # What stands between the ends of a range.
 ROSE_ADVICE = "the wind is a rose. Give a time series with --wind"
 
 
@@ -38,13 +38,12 @@ def operation_of(draft: Draft, case: Case) -> Operation | None:
         rule_modes=[_modes_asked(rule, case) for rule in rules],
         export_cap_mw=quantities.limit(draft.export_cap, "--export-cap", {"": 1, "mw": 1, "kw": 1e-3, "gw": 1e3}),
         night=night_of(draft.night_hours)[1] if case.has_modes else (),
-        min_price_eur_mwh=None
-        if draft.min_price is None
-        else quantities.within(draft.min_price, "--min-price", -1e4, 1e4),
+        min_price_eur_mwh=draft.min_price and quantities.within(draft.min_price, "--min-price", -1e4, 1e4),
     )
     if not (rules or prices or operation.night or operation.export_cap_mw):
         return None
-    if (operation.export_cap_mw or 0) > (rating_mw := case.ratings_mw(case.turbines).sum()) * MOST_CAP_OVER_RATING:
+    rating_mw = case.ratings_mw(case.turbines).sum()
+    if (operation.export_cap_mw or 0) > MOST_CAP_OVER_RATING * rating_mw:
         warn(f"--export-cap is {operation.export_cap_mw:g} MW, far above the farm's {rating_mw:g} MW. Is it in kW?")
     records = _records(case, operation)
     for rule in (rule for rule in rules if not rule.holds_in(records).any()):
@@ -91,7 +90,7 @@ def _turbines_named(rule: Rule, case: Case) -> list[int]:
 
     found = []
     for words in rule.turbines:
-        joined = re.sub(rf" ?({THROUGH}) ?", r"\1", words)  # A name may hold spaces, which also part several names.
+        joined = re.sub(rf" ?({THROUGH}) ?", r"\1", words)  # Spaces may lie within a name, or between names.
         for word in [words] if named(words) else [joined] if named(joined) else joined.split():
             if not (own := named(word)):
                 raise InputError(

@@ -68,7 +68,8 @@ def calendar_in(table: Table, parts: list[str]) -> tuple[Calendar | None, list[s
         place=lambda row: f"line {table.line(row)}", zone=calendar.zone or _stated_zone(table, headings)
     )
     if not calendar.clock(sample[:200])[:, 0].any():  # The dates have no times of their own.
-        calendar = calendar._replace(clock=_clock_beside(table, beside, sample[:200]) or calendar.clock)
+        found = _clock_beside(table, beside, sample[:200], calendar.marks_end)
+        calendar = calendar._replace(clock=found or calendar.clock)
     return calendar, headings
 
 
@@ -84,7 +85,9 @@ def _halves_of_day(table: Table, sample: Array) -> list[str]:
     return [one for one in table.others if {cell.lower() for cell in table.cells(one, sample[:20])} <= {"am", "pm"}][:1]
 
 
-def _clock_beside(table: Table, headings: Sequence[str], sample: Array) -> Callable[[Array], Array] | None:
+def _clock_beside(
+    table: Table, headings: Sequence[str], sample: Array, marks_end: bool
+) -> Callable[[Array], Array] | None:
     """The time of day from a column such as "13:10" or 1310, or from columns of hours and minutes."""
 
     def named(pattern: str) -> str | None:
@@ -103,13 +106,12 @@ def _clock_beside(table: Table, headings: Sequence[str], sample: Array) -> Calla
     minute, seen = named(MINUTE), numbers(hour, sample)
     counts_from_one = minute is None and np.nanmin(seen, initial=99) == 1 and np.nanmax(seen, initial=0) in (24, 25)
     has_minutes = hour.lower() == "hhmm" or (seen >= 100).any()
-    hours_per_unit = (
-        24 if (seen < 1).all() and not re.match(HOUR, hour.lower()) else 1
-    )  # A spreadsheet's part of a day.
+    is_part_of_day = (seen < 1).all() and not re.match(HOUR, hour.lower())  # As a spreadsheet stores a time.
+    hours_per_unit = 24 if is_part_of_day else 1
 
     def clock(rows: Array) -> Array:
         written = numbers(hour, rows)
-        if counts_from_one:
+        if counts_from_one and not marks_end:
             warn(f"{table.source}: its '{hour}' runs from 1 to 24, so hour 1 is taken to start at midnight.")
             written -= 1
         minutes = 60 * (written // 100) + written % 100 if has_minutes else 60 * hours_per_unit * written
