@@ -30,6 +30,7 @@ def _whole_numbers(values: Any) -> Array:
 
 
 def _in_words(low: float, high: float) -> str:
+    """A range in words. An open end is stored as a huge number, because JSON has no infinity."""
     return f"under {high:g}" if low < -1000 else f"from {low:g}" if high > 1000 else f"{low:g} to {high:g}"
 
 

@@ -20,6 +20,7 @@ from wfo.results.folder.folder import Place
 from wfo.results.folder.result_files import stored_result
 from wfo.results.plots.style import rendered, styled
 from wfo.results.result import Result
+from wfo.scoring.contours import Contours
 from wfo.scoring.evaluator import Evaluator
 from wfo.search.history import Yardstick
 
@@ -41,7 +42,7 @@ def write_report(folder: Place | Result, format: str = "png") -> list[Path]:
         own = {"layout": lambda: charts.layout(result, evaluator)} | (
             {} if result.is_evaluation else {"front": lambda: charts.front(result)}
         )
-        figures = _rendered(own | _figures(result, evaluator), format)
+        figures = _rendered(own | _figures(result, evaluator, receptors.contours_of(result, evaluator)), format)
     files = {f"{name}.{format}": image for name, image in figures.items()}
     replace_files(stored.path / "figures", files)
     return [stored.path / PAGE, *(stored.path / "figures" / name for name in files)]
@@ -54,10 +55,11 @@ def write_page(result: Result) -> None:
 
 def page_of(result: Result) -> str:
     evaluator, front = Evaluator(result.case, result.recipe), result.front
-    return filled(
+    contours = receptors.contours_of(result, evaluator)
+    return page_from_template(
         "page.html",
         result.case,
-        _figures(result, evaluator),
+        _figures(result, evaluator, contours),
         result=result,
         chosen=result.chosen_figures,
         baseline=result.baseline_figures,
@@ -66,14 +68,14 @@ def page_of(result: Result) -> str:
         price_cases=result.costing.price_cases(front, result.baseline, result.decision.caps.admit(front))
         if len(front) > 1
         else [],
-        contours=receptors.contours_of(result, evaluator),
+        contours=contours,
         checks=robustness.checks(result),
         yardstick=Yardstick.of(result.baseline),
         explorer=explorer_data(result),
     )
 
 
-def filled(template: str, case: Case, charts: dict[str, Callable[[], Any]], **values: Any) -> str:
+def page_from_template(template: str, case: Case, charts: dict[str, Callable[[], Any]], **values: Any) -> str:
     """A page that stands alone: a template with the case, its warnings, these charts as `images`, and the `values`."""
     import jinja2
 
@@ -91,9 +93,9 @@ def filled(template: str, case: Case, charts: dict[str, Callable[[], Any]], **va
     )
 
 
-def _figures(result: Result, evaluator: Evaluator) -> dict[str, Callable[[], Any]]:
+def _figures(result: Result, evaluator: Evaluator, by_limit: dict[str, Contours]) -> dict[str, Callable[[], Any]]:
     figures = {"wake-map": lambda: maps.wake_map(result, evaluator), "wind-rose": lambda: charts.wind_rose(result)}
-    for limit, contours in receptors.contours_of(result, evaluator).items():
+    for limit, contours in by_limit.items():
         figures[limit] = functools.partial(receptors.contour_map, result, limit, contours)
     if len(result.front) > 1:
         figures |= {"gallery": lambda: maps.gallery(result, evaluator), "cost": lambda: charts.cost(result)}

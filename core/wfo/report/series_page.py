@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numpy as np
 
 from wfo.registry.recipe import Recipe
-from wfo.report.page import filled
+from wfo.report.page import page_from_template
 from wfo.results.plots.plan import axis_names, draw_site, local_km, window
 from wfo.results.plots.style import BLUE, INK, POWER, RULE, canvas
 from wfo.results.series_sums import GWH_A_YEAR_PER_KW, SeriesSums
@@ -18,10 +19,10 @@ MOST_POINTS = 1500  # Along a chart's time axis. A longer series is drawn as mea
 def series_page(sums: SeriesSums, recipe: Recipe, spread_deg: float) -> str:
     charts = {"time": _in_time, "duration": _duration, "turbines": _by_turbine}
     charts |= {} if sums.times is None else {"months": _by_month, "hours": _by_hour}
-    return filled(
+    return page_from_template(
         "series.html",
         sums.case,
-        {name: lambda draw=draw: draw(sums) for name, draw in charts.items()},  # type: ignore[misc]
+        {name: functools.partial(draw, sums) for name, draw in charts.items()},
         figures=sums.figures,
         months=None if sums.times is None else sums.by_month,
         irregularities=[] if sums.times is None else sums.times.irregularities,

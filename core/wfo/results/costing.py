@@ -68,7 +68,7 @@ class Costing:
         net_gwh = scores.aep_gwh
         losses = self._parts("losses", scores)
         if not losses.keys() >= {name for name, share in scores.case.losses.items() if share}:
-            losses = scores.with_named_losses(losses)  # A plugin that knows nothing of them.
+            losses = scores.with_named_losses(losses)  # A third party's utility may leave out the user's --loss.
         for name, share in losses.items():
             energy[name], net_gwh = net_gwh * share, net_gwh * (1 - share)
         cost_eur_kwh, price = self.cost_eur_kwh(scores, baseline), scores.extras.get(CAPTURED_PRICE)

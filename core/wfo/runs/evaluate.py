@@ -18,7 +18,7 @@ from wfo.results.decision import Caps, Decision
 from wfo.results.folder.case_json import case_to_json
 from wfo.results.folder.folder import Folder, Place, require_empty
 from wfo.results.result import Result
-from wfo.runs.given_modes import modes_for
+from wfo.runs.given_modes import given_or_usual_modes, modes_for
 from wfo.runs.options import with_limits
 from wfo.runs.preflight import warn_of_sea_costs
 from wfo.scoring.evaluator import Evaluator
@@ -57,12 +57,8 @@ def evaluate(
     case = with_limits(case, limit)
     recipe = model_recipe(case.plugins, case.settings, models).holding(case).setting(settings)
     checked = checked_layouts(case.layout if layouts is None else layouts)
-    if night_modes is None and layouts is None:
-        night_modes = case.night_modes
     evaluator = Evaluator(case, recipe, threads, blockage)
-    if night_modes is None and case.has_modes:
-        night_modes = case.loudest_modes(checked.shape[1])
-    modes = None if night_modes is None else modes_for(checked, night_modes, evaluator)
+    modes = given_or_usual_modes(checked, night_modes, evaluator, is_baseline=layouts is None)
     if out is None:
         return evaluator.score(checked, rose, night_modes=modes)
     if rose != "full" or len(checked) > MOST_IN_REPORT:

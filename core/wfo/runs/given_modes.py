@@ -15,6 +15,16 @@ from wfo.scoring.evaluator import Evaluator
 BEST = "best"
 
 
+def given_or_usual_modes(layouts: Array, given: Any, evaluator: Evaluator, is_baseline: bool) -> Array | None:
+    """The modes that are `given`; else the baseline's own, or for any other layout the loudest. None with no modes."""
+    case = evaluator.case
+    if given is None and is_baseline:
+        given = case.night_modes
+    if given is None and case.has_modes:
+        given = case.loudest_modes(layouts.shape[1])
+    return None if given is None else modes_for(layouts, given, evaluator)
+
+
 def modes_for(layouts: Array, given: Any, evaluator: Evaluator) -> Array:
     """An index into its modes for each turbine of each layout, from "best", or from names or indices that broadcast."""
     case = evaluator.case
@@ -35,7 +45,7 @@ def modes_for(layouts: Array, given: Any, evaluator: Evaluator) -> Array:
         modes = np.broadcast_to(np.asarray(given), layouts.shape[:2])
     except ValueError:
         raise InputError(f"Give one night mode for each of the {layouts.shape[1]} turbines, or '{BEST}'.") from None
-    if isinstance(given, str):  # One mode for all is for those that are free to take it.
+    if isinstance(given, str):  # One mode for the whole farm does not overrule those of the fixed turbines.
         fixed = [mode for mode in enumerate(case.sounds.fixed_modes[: layouts.shape[1]]) if mode[1] != FREE]
         modes = modes_for(layouts, [given], evaluator)
         for turbine, mode in fixed:

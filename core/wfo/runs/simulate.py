@@ -18,7 +18,7 @@ from wfo.geometry.bearings import angle_from
 from wfo.registry.recipe import Recipe, model_recipe
 from wfo.results.simulation import Simulation
 from wfo.runs.evaluate import checked_layouts
-from wfo.runs.given_modes import modes_for
+from wfo.runs.given_modes import given_or_usual_modes
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.operating import operate
 from wfo.scoring.plant import Plant
@@ -94,14 +94,13 @@ def set_up(
     spread_deg = quantities.quantity(direction_spread, "--direction-spread", {"": 1}, "3.5, in degrees")
     quantities.within(spread_deg, "--direction-spread", 0, MOST_SPREAD_DEG)
     recipe = model_recipe(case.plugins, case.settings, {"wake": wake, "superposition": superposition})
+    # Limits matter only for choosing modes and for checking settings, and looking them up takes time.
     recipe = (recipe.holding(case) if case.has_modes or settings else recipe).setting(settings)
     evaluator = Evaluator(case, recipe, threads)
-    if night_modes is None and case.has_modes:
-        night_modes = case.night_modes if layout is None else case.loudest_modes(layouts.shape[1])
-    modes = None if night_modes is None else modes_for(layouts, night_modes, evaluator)[0]
+    modes = given_or_usual_modes(layouts, night_modes, evaluator, is_baseline=layout is None)
     if case.wind.resource is not None:
         warn("The case's wind varies over the site, but in a simulated state all turbines meet the same free wind.")
-    return Setup(recipe, evaluator.plant, layouts[0], modes, spread_deg)
+    return Setup(recipe, evaluator.plant, layouts[0], None if modes is None else modes[0], spread_deg)
 
 
 def series_records(setup: Setup, turbulence: Any = None) -> Records:

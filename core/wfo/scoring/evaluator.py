@@ -81,7 +81,10 @@ class Evaluator:
         return None if self.case.operation and self.case.operation.night else night_modes
 
     def _operated(self, layouts: Array, night_modes: Array | None, power_kw: Array) -> tuple[Array, dict[str, Array]]:
-        """Each turbine's power after the case's operation; and by extra, the kW lost in each step and the price."""
+        """Each turbine's power after curtailment, the export cap and low prices.
+
+        Also returns the farm's kW lost in each step and its captured price, under their names in `Scores.extras`.
+        """
         if self.case.operation is None:
             return power_kw, {}
         each = self.each(
@@ -143,20 +146,21 @@ class Evaluator:
         else:
             ours = plant.own_kw(layouts, rose, night_modes=self._modes_for_rose(night_modes))
         ours_kw = by_day_kw = ours.sum(axis=1)
+        # Losses are shares of the power with no wakes. A plain case has none of them, and is spared the work.
+        gross_kw = functools.cache(lambda: case.lone_power_kw(layouts, rose).sum(axis=1))
         if case.has_modes:
             by_day_kw = plant.own_kw(layouts, rose).sum(axis=1)
-            extras["mode_loss"] = (by_day_kw - ours_kw) / case.lone_power_kw(layouts, rose).sum(axis=1)
+            extras["mode_loss"] = (by_day_kw - ours_kw) / gross_kw()
         if len(case.site.neighbours):
             alone_kw = plant.own_kw(layouts, rose, with_neighbours=False).sum(axis=1)
-            free_kw = case.lone_power_kw(layouts, rose).sum(axis=1)
             extras |= {
-                "own_wake_loss": 1 - alone_kw / free_kw,
-                "neighbour_wake_loss": (alone_kw - by_day_kw) / free_kw,
+                "own_wake_loss": 1 - alone_kw / gross_kw(),
+                "neighbour_wake_loss": (alone_kw - by_day_kw) / gross_kw(),
                 "cost_to_neighbours_gwh": (plant.neighbours_alone_kw(rose) - theirs_kw) * HOURS_A_YEAR / 1e6,
             }
         ours, figures = self._operated(layouts, night_modes, ours)
         for name in figures.keys() - {CAPTURED_PRICE}:
-            figures[name] /= case.lone_power_kw(layouts, rose).sum(axis=1)
+            figures[name] /= gross_kw()
         scores = self.with_costs(layouts, ours.sum(axis=1) / 1000, rose, networks)
         return attrs.evolve(scores, extras=extras | dict(scores.extras) | figures, night_modes=night_modes)
 

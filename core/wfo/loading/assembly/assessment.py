@@ -8,17 +8,9 @@ from collections.abc import Iterator, Sequence
 from wfo.base import quantities
 from wfo.base.errors import InputError, warn
 from wfo.case.operation import Uncertainty
+from wfo.scoring.scores import OPERATING_LOSSES
 
-RESERVED_LOSS_NAMES = (
-    "gross",
-    "net",
-    "wakes",
-    "neighbours' wakes",
-    "night modes",
-    "curtailment",
-    "export cap",
-    "low prices",
-)
+RESERVED_LOSS_NAMES = ("gross", "net", "wakes", "neighbours' wakes", *OPERATING_LOSSES)
 # The words that may follow an uncertainty, each with a pattern for the names that probably need it, and what it says.
 QUALIFIERS = {
     "wind": (r"wind|speed|anemom|mast|shear|long.?term|inter.?annual", "is one of the wind's speed"),

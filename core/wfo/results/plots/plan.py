@@ -110,7 +110,8 @@ def underlays(case: Case, layouts: Array) -> list[Underlay]:
         power_kw = climate.rough_power_kw(points.reshape(-1, 2), case.mean_turbine).reshape(points.shape[:2])
         area = site.surveyed if site.boundary is None else site.boundary.intersection(site.surveyed)
         found.append(("A lone turbine's mean power (kW)", "Greens", power_kw, area))
-    return [_relief(site.ground_height_m(points), low, high) for _ in filter(None, [site.terrain])] + [
+    relief = [] if site.terrain is None else [_relief(site.ground_height_m(points), low, high)]
+    return relief + [
         Underlay(
             label,
             colors.ListedColormap(colormaps[name](np.linspace(0.05, 0.6, 64))),

@@ -14,7 +14,7 @@ from wfo.scoring.flow.curves import Curves, curves_of
 
 SLOTS = 8  # The number of blocks that `block_kernel` works on together.
 ROW = SLOTS * LANES  # One number for each lane of each slot.
-FIGURES = 4  # Of a running turbine: its inflow, turbulence, Ct and power.
+FIGURES = 4  # The numbers that a kernel works out for each turbine: its inflow, turbulence, Ct and power.
 
 
 class Fleet(NamedTuple):

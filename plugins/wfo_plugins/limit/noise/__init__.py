@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 DAY, NIGHT = 0, 1
 USUAL_DAY_DB, USUAL_NIGHT_DB = 55.0, 45.0  # Outside dwellings, in the WHO's Guidelines for Community Noise (1999).
 USUAL_HEIGHT_M = 4.0
-LEAST_BUDGET_SHARE = 1e-6  # Of the limit: the budget where the neighbours alone are over it.
+# Where the neighbours alone are over a limit, our turbines are left this share of it, which is next to nothing.
+LEAST_BUDGET_SHARE = 1e-6
 PAIRS_AT_ONCE = 1_000_000
 CONTOURS_DB, CONTOURS_REACH_M = (35, 40, 45, 50, 55), 1800.0
 

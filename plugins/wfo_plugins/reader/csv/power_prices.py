@@ -13,6 +13,7 @@ from wfo_plugins.reader.dates import times_of
 
 # For each unit of a price, the factor to euros per MWh.
 TO_EUR_MWH = {"eurmwh": 1.0, "eurpermwh": 1.0, "mwh": 1.0, "eurkwh": 1000.0, "eurperkwh": 1000.0, "ctkwh": 10.0}
+# Fewer than a wind logger's codes for a gap, since -99 and 999 EUR/MWh are real prices.
 GAP_CODES = (-99999, -9999, -999, 9999, 99999)
 USUAL_EUR_MWH = (5.0, 500.0)
 OTHER_MONEY = (
