@@ -45,3 +45,9 @@ def in_slices(work: Callable[[slice], Outcome], count: int, threads: int, least:
         slices.append(slice(start, start + size if count - start - size >= least else count))
         start = slices[-1].stop
     return list(_pool(threads, os.getpid()).map(work, slices))
+
+
+def each_on_threads(work: Callable[[int], Outcome], count: int, threads: int) -> list[Outcome]:
+    """Call `work` for each index in `range(count)`, and return the results in order."""
+    parts = in_slices(lambda part: [work(index) for index in range(count)[part]], count, threads)
+    return [outcome for part in parts for outcome in part]

@@ -11,6 +11,7 @@ import numpy as np
 
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError, suggest
+from wfo.case import summary
 from wfo.case.operation import Operation, Uncertainty
 from wfo.case.site.site import Site
 from wfo.case.sound import Sounds
@@ -19,12 +20,10 @@ from wfo.case.wind.climate import Wind
 from wfo.case.wind.local_climate import LocalClimate
 from wfo.case.wind.rose import Rose
 from wfo.case.wind.series import Records
-from wfo.files.account import Account, counted
+from wfo.files.account import Account
 from wfo.geometry.coordinates import LONGITUDE_LATITUDE, Orientation, orientation, transformed
-from wfo.geometry.measures import measure
 
 MOST_TURBINES = 2000
-TYPES_NAMED = 4  # The summary describes this many turbine types, and only counts the rest.
 USUAL_TURBULENCE = 0.076  # The ambient turbulence intensity when neither the user nor a file gives one.
 FEW_DIRECTIONS = 72  # With fewer wind directions, a search can hide turbines from wakes in the gaps between them.
 
@@ -52,6 +51,8 @@ class Case:
 
     `operation` has any curtailment, export cap and prices. `losses` are the further shares of energy that the user
     names, and `uncertainties` what a P90 counts.
+
+    A search scores each layout in the rose turned by `rose_turns` even parts of a step. Reported figures do not.
     """
 
     name: str
@@ -79,6 +80,7 @@ class Case:
     operation: Operation | None = None
     losses: Mapping[str, float] = attrs.field(factory=dict)
     uncertainties: tuple[Uncertainty, ...] = ()
+    rose_turns: int = 1
 
     @property
     def turbines(self) -> int:
@@ -273,74 +275,10 @@ class Case:
 
     def in_words(self, type_of: Array) -> str:
         """A phrase that says how many turbines there are of each type."""
-        counts = np.bincount(type_of, minlength=len(self.types))
-        present = [(count, kind) for count, kind in zip(counts, self.types, strict=True) if count]
-        words = [
-            f"{count} turbine{'s' * int(count > 1)} of {kind.rating_kw / 1000:.3g} MW ("
-            f"{f'{kind.name}, ' * bool(self.other_types)}rotor {kind.diameter_m:g} m"
-            f"{'' if kind.hub_height_m is None else f', hub {kind.hub_height_m:g} m'})"
-            for count, kind in present[:TYPES_NAMED]
-        ]
-        rest = sum(count for count, _ in present[TYPES_NAMED:])
-        return " and ".join(words + [f"{rest} more of other types or heights"] * bool(rest))
-
-    @property
-    def _cables_in_words(self) -> str:
-        site, count = self.site, len(self.site.substations)
-        types = [
-            kind.label + f" at {kind.cost_eur_m or 0:g} EUR/m" * bool(kind.cost_eur_m) for kind in site.cable_types
-        ]
-        words = [f"Cables: {'; '.join(types)}."] * bool(types)
-        words += [f"{count} substations{', each for its own zone' * site.zones.own_substations}."] * (count > 1)
-        return " ".join(words + ["The baseline has its own network."] * (site.given_network is not None))
-
-    @property
-    def _land_in_words(self) -> str:
-        words = [] if self.site.receptors is None else [f"{counted(len(self.site.receptors), 'receptor')}."]
-        for modes in filter(None, self.sounds.modes if self.sounds else ()):
-            quieter = f", and {counted(len(modes) - 1, 'quieter mode')} down to {modes[-1].total_db:.1f}"
-            words.append(f"Sound power {modes[0].total_db:.1f} dB(A){quieter * (len(modes) > 1)}.")
-        return " ".join(dict.fromkeys(words))
+        return summary.turbines_in_words(self, type_of)
 
     def __str__(self) -> str:
-        """A summary of the case in a few lines, so that the user can check how the inputs were understood."""
-        site = self.site
-        fixed = f", {len(site.fixed)} of them fixed" * bool(len(site.fixed))
-        neighbours = f"Neighbours: {self.in_words(self.neighbour_types)}." if len(site.neighbours) else ""
-        turbulence = (
-            f"{self.turbulence:g}" if self.wind.turbulence is None else f"{self.mean_turbulence:.3f} on average"
-        )
-        if site.boundary is None:
-            area = f"No boundary; the layout covers {measure(self.layout).area_km2:.2f} km2"
-        else:
-            area = f"Site area {site.region.area / 1e6:.2f} km2"
-        limits = [f"spacing {site.ellipse or f'{site.min_spacing_m:g} m'}"]
-        limits += [f"setback {site.setback_m:g} m"] * (site.setback_m > 0)
-        limits += [] if site.max_area_km2 is None else [f"area {site.max_area_km2:.2f} km2"]
-        limits += [] if site.max_length_km is None else [f"length {site.max_length_km:.2f} km"]
-        limits += [f"zones of {', '.join(map(str, site.zones.counts))} turbines"] * bool(site.zones.counts)
-        limits += [str(site.pattern)] * bool(site.pattern)
-        limits += [] if site.max_move_m is None else [f"moves of {site.max_move_m:g} m"]
-        limits += [] if site.min_depth_m is None else [f"at least {site.min_depth_m:g} m of water"]
-        limits += [] if site.max_depth_m is None else [f"at most {site.max_depth_m:g} m of water"]
-        limits += [] if site.max_slope_deg is None else [f"slopes of {site.max_slope_deg:.3g} degrees"]
-        limits += ["oversail"] * (site.blade_room is not None) + list(self.limits)
-        lines = (
-            neighbours,
-            self._cables_in_words,
-            self._land_in_words,
-            self.wind.source,
-            " ".join(self.notes),
-            self.operation,
-        )
-        return (
-            f"{self.name}: {self.in_words(self.own_types(self.turbines))}{fixed}. "
-            f"Mean wind {self.wind.mean_speed_m_s:.2f} m/s, mainly from "
-            f"{self.wind.main_direction_deg:.0f} degrees, in {len(self.rose().directions)} directions; "
-            f"turbulence {turbulence}.\n{area}{f' ({site.crs})' if site.crs else ''}. Limits: {', '.join(limits)}."
-            + " The baseline is a regular grid." * self.layout_is_grid
-            + "".join(f"\n{line}" for line in lines if line)
-        )
+        return summary.case_in_words(self)
 
 
 def checked_case(case: Case) -> Case:

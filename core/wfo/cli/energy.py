@@ -10,7 +10,7 @@ from typing import Any
 from wfo.cli.columns import aligned
 from wfo.report.page import PAGE
 from wfo.results.exceedance import LEVELS
-from wfo.scoring.scores import CAPTURED_PRICE, OPERATING_LOSSES
+from wfo.scoring.scores import CAPTURED_PRICE, OPERATING_LOSSES, by_wake
 
 
 def show_series(figures: dict[str, Any], folder: Path, as_json: bool) -> None:
@@ -25,8 +25,13 @@ def show_series(figures: dict[str, Any], folder: Path, as_json: bool) -> None:
         rows.append(
             (f"  {name}", f"{-gwh:z.3f} GWh ({gwh / gross_gwh:z.2%})") if is_loss else (name, f"{gwh:.3f} GWh a year")
         )
-    print(aligned([*map(list, rows), *map(list, revenue_rows(figures))], text_columns=2))
+    print(aligned([list(row) for row in (*rows, *wake_rows(figures), *revenue_rows(figures))], text_columns=2))
     print(f"\nWrote {', '.join(sorted(path.name for path in folder.iterdir()))}. Report: {folder / PAGE}")
+
+
+def wake_rows(figures: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for wake, gwh in by_wake(figures).items():
+        yield f"  under {wake}", f"{gwh:.3f} GWh"
 
 
 def operation_rows(figures: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from wfo.cli.columns import aligned
-from wfo.cli.energy import exceedance_rows, operation_rows, revenue_rows
+from wfo.cli.energy import exceedance_rows, operation_rows, revenue_rows, wake_rows
+from wfo.registry.recipe import flows_in_words
 from wfo.report.page import PAGE
 from wfo.results.result import Result
 from wfo.scoring.margins import Margin
@@ -21,7 +22,7 @@ def show_appraisal(result: Result, as_json: bool, main: int, shows_modes: bool =
     all under "layouts".
     """
     each = {label: _figures(one) for label, one in result.alternatives.items()} or {"": _figures(result)}
-    first = next(iter(each.values()))
+    first, flow = next(iter(each.values())), flows_in_words(result.recipe.flows)
     if as_json:
         listed = {"layouts": [{"label": label, **figures} for label, figures in each.items()]} if len(each) > 1 else {}
         print(
@@ -30,14 +31,14 @@ def show_appraisal(result: Result, as_json: bool, main: int, shows_modes: bool =
             )
         )
         return
-    columns = [dict(_rows(figures, len(each) == 1)) for figures in each.values()]
+    columns = [dict(_rows(figures, flow if len(each) == 1 else "")) for figures in each.values()]
     names = list(dict.fromkeys(name for column in sorted(columns, key=len, reverse=True) for name in column))
     rows = [[name.rstrip("#"), *(column.get(name, "-") for column in columns)] for name in names]
     print(aligned([["", *each]] * (len(each) > 1) + rows, text_columns=1 + len(each)))
     for label, figures in each.items():
         for broken in figures["violations"]:
             print(f"  {label} breaks".ljust(8) if label else "  breaks", broken)
-    notes = [f"{first['wake']} wake, {first['superposition']} superposition, {first['cable']} cable."] * (len(each) > 1)
+    notes = [f"{flow}, {first['cable']} cable."] * (len(each) > 1)
     notes += [result.costing.note, f"Report: {result.folder / PAGE}" if result.folder else ""]
     if shows_modes:
         notes.insert(0, f"Night modes, in the layout's order: {', '.join(first['night_modes'])}.")
@@ -46,7 +47,7 @@ def show_appraisal(result: Result, as_json: bool, main: int, shows_modes: bool =
 
 
 def _figures(result: Result) -> dict[str, Any]:
-    case, figures = result.case, result.chosen_figures
+    case, figures, flows = result.case, result.chosen_figures, result.recipe.flows
     del figures["solution"]
     figures = {
         "case": case.name,
@@ -55,7 +56,10 @@ def _figures(result: Result) -> dict[str, Any]:
         "mean_wind_speed_m_s": case.wind.mean_speed_m_s,
         "blockage": result.blockage,
         "layout_is_grid": case.layout_is_grid,
-        **{hook: result.recipe.parts[hook].name for hook in ("wake", "superposition", "cable", "utility")},
+        "wake": ",".join(flow.wake.name for flow in flows),
+        "superposition": ",".join(flow.superposition.name for flow in flows),
+        **({"wake_weights": {flow.wake.name: flow.weight for flow in flows}} if len(flows) > 1 else {}),
+        **{hook: result.recipe.parts[hook].name for hook in ("cable", "utility")},
     }
     if (network := result.network) is not None:
         figures |= {"network_is_given": network.is_given, "substations": network.substations.tolist()}
@@ -64,16 +68,17 @@ def _figures(result: Result) -> dict[str, Any]:
     return figures
 
 
-def _rows(figures: dict[str, Any], is_alone: bool) -> Iterator[tuple[str, str]]:
-    """The label and text of each row for one layout. With `is_alone`, the rows also name the models used.
+def _rows(figures: dict[str, Any], flow: str) -> Iterator[tuple[str, str]]:
+    """The label and text of each row for one layout. If it is shown alone, `flow` names its wake models.
 
     Labels serve as keys, so those of cost parts and limits end in "#", which is not printed, to keep them apart.
     """
     spacing, energy = figures["min_spacing_m"], figures["energy_gwh"]
-    models = f"{figures['wake']} wake, {figures['superposition']} superposition{', blockage' * figures['blockage']}"
+    is_alone, models = bool(flow), flow + ", blockage" * figures["blockage"]
     yield "turbines", f"{figures['turbines']}"
     yield "mean power", f"{figures['power_mw']:.4f} MW"
     yield "annual energy", f"{figures['aep_gwh']:.3f} GWh"
+    yield from wake_rows(figures)
     yield "wake loss", f"{figures['wake_loss']:z.2%}" + f" ({models})" * is_alone
     if "neighbour_wake_loss" in figures:
         yield "  our own", f"{figures['own_wake_loss']:.2%}"

@@ -17,7 +17,7 @@ GROUPS = {
     "Operation and worth": "curtail export_cap prices min_price time_zone loss uncertainty",
     "Cables and costs": "cable cables substation foundations utility",
     "The flow": "wake superposition blockage direction_spread",
-    "The search": "objective time generations seed algorithm algorithms seeds population initializer repair",
+    "The search": "objective time generations seed algorithm algorithms seeds population initializer repair rose_turns",
     "Genetic operators": "breeding crossover mutation selection structure",
     "Plugins": "settings plugin",
 }

@@ -33,8 +33,11 @@ def _names_of(hook: str) -> Callable[[str], list[str]]:
 
 # What each hook's plugin does, and its default. Help adds the names that are installed.
 PLUGIN_HELP = {
-    "wake": ("How a wake slows the wind.", "gaussian, or the case's"),
-    "superposition": ("How wakes add up.", "the wake's own, else linear"),
+    "wake": (
+        "How a wake slows the wind. Several, as in gaussian,turbopark:2, give their weighted mean.",
+        "gaussian, or the case's",
+    ),
+    "superposition": ("How wakes add up: one for all the wakes, or one each.", "the wake's own, else linear"),
     "cable": (
         "How the turbines are joined.",
         "network if the case has cable types, obstacles or several substations, else mst",
@@ -133,6 +136,12 @@ MORE: Group = {
 CAPS: Group = {
     "max_length": _option(str, "KM|none", "Choose only among farms up to this long."),
     "max_cable": _option(str, "KM|none", "Choose only among farms with up to this much cable."),
+    "allow_loss": _option(
+        bool,
+        "",
+        "With several wakes, also choose among farms that lose to the baseline under one.",
+        "--allow-loss/--no-loss",
+    ),
 }
 EXPORT: Group = {
     "solution": _option(int, "N", "A solution of front.csv (default: the chosen one)."),

@@ -6,12 +6,11 @@ import json
 import sys
 from typing import Any
 
-from wfo.case.case import FEW_DIRECTIONS
 from wfo.cli.columns import aligned
 from wfo.cli.energy import exceedance_rows, operation_rows, revenue_rows
+from wfo.cli.gains import gain_figures, gain_notes
 from wfo.loading.baseline.grid import room_for
 from wfo.report.page import PAGE
-from wfo.report.robustness import at_fine_directions
 from wfo.results.alternatives import count_in_words, most_within_limits, table_of
 from wfo.results.result import Result
 from wfo.results.standings import Standings
@@ -64,7 +63,8 @@ def _summary(result: Result) -> dict[str, Any]:
         "chosen": result.chosen_figures,
         "length_is_unbounded": result.case.site.length_is_unbounded,
     }
-    notes = [UNBOUNDED] * result.case.site.length_is_unbounded
+    summary |= gain_figures(result)
+    notes = gain_notes(result) + [UNBOUNDED] * result.case.site.length_is_unbounded
     margins = front.margins[result.chosen]
     if named := [f"{margin.limit}, {margin.in_words}" for margin in margins if not margin.in_ground]:
         notes.append(f"The {_title(result)} layout's limits: {'; '.join(named)}.")
@@ -107,9 +107,6 @@ def _summary(result: Result) -> dict[str, Any]:
         summary["failures"] = [
             {"algorithm": run.algorithm, "seed": run.seed, "error": run.error} for run in result.standings.failures
         ]
-    if len(result.case.rose().directions) < FEW_DIRECTIONS:
-        summary["gain_at_360_directions"] = gain = at_fine_directions(result).gain
-        notes.append(f"At 360 directions, the chosen layout's gain in power is {gain:+.2%}.")
     if len(result.case.site.neighbours):
         notes.append(
             "The chosen layout loses {own_wake_loss:.2%} to its own wakes and {neighbour_wake_loss:.2%} to the "

@@ -94,6 +94,7 @@ def load_case(
     time_zone: str | None = None,
     loss: str | Sequence[str] | None = None,
     uncertainty: str | Sequence[str] | None = None,
+    rose_turns: int | None = None,
 ) -> Case:
     """Load a built-in case or a case file, with any of its parts replaced.
 

@@ -40,7 +40,8 @@ class WakeModel(Named, Protocol):
     """A plugin that models the wake of one turbine.
 
     An optional class attribute `superposition` names the superposition plugin to use with it, unless the user chooses
-    another.
+    another. `superposition_among_others` names one for when it is among several wakes, if that differs. With a true
+    `is_for_benchmarks`, it does not count in the range of a run's gain, unless the run used it.
     """
 
     def functions(self) -> WakeFunctions: ...

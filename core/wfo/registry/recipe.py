@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -12,6 +12,8 @@ from wfo.case.case import Case
 from wfo.registry import parameters
 from wfo.registry.catalogue import Entry, normal, registry
 from wfo.registry.site_limits import is_set_by, limits_shown_for
+from wfo.registry.wake_choice import superpositions_for, usual_superposition, weighted_wakes
+from wfo.scoring.flow.model import FlowModel
 from wfo.scoring.limits import Limits
 
 DEFAULT_ALGORITHM = "anneal"
@@ -19,7 +21,9 @@ DEFAULT_GENETIC_ALGORITHM = "hybrid5"
 DEFAULT_MODELS = {"wake": "gaussian", "superposition": "linear", "cable": "mst", "utility": "lcoe"}
 SEARCH_HOOKS = ("search", "initializer", "repair", "crossover", "mutation", "selection", "structure")
 
-Choices = Mapping[str, str | None]
+FLOW_HOOKS = ("wake", "superposition")
+
+Choices = Mapping[str, Any]
 Settings = Mapping[str, Any]
 
 
@@ -42,21 +46,42 @@ class Algorithm:
 
 @attrs.frozen
 class Part:
-    """One plugin of a recipe: its name and the values of its parameters."""
+    """One plugin of a recipe: its name and the values of its parameters. A wake among several also has a `weight`."""
 
     name: str
     parameters: Settings = attrs.field(factory=dict)
+    weight: float = 1.0
 
     def build(self, key: str) -> Any:
         hook = _hook_of(key)
         return parameters.build(hook, registry().find(hook, self.name), self.parameters)
 
 
+class Flow(NamedTuple):
+    """One of a run's wake models with its superposition, and its share of the mean energy."""
+
+    wake: Part
+    superposition: Part
+    weight: float = 1.0
+
+    def model(self) -> FlowModel:
+        return FlowModel.of(self.wake.build("wake"), self.superposition.build("superposition"))
+
+
+def flows_in_words(flows: Sequence[Flow]) -> str:
+    if len(flows) == 1:
+        return f"{flows[0].wake.name} wake, {flows[0].superposition.name} superposition"
+    is_even = len({flow.weight for flow in flows}) == 1
+    each = [f"{wake.name} ({rule.name}{'' if is_even else f', weight {weight:.3g}'})" for wake, rule, weight in flows]
+    return f"mean of {', '.join(each[:-1])} and {each[-1]}"
+
+
 @attrs.frozen
 class Recipe:
     """The plugin for each hook of a run, by name and with every parameter spelled out, so that it can be stored.
 
-    The key of a part is its hook. A run can hold several limits, so their keys are like "limit:noise".
+    The key of a part is its hook. A run can hold several limits, so their keys are like "limit:noise". Any wakes
+    after the first have keys like "wake:jensen", and their superpositions like "superposition:jensen".
     """
 
     name: str
@@ -64,6 +89,25 @@ class Recipe:
 
     def build(self, hook: str) -> Any:
         return self.parts[hook].build(hook)
+
+    @property
+    def flows(self) -> tuple[Flow, ...]:
+        wakes = {key: part for key, part in self.parts.items() if _hook_of(key) == "wake"}
+        return tuple(
+            Flow(wake, self.parts[key.replace("wake", "superposition", 1)], wake.weight) for key, wake in wakes.items()
+        )
+
+    def flow_models(self) -> dict[FlowModel, float]:
+        return {flow.model(): flow.weight for flow in self.flows}
+
+    def with_flows(self, flows: Sequence[Flow]) -> Recipe:
+        parts = dict[str, Part]()
+        for flow in flows:
+            ending = f":{normal(flow.wake.name)}" * bool(parts)
+            parts["wake" + ending] = attrs.evolve(flow.wake, weight=flow.weight)
+            parts["superposition" + ending] = flow.superposition
+        others = {key: part for key, part in self.parts.items() if _hook_of(key) not in FLOW_HOOKS}
+        return attrs.evolve(self, parts=parts | others)
 
     @property
     def limit_parts(self) -> list[Part]:
@@ -96,6 +140,7 @@ class Recipe:
     def to_json(self) -> dict[str, Any]:
         stored = {
             hook: {"name": part.name, "parameters": parameters.storable(part.parameters)}
+            | ({} if part.weight == 1 else {"weight": part.weight})
             for hook, part in self.parts.items()
         }
         return {"name": self.name, **stored}
@@ -147,18 +192,23 @@ class Recipe:
                 raise InputError(f"A setting is HOOK.PARAMETER=VALUE, such as wake.rotor=average; '{key}' has no hook.")
             hooks = self._hooks_called(prefix)
             if not hooks:
-                in_use = [part.name if _hook_of(own) == "limit" else own for own, part in self.parts.items()]
+                in_use = dict.fromkeys(
+                    name for own, part in self.parts.items() for name in (_hook_of(own), part.name) if name != "limit"
+                )
                 is_limit = any(normal(prefix) in entry.names for entry in registry().entries("limit"))
                 advice = f"Add --limit {prefix}." if is_limit else suggest(prefix, in_use)
                 raise InputError(f"Cannot set {key}: no '{prefix}' is in use here. {advice}")
             owners = [hook for hook in hooks if _parameter(name) in self.parts[hook].parameters] or hooks[:1]
-            if len(owners) > 1:
-                raise InputError(f"{key} could mean {' or '.join(f'{hook}.{name}' for hook in owners)}. Say which.")
-            changes.setdefault(owners[0], {})[_parameter(name)] = value
+            if len({(_hook_of(own), self.parts[own].name) for own in owners}) > 1:
+                is_one_hook = len(set(map(_hook_of, owners))) == 1
+                meant = [f"{self.parts[own].name if is_one_hook else _hook_of(own)}.{name}" for own in owners]
+                raise InputError(f"{key} could mean {' or '.join(meant)}. Say which.")
+            for owner in owners:
+                changes.setdefault(owner, {})[_parameter(name)] = value
         parts = dict(self.parts)
         for hook, values in changes.items():
             changed = Part(parts[hook].name, {**parts[hook].parameters, **values})
-            parts[hook] = Part(changed.name, parameters.values_of(changed.build(hook)))
+            parts[hook] = attrs.evolve(parts[hook], parameters=parameters.values_of(changed.build(hook)))
         return attrs.evolve(self, parts=parts)
 
     def check_settings(self, settings: Settings) -> None:
@@ -201,15 +251,34 @@ def _layered(recipe: Recipe, choices: Choices, settings: Settings) -> Recipe:
 
 def model_recipe(preferred: Choices, preferred_settings: Settings, choices: Choices) -> Recipe:
     """The wake, superposition, cable and utility: the user's choice, else the case's, else the default."""
-    recipe = Recipe("", {})
-    for hook, name in DEFAULT_MODELS.items():
-        recipe = recipe.choosing(hook, name)
+    recipe, stated = _layered(Recipe("", {}), DEFAULT_MODELS, {}), dict[str, str]()
     for layer, settings in ((preferred, preferred_settings), (choices, {})):
-        if (wake := layer.get("wake")) and normal(wake) != normal(recipe.parts["wake"].name):
-            usual = getattr(registry().find("wake", wake), "superposition", DEFAULT_MODELS["superposition"])
-            recipe = recipe.choosing("superposition", usual)
-        recipe = _layered(recipe, {hook: layer.get(hook) for hook in DEFAULT_MODELS}, settings)
+        current = {flow.wake.name: flow for flow in recipe.flows}
+        weights = {name: flow.weight for name, flow in current.items()}
+        weights = weights if layer.get("wake") is None else weighted_wakes(layer["wake"])
+        if layer.get("superposition") is not None:
+            stated |= superpositions_for(layer["superposition"], list(weights))
+        flows = [
+            _changed(
+                current.get(wake, recipe.flows[0]),
+                wake,
+                stated.get(wake) or usual_superposition(wake, len(weights) > 1),
+            )._replace(weight=weight)
+            for wake, weight in weights.items()
+        ]
+        recipe = _layered(recipe.with_flows(flows), {hook: layer.get(hook) for hook in ("cable", "utility")}, settings)
     return recipe
+
+
+def _changed(flow: Flow, wake: str, superposition: str) -> Flow:
+    """The flow with these plugins. They keep any parameters that `Recipe.choosing` would."""
+    return _layered(Recipe("", {}).with_flows([flow]), {"wake": wake, "superposition": superposition}, {}).flows[0]
+
+
+def usual_flow(wake: str) -> Flow:
+    """A wake model with its default parameters, as it would be among several."""
+    choices = {"wake": wake, "superposition": usual_superposition(wake, is_among_others=True)}
+    return _layered(Recipe("", {}), choices, {}).flows[0]
 
 
 def search_recipe(models: Recipe, algorithm: str | None, choices: Choices, settings: Settings | None = None) -> Recipe:

@@ -13,7 +13,8 @@ from typing import Any
 from wfo.base.errors import InputError, suggest
 from wfo.case.case import Case
 from wfo.files.writing import replace_files
-from wfo.report import charts, maps, receptors, robustness
+from wfo.registry.recipe import flows_in_words
+from wfo.report import charts, maps, receptors
 from wfo.report.explorer import explorer_data
 from wfo.results.alternatives import count_in_words, table_of
 from wfo.results.folder.folder import Place
@@ -55,7 +56,7 @@ def write_page(result: Result) -> None:
 
 def page_of(result: Result) -> str:
     evaluator, front = Evaluator(result.case, result.recipe), result.front
-    contours = receptors.contours_of(result, evaluator)
+    contours, admitted = receptors.contours_of(result, evaluator), result.decision.caps.admit(front, result.baseline)
     return page_from_template(
         "page.html",
         result.case,
@@ -65,11 +66,9 @@ def page_of(result: Result) -> str:
         baseline=result.baseline_figures,
         alternatives=table_of(result),
         count_in_words=count_in_words(result),
-        price_cases=result.costing.price_cases(front, result.baseline, result.decision.caps.admit(front))
-        if len(front) > 1
-        else [],
+        price_cases=result.costing.price_cases(front, result.baseline, admitted) if len(front) > 1 else [],
         contours=contours,
-        checks=robustness.checks(result),
+        flow=flows_in_words(result.recipe.flows),
         yardstick=Yardstick.of(result.baseline),
         explorer=explorer_data(result),
     )

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wfo.registry.recipe import Recipe
+from wfo.registry.recipe import Recipe, flows_in_words
 from wfo.report.page import page_from_template
 from wfo.results.plots.plan import axis_names, draw_site, local_km, window
 from wfo.results.plots.style import BLUE, INK, POWER, RULE, canvas
@@ -26,7 +26,7 @@ def series_page(sums: SeriesSums, recipe: Recipe, spread_deg: float) -> str:
         figures=sums.figures,
         months=None if sums.times is None else sums.by_month,
         irregularities=[] if sums.times is None else sums.times.irregularities,
-        models=f"{recipe.parts['wake'].name} wake, {recipe.parts['superposition'].name} superposition",
+        models=flows_in_words(recipe.flows),
         spread_deg=spread_deg,
     )
 

@@ -31,13 +31,22 @@ def utility_recipe(recipe: Recipe, case: Case, name: str | None) -> Recipe:
 
 @attrs.frozen
 class Caps:
-    """Upper limits on the farm's length and on its cable. They narrow the choice from a front, not the search."""
+    """Upper limits on the farm's length and on its cable. They narrow the choice from a front, not the search.
+
+    With several wake models, the choice is also narrowed to the layouts that lose to the baseline under the fewest of
+    them, unless `allows_loss`.
+    """
 
     max_length_km: float | None = None
     max_cable_km: float | None = None
+    allows_loss: bool = False
 
-    def admit(self, front: Scores) -> Array:
-        return self.admit_among([front])
+    def admit(self, front: Scores, baseline: Scores | None = None) -> Array:
+        admitted = self.admit_among([front])
+        if baseline is None or self.allows_loss:
+            return admitted
+        losses = front.wakes_lost_under(baseline)
+        return np.asarray(admitted & (losses == losses[admitted].min()))
 
     def admit_among(self, fronts: Sequence[Scores]) -> Array:
         """A mask of the layouts that are within the caps, over all the fronts in order. It is an error if none is."""
@@ -69,5 +78,5 @@ class Decision:
         utility = recipe.build("utility")
         values = guard.numbers("utility", utility, "score", (len(front),), front, baseline)
         baseline_value = guard.numbers("utility", utility, "score", (1,), baseline, baseline)[0]
-        chosen = np.where(caps.admit(front), values if utility.maximise else -values, -np.inf).argmax()
+        chosen = np.where(caps.admit(front, baseline), values if utility.maximise else -values, -np.inf).argmax()
         return cls(utility.column, values, float(baseline_value), int(chosen), caps)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import functools
 import html
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,6 +18,7 @@ from wfo.registry.recipe import Recipe
 from wfo.results.costing import Costing
 from wfo.results.decision import Decision
 from wfo.results.exceedance import USUAL_YEARS, exceedance
+from wfo.results.gains import Check, Gains, all_trials, checks_of
 from wfo.results.plots.front import draw_front
 from wfo.results.plots.plan import draw_plan
 from wfo.results.plots.style import canvas, rendered, styled
@@ -27,7 +29,7 @@ from wfo.scoring.scores import Scores
 from wfo.search.history import Snapshot
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False, kw_only=True, slots=False)
 class Result:
     """A front sorted by rising cable length, the baseline, and the chosen layout, all scored on the full wind rose.
 
@@ -91,6 +93,16 @@ class Result:
     @property
     def costing(self) -> Costing:
         return Costing.of(self.recipe, self.case)
+
+    @functools.cached_property
+    def checks(self) -> list[Check]:
+        """The baseline and the chosen layout, scored again in other ways. The first is the run's own."""
+        return checks_of(all_trials(self.case, self.recipe), self.layout, self.front.modes_of(self.chosen))
+
+    @property
+    def gains(self) -> Gains:
+        """The chosen layout's gain in power over the baseline under each installed wake model, and its range."""
+        return Gains({check.trial.wake: check.gain for check in self.checks if check.trial.wake})
 
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each layout of the front, as front.csv has."""

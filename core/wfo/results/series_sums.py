@@ -11,7 +11,7 @@ from wfo.base.arrays import Array
 from wfo.case.case import Case
 from wfo.case.wind.series import Records
 from wfo.case.wind.times import Times
-from wfo.scoring.scores import CAPTURED_PRICE, HOURS_A_YEAR
+from wfo.scoring.scores import CAPTURED_PRICE, HOURS_A_YEAR, aep_column
 
 GWH_A_YEAR_PER_KW = HOURS_A_YEAR / 1e6
 
@@ -21,7 +21,8 @@ class SeriesSums:
     """What is kept of a series once its turbines' figures are written.
 
     `farm_kw` and `gross_kw` have the farm's power in each record, as sold and with no wakes. `turbine_kw` has each
-    turbine's mean, and `lost_kw` the farm's mean loss in each step after the wakes.
+    turbine's mean, and `lost_kw` the farm's mean loss in each step after the wakes. `power_mw_by_wake` has its mean
+    under each wake model, if there are several.
     """
 
     case: Case
@@ -31,6 +32,7 @@ class SeriesSums:
     gross_kw: Array
     turbine_kw: Array
     lost_kw: dict[str, float]
+    power_mw_by_wake: dict[str, float]
 
     @property
     def figures(self) -> dict[str, Any]:
@@ -43,6 +45,7 @@ class SeriesSums:
             "times": None if self.times is None else str(self.times),
             "power_mw": sold_kw / 1000,
             "aep_gwh": sold_kw * GWH_A_YEAR_PER_KW,
+            **{aep_column(wake): mw * HOURS_A_YEAR / 1000 for wake, mw in self.power_mw_by_wake.items()},
             "capacity_factor": sold_kw / 1000 / float(self.case.ratings_mw(len(self.turbine_kw)).sum()),
             "energy_gwh": {name: kw * GWH_A_YEAR_PER_KW for name, kw in (steps | {"produced": sold_kw}).items()},
         }

@@ -36,6 +36,8 @@ class Simulation:
 
     `records` has the free wind of each state. `lost_kw` has the mean power that each step after the wakes took from
     each turbine, such as "night modes" or "curtailment: bats". `power_kw` is what is left.
+
+    With several wake models, all figures are their weighted mean, and `mean_power_mw_by_wake` has each one's own.
     """
 
     power_kw: Array = attrs.field(repr=False)
@@ -45,6 +47,7 @@ class Simulation:
     records: Records = attrs.field(repr=False)
     layout: Array = attrs.field(repr=False)
     is_series: bool
+    mean_power_mw_by_wake: dict[str, float] = attrs.field(factory=dict, repr=False)
     _plant: Plant = attrs.field(repr=False)
     _night_modes: Array | None = attrs.field(repr=False)
     _spread_deg: float = attrs.field(repr=False)

@@ -7,6 +7,7 @@ cache. Its failures are ignored, because the main process compiles whatever is s
 from __future__ import annotations
 
 import contextlib
+import functools
 import json
 import os
 import subprocess
@@ -20,7 +21,7 @@ import numpy as np
 from wfo.base.threads import thread_count
 from wfo.compiling.cache import Compiled, TakenError
 from wfo.registry.catalogue import registry
-from wfo.report import robustness
+from wfo.results.gains import all_trials
 from wfo.runs.job import Job
 from wfo.scoring.evaluator import Evaluator
 from wfo.search.problem import Problem
@@ -69,8 +70,8 @@ def _tasks(job: Job, has_report: bool) -> Iterator[Callable[[], object]]:
     yield lambda: evaluator.plant.own_kw(pair, "search", with_neighbours=False)
     if hasattr(os, "nice"):
         os.nice(LOWEST_PRIORITY)
-    for case, recipe, blockage in reversed(robustness.models(job.case, job.recipe) if has_report else []):
-        yield lambda: Evaluator(case, recipe, 1, blockage).plant.own_kw(pair, "full", not blockage)  # noqa: B023
+    for trial in reversed(all_trials(job.case, job.recipe) if has_report else []):
+        yield functools.partial(trial.power_mw, pair)
 
 
 def _main() -> None:

@@ -23,17 +23,20 @@ def decide(
     settings: Mapping[str, Any] | None = None,
     max_length: float | str | None = None,
     max_cable: float | str | None = None,
+    allow_loss: bool | None = None,
 ) -> Result:
     """Choose a layout again from a folder's front, and save the new choice in the folder.
 
     `max_length` and `max_cable` are caps in km: only layouts within them can be chosen. Earlier prices and caps stay
-    unless they are replaced; "none" lifts a cap.
+    unless they are replaced; "none" lifts a cap. With several wake models, `allow_loss` lets a layout be chosen that
+    loses to the baseline under one of them.
     """
     stored, result = Folder(folder), load_result(folder)
     record, caps = stored.record(), result.decision.caps
     caps = Caps(
         caps.max_length_km if max_length is None else quantities.length_km(max_length, "--max-length"),
         caps.max_cable_km if max_cable is None else quantities.length_km(max_cable, "--max-cable"),
+        caps.allows_loss if allow_loss is None else bool(allow_loss),
     )
     with stored.needing_plugins(record):
         chooser = utility_recipe(result.recipe, result.case, utility).setting(settings)
@@ -42,7 +45,9 @@ def decide(
         def decided(one: Result, caps: Caps) -> Result:
             return attrs.evolve(one, recipe=recipe, decision=Decision.of(recipe, one.front, one.baseline, caps))
 
-        others = {label: decided(other, Caps()) for label, other in result.alternatives.items()}
+        others = {
+            label: decided(other, Caps(allows_loss=caps.allows_loss)) for label, other in result.alternatives.items()
+        }
         if record["kind"] == "sweep":
             admitted = caps.admit_among([other.front.take([other.chosen]) for other in others.values()])
             result = best_of(

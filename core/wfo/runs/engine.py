@@ -17,6 +17,7 @@ from wfo.base import guard
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError, PluginError
 from wfo.compiling.cache import Compiled
+from wfo.results.decision import Caps
 from wfo.runs.finalists import night_modes_for, within_limits
 from wfo.runs.job import Job
 from wfo.scoring.evaluator import Evaluator
@@ -61,8 +62,7 @@ class Engine:
         is_objective = job.objective == "utility"
         chooser = None if getattr(utility, "is_relative", False) else Chooser(utility, self.baseline, is_objective)
         keeps = getattr(self._search, "keeps", ())
-        seeks_value = is_objective and utility.column == "npv_eur"
-        searching = self.evaluator.seeking_revenue() if seeks_value else self.evaluator
+        searching = self.evaluator.for_search(seeks_revenue=is_objective and utility.column == "npv_eur")
         self._problem = Problem(searching, job.objective == "power", chooser, keeps, job.budget.generations is None)
         self._operators = Operators({hook: job.recipe.build(hook) for hook in self._search.uses}, self._problem)
         self.yardstick = Yardstick.of(self.baseline)
@@ -183,6 +183,7 @@ class Engine:
             scores, power_mw=scores.power_mw.round(SCORE_DECIMALS), cable_km=scores.cable_km.round(SCORE_DECIMALS)
         )
         if self.job.objective != "both":
+            scores = scores.take(Caps().admit(scores, self.baseline))
             return scores.take([self._problem.worth(scores).argmax()])
         return scores.take(non_dominated(np.column_stack([-scores.power_mw, scores.cable_km])))
 

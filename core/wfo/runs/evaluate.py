@@ -12,6 +12,7 @@ from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError
 from wfo.case.case import MOST_TURBINES, Case
 from wfo.registry.recipe import DEFAULT_MODELS, model_recipe
+from wfo.registry.wake_choice import Wakes
 from wfo.report.saving import save_with_page
 from wfo.results.costing import knows_costs
 from wfo.results.decision import Caps, Decision
@@ -32,8 +33,8 @@ def evaluate(
     layouts: Any = None,
     rose: str = "full",
     *,
-    wake: str | None = None,
-    superposition: str | None = None,
+    wake: Wakes | None = None,
+    superposition: str | Sequence[str] | None = None,
     cable: str | None = None,
     settings: Mapping[str, Any] | None = None,
     threads: int | None = None,
@@ -44,6 +45,9 @@ def evaluate(
     night_modes: Any = None,
 ) -> Scores:
     """Score layouts of shape (n, turbines, 2) or (turbines, 2), in metres; by default the case's own layout.
+
+    A cable network takes far longer than the energy, so a layout's is routed only when one of its figures is read.
+    `wake` may name several models, as in "gaussian,turbopark" or {"gaussian": 2, "turbopark": 1}, for their mean.
 
     `settings` maps "hook.parameter" to a value. A layout that breaks a limit is scored all the same; `limit` names
     limit plugins to judge it by, beyond the case's. `blockage` adds the slowing of the wind ahead of each rotor, and
@@ -60,7 +64,7 @@ def evaluate(
     evaluator = Evaluator(case, recipe, threads, blockage)
     modes = given_or_usual_modes(checked, night_modes, evaluator, is_baseline=layouts is None)
     if out is None:
-        return evaluator.score(checked, rose, night_modes=modes)
+        return evaluator.score(checked, rose, night_modes=modes, routes_later=True)
     if rose != "full" or len(checked) > MOST_IN_REPORT:
         raise InputError(f"A report is on the full rose, and of at most {MOST_IN_REPORT} layouts.")
     own: dict[str, Any] = {} if layouts is None else {"layout_is_grid": False, "turbine_names": (), "alternatives": ()}
@@ -79,7 +83,7 @@ def appraise(
     blockage: bool = False,
     out: Place | None = None,
     night_modes: str | None = None,
-    **models: str | None,
+    **models: Any,
 ) -> Result:
     """Score and cost each case's own layout, and return the first case's result.
 

@@ -11,6 +11,7 @@ import attrs
 
 from wfo.case.case import Case, checked_case
 from wfo.registry.recipe import DEFAULT_MODELS, Recipe, held_names, listed_names, model_recipe
+from wfo.registry.wake_choice import Wakes
 from wfo.results.folder.folder import Place
 from wfo.runs.progress import Listener
 from wfo.search.budget import Budget
@@ -25,8 +26,8 @@ class RunOptions(TypedDict, total=False):
     time: float | str | None
     seed: int
     population: int | None
-    wake: str | None
-    superposition: str | None
+    wake: Wakes | None
+    superposition: str | Sequence[str] | None
     cable: str | None
     utility: str | None
     limit: str | Sequence[str] | None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -16,6 +16,7 @@ from wfo.case.wind.climate import FASTEST_M_S
 from wfo.case.wind.series import Records
 from wfo.geometry.bearings import angle_from
 from wfo.registry.recipe import Recipe, model_recipe
+from wfo.registry.wake_choice import Wakes
 from wfo.results.simulation import Simulation
 from wfo.runs.evaluate import checked_layouts
 from wfo.runs.given_modes import given_or_usual_modes
@@ -36,10 +37,11 @@ class Setup(NamedTuple):
     spread_deg: float
 
     def run(self, records: Records, shares: Array, is_series: bool) -> Simulation:
-        flow, lost_kw = operate(self.plant, self.layout, self.night_modes, records, shares, self.spread_deg)
+        flow, lost_kw, by_wake = operate(self.plant, self.layout, self.night_modes, records, shares, self.spread_deg)
         return Simulation(
             **flow._asdict(),
             lost_kw=lost_kw,
+            mean_power_mw_by_wake={wake: kw / 1000 for wake, kw in by_wake.items()},
             records=records,
             layout=self.layout,
             is_series=is_series,
@@ -57,8 +59,8 @@ def simulate(
     speed: Any = None,
     turbulence: Any = None,
     direction_spread: float = 0,
-    wake: str | None = None,
-    superposition: str | None = None,
+    wake: Wakes | None = None,
+    superposition: str | Sequence[str] | None = None,
     settings: Mapping[str, Any] | None = None,
     threads: int | None = None,
     night_modes: Any = None,
@@ -72,7 +74,9 @@ def simulate(
     `direction_spread` is the deviation, in degrees, of a normal spread of direction over which each state is averaged.
     `night_modes` are as for `evaluate`, and apply in the night's hours of a series. The case's curtailment applies too.
     """
-    setup = set_up(case, layout, direction_spread, wake, superposition, settings, threads, night_modes)
+    setup = set_up(
+        case, layout, direction_spread, settings, threads, night_modes, wake=wake, superposition=superposition
+    )
     is_series = direction is None and speed is None
     records = series_records(setup, turbulence) if is_series else _given_states(case, direction, speed, turbulence)
     return setup.run(records, records.shares, is_series)
@@ -82,18 +86,17 @@ def set_up(
     case: Case,
     layout: Any = None,
     direction_spread: float = 0,
-    wake: str | None = None,
-    superposition: str | None = None,
     settings: Mapping[str, Any] | None = None,
     threads: int | None = None,
     night_modes: Any = None,
+    **models: Any,
 ) -> Setup:
     layouts = checked_layouts(checked_case(case).layout if layout is None else layout)
     if len(layouts) != 1:
         raise InputError(f"simulate takes one layout, of the shape (turbines, 2), not {len(layouts)}.")
     spread_deg = quantities.quantity(direction_spread, "--direction-spread", {"": 1}, "3.5, in degrees")
     quantities.within(spread_deg, "--direction-spread", 0, MOST_SPREAD_DEG)
-    recipe = model_recipe(case.plugins, case.settings, {"wake": wake, "superposition": superposition})
+    recipe = model_recipe(case.plugins, case.settings, models)
     # Limits matter only for choosing modes and for checking settings, and looking them up takes time.
     recipe = (recipe.holding(case) if case.has_modes or settings else recipe).setting(settings)
     evaluator = Evaluator(case, recipe, threads)

@@ -62,6 +62,7 @@ def simulate_to_folder(
 
 def _summed(setup: Setup, records: Records, times: Times | None, write: series_files.Writer) -> SeriesSums:
     case, shares, lost_kw = setup.plant.case, records.shares, dict[str, float]()
+    power_mw_by_wake = dict[str, float]()
     farm_kw, turbine_kw = np.empty(len(records)), np.zeros(len(setup.layout))
     size = max(NUMBERS_AT_ONCE // len(setup.layout), 1)
     for start in range(0, len(records), size):
@@ -71,6 +72,8 @@ def _summed(setup: Setup, records: Records, times: Times | None, write: series_f
         farm_kw[part] = simulation.power_kw.sum(axis=1)
         turbine_kw += shares[part] @ simulation.power_kw
         lost_kw = {name: lost_kw.get(name, 0.0) + float(kw.sum()) for name, kw in simulation.lost_kw.items()}
+        for wake, power_mw in simulation.mean_power_mw_by_wake.items():
+            power_mw_by_wake[wake] = power_mw_by_wake.get(wake, 0.0) + power_mw
     return SeriesSums(
         case=case,
         records=records,
@@ -79,6 +82,7 @@ def _summed(setup: Setup, records: Records, times: Times | None, write: series_f
         gross_kw=_gross_kw(case, records),
         turbine_kw=turbine_kw,
         lost_kw=lost_kw,
+        power_mw_by_wake=power_mw_by_wake,
     )
 
 

@@ -1,10 +1,10 @@
-"""Scoring layouts: power from the wake kernel, length from the cable plugin."""
+"""Scoring layouts: their energy, together with their cables and foundations."""
 
 from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 import attrs
 import numpy as np
@@ -12,16 +12,17 @@ import numpy as np
 from wfo.base import guard
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import PluginError
-from wfo.base.threads import in_slices, thread_count
+from wfo.base.threads import each_on_threads, in_slices, thread_count
 from wfo.case.case import Case
 from wfo.case.wind.rose import Rose
+from wfo.scoring.deferred import Deferred
+from wfo.scoring.energy import energy_of
 from wfo.scoring.flow.model import FlowModel
 from wfo.scoring.limits import Limits
-from wfo.scoring.operating import loss_fractions
 from wfo.scoring.plant import Plant
 from wfo.scoring.routing.network import Network
 from wfo.scoring.routing.router import Router
-from wfo.scoring.scores import CAPTURED_PRICE, HOURS_A_YEAR, OPERATING_LOSSES, Scores
+from wfo.scoring.scores import CAPTURED_PRICE, Scores
 
 if TYPE_CHECKING:
     from wfo.scoring.night_modes import ModeChooser
@@ -35,18 +36,34 @@ class Plugins(Protocol):
 
     def build(self, hook: str) -> Any: ...
 
+    def flow_models(self) -> dict[FlowModel, float]: ...
+
     def limits(self, case: Case) -> Limits: ...
+
+
+class Cabling(NamedTuple):
+    """The parts of `Scores` that follow from the layouts' cables."""
+
+    cable_km: Array | Deferred
+    networks: tuple[Network, ...] | Deferred
+    extras: dict[str, Any]
 
 
 class Evaluator:
     """Scores layouts of one case with a run's wake, superposition, cable and limit plugins."""
 
-    def __init__(self, case: Case, recipe: Plugins, threads: int | None = None, blockage: bool = False) -> None:
+    def __init__(
+        self, case: Case, recipe: Plugins, threads: int | None = None, blockage: bool = False, rose_turns: int = 1
+    ) -> None:
         self.case, self._recipe = case, recipe
         self.threads = thread_count(threads)
         self.cable = recipe.build("cable")
-        self.model = FlowModel.of(recipe.build("wake"), recipe.build("superposition"))
-        self.plant = Plant(case, self.model, self.threads, blockage)
+        self.plant = Plant(case, recipe.flow_models(), self.threads, blockage, rose_turns)
+
+    @property
+    def model(self) -> FlowModel:
+        """The first flow model, which is usually the only one."""
+        return next(iter(self.plant.weights))
 
     @functools.cached_property
     def limits(self) -> Limits:
@@ -59,43 +76,23 @@ class Evaluator:
 
         return ModeChooser(self.plant, self.limits)
 
-    def seeking_revenue(self) -> Evaluator:
-        """This evaluator in the climate whose states are weighted by their prices, if the case has prices."""
-        if self.case.operation is None or (wind := self.case.operation.value_wind) is None:
+    def for_search(self, seeks_revenue: bool) -> Evaluator:
+        """This evaluator with the case's `rose_turns` and, to seek revenue, with the wind weighted by any prices."""
+        case = self.case
+        if seeks_revenue and case.operation is not None and case.operation.value_wind is not None:
+            case = attrs.evolve(case, wind=case.operation.value_wind)
+        if case is self.case and case.rose_turns == 1:
             return self
-        weighted = Evaluator(attrs.evolve(self.case, wind=wind), self._recipe, self.threads)
-        weighted.limits = self.limits  # A turbine's loads do not depend on the price.
-        return weighted
+        searching = Evaluator(case, self._recipe, self.threads, rose_turns=case.rose_turns)
+        searching.limits = self.limits  # They are judged in the true wind.
+        return searching
 
     def turbine_power_kw(self, layouts: Array, rose: str | Rose = "full", night_modes: Array | None = None) -> Array:
         return self.plant.own_kw(layouts, rose, night_modes=night_modes)
 
     def produced_kw(self, layouts: Array, night_modes: Array | None) -> Array:
         """Each turbine's mean power as `score` counts it: after wakes, night modes and the case's operation."""
-        return self._operated(
-            layouts, night_modes, self.turbine_power_kw(layouts, "full", self._modes_for_rose(night_modes))
-        )[0]
-
-    def _modes_for_rose(self, night_modes: Array | None) -> Array | None:
-        """The night modes to score in the rose's wind. There are none if they follow the real hours."""
-        return None if self.case.operation and self.case.operation.night else night_modes
-
-    def _operated(self, layouts: Array, night_modes: Array | None, power_kw: Array) -> tuple[Array, dict[str, Array]]:
-        """Each turbine's power after curtailment, the export cap and low prices.
-
-        Also returns the farm's kW lost in each step and its captured price, under their names in `Scores.extras`.
-        """
-        if self.case.operation is None:
-            return power_kw, {}
-        each = self.each(
-            lambda row: loss_fractions(self.plant, layouts[row], None if night_modes is None else night_modes[row]),
-            len(layouts),
-        )
-        figures = {}
-        for step in each[0][0]:
-            lost_kw = power_kw * [shares[step] for shares, _ in each]
-            power_kw, figures[OPERATING_LOSSES[step]] = power_kw - lost_kw, lost_kw.sum(axis=1)
-        return power_kw, figures | ({} if each[0][1] is None else {CAPTURED_PRICE: np.array([one for _, one in each])})
+        return energy_of(self.plant, layouts, "full", night_modes).turbine_kw
 
     @property
     def has_networks(self) -> bool:
@@ -122,9 +119,7 @@ class Evaluator:
         return network
 
     def each(self, work: Callable[[int], Outcome], count: int) -> list[Outcome]:
-        """Call `work` for each index in `range(count)` on the run's threads, and return the results in order."""
-        parts = in_slices(lambda part: [work(index) for index in range(count)[part]], count, self.threads)
-        return [outcome for part in parts for outcome in part]
+        return each_on_threads(work, count, self.threads)
 
     def score(
         self,
@@ -132,37 +127,22 @@ class Evaluator:
         rose: str = "full",
         networks: Sequence[Network] | None = None,
         night_modes: Array | None = None,
+        routes_later: bool = False,
     ) -> Scores:
-        """If the case has modes and `night_modes` does not give them for each layout, all run in their loudest."""
-        if networks is None and self.has_networks:
+        """If the case has modes and `night_modes` does not give them for each layout, all run in their loudest.
+
+        With `routes_later`, a layout's network is routed only when one of its figures is read.
+        """
+        if networks is None and self.has_networks and not routes_later:
             networks = self.each(lambda index: self.network(layouts[index]), len(layouts))
-        case, plant, extras = self.case, self.plant, {}
-        if not case.has_modes:
+        if not self.case.has_modes:
             night_modes = None
         elif night_modes is None:
-            night_modes = case.loudest_modes(layouts.shape[1])[None].repeat(len(layouts), axis=0)
-        if len(case.site.neighbours):
-            ours, theirs_kw = plant.with_neighbours_kw(layouts, rose, self._modes_for_rose(night_modes))
-        else:
-            ours = plant.own_kw(layouts, rose, night_modes=self._modes_for_rose(night_modes))
-        ours_kw = by_day_kw = ours.sum(axis=1)
-        # Losses are shares of the power with no wakes. A plain case has none of them, and is spared the work.
-        gross_kw = functools.cache(lambda: case.lone_power_kw(layouts, rose).sum(axis=1))
-        if case.has_modes:
-            by_day_kw = plant.own_kw(layouts, rose).sum(axis=1)
-            extras["mode_loss"] = (by_day_kw - ours_kw) / gross_kw()
-        if len(case.site.neighbours):
-            alone_kw = plant.own_kw(layouts, rose, with_neighbours=False).sum(axis=1)
-            extras |= {
-                "own_wake_loss": 1 - alone_kw / gross_kw(),
-                "neighbour_wake_loss": (alone_kw - by_day_kw) / gross_kw(),
-                "cost_to_neighbours_gwh": (plant.neighbours_alone_kw(rose) - theirs_kw) * HOURS_A_YEAR / 1e6,
-            }
-        ours, figures = self._operated(layouts, night_modes, ours)
-        for name in figures.keys() - {CAPTURED_PRICE}:
-            figures[name] /= gross_kw()
-        scores = self.with_costs(layouts, ours.sum(axis=1) / 1000, rose, networks)
-        return attrs.evolve(scores, extras=extras | dict(scores.extras) | figures, night_modes=night_modes)
+            night_modes = self.case.loudest_modes(layouts.shape[1])[None].repeat(len(layouts), axis=0)
+        energy = energy_of(self.plant, layouts, rose, night_modes)
+        cabling = self._cabling_later if networks is None and self.has_networks else self._cabling
+        cables = cabling(layouts, energy.power_mw, networks)
+        return self._scores(layouts, energy.power_mw, rose, cables, energy.extras, night_modes)
 
     def score_baseline(self) -> Scores:
         modes = self.case.night_modes
@@ -170,24 +150,61 @@ class Evaluator:
 
     def with_costs(self, layouts: Array, power_mw: Array, rose: str, networks: Sequence[Network] | None) -> Scores:
         """Complete the scores of layouts whose power is already known, by adding cables and foundations."""
-        site, extras = self.case.site, {}
-        cable_km = np.array([network.length_km for network in networks]) if networks else self.cable_km(layouts)
-        if networks:
-            extras["cable_eur"] = np.array([network.cost_eur for network in networks])
-            ratings_mw = self.case.ratings_mw(layouts.shape[1])
-            if None not in (at_rating_mw := [network.loss_mw(ratings_mw) for network in networks]):
-                extras["electrical_loss"] = (
-                    np.array(at_rating_mw) * self._form_factor * power_mw / ratings_mw.sum() ** 2
-                )
+        return self._scores(layouts, power_mw, rose, self._cabling(layouts, power_mw, networks), {}, None)
+
+    def _scores(
+        self,
+        layouts: Array,
+        power_mw: Array,
+        rose: str,
+        cabling: Cabling,
+        energy_extras: dict[str, Array],
+        night_modes: Array | None,
+    ) -> Scores:
+        site, extras = self.case.site, energy_extras | cabling.extras
         if site.depth is not None and site.foundations is not None:
             extras["foundations_eur"] = site.foundations.cost_at(site.depth.under(layouts)).sum(axis=1)
         if (operation := self.case.operation) and operation.lone_price_eur_mwh is not None:
-            # A stand-in for searches. `score` replaces it with each layout's captured price.
-            extras[CAPTURED_PRICE] = np.full(len(layouts), operation.lone_price_eur_mwh)
-        networks = tuple(networks or ())
+            # A search does not work out each layout's captured price, so a lone turbine's stands in for it.
+            extras.setdefault(CAPTURED_PRICE, np.full(len(layouts), operation.lone_price_eur_mwh))
         return Scores(
-            self.case, layouts, power_mw, cable_km, rose, extras=extras, networks=networks, limits=self.limits
+            self.case,
+            layouts,
+            power_mw,
+            cabling.cable_km,
+            rose,
+            extras=extras,
+            networks=cabling.networks,
+            limits=self.limits,
+            night_modes=night_modes,
         )
+
+    def _cabling(self, layouts: Array, power_mw: Array, networks: Sequence[Network] | None) -> Cabling:
+        if networks is None:
+            return Cabling(self.cable_km(layouts), (), {})
+        extras = {"cable_eur": np.array([network.cost_eur for network in networks])}
+        ratings_mw = self.case.ratings_mw(layouts.shape[1])
+        if None not in (at_rating_mw := [network.loss_mw(ratings_mw) for network in networks]):
+            extras["electrical_loss"] = np.array(at_rating_mw) * self._form_factor * power_mw / ratings_mw.sum() ** 2
+        return Cabling(np.array([network.length_km for network in networks]), tuple(networks), extras)
+
+    def _cabling_later(self, layouts: Array, power_mw: Array, _: object) -> Cabling:
+        """What `_cabling` gives, with each part `Deferred`. No layout is routed twice."""
+        layouts, power_mw = layouts.copy(), power_mw.copy()  # The user may change the arrays of their `Scores`.
+        network = functools.cache(lambda row: self.network(layouts[row]))
+
+        def later(part: Callable[[Cabling], Any]) -> Deferred:
+            def work(rows: Array) -> Any:
+                networks = self.each(lambda index: network(int(rows[index])), len(rows))
+                return part(self._cabling(layouts[rows], power_mw[rows], networks))
+
+            return Deferred(work, np.arange(len(layouts)))
+
+        extras = {
+            "cable_eur": later(lambda cabling: cabling.extras["cable_eur"]),
+            "electrical_loss": later(lambda cabling: cabling.extras.get("electrical_loss")),
+        }
+        return Cabling(later(lambda cabling: cabling.cable_km), later(lambda cabling: cabling.networks), extras)
 
     @functools.cached_property
     def _form_factor(self) -> float:

@@ -26,17 +26,40 @@ SPREAD_REACH, SPREAD_STEP_DEG = 4.0, 0.5
 class Operated(NamedTuple):
     """The flow in each record, and what each step took from each turbine, in kW times the records' shares.
 
-    The steps are in order. A rule's is named "curtailment: " and the rule's name.
+    The steps are in order. A rule's is named "curtailment: " and the rule's name. If there are several wake models,
+    `farm_kw_by_wake` has the farm's power under each, also times the shares.
     """
 
     flow: Flow
     lost_kw: dict[str, Array]
+    farm_kw_by_wake: dict[str, float]
 
 
 def operate(
     plant: Plant, layout: Array, night_modes: Array | None, records: Records, shares: Array, spread_deg: float = 0.0
 ) -> Operated:
-    """Each turbine's power in each record. The records need a turbulence, and what the case's rules ask about."""
+    """Each turbine's power in each record. The records need a turbulence, and what the case's rules ask about.
+
+    With several wake models, the farm is run under each alone before the mean is taken, since an export cap takes more
+    from the higher powers.
+    """
+    if len(plant.weights) == 1:
+        return _under_one_wake(plant, layout, night_modes, records, shares, spread_deg)
+    each = {
+        name: _under_one_wake(one, layout, night_modes, records, shares, spread_deg)
+        for name, one in plant.by_wake.items()
+    }
+    flows, losses, _ = zip(*each.values(), strict=True)
+    return Operated(
+        Flow(*map(plant.mean_of, zip(*flows, strict=True))),
+        {step: plant.mean_of([lost_kw[step] for lost_kw in losses]) for step in losses[0]},
+        {name: float(shares @ one.flow.power_kw.sum(axis=1)) for name, one in each.items()},
+    )
+
+
+def _under_one_wake(
+    plant: Plant, layout: Array, night_modes: Array | None, records: Records, shares: Array, spread_deg: float
+) -> Operated:
     operation, modes = plant.case.operation or Operation(), [np.zeros(len(layout), int)]
     flow, lost_kw = flow_of(plant, layout, records, modes[0], spread_deg), dict[str, Array]()
     in_modes = np.zeros(len(records), int)  # Each record's index into `modes`.
@@ -53,7 +76,7 @@ def operate(
     for name, kept in _cuts(operation, records, flow):
         lost_kw[name] = (shares * (1 - kept)) @ flow.power_kw
         flow.power_kw[:] *= kept[:, None]
-    return Operated(flow, lost_kw)
+    return Operated(flow, lost_kw, {})
 
 
 def modes_in(case: Case, turbines: int, night_modes: Array | None, record: Records) -> Array:
@@ -136,7 +159,7 @@ def loss_fractions(plant: Plant, layout: Array, night_modes: Array | None) -> tu
         shares = np.outer([1 - sounds.night_share, sounds.night_share], sample.shares).ravel()
         hours = np.repeat([MIDDLE_OF_NIGHT_H + 12, MIDDLE_OF_NIGHT_H], len(sample))
         sample = attrs.evolve(sample.take(np.tile(np.arange(len(sample)), 2)), weight=shares, hour=hours)
-    flow, lost_kw = operate(plant, layout, night_modes, sample, sample.shares)
+    flow, lost_kw, _ = operate(plant, layout, night_modes, sample, sample.shares)
     steps = dict[str, Array]()
     for name, lost in lost_kw.items():
         step = name.partition(":")[0]

@@ -7,6 +7,8 @@ imaginary turbine that feels wakes but casts none.
 from __future__ import annotations
 
 import functools
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -36,20 +38,38 @@ def _fleet(turbine: Turbine, others: tuple[tuple[Turbine, float], ...]) -> Fleet
 
 
 class Plant:
-    """Computes turbine power for one case with one flow model.
+    """Computes turbine power for one case, as the mean over one or more flow models.
+
+    `weights` has each model's share of that mean. With several `rose_turns`, power on a rose is also the mean over the
+    rose turned by that many even parts of the step between its directions.
 
     A `rose` argument is either the name of one of the case's roses, or a `Rose` that holds all over the site.
     `night_modes` has an index into its type's modes for each turbine of each layout; by default all run in their first.
     """
 
-    def __init__(self, case: Case, model: FlowModel, threads: int, blockage: bool = False) -> None:
-        self.case, self._model, self._threads, self._blockage = case, model, threads, blockage
+    def __init__(
+        self, case: Case, weights: Mapping[FlowModel, float], threads: int, blockage: bool = False, rose_turns: int = 1
+    ) -> None:
+        self.case, self.weights, self.threads, self.rose_turns = case, weights, threads, rose_turns
+        self._blockage = blockage
         # To the kernels, a quieter mode is one more type. `_second_mode` has that index for each type's second mode.
         quieter = [case.sounds.quieter_curves(kind) if case.sounds else [] for kind in range(len(case.types))]
         self._others = tuple(zip(case.other_types, case.speed_factors[1:], strict=True)) + tuple(
             (curves, factor) for modes, factor in zip(quieter, case.speed_factors, strict=True) for curves in modes
         )
         self._second_mode = len(case.types) + np.cumsum([0, *map(len, quieter)])
+
+    @property
+    def by_wake(self) -> dict[str, Plant]:
+        """This plant under each of its models alone, by the wake's name."""
+        others = self.threads, self._blockage, self.rose_turns
+        return {model.name: Plant(self.case, {model: 1.0}, *others) for model in self.weights}
+
+    def mean_of(self, each: Sequence[Any]) -> Any:
+        """The weighted mean of figures that are given for each model."""
+        if len(each) == 1:
+            return each[0]
+        return sum(weight * one for weight, one in zip(self.weights.values(), each, strict=True))
 
     def own_kw(
         self, layouts: Array, rose: str | Rose, with_neighbours: bool = True, night_modes: Array | None = None
@@ -68,7 +88,7 @@ class Plant:
 
     def main_type_kw(self, layouts: Array, rose: Rose) -> Array:
         """Each turbine's mean power if all were of the case's main type and there were no neighbours."""
-        return _farm(self.case.turbine, rose, self._model).turbine_power_kw(layouts, self._threads)
+        return self._on_rose_kw(layouts, rose, np.zeros(layouts.shape[1], int))
 
     def share_left_by_neighbours(self, points: Array, rose: Rose) -> Array:
         """The share of its power that a lone turbine of the main type keeps in the neighbours' wakes, at each point."""
@@ -76,14 +96,18 @@ class Plant:
         probes = np.resize(points, (-(-len(points) // PROBES_AT_ONCE), PROBES_AT_ONCE, 2))
         farms = np.concatenate([np.broadcast_to(neighbours, (len(probes), *neighbours.shape)), probes], axis=1)
         type_of = np.append(case.neighbour_types, np.zeros(PROBES_AT_ONCE, int))
-        power = self._farm_of(rose, type_of).turbine_power_kw(farms, self._threads, len(neighbours), type_of=type_of)
+        power = self._on_rose_kw(farms, rose, type_of, casting=len(neighbours))
         return np.asarray(power[:, len(neighbours) :].ravel()[: len(points)] / rose.lone_power_kw(case.turbine))
 
     def speeds_at(self, points: Array, layout: Array, state: Rose) -> Array:
         """The wind speed that a rotor of the main type would meet at each point, in one wind state."""
         case, together = self.case, np.vstack([layout, self.case.site.neighbours])
         others = self._others[: len(case.other_types)]
-        return speeds_at(points, together, case.turbine, state, self._model, self._threads, others, case.type_of)
+        each = [
+            speeds_at(points, together, case.turbine, state, model, self.threads, others, case.type_of)
+            for model in self.weights
+        ]
+        return np.asarray(self.mean_of(each))
 
     def in_states(self, layout: Array, states: Rose, modes: Array, probes: Array | None = None) -> Flow:
         """The flow at each of our turbines in each state, or else at the `probes`, which are of the main type.
@@ -101,10 +125,11 @@ class Plant:
         columns = np.argsort(order)[wanted]
         fleet = _fleet(case.turbine, self._others if type_of.any() else ())
         fleet = fleet._replace(type_of=type_of[order], casting=int(casts.sum()), counted=int(columns.max()) + 1)
-        self._model.check_hubs(case.types)
         local = ((points[order] - points[0]) / case.turbine.diameter_m).astype(np.float32)
-        flow = flow_in_states(local, states, fleet, self._model, self._threads)
-        self._model.check_outcome(flow.power_kw)
+        for model in self.weights:
+            model.check_hubs(case.types)
+        each = [flow_in_states(local, states, fleet, model, self.threads) for model in self.weights]
+        flow = Flow(*map(self.mean_of, zip(*each, strict=True)))
         if probes is not None or not runs.all():
             flow = Flow(*(values[:, columns] for values in flow))
         if probes is None and not runs.all():
@@ -115,8 +140,23 @@ class Plant:
         """The type that the kernels know each turbine by, when it runs in this mode."""
         return np.where(modes > 0, self._second_mode[types] + modes - 1, types)
 
-    def _farm_of(self, rose: Rose, type_of: Array) -> Farm:
-        return _farm(self.case.turbine, rose, self._model, self._others if type_of.any() else ())
+    def _on_rose_kw(self, layouts: Array, rose: Rose, type_of: Array, **options: Any) -> Array:
+        """`Farm.turbine_power_kw` with these `options`, as the mean over the models and the rose's turns."""
+        others, turns_deg = self._others if type_of.any() else (), self._turns_deg(rose)
+
+        def under(model: FlowModel) -> Array:
+            power_kw = _farm(self.case.turbine, rose, model, others).turbine_power_kw
+            each = [power_kw(layouts, self.threads, type_of=type_of, turn_deg=turn, **options) for turn in turns_deg]
+            return each[0] if len(each) == 1 else np.mean(each, axis=0)
+
+        return np.asarray(self.mean_of([under(model) for model in self.weights]))
+
+    def _turns_deg(self, rose: Rose) -> list[float]:
+        if self.rose_turns == 1:
+            return [0.0]
+        # A search probes the wake with wind from one direction, which stands for any of the full rose's.
+        step_deg = (rose if len(rose.directions) > 1 else self.case.rose()).step_deg
+        return [step_deg * ((turn + 0.5) / self.rose_turns - 0.5) for turn in range(self.rose_turns)]
 
     def _day_and_night_kw(
         self, layouts: Array, night_modes: Array | None, rose: str | Rose, with_neighbours: bool, count_neighbours: bool
@@ -136,7 +176,7 @@ class Plant:
                 power[row] += share * (night - power[row])
 
         if len(rows):
-            in_slices(add_night, len(rows), self._threads)
+            in_slices(add_night, len(rows), self.threads)
         return power
 
     def _power_kw(
@@ -147,11 +187,11 @@ class Plant:
             together = np.concatenate([layouts, np.broadcast_to(neighbours, (len(layouts), *neighbours.shape))], axis=1)
             type_of = np.append(type_of, case.neighbour_types)
         states, climate = case.rose(rose) if isinstance(rose, str) else rose, case.local_climate
-        power = self._farm_of(states, type_of).turbine_power_kw(
+        power = self._on_rose_kw(
             together,
-            self._threads,
+            states,
+            type_of,
             counted=None if count_neighbours else turbines,
-            type_of=type_of,
             resource=functools.partial(climate.at, own=turbines) if climate and rose == "full" else None,
             blockage=self._blockage,
         )

@@ -14,6 +14,7 @@ from wfo.base.arrays import Array
 from wfo.base.errors import PluginError
 from wfo.case.case import Case
 from wfo.geometry.measures import Measures, measure
+from wfo.scoring.deferred import Deferred, resolved
 from wfo.scoring.limits import Limits
 from wfo.scoring.margins import Margin
 from wfo.scoring.routing.network import Network
@@ -28,15 +29,30 @@ OPERATING_LOSSES = {
 }
 CAPTURED_PRICE = "captured_price_eur_mwh"
 COLUMNS = ("power_mw", "aep_gwh", "cable_km", "area_km2", "length_km", "wake_loss", "min_spacing_m")
+AEP_UNDER = "aep_gwh_"  # With several wake models, an extra of this name and a model's has that model's energy.
+SAME_ENERGY = 1e-6  # Energies that differ by less than this share count as equal.
 
 
-@attrs.frozen(eq=False, slots=False)
+def aep_column(wake: str) -> str:
+    return AEP_UNDER + wake.replace("-", "_")
+
+
+def by_wake(figures: Mapping[str, Any]) -> dict[str, Any]:
+    """The figures that `aep_column` names, by the name of their wake model."""
+    names = [name for name in figures if name.startswith(AEP_UNDER)]
+    return {name.removeprefix(AEP_UNDER).replace("_", "-"): figures[name] for name in names}
+
+
+@attrs.frozen(eq=False, slots=False, repr=False)
 class Scores:
     """The figures of a set of layouts, as arrays with one value for each layout.
 
     `wake_loss` is a share of the power with no wakes. `extras` holds, by name, the figures that only some cases or
     plugins have. They appear wherever the others do: in rows, front.csv and a run's folder. `networks` is empty unless
-    the cable plugin builds networks.
+    the cable plugin builds networks. From `wfo.evaluate`, a layout's network is routed when `cable_km`, `networks` or
+    `extras` is first read.
+
+    With several wake models, power and energy are their weighted mean, and `aep_gwh_by_wake` has each one's own.
 
     If the case has operating modes, `night_modes` has an index into its type's modes for each turbine of each layout.
     Power and energy then count them. What they cost is the extra `mode_loss`, and no part of `wake_loss`.
@@ -47,16 +63,31 @@ class Scores:
     in `known_margins` under the layout's `key`, and a stored run brings its own.
     """
 
-    case: Case = attrs.field(repr=False)
-    layouts: Array = attrs.field(repr=False)
+    case: Case
+    layouts: Array
     power_mw: Array
-    cable_km: Array
+    _cable_km: Array | Deferred
     rose: str = "full"
-    extras: Mapping[str, Array] = attrs.field(factory=dict, kw_only=True, repr=False)
-    networks: tuple[Network, ...] = attrs.field(default=(), kw_only=True, repr=False)
-    limits: Limits | None = attrs.field(default=None, kw_only=True, repr=False)
-    known_margins: dict[bytes, tuple[Margin, ...]] = attrs.field(factory=dict, kw_only=True, repr=False)
-    night_modes: Array | None = attrs.field(default=None, kw_only=True, repr=False)
+    _extras: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
+    _networks: tuple[Network, ...] | Deferred = attrs.field(default=(), kw_only=True)
+    limits: Limits | None = attrs.field(default=None, kw_only=True)
+    known_margins: dict[bytes, tuple[Margin, ...]] = attrs.field(factory=dict, kw_only=True)
+    night_modes: Array | None = attrs.field(default=None, kw_only=True)
+
+    def __repr__(self) -> str:
+        return f"Scores(power_mw={self.power_mw!r}, cable_km={self.cable_km!r}, rose={self.rose!r})"
+
+    @property
+    def cable_km(self) -> Array:
+        return np.asarray(resolved(self._cable_km))
+
+    @property
+    def networks(self) -> tuple[Network, ...]:
+        return tuple(resolved(self._networks))
+
+    @functools.cached_property
+    def extras(self) -> Mapping[str, Array]:
+        return {name: values for name, one in self._extras.items() if (values := resolved(one)) is not None}
 
     @classmethod
     def joined(cls, parts: Sequence[Scores]) -> Scores:
@@ -75,14 +106,18 @@ class Scores:
         return len(self.layouts)
 
     def take(self, index: Any) -> Scores:
-        rows = np.arange(len(self))[index]
+        networks = self._networks
+        if isinstance(networks, Deferred):
+            networks = networks[index]
+        elif networks:
+            networks = tuple(networks[row] for row in np.arange(len(self))[index])
         return attrs.evolve(
             self,
             layouts=self.layouts[index],
             power_mw=self.power_mw[index],
-            cable_km=self.cable_km[index],
-            extras={name: values[index] for name, values in self.extras.items()},
-            networks=tuple(self.networks[row] for row in rows) if self.networks else (),
+            cable_km=self._cable_km[index],
+            extras={name: values[index] for name, values in self._extras.items() if values is not None},
+            networks=networks,
             night_modes=None if self.night_modes is None else self.night_modes[index],
         )
 
@@ -106,13 +141,25 @@ class Scores:
         return self.power_mw * HOURS_A_YEAR / 1000
 
     @property
+    def aep_gwh_by_wake(self) -> dict[str, Array]:
+        """Each wake model's own energy, by its name. It is empty unless there are several."""
+        return by_wake(self._extras)
+
+    def wakes_lost_under(self, baseline: Scores) -> Array:
+        """For each layout, under how many of several wake models it has less energy than the baseline."""
+        theirs, counts = baseline.aep_gwh_by_wake, np.zeros(len(self), int)
+        for wake, gwh in self.aep_gwh_by_wake.items():
+            counts += gwh < theirs[wake] * (1 - SAME_ENERGY)
+        return counts
+
+    @property
     def wake_loss(self) -> Array:
         left = 1000 * self.power_mw / self.case.lone_power_kw(self.layouts, self.rose).sum(axis=1)
         return np.asarray(1 - left - self.operating_loss)
 
     @property
     def operating_loss(self) -> Any:
-        return sum(self.extras.get(name, 0) for name in OPERATING_LOSSES.values())
+        return sum(self._extras.get(name, 0) for name in OPERATING_LOSSES.values())
 
     def with_named_losses(self, losses: Mapping[str, Array]) -> dict[str, Array]:
         """A utility's losses, followed by those that the user named. Two of the same name are compounded."""

@@ -46,6 +46,8 @@ class Problem:
     "utility", both costs are the negative of `worth`. If `chooses_modes`, scoring a layout also gives it night modes
     that keep the limits, and its power counts them. So a search need know nothing of modes.
 
+    Power is the mean over the run's wake models, and over the turns of the rose if the case has `rose_turns`.
+
     Scoring here takes shortcuts. The wakes of many neighbours are read from a map. So are the limits' loads and a wind
     resource that varies over the site, on the search rose. Cable networks are the router's quick estimates. A run's
     final front is scored again without these shortcuts.
@@ -167,6 +169,12 @@ class Problem:
         The layouts may have any number of turbines. All are of the case's main type, and there are no neighbours.
         """
         return self._evaluator.plant.main_type_kw(floats(layouts), rose)
+
+    @property
+    def flow_passes(self) -> int:
+        """How many times the flow is computed for each layout: once for each wake model and each turn of the rose."""
+        plant = self._evaluator.plant
+        return len(plant.weights) * plant.rose_turns
 
     @property
     def turbines_computed(self) -> int:

@@ -65,6 +65,9 @@ def _value(key: str, value: Any, folder: Path) -> Any:
         )
     if key == "settings":
         return dict(_settings(expect(dict, "a table")))
+    if key in ("wake", "superposition") and isinstance(value, (list, dict)):
+        items = [f"{name}:{weight}" for name, weight in value.items()] if isinstance(value, dict) else value
+        return ",".join(expect(str, "a name in quotes, or a list of them", one) for one in items)
     kind = OPTIONS[key].kind if key in OPTIONS else str
     if kind is Path:
         return file(value)

@@ -30,6 +30,7 @@ class Iea37:
 
     name = "iea37"
     superposition = "squared"
+    is_for_benchmarks = True
 
     def functions(self) -> WakeFunctions:
         return WakeFunctions(source=source, deficit=deficit, reach=reach, fixed=True)

@@ -22,6 +22,7 @@ class Jensen:
     """Top-hat wake that widens at a fixed rate."""
 
     name = "jensen"
+    superposition_among_others = "squared"  # As assessors use it. Alone it is linear, as in the paper.
     k: float = parameter(0.04, "growth of the wake's radius per unit of distance", low=0, high=0.5)
     rotor: str = parameter(
         "average", "take the deficit's mean over the disc, or its value at the hub", choices=("average", "centre")

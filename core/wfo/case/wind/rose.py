@@ -30,6 +30,12 @@ class Rose:
     def directions(self) -> Array:
         return np.unique(self.direction_deg)
 
+    @property
+    def step_deg(self) -> float:
+        """The usual angle from one direction to the next."""
+        directions = self.directions
+        return float(np.median(np.diff(directions, append=directions[0] + 360)))
+
     def take(self, index: Array) -> Rose:
         return Rose(*(column[index] for column in attrs.astuple(self, recurse=False)))
 

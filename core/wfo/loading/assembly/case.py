@@ -67,6 +67,7 @@ def build_case(draft: Draft) -> Case:
         layout_is_grid=baseline is not own,
         turbulence=USUAL_TURBULENCE if draft.turbulence is None else draft.turbulence,
         directions=None if draft.directions is None else quantities.whole(draft.directions, "--directions", 1, 3600),
+        rose_turns=1 if draft.rose_turns is None else quantities.whole(draft.rose_turns, "--rose-turns", 1, 64),
         plugins=_preferred_plugins(draft, site),
         settings={key: value for key, value in settings if not _is_for_a_limit(key, draft)},
         limits=held_names(draft.limit or ()),

@@ -128,6 +128,9 @@ class Draft:
         str, "centred|linear|clockwise", "How sectors are spread over directions (default: centred)."
     )
     directions: int | None = _option(int, "N", "Spread the wind over this many directions.")
+    rose_turns: int | None = _option(
+        int, "N", "Search in the rose turned N ways within a step, so that no turbine hides between its directions."
+    )
     min_spacing: float | str | None = _option(
         str, "2.5D|7Dx4D@240", "The least distance between turbines (default 2.5D), or an ellipse and its bearing."
     )

@@ -20,7 +20,7 @@ from wfo.files.writing import FileInUseError, finish_interrupted_save, json_text
 from wfo.registry.catalogue import registry
 from wfo.search.checkpoint import Checkpoint
 
-FORMAT = 4
+FORMAT = 5
 RECORD = "run.json"
 CHECKPOINT = "checkpoint.npz"
 EARLIER_CHECKPOINT = "checkpoint-earlier.npz"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -55,8 +56,12 @@ class Farm:
         type_of: Array | None = None,
         resource: Resource | None = None,
         blockage: bool = False,
+        turn_deg: float = 0.0,
     ) -> Array:
-        """The mean power of each layout's first `counted` turbines. Those after the first `casting` cast no wake."""
+        """The mean power of each layout's first `counted` turbines. Those after the first `casting` cast no wake.
+
+        `turn_deg` turns the rose clockwise.
+        """
         count, turbines = layouts.shape[:2]
         fleet = self._fleet._replace(
             type_of=np.zeros(turbines, np.int64) if type_of is None else type_of.astype(np.int64),
@@ -67,7 +72,8 @@ class Farm:
 
         def score(part: slice) -> None:
             # float32 has the digits for a farm, but not for its distance from the equator.
-            local = ((layouts[part] - layouts[part, :1]) / self._turbine.diameter_m).astype(np.float32, order="C")
+            local = (layouts[part] - layouts[part, :1]) / self._turbine.diameter_m
+            local = (_turned_anticlockwise(local, turn_deg) if turn_deg else local).astype(np.float32, order="C")
             if self._suits_bundles and resource is None and not blockage:
                 power[part] = self._in_bundles(local, fleet)[:, : fleet.counted]
             else:
@@ -124,3 +130,8 @@ class Farm:
         if missed.any():  # In these layouts turbines are so close that each direction needs its own upwind order.
             power[missed] = swept(local[missed], self._one_direction_bundles)[0]
         return power
+
+
+def _turned_anticlockwise(points: Array, degrees: float) -> Array:
+    cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    return points @ np.array([[cosine, sine], [-sine, cosine]])

@@ -42,6 +42,7 @@ class FlowModel:
     wake: WakeFunctions = attrs.field(eq=False)
     superposition: SuperpositionFunctions = attrs.field(eq=False)
     by_pair: PairFunctions = attrs.field(eq=False)
+    name: str  # The wake plugin's.
     label: str
     digest: str
 
@@ -58,7 +59,8 @@ class FlowModel:
             _try_wake(parts[0], f"wake '{wake.name}'")
             _try_superposition(parts[1], f"superposition '{superposition.name}'")
             _tried.add(digest)
-        return cls(*parts, _by_pair(parts[0]), f"wake '{wake.name}' with superposition '{superposition.name}'", digest)
+        label = f"wake '{wake.name}' with superposition '{superposition.name}'"
+        return cls(*parts, _by_pair(parts[0]), wake.name, label, digest)
 
     @property
     def speeds_share_wakes(self) -> bool:

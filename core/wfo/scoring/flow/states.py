@@ -61,6 +61,7 @@ def flow_in_states(local: Array, states: Rose, fleet: Fleet, model: FlowModel, t
     blocks, table = sweep(np.arange(len(states)), SPAN_DEG if model.wake.reach else 0.0)
     if len(again := np.unique(table.rows[_may_be_out_of_order(local, blocks, table)])):
         sweep(again, 0.0)
+    model.check_outcome(flow.power_kw)
     return flow
 
 

@@ -49,7 +49,7 @@ def true_model_us(problem: Problem) -> float:
     case, turbines = problem.case, problem.turbines_computed
     local = LOCAL_WIND_TURBINES * (case.wind.resource is not None)
     wakes_us = 20 + TRUE_PAIR_STATE_US * turbines * (turbines + 30 + local) * len(case.rose())
-    return max(wakes_us, problem.limits.test_us)
+    return max(wakes_us * problem.flow_passes, problem.limits.test_us)
 
 
 def as_rows(chains: Array) -> Array:

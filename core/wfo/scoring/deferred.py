@@ -1,0 +1,31 @@
+"""Figures that are slow to work out, and are therefore left until something asks for them."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from wfo.base.arrays import Array
+
+
+class Deferred:
+    """Stands for a value with an item for each of some layouts. `work` gives that value, for the layouts' `rows`."""
+
+    def __init__(self, work: Callable[[Array], Any], rows: Array) -> None:
+        self._work, self._rows = work, rows
+
+    def __getitem__(self, index: Any) -> Deferred:
+        return Deferred(self._work, self._rows[index])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy or a pickle holds the value itself, since `work` cannot be pickled."""
+        return resolved, (self.value,)
+
+    @functools.cached_property
+    def value(self) -> Any:
+        return self._work(self._rows)
+
+
+def resolved(value: Any) -> Any:
+    return value.value if isinstance(value, Deferred) else value

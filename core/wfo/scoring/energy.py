@@ -1,0 +1,83 @@
+"""A layout's energy and its losses: to its own wakes, the neighbours', night modes and operation."""
+
+from __future__ import annotations
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from wfo.base.arrays import Array
+from wfo.base.threads import each_on_threads
+from wfo.scoring.operating import loss_fractions
+from wfo.scoring.plant import Plant
+from wfo.scoring.scores import CAPTURED_PRICE, HOURS_A_YEAR, OPERATING_LOSSES, aep_column
+
+
+class Energy(NamedTuple):
+    """Each turbine's mean power after all those losses, and the figures that `Scores.extras` has about them."""
+
+    turbine_kw: Array
+    extras: dict[str, Array]
+
+    @property
+    def power_mw(self) -> Array:
+        return np.asarray(self.turbine_kw.sum(axis=1) / 1000)
+
+
+def energy_of(plant: Plant, layouts: Array, rose: str, night_modes: Array | None) -> Energy:
+    """With several wake models, this is the weighted mean of what each gives alone. Each one's energy is an extra."""
+    if len(plant.weights) == 1:
+        return _under_one_wake(plant, layouts, rose, night_modes)
+    each = {name: _under_one_wake(one, layouts, rose, night_modes) for name, one in plant.by_wake.items()}
+    parts = list(each.values())
+    extras = {name: plant.mean_of([part.extras[name] for part in parts]) for name in parts[0].extras}
+    mean = Energy(plant.mean_of([part.turbine_kw for part in parts]), extras)
+    if CAPTURED_PRICE in extras:  # It is the revenue that is the mean.
+        revenue = plant.mean_of([part.extras[CAPTURED_PRICE] * part.power_mw for part in parts])
+        extras[CAPTURED_PRICE] = revenue / np.maximum(mean.power_mw, 1e-12)
+    extras |= {aep_column(name): part.power_mw * HOURS_A_YEAR / 1000 for name, part in each.items()}
+    return mean
+
+
+def _under_one_wake(plant: Plant, layouts: Array, rose: str, night_modes: Array | None) -> Energy:
+    case, extras = plant.case, {}
+    # Night modes that follow the real hours are a step of operation, and are not scored in the rose's wind.
+    modes_in_rose = None if case.operation and case.operation.night else night_modes
+    if len(case.site.neighbours):
+        turbine_kw, theirs_kw = plant.with_neighbours_kw(layouts, rose, modes_in_rose)
+    else:
+        turbine_kw = plant.own_kw(layouts, rose, night_modes=modes_in_rose)
+    ours_kw = by_day_kw = turbine_kw.sum(axis=1)
+    # Losses are shares of the power with no wakes. A plain case has none of them, and is spared the work.
+    gross_kw = functools.cache(lambda: case.lone_power_kw(layouts, rose).sum(axis=1))
+    if case.has_modes:
+        by_day_kw = plant.own_kw(layouts, rose).sum(axis=1)
+        extras["mode_loss"] = (by_day_kw - ours_kw) / gross_kw()
+    if len(case.site.neighbours):
+        alone_kw = plant.own_kw(layouts, rose, with_neighbours=False).sum(axis=1)
+        extras |= {
+            "own_wake_loss": 1 - alone_kw / gross_kw(),
+            "neighbour_wake_loss": (alone_kw - by_day_kw) / gross_kw(),
+            "cost_to_neighbours_gwh": (plant.neighbours_alone_kw(rose) - theirs_kw) * HOURS_A_YEAR / 1e6,
+        }
+    if case.operation is None:
+        return Energy(turbine_kw, extras)
+    operated = _operated(plant, layouts, night_modes, turbine_kw, gross_kw())
+    return Energy(operated.turbine_kw, extras | operated.extras)
+
+
+def _operated(plant: Plant, layouts: Array, night_modes: Array | None, turbine_kw: Array, gross_kw: Array) -> Energy:
+    """What is left after curtailment, the export cap and low prices, with each step's loss and the captured price."""
+    each = each_on_threads(
+        lambda row: loss_fractions(plant, layouts[row], None if night_modes is None else night_modes[row]),
+        len(layouts),
+        plant.threads,
+    )
+    extras = {}
+    for step in each[0][0]:
+        lost_kw = turbine_kw * [shares[step] for shares, _ in each]
+        turbine_kw, extras[OPERATING_LOSSES[step]] = turbine_kw - lost_kw, lost_kw.sum(axis=1) / gross_kw
+    if each[0][1] is not None:
+        extras[CAPTURED_PRICE] = np.array([price for _, price in each])
+    return Energy(turbine_kw, extras)
