@@ -5,6 +5,7 @@ Start with `commands.py`. Options that several commands share are in `options.py
 
 from __future__ import annotations
 
+import gc
 import logging
 import sys
 import warnings
@@ -13,6 +14,9 @@ from typing import Any
 from wfo.base.errors import InputError, WfoWarning
 
 INPUT_FAULT, INTERRUPTED = 2, 130
+# Importing libraries and drawing charts make many objects that all live on. By default Python looks for garbage after
+# every 700, which takes a tenth of a short command's time.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class _Messages(logging.Handler):
@@ -32,6 +36,7 @@ def _dispatch(arguments: list[str]) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A console that lacks a name's letters must not end the run.
             stream.reconfigure(errors="backslashreplace")
@@ -59,3 +64,5 @@ def main() -> None:
         sys.exit(INPUT_FAULT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    finally:
+        gc.freeze()  # So that Python does not search all those objects for garbage once more as it exits.

@@ -138,6 +138,11 @@ class Compiled:
         return True
 
 
+def working_clock() -> float:
+    """A time in seconds that leaves out compilation, which does not count against a budget."""
+    return time.perf_counter() - Compiled.seconds_spent
+
+
 @contextlib.contextmanager
 def _turn(lock: Path | None) -> Iterator[None]:
     """Hold a lock file, so that two processes do not compile the same function. Where locking fails, both do."""

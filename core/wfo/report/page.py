@@ -6,6 +6,7 @@ import base64
 import functools
 import re
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from wfo.report.explorer import explorer_data
 from wfo.results.alternatives import count_in_words, table_of
 from wfo.results.folder.folder import Place
 from wfo.results.folder.result_files import stored_result
-from wfo.results.plots.style import rendered, styled
+from wfo.results.plots.style import canvas, rendered, styled
 from wfo.results.result import Result
 from wfo.scoring.contours import Contours
 from wfo.scoring.evaluator import Evaluator
@@ -57,39 +58,55 @@ def write_page(result: Result) -> None:
 def page_of(result: Result) -> str:
     evaluator, front = Evaluator(result.case, result.recipe), result.front
     contours, admitted = receptors.contours_of(result, evaluator), result.decision.caps.admit(front, result.baseline)
-    return page_from_template(
-        "page.html",
-        result.case,
-        _figures(result, evaluator, contours),
-        result=result,
-        chosen=result.chosen_figures,
-        baseline=result.baseline_figures,
-        alternatives=table_of(result),
-        count_in_words=count_in_words(result),
-        price_cases=result.costing.price_cases(front, result.baseline, admitted) if len(front) > 1 else [],
-        contours=contours,
-        flow=flows_in_words(result.recipe.flows),
-        yardstick=Yardstick.of(result.baseline),
-        explorer=explorer_data(result),
-    )
+    price_cases = result.costing.price_cases(front, result.baseline, admitted) if len(front) > 1 else []
+    values = {"chosen": result.chosen_figures, "baseline": result.baseline_figures, "explorer": explorer_data(result)}
+    with ThreadPoolExecutor(1) as pool:  # The checks' kernels run on another core while Python draws the charts.
+        return page_from_template(
+            "page.html",
+            result.case,
+            _figures(result, evaluator, contours),
+            result=result,
+            alternatives=table_of(result),
+            count_in_words=count_in_words(result),
+            price_cases=price_cases,
+            contours=contours,
+            flow=flows_in_words(result.recipe.flows),
+            wait_for_checks=pool.submit(lambda: result.checks).result,
+            yardstick=Yardstick.of(result.baseline),
+            **values,
+        )
 
 
 def page_from_template(template: str, case: Case, charts: dict[str, Callable[[], Any]], **values: Any) -> str:
     """A page that stands alone: a template with the case, its warnings, these charts as `images`, and the `values`."""
-    import jinja2
-
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("wfo.report"), autoescape=True, undefined=jinja2.StrictUndefined
-    )
-    environment.policies["json.dumps_kwargs"] = {}  # Tables keep their columns' order.
     images = {name: base64.b64encode(image).decode() for name, image in _rendered(charts, "svg").items()}
-    return environment.get_template(template).render(
+    return _template(template).render(
         case=case,
         warnings=[FOLDERS.sub("", warning) for warning in case.warnings],
         images={name: f"data:image/svg+xml;base64,{image}" for name, image in images.items()},
         version=metadata.version("wfo"),
         **values,
     )
+
+
+def load_libraries() -> None:
+    """Do the slow first-time work of making a page. A run calls this beside its search, which leaves Python idle."""
+    _template("page.html")
+    with styled():
+        figure = canvas(1, 1)
+        figure.subplots().set_title("0")
+        rendered(figure, "svg")
+
+
+@functools.cache
+def _template(name: str) -> Any:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("wfo.report"), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    environment.policies["json.dumps_kwargs"] = {}  # Tables keep their columns' order.
+    return environment.get_template(name)
 
 
 def _figures(result: Result, evaluator: Evaluator, by_limit: dict[str, Contours]) -> dict[str, Callable[[], Any]]:

@@ -82,7 +82,7 @@ class Gains:
     def warning(self) -> str:
         """What to tell the user if the gain changes sign; otherwise nothing."""
         return self.changes_sign * (
-            f"The gain changes sign: this layout makes less than the baseline under {' and '.join(self.losing_under)}."
+            f"The gain changes sign: this layout makes less than the baseline under {', '.join(self.losing_under)}."
         )
 
     def to_json(self) -> dict[str, Any]:

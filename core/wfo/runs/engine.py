@@ -7,7 +7,6 @@ take generations too, and the search starts only once there is one.
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Mapping
 
 import attrs
@@ -15,13 +14,12 @@ import numpy as np
 
 from wfo.base import guard
 from wfo.base.arrays import Array
-from wfo.base.errors import InputError, PluginError
-from wfo.compiling.cache import Compiled
+from wfo.base.errors import PluginError
+from wfo.compiling.cache import working_clock
 from wfo.results.decision import Caps
-from wfo.runs.finalists import night_modes_for, within_limits
+from wfo.runs.finalists import night_modes_for, routed, within_limits
 from wfo.runs.job import Job
 from wfo.scoring.evaluator import Evaluator
-from wfo.scoring.routing.network import Network
 from wfo.scoring.scores import Scores
 from wfo.search.checkpoint import Checkpoint
 from wfo.search.chooser import Chooser
@@ -42,11 +40,6 @@ SNAPSHOT_GROWTH = 1.5
 SNAPSHOT_LAYOUTS = 32
 SNAPSHOT_EVALUATIONS = 4000
 SCORE_DECIMALS = 6
-
-
-def _clock() -> float:
-    """A time in seconds that leaves out compilation, which does not count against the budget."""
-    return time.perf_counter() - Compiled.seconds_spent
 
 
 def _is_looking(way: Mapping[str, Array]) -> bool:
@@ -87,10 +80,10 @@ class Engine:
         return now
 
     def _start(self) -> Checkpoint:
-        began, rng = _clock(), np.random.default_rng(self.job.seed)
+        began, rng = working_clock(), np.random.default_rng(self.job.seed)
         self._problem.evaluations = 0
         way, state = self._search_from(way_in.start(self._problem.feasible_layout, self._problem.limits, rng), rng)
-        took = max(_clock() - began, 0.0)
+        took = max(working_clock() - began, 0.0)
         first = Checkpoint(0, self._problem.evaluations, took, 0.0, rng.bit_generator.state, state, way_in=way)
         return attrs.evolve(first, history=(self._snapshot(first),))
 
@@ -108,7 +101,7 @@ class Engine:
             self._problem.feasible_layout = WayIn.from_arrays(way).nearest.copy()
 
     def _step(self, before: Checkpoint, rng: np.random.Generator) -> Checkpoint:
-        began, budget = _clock(), self.job.budget
+        began, budget = working_clock(), self.job.budget
         span = (
             budget.share(before.generation, before.seconds),
             budget.share(before.generation + 1, before.seconds + before.step_seconds),
@@ -126,13 +119,15 @@ class Engine:
             state=state,
             way_in=way,
         )
-        took = max(_clock() - began, 0.0)
+        took = max(working_clock() - began, 0.0)
         now = attrs.evolve(
             now, seconds=before.seconds + took, step_seconds=0.7 * (before.step_seconds or took) + 0.3 * took
         )
         if self._snapshot_is_due(now):
             now = attrs.evolve(
-                now, history=(*now.history, self._snapshot(now)), seconds=before.seconds + max(_clock() - began, 0.0)
+                now,
+                history=(*now.history, self._snapshot(now)),
+                seconds=before.seconds + max(working_clock() - began, 0.0),
             )
         return now
 
@@ -176,7 +171,9 @@ class Engine:
         else:
             rng = np.random.default_rng(self.job.seed)
             layouts = within_limits(found.layouts, self.evaluator.limits, self._problem, self.job.recipe, rng)
-        scores = self._routed(layouts, night_modes_for(layouts, found, self.evaluator, self.job.objective))
+        rows, networks = routed(layouts, self.evaluator, None if self.job.budget.seconds is None else now.seconds)
+        modes = night_modes_for(layouts[rows], found, self.evaluator, self.job.objective)
+        scores = self.evaluator.score(layouts[rows], "full", networks, modes)
         if scores.feasible.any():  # The margins that are shown have the last word.
             scores = scores.take(scores.feasible)
         scores = attrs.evolve(
@@ -186,23 +183,6 @@ class Engine:
             scores = scores.take(Caps().admit(scores, self.baseline))
             return scores.take([self._problem.worth(scores).argmax()])
         return scores.take(non_dominated(np.column_stack([-scores.power_mw, scores.cable_km])))
-
-    def _routed(self, layouts: Array, night_modes: Array | None) -> Scores:
-        """Score the layouts with their cables. Layouts that cannot be cabled are dropped; it is an error if all are."""
-        if not self.evaluator.has_networks:
-            return self.evaluator.score(layouts, night_modes=night_modes)
-
-        def attempt(index: int) -> Network | InputError:
-            try:
-                return self.evaluator.network(layouts[index])
-            except InputError as error:
-                return error
-
-        outcomes = self.evaluator.each(attempt, len(layouts))
-        if not (laid := [outcome for outcome in outcomes if isinstance(outcome, Network)]):
-            raise next(outcome for outcome in outcomes if isinstance(outcome, InputError))
-        rows = [isinstance(outcome, Network) for outcome in outcomes]
-        return self.evaluator.score(layouts[rows], "full", laid, None if night_modes is None else night_modes[rows])
 
     def picked_search(self, now: Checkpoint) -> str:
         has_picked = hasattr(self._search, "picked") and not _is_looking(now.way_in)

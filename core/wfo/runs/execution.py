@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import time as clock
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from wfo.base.errors import InputError, warn
+from wfo.report.page import load_libraries
 from wfo.report.saving import save_with_page
 from wfo.results.decision import Caps, Decision
 from wfo.results.folder.folder import CHECKPOINT_SECONDS, Folder
@@ -41,13 +44,22 @@ def run_job(
     with stop_request() as stop, compiling_side_by_side(job, threads, with_page and folder is not None):
         engine = Engine(job, threads)
         Decision.of(job.recipe, engine.baseline, engine.baseline, Caps())  # A faulty utility fails now, not at the end.
-        now = engine.advance(now, after_generation)
+        with _beside(load_libraries if folder else lambda: None):
+            now = engine.advance(now, after_generation)
         if folder:
             folder.save_checkpoint(now.to_bytes())
         result = result_at(engine, now, folder)
         if folder and with_page:
             save_with_page(result)
     return result
+
+
+@contextlib.contextmanager
+def _beside(work: Callable[[], None]) -> Iterator[None]:
+    """Do some work on another thread meanwhile. It only saves time later, so any fault is left to show then."""
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(work)
+        yield
 
 
 def result_at(engine: Engine, now: Checkpoint, folder: Folder | None) -> Result:

@@ -1,22 +1,30 @@
-"""Holding a search's last layouts to the limits' exact test, and saying what is missed if none passes."""
+"""A search's last layouts: holding them to the limits' exact test, routing them, and saying what any still miss."""
 
 from __future__ import annotations
 
+import math
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from wfo.base.arrays import Array
-from wfo.base.errors import InfeasibleError, warn
+from wfo.base.errors import InfeasibleError, InputError, warn
 from wfo.case.site.site import DECIMALS
+from wfo.compiling.cache import working_clock
 from wfo.registry.catalogue import registry
 from wfo.registry.recipe import Recipe
 from wfo.results.result import Result
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.limits import Limits
+from wfo.scoring.routing.network import Network
 from wfo.search.population import Population
 from wfo.search.problem import Problem
+
+# Routing a whole front in full can take longer than a short search. So after a timed search it gets this share of the
+# search's time, but at least this many seconds and this many layouts.
+ROUTING_SHARE, LEAST_ROUTING_S, LEAST_ROUTED = 0.1, 1.0, 12
 
 
 def within_limits(layouts: Array, limits: Limits, problem: Problem, recipe: Recipe, rng: np.random.Generator) -> Array:
@@ -41,6 +49,46 @@ def within_limits(layouts: Array, limits: Limits, problem: Problem, recipe: Reci
     return layouts[feasible] if len(feasible) else layouts[[breach.argmin()]]
 
 
+def routed(layouts: Array, evaluator: Evaluator, search_s: float | None) -> tuple[Array, list[Network] | None]:
+    """The rows of the layouts that get a network, and those networks, if the cable plugin builds any.
+
+    Layouts that cannot be cabled are dropped, and it is an error if all are. After a search of `search_s` seconds, so
+    are those for which no time is left.
+    """
+    if not evaluator.has_networks:
+        return np.arange(len(layouts)), None
+    allowed_s = math.inf if search_s is None else max(ROUTING_SHARE * search_s, LEAST_ROUTING_S)
+    deadline, waiting = working_clock() + allowed_s, deque(_ends_then_middles(len(layouts)))
+    networks, errors = dict[int, Network](), list[InputError]()
+
+    def work(_: int) -> None:
+        while len(layouts) - len(waiting) - len(errors) < LEAST_ROUTED or working_clock() < deadline:
+            try:
+                row = waiting.popleft()
+            except IndexError:
+                return
+            try:
+                networks[row] = evaluator.network(layouts[row])
+            except InputError as error:
+                errors.append(error)
+
+    evaluator.each(work, evaluator.threads)
+    if not networks:
+        raise errors[0]
+    return np.array(sorted(networks)), [networks[row] for row in sorted(networks)]
+
+
+def _ends_then_middles(count: int) -> list[int]:
+    """`range(count)` in an order of which any first part is spread evenly."""
+    order, gaps = list(dict.fromkeys([0, count - 1])), deque([(0, count - 1)])
+    while gaps:
+        low, high = gaps.popleft()
+        if high - low > 1:
+            order.append(middle := (low + high) // 2)
+            gaps += [(middle, high), (low, middle)]
+    return order
+
+
 def night_modes_for(layouts: Array, found: Population | None, evaluator: Evaluator, objective: str) -> Array | None:
     """The night modes of the final layouts. One that is unchanged since the search starts from its modes in `found`.
 
@@ -51,11 +99,13 @@ def night_modes_for(layouts: Array, found: Population | None, evaluator: Evaluat
         return None
     if not (chooser := evaluator.mode_chooser):
         return case.loudest_modes(case.turbines)[None].repeat(len(layouts), axis=0)
-    modes = chooser.quick(layouts)
-    if found is not None and found.night_modes.size:
-        known = {one.round(DECIMALS).tobytes(): own for one, own in zip(found.layouts, found.night_modes, strict=True)}
-        starts = [known.get(layout.tobytes(), own) for layout, own in zip(layouts, modes, strict=True)]
-        modes = chooser.quick(layouts, np.array(starts))
+    searched = [] if found is None or not found.night_modes.size else zip(found.layouts, found.night_modes, strict=True)
+    known = {layout.round(DECIMALS).tobytes(): own for layout, own in searched}
+    starts = [known.get(layout.tobytes()) for layout in layouts]
+    if new := [row for row, start in enumerate(starts) if start is None]:
+        for row, own in zip(new, chooser.quick(layouts[new]), strict=True):
+            starts[row] = own
+    modes = chooser.quick(layouts, np.array(starts)) if known else np.array(starts)
     if objective != "both":
         modes[0] = chooser.best(layouts[0], modes[0])
     return modes
