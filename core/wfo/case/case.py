@@ -81,6 +81,7 @@ class Case:
     losses: Mapping[str, float] = attrs.field(factory=dict)
     uncertainties: tuple[Uncertainty, ...] = ()
     rose_turns: int = 1
+    names_follow_turbines: bool = attrs.field(default=False, metadata={"is_stored": False})
 
     @property
     def turbines(self) -> int:
@@ -111,11 +112,14 @@ class Case:
         """A name for each turbine of a layout.
 
         A turbine keeps its name from the baseline's file if it is within 1 m of its baseline position, or within the
-        limit on moves if there is one. Any other turbine is named by its number, as in "T12".
+        limit on moves if there is one. Any other turbine is named by its number, as in "T12". In the editor, where a
+        turbine stays itself however far it moves, `names_follow_turbines`.
         """
         numbers = [f"T{number}" for number in range(len(layout))]
         if len(self.turbine_names) != len(layout):
             return numbers
+        if self.names_follow_turbines:
+            return list(self.turbine_names)
         stays = np.hypot(*(layout - self.layout).T) <= 1 + (self.site.max_move_m or 0)
         return [
             (name if kept else "") or number
@@ -267,6 +271,11 @@ class Case:
         """The mean turbulence intensity over the wind states in which the turbine runs."""
         rose = self.rose()
         return float(rose.weight @ rose.turbulence / rose.weight.sum())
+
+    @property
+    def usual_speed_m_s(self) -> float:
+        """The wind speed at which a lone turbine gives its mean power."""
+        return float(self.turbine.speed_for(np.array([self.rose().lone_power_kw(self.turbine)]))[0])
 
     @property
     def shortest_cable_km(self) -> float:

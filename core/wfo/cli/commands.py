@@ -158,6 +158,27 @@ def decide(folder: RunFolder, as_json: AsJson = False, **options: Any) -> None:
 
 
 @app.command(cls=GroupedCommand)
+@taking(shared.MODELS, shared.UTILITY, shared.SETTINGS, shared.THREADS, shared.SITE, shared.EDITING)
+def edit(case: CaseName = None, no_browser: shared.NoBrowser = False, **options: Any) -> None:
+    """Move turbines by hand in the browser, and see every figure follow.
+
+    \b
+      wfo edit my-site/case.toml
+      wfo edit wfo-runs/my-site-anneal-1
+
+    Work is saved as it goes, and the same command finds it again. Ctrl-C ends the editor.
+    """
+    from wfo.cli.editing import serve
+    from wfo.editor.opening import open_editor
+    from wfo.editor.server import listening
+
+    with listening(options.pop("port", 0)) as listener:
+        with _only_results_on_stdout():
+            editor = open_editor(_loaded(case, options), case, **options)
+        serve(editor, listener, opens_browser=not no_browser)
+
+
+@app.command(cls=GroupedCommand)
 @taking(shared.FIGURES)
 def report(folder: RunFolder, **options: Any) -> None:
     """Write report.html again, and its figures as files."""

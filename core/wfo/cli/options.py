@@ -60,12 +60,17 @@ def _plugins(*hooks: str) -> Group:
 
 CaseName = Annotated[
     str | None,
-    typer.Argument(metavar="[CASE]", help="A built-in case (default horns-rev) or a case file.", show_default=False),
+    typer.Argument(
+        metavar="[CASE]",
+        help="A built-in case (default horns-rev), a case file, or a run's folder.",
+        show_default=False,
+    ),
 ]
 RunFolder = Annotated[
     Path, typer.Argument(metavar="DIR", help="The folder of a run or a comparison.", show_default=False)
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Only print the address.")]
 Blockage = Annotated[bool, typer.Option("--blockage", help="Also slow the wind ahead of each rotor.")]
 
 SITE: Group = {name: _option(*option[:3]) for name, option in Draft.options().items()}
@@ -158,6 +163,11 @@ SIMULATION: Group = {
     "format": _option(str, "csv|netcdf", "The series' format (default csv). NetCDF adds inflow and turbulence."),
     "night_modes": APPRAISAL["night_modes"],
     "out": SEARCH["out"],
+}
+EDITING: Group = {
+    "solution": _option(int, "N", "In a search's folder, the solution to start from (default: the chosen one)."),
+    "out": _option(Path, "DIR", "Where the work is kept, and found again (default: under ./wfo-runs)."),
+    "port": _option(int, "N", "The port on 127.0.0.1 (default 0, for any that is free)."),
 }
 FIGURES: Group = {"format": _option(str, "png|svg|pdf", "The figures' format (default png).")}
 

@@ -28,6 +28,7 @@ from wfo.loading.draft.shape import Shape
 from wfo.loading.neighbours import near_the_site
 from wfo.loading.readers import ROLES, read_part
 from wfo.loading.sound_tables import with_sound_assigned, with_sound_read
+from wfo.loading.stored_case import is_run_folder, stored_case
 from wfo.loading.turbine_types import with_types
 from wfo.registry.catalogue import registry
 from wfo.registry.recipe import listed_names
@@ -103,8 +104,12 @@ def load_case(
     length are dropped if the options describe another site.
 
     A range of `turbines`, or several candidates for the `turbine`, gives a case with `alternatives`.
+
+    A run's folder is a case too, with that run's models, and its chosen layout as the baseline.
     """
     given = draft_of(locals())
+    if case is not None and is_run_folder(case):
+        return stored_case(case, given)
     with told_warnings() as told, collected_accounts() as accounts:
         drafts = [_with_files_read(case, given)]
         if candidates := _candidates(drafts[0]):

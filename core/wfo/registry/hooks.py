@@ -204,6 +204,8 @@ class Search(Named, Protocol):
       as "ellipse", "zones", "pattern" and "move". wfo keeps the others for it: see `Problem.limits`.
     - A method `warm_ups(problem, objective)`, which lists calls that compile its loops, for a second process to make.
     - A method `picked(state)`, if it hands its work to another search. This returns that search's name for the summary.
+    - A method `power_with(problem, layout, turbine, points)`: quickly, the farm's kW with one turbine at each point, up
+      to a constant. The editor's map of gains asks this of the default search.
     """
 
     @property

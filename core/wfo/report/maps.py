@@ -71,7 +71,7 @@ def wake_map(result: Result, evaluator: Evaluator) -> Any:
     case, rose = result.case, result.case.rose("search")
     direction = case.wind.orientation.on_grid(case.wind.main_direction_deg)
     nearest = np.abs((rose.direction_deg - direction + 180) % 360 - 180).argmin()
-    speed = float(case.turbine.speed_for(np.array([case.rose().lone_power_kw(case.turbine)]))[0])
+    speed = case.usual_speed_m_s
     grid = np.stack(np.meshgrid(*map_grid(case, result.layout)), axis=-1)
     state = Rose([direction], [speed], [1.0], rose.turbulence[[nearest]])
     speeds = evaluator.plant.speeds_at(grid.reshape(-1, 2), result.layout, state).reshape(grid.shape[:2])

@@ -15,9 +15,10 @@ from wfo.scoring.scores import CAPTURED_PRICE, HOURS_A_YEAR, OPERATING_LOSSES, a
 
 
 class Energy(NamedTuple):
-    """Each turbine's mean power after all those losses, and the figures that `Scores.extras` has about them."""
+    """Each turbine's mean power after all those losses, and after the wakes alone; and the losses' `Scores.extras`."""
 
     turbine_kw: Array
+    by_day_kw: Array
     extras: dict[str, Array]
 
     @property
@@ -32,7 +33,8 @@ def energy_of(plant: Plant, layouts: Array, rose: str, night_modes: Array | None
     each = {name: _under_one_wake(one, layouts, rose, night_modes) for name, one in plant.by_wake.items()}
     parts = list(each.values())
     extras = {name: plant.mean_of([part.extras[name] for part in parts]) for name in parts[0].extras}
-    mean = Energy(plant.mean_of([part.turbine_kw for part in parts]), extras)
+    turbine_kw, by_day_kw, _ = zip(*parts, strict=True)
+    mean = Energy(plant.mean_of(turbine_kw), plant.mean_of(by_day_kw), extras)
     if CAPTURED_PRICE in extras:  # It is the revenue that is the mean.
         revenue = plant.mean_of([part.extras[CAPTURED_PRICE] * part.power_mw for part in parts])
         extras[CAPTURED_PRICE] = revenue / np.maximum(mean.power_mw, 1e-12)
@@ -48,36 +50,34 @@ def _under_one_wake(plant: Plant, layouts: Array, rose: str, night_modes: Array 
         turbine_kw, theirs_kw = plant.with_neighbours_kw(layouts, rose, modes_in_rose)
     else:
         turbine_kw = plant.own_kw(layouts, rose, night_modes=modes_in_rose)
-    ours_kw = by_day_kw = turbine_kw.sum(axis=1)
+    by_day_kw = turbine_kw
     # Losses are shares of the power with no wakes. A plain case has none of them, and is spared the work.
     gross_kw = functools.cache(lambda: case.lone_power_kw(layouts, rose).sum(axis=1))
     if case.has_modes:
-        by_day_kw = plant.own_kw(layouts, rose).sum(axis=1)
-        extras["mode_loss"] = (by_day_kw - ours_kw) / gross_kw()
+        by_day_kw = plant.own_kw(layouts, rose)
+        extras["mode_loss"] = (by_day_kw.sum(axis=1) - turbine_kw.sum(axis=1)) / gross_kw()
     if len(case.site.neighbours):
         alone_kw = plant.own_kw(layouts, rose, with_neighbours=False).sum(axis=1)
         extras |= {
             "own_wake_loss": 1 - alone_kw / gross_kw(),
-            "neighbour_wake_loss": (alone_kw - by_day_kw) / gross_kw(),
+            "neighbour_wake_loss": (alone_kw - by_day_kw.sum(axis=1)) / gross_kw(),
             "cost_to_neighbours_gwh": (plant.neighbours_alone_kw(rose) - theirs_kw) * HOURS_A_YEAR / 1e6,
         }
-    if case.operation is None:
-        return Energy(turbine_kw, extras)
-    operated = _operated(plant, layouts, night_modes, turbine_kw, gross_kw())
-    return Energy(operated.turbine_kw, extras | operated.extras)
+    energy = Energy(turbine_kw, by_day_kw, extras)
+    return energy if case.operation is None else _operated(energy, plant, layouts, night_modes, gross_kw())
 
 
-def _operated(plant: Plant, layouts: Array, night_modes: Array | None, turbine_kw: Array, gross_kw: Array) -> Energy:
+def _operated(before: Energy, plant: Plant, layouts: Array, night_modes: Array | None, gross_kw: Array) -> Energy:
     """What is left after curtailment, the export cap and low prices, with each step's loss and the captured price."""
     each = each_on_threads(
         lambda row: loss_fractions(plant, layouts[row], None if night_modes is None else night_modes[row]),
         len(layouts),
         plant.threads,
     )
-    extras = {}
+    turbine_kw, extras = before.turbine_kw, dict(before.extras)
     for step in each[0][0]:
         lost_kw = turbine_kw * [shares[step] for shares, _ in each]
         turbine_kw, extras[OPERATING_LOSSES[step]] = turbine_kw - lost_kw, lost_kw.sum(axis=1) / gross_kw
     if each[0][1] is not None:
         extras[CAPTURED_PRICE] = np.array([price for _, price in each])
-    return Energy(turbine_kw, extras)
+    return Energy(turbine_kw, before.by_day_kw, extras)

@@ -16,7 +16,7 @@ from wfo.base.threads import each_on_threads, in_slices, thread_count
 from wfo.case.case import Case
 from wfo.case.wind.rose import Rose
 from wfo.scoring.deferred import Deferred
-from wfo.scoring.energy import energy_of
+from wfo.scoring.energy import Energy, energy_of
 from wfo.scoring.flow.model import FlowModel
 from wfo.scoring.limits import Limits
 from wfo.scoring.plant import Plant
@@ -128,10 +128,12 @@ class Evaluator:
         networks: Sequence[Network] | None = None,
         night_modes: Array | None = None,
         routes_later: bool = False,
+        energy: Energy | None = None,
     ) -> Scores:
         """If the case has modes and `night_modes` does not give them for each layout, all run in their loudest.
 
-        With `routes_later`, a layout's network is routed only when one of its figures is read.
+        With `routes_later`, a layout's network is routed only when one of its figures is read. A caller that
+        already has the layouts' `energy` may give it.
         """
         if networks is None and self.has_networks and not routes_later:
             networks = self.each(lambda index: self.network(layouts[index]), len(layouts))
@@ -139,7 +141,7 @@ class Evaluator:
             night_modes = None
         elif night_modes is None:
             night_modes = self.case.loudest_modes(layouts.shape[1])[None].repeat(len(layouts), axis=0)
-        energy = energy_of(self.plant, layouts, rose, night_modes)
+        energy = energy or energy_of(self.plant, layouts, rose, night_modes)
         cabling = self._cabling_later if networks is None and self.has_networks else self._cabling
         cables = cabling(layouts, energy.power_mw, networks)
         return self._scores(layouts, energy.power_mw, rose, cables, energy.extras, night_modes)

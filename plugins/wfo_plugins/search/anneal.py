@@ -41,6 +41,9 @@ class Anneal(AnnealShape):
     def warm_ups(self, problem: Problem, objective: str) -> list[Callable[[], object]]:
         return self._search(_best_for(problem, objective)).warm_ups(problem, objective)
 
+    def power_with(self, problem: Problem, layout: Array, turbine: int, points: Array) -> Array:
+        return AnnealPlant().power_with(problem, layout, turbine, points)
+
     def picked(self, state: Mapping[str, Array]) -> str:
         # Older checkpoints do not name their search, but only anneal-shape's have `finishers`.
         return str(state.get("search", AnnealShape.name if "finishers.costs" in state else AnnealPlant.name))

@@ -32,15 +32,15 @@ OPEN_SEA_M = 200_000.0  # A site with no boundary is modelled as a box that reac
 DISC_CHORDS = 4  # A circle that turbines must keep out of is drawn with this many chords in each quarter.
 
 
-def _discs(centres: Array, radius_m: float) -> Any:
+def _discs(centres: Array, radius_m: float, chords: int = DISC_CHORDS) -> Any:
     """The union of discs around the centres, or None if there are no centres.
 
     Each disc is drawn as a polygon, which is enlarged so that it contains the true circle.
     """
     import shapely
 
-    radius_m = (radius_m + MARGIN_M) / math.cos(math.pi / 4 / DISC_CHORDS)
-    return shapely.union_all(shapely.buffer(shapely.points(centres), radius_m, quad_segs=DISC_CHORDS)) or None
+    radius_m = (radius_m + MARGIN_M) / math.cos(math.pi / 4 / chords)
+    return shapely.union_all(shapely.buffer(shapely.points(centres), radius_m, quad_segs=chords)) or None
 
 
 def _without(region: Any, zone: Any, cause: str) -> Any:
@@ -181,19 +181,20 @@ class Site:
             region = within(region, shapely.union_all(self.zones.interiors), "The boundary's polygons all overlap.")
         if self.keep_out is not None:
             region = _without(region, self.keep_out.buffer(MARGIN_M, join_style="mitre"), "The exclusions leave")
-        region = _without(region, self._around(self.neighbours), "The spacing from the neighbours leaves")
+        region = _without(region, self.around(self.neighbours), "The spacing from the neighbours leaves")
         shapely.prepare(region)
         return region
 
     @functools.cached_property
     def free_region(self) -> Any:
         """The part of `region` that keeps the minimum spacing from the fixed turbines."""
-        return _without(self.region, self._around(self.fixed), "The spacing from the fixed turbines leaves")
+        return _without(self.region, self.around(self.fixed), "The spacing from the fixed turbines leaves")
 
-    def _around(self, turbines: Array) -> Any:
+    def around(self, turbines: Array, chords: int = DISC_CHORDS) -> Any:
+        """The area that is too near these turbines for another, or None if there are none."""
         import shapely
 
-        discs = _discs(turbines @ self.squeeze, self.min_spacing_m)
+        discs = _discs(turbines @ self.squeeze, self.min_spacing_m, chords)
         return discs and shapely.transform(discs, lambda points: points @ np.linalg.inv(self.squeeze))
 
     @functools.cached_property

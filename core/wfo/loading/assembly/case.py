@@ -42,7 +42,7 @@ def build_case(draft: Draft) -> Case:
     fixed, free = fixed_and_free(Placed.of([draft.fixed], crs), Placed.of([draft.layout], crs))
     own = Placed(np.vstack([fixed.points, free.points]), [*fixed.types, *free.types])
     neighbours = neighbours_of(draft.neighbours or (), own, crs)
-    size = _largest([turbine, *filter(None, own.types)])
+    size = largest_size([turbine, *filter(None, own.types)])
     site = site_of(draft, shapes, crs, own.points if draft.layout else None, size)
     if isinstance(draft.wind, Wind) and draft.wind.resource is not None:
         draft = attrs.evolve(draft, wind=(wind := resource_on_site(draft.wind, site.boundary)))
@@ -66,8 +66,7 @@ def build_case(draft: Draft) -> Case:
         layout=layout,
         layout_is_grid=baseline is not own,
         turbulence=USUAL_TURBULENCE if draft.turbulence is None else draft.turbulence,
-        directions=None if draft.directions is None else quantities.whole(draft.directions, "--directions", 1, 3600),
-        rose_turns=1 if draft.rose_turns is None else quantities.whole(draft.rose_turns, "--rose-turns", 1, 64),
+        **directions_and_turns(draft),
         plugins=_preferred_plugins(draft, site),
         settings={key: value for key, value in settings if not _is_for_a_limit(key, draft)},
         limits=held_names(draft.limit or ()),
@@ -89,7 +88,17 @@ def build_case(draft: Draft) -> Case:
     return attrs.evolve(case, land_hint=hint, operation=operation) if hint or operation else case
 
 
-def _largest(types: list[Turbine]) -> quantities.TurbineSize:
+def directions_and_turns(draft: Draft) -> dict[str, Any]:
+    """Those of the case's fields `directions` and `rose_turns` that the draft gives."""
+    given = {name: (getattr(draft, name), most) for name, most in (("directions", 3600), ("rose_turns", 64))}
+    return {
+        name: quantities.whole(value, f"--{name.replace('_', '-')}", 1, most)
+        for name, (value, most) in given.items()
+        if value is not None
+    }
+
+
+def largest_size(types: list[Turbine]) -> quantities.TurbineSize:
     """The largest rotor and the highest tip. A type with no hub height stands at that of the first."""
     hubs = [kind.hub_height_m or types[0].hub_height_m for kind in types]
     tips = [hub + kind.diameter_m / 2 for hub, kind in zip(hubs, types, strict=True) if hub]

@@ -35,7 +35,7 @@ def operation_of(draft: Draft, case: Case) -> Operation | None:
         raise InputError("--min-price needs a price for each hour. Give them with --prices.")
     operation = Operation(
         rules=rules,
-        rule_modes=[_modes_asked(rule, case) for rule in rules],
+        rule_modes=[modes_asked(rule, case) for rule in rules],
         export_cap_mw=quantities.limit(draft.export_cap, "--export-cap", {"": 1, "mw": 1, "kw": 1e-3, "gw": 1e3}),
         night=night_of(draft.night_hours)[1] if case.has_modes else (),
         min_price_eur_mwh=draft.min_price and quantities.within(draft.min_price, "--min-price", -1e4, 1e4),
@@ -64,7 +64,7 @@ def with_prices(draft: Draft, wind: Wind) -> Wind:
     return attrs.evolve(wind, series=series.with_records(price_eur_mwh=price))
 
 
-def _modes_asked(rule: Rule, case: Case) -> Array:
+def modes_asked(rule: Rule, case: Case) -> Array:
     asked, types = np.zeros(case.turbines, int), case.own_types(case.turbines)
     if rule.mode and not case.has_modes:
         raise InputError(f"{rule.place}: '{rule.mode}' is not 'stop', and there is no --sound with operating modes.")

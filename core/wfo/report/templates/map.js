@@ -1,6 +1,6 @@
-// The map of one layout. "World" coordinates are km with y up, and "screen" coordinates are pixels. Symbols and lines
-// are sized in pixels, so that zooming does not blow them up. "Ghosts" are the baseline's turbines, and "furniture" is
-// the substations, the scale bar and the north arrow.
+// The map of one layout, in the report and in the editor. "World" coordinates are km with y up, and "screen" coordinates
+// are pixels. Symbols and lines are sized in pixels, so that zooming does not blow them up. "Ghosts" are the turbines of
+// another layout, and "furniture" is the substations, the scale bar and the north arrow.
 const map = (() => {
   const svg = byId("layout"), tip = byId("tip"), world = add(svg, "g"), labels = add(svg, "g", { class: "names" }), furniture = add(svg, "g");
   const MOST_ZOOM = 300, LABEL_ROOM = 46, MOST_LABELS = 400;
@@ -8,7 +8,7 @@ const map = (() => {
   const [leastLoss, mostLoss] = extent(data.farms.flatMap((farm, index) => index >= data.solutions || data.near.includes(index) ? extent(farm.losses) : []));
   const lowest = Math.floor(leastLoss), highest = Math.max(Math.ceil(mostLoss), lowest + 1);
   const pointers = new Map();
-  let farm, width, height, home, view, dots = [], ringsOf = [];
+  let farm, width, height, home, view, spacing, beneath, ghost, dots = [], ringsOf = [], pixels = 0;
 
   const trace = (parent, look, lines) => add(parent, "path", { ...look, d: lines.map(line => "M" + line.map(([x, y]) => `${x} ${-y}`).join("L")).join("") });
   trace(world, { class: "sea" }, data.boundary);
@@ -17,7 +17,6 @@ const map = (() => {
   const [neighbours, houses, ghosts, cables, rings, turbines, quiet] = ["neighbours", "receptors", "ghosts", "cables", "rings", "turbines", "quiet"].map(kind => add(world, "g", { class: kind }));
   for (const [cx, cy] of data.neighbours) add(neighbours, "circle", { cx, cy: -cy });
   const squares = data.receptors.places.map(([x, y]) => add(houses, "rect", { transform: `translate(${x} ${-y})` }));
-  for (const [cx, cy] of baseline.turbines) add(ghosts, "circle", { cx, cy: -cy });
 
   const onScreen = ([x, y]) => [width / 2 + (x - view.x) * view.scale, height / 2 - (y - view.y) * view.scale];
   const inWorld = ([x, y]) => [view.x + (x - width / 2) / view.scale, view.y - (y - height / 2) / view.scale];
@@ -36,7 +35,7 @@ const map = (() => {
     const kept = isZoomed() && view;
     [width, height] = [svg.clientWidth || 700, svg.clientHeight || 560];
     svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
-    const points = [...farm.turbines, ...farm.substations, ...data.boundary.flat(), ...nearHouses(), ...byId("show-ghosts")?.checked ? baseline.turbines : []];
+    const points = [...farm.turbines, ...farm.substations, ...data.boundary.flat(), ...nearHouses(), ...ghost?.turbines ?? []];
     const [[west, east], [south, north]] = [0, 1].map(axis => extent(points.map(point => point[axis])));
     home = { x: (west + east) / 2, y: (south + north) / 2, scale: Math.min((width - 44) / (east - west + 0.2), (height - 56) / (north - south + 0.2)) };
     view = kept || { ...home };
@@ -46,7 +45,8 @@ const map = (() => {
   function redraw() {
     world.setAttribute("transform", `translate(${onScreen([0, 0])}) scale(${view.scale})`);
     svg.style.touchAction = isZoomed() ? "none" : "pan-y";
-    const pixels = Math.min(Math.max(0.42 * farm.spacing * view.scale, 0.9), 7.5), r = pixels / view.scale;
+    pixels = Math.min(Math.max(0.42 * spacing * view.scale, 0.9), 7.5);
+    const r = pixels / view.scale;
     world.style.setProperty("--edge", pixels > 3 ? 0.8 : 0.25);
     world.style.setProperty("--cable", Math.min(Math.max(pixels / 5, 0.5), 1.3));
     for (const dot of dots) dot.setAttribute("r", r);
@@ -57,7 +57,7 @@ const map = (() => {
     for (const square of squares) for (const [name, value] of Object.entries({ x: -half, y: -half, width: 2 * half, height: 2 * half })) square.setAttribute(name, value);
     labels.replaceChildren();
     const seen = farm.turbines.map((place, turbine) => [...onScreen(place), turbine]).filter(([x, y]) => x > 0 && x < width && y > 0 && y < height);
-    if (farm.spacing * view.scale > LABEL_ROOM && seen.length <= MOST_LABELS) {
+    if (spacing * view.scale > LABEL_ROOM && seen.length <= MOST_LABELS) {
       for (const [x, y, turbine] of seen) add(labels, "text", { x, y: y - pixels * (1 + 0.5 * ringsOf[turbine]) - 3 }, nameOf(farm, turbine) + (farm.isQuiet[turbine] ? ` · ${farm.modes[turbine]}` : ""));
     }
     furniture.replaceChildren();
@@ -68,6 +68,13 @@ const map = (() => {
     const north = add(furniture, "g", { transform: `translate(22 34) rotate(${data.north})` });
     add(north, "path", { class: "scale", d: "M0 14v-22l-4 7m4-7l4 7" });
     add(north, "text", { y: -13, "text-anchor": "middle" }, "N");
+    svg.dispatchEvent(new Event("redrawn"));
+  }
+
+  function pan(right, down) {
+    view.x -= right / view.scale;
+    view.y += down / view.scale;
+    redraw();
   }
 
   function zoom(factor, at = [width / 2, height / 2]) {
@@ -110,7 +117,7 @@ const map = (() => {
   }
 
   function drawKey() {
-    const key = byId("map-key"), beneath = data.underlays[byId("underlay-choice")?.value];
+    const key = byId("map-key");
     const ramp = (label, low, high, colours) => {
       const entry = add(key, "span", {}, `${label} ${low}`);
       add(entry, "i", { class: "ramp", style: `background: linear-gradient(90deg, ${colours})` });
@@ -135,19 +142,34 @@ const map = (() => {
     if (data.exclusions.length) mark({ class: "swatch exclusions" }, "No turbines");
     if (data.obstacles.length) mark({ class: "swatch obstacles" }, "No cables");
     if (data.neighbours.length) mark({ class: "swatch neighbours" }, "Neighbours");
-    ghosts.style.display = byId("show-ghosts")?.checked ? "" : "none";
-    if (!ghosts.style.display) mark({ class: "swatch ghosts" }, baseline.name);
+    if (ghost) mark({ class: "swatch ghosts" }, ghost.name);
+  }
+
+  // Put a picture from explorer.py beneath the layout, or none.
+  function lay(picture) {
+    beneath = picture;
     underlay.style.display = beneath ? "" : "none";
     if (beneath) {
       const [[west, south], [east, north]] = beneath.corners;
       for (const [name, value] of Object.entries({ href: beneath.image, x: west, y: -north, width: east - west, height: north - south })) underlay.setAttribute(name, value);
     }
+    if (farm) drawKey();
+  }
+
+  // Draw another farm's turbines as ghosts, or none.
+  function overlay(other) {
+    ghost = other;
+    ghosts.replaceChildren();
+    for (const [cx, cy] of ghost?.turbines ?? []) add(ghosts, "circle", { cx, cy: -cy });
+    if (!farm) return;
+    drawKey();
+    frame();
   }
 
   // A limit has one colour in all layouts. Those beyond the site's plain limits come first, for the strongest colours.
   const binding = () => farm.limits.filter(one => one.binds);
   const limitNames = [...new Set(data.farms.flatMap(one => one.limits).sort((a, b) => a.in_ground - b.in_ground).map(one => one.limit))];
-  const limitColour = ({ limit }) => LIMIT_COLOURS[limitNames.indexOf(limit) % LIMIT_COLOURS.length];
+  const limitColour = ({ limit }) => LIMIT_COLOURS[(limitNames.indexOf(limit) + LIMIT_COLOURS.length) % LIMIT_COLOURS.length];
 
   // Ring each turbine once for each limit that it presses on or breaks.
   function drawRings() {
@@ -163,8 +185,10 @@ const map = (() => {
 
   const lossColour = share => `hsl(${52 - 52 * share} ${95 - 15 * share}% ${78 - 42 * share}%)`;
 
-  function show(shown) {
+  // With `keepsView`, neither the view nor the size of the symbols follows the new layout.
+  function show(shown, keepsView = false) {
     farm = shown;
+    spacing = keepsView ? spacing : farm.spacing;
     cables.replaceChildren();
     turbines.replaceChildren();
     if (farm.segments) trace(cables, { stroke: cableColour(0), style: "--width: 1" }, farm.segments);
@@ -182,7 +206,7 @@ const map = (() => {
     tip.hidden = true;
     drawRings();
     drawKey();
-    frame();
+    keepsView ? redraw() : frame();
   }
 
   svg.addEventListener("wheel", event => {
@@ -202,9 +226,7 @@ const map = (() => {
     pointers.set(event.pointerId, at);
     tip.hidden = true;
     if (other) return zoom(apart(at) / apart(before), other);
-    view.x -= (at[0] - before[0]) / view.scale;
-    view.y += (at[1] - before[1]) / view.scale;
-    redraw();
+    pan(at[0] - before[0], at[1] - before[1]);
   });
   for (const kind of ["pointerup", "pointercancel"]) svg.addEventListener(kind, event => pointers.delete(event.pointerId));
   svg.addEventListener("pointerleave", event => tip.hidden ||= event.pointerType === "mouse");
@@ -212,7 +234,6 @@ const map = (() => {
   byId("zoom-in").addEventListener("click", () => zoom(1.6));
   byId("zoom-out").addEventListener("click", () => zoom(1 / 1.6));
   byId("zoom-home").addEventListener("click", () => { view = null; frame(); });
-  for (const id of ["show-ghosts", "underlay-choice"]) byId(id)?.addEventListener("change", () => { drawKey(); frame(); });
   new ResizeObserver(() => farm && frame()).observe(svg);
-  return { show };
+  return { svg, show, lay, overlay, zoom, pan, placeOf, onScreen, inWorld, radius: () => pixels };
 })();

@@ -121,6 +121,13 @@ if (byId("farm-choice")) {
   byId("farm-choice").addEventListener("change", event => pick(+event.target.value));
 }
 for (const button of document.querySelectorAll("[data-show]")) button.addEventListener("click", () => pick(+button.dataset.show));
+for (const [id, follow] of Object.entries({
+  "underlay-choice": choice => map.lay(data.underlays[choice?.value]),
+  "show-ghosts": box => map.overlay(box?.checked ? baseline : null),
+})) {
+  byId(id)?.addEventListener("change", event => follow(event.target));
+  follow(byId(id));
+}
 byId("download").addEventListener("click", download);
 byId("each").addEventListener("toggle", () => fillTurbines(data.farms[picked]));
 byId("each-receptor")?.addEventListener("toggle", () => fillReceptors(data.farms[picked]));

@@ -1,4 +1,4 @@
-// Data and helpers for the report's other scripts, which follow this one in the same scope: receptors.js, map.js, front.js, page.js.
+// Data and helpers for the scripts of the report and of the editor, which follow this one in the same scope.
 // `data` is made by explorer.py. A "farm" is an entry of `data.farms`: one layout with its cables and figures.
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
@@ -22,7 +22,8 @@ function extent(values) {
   return values.reduce(([low, high], value) => [Math.min(low, value), Math.max(high, value)], [Infinity, -Infinity]);
 }
 
-const fixed = (value, digits) => value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+const formats = [0, 1, 2, 3].map(digits => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }));
+const fixed = (value, digits) => formats[digits].format(value);
 const nameOf = (farm, turbine) => farm.names[turbine] ?? `T${turbine}`;
 // A cable ends at a node: 0, 1, ... are turbines, and -1, -2, ... are substations.
 const nodeOf = (farm, node) => node < 0 ? farm.substations[-1 - node] : farm.turbines[node];

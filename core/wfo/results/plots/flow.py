@@ -13,6 +13,7 @@ from wfo.results.plots.style import ORANGE, canvas
 
 MAP_POINTS = 160_000  # Pixels of the wake map. Beyond 100 turbines, it gets fewer in proportion.
 MARGIN = 0.1
+WAKE_COLOURS, WEAKEST_SHOWN = "Blues_r", 0.65  # The colours end at this share of the free wind.
 
 
 def map_grid(case: Case, layout: Array) -> tuple[Array, Array]:
@@ -28,7 +29,9 @@ def flow_figure(case: Case, layout: Array, speeds: Array, free_m_s: float, direc
     low, high = window(layout, case, MARGIN)
     figure = canvas(5.6, float(np.clip(4.2 * speeds.shape[0] / speeds.shape[1] + 0.9, 3, 6)))
     axes, extent = figure.subplots(), (low[0], high[0], low[1], high[1])
-    image = axes.imshow(speeds, origin="lower", extent=extent, cmap="Blues_r", vmin=0.65 * free_m_s, vmax=free_m_s)
+    image = axes.imshow(
+        speeds, origin="lower", extent=extent, cmap=WAKE_COLOURS, vmin=WEAKEST_SHOWN * free_m_s, vmax=free_m_s
+    )
     draw_site(axes, case, filled=False)
     axes.plot(*local_km(layout, case).T, "o", color=ORANGE, markersize=min(1.8, 20 / len(layout) ** 0.5))
     axes.set(xlabel=axis_names(case)[0], ylabel=axis_names(case)[1], xlim=extent[:2], ylim=extent[2:])

@@ -21,7 +21,8 @@ class Underlay(NamedTuple):
     """A background image for a map, such as water depth.
 
     The rows of `values` run from north to south, and its columns from west to east. `low` and `high` are the south-west
-    and north-east corners, in the site's metres. `light` darkens each pixel, to show relief.
+    and north-east corners, in the site's metres. `light` darkens each pixel, to show relief. `span` has the values at
+    which the colours end, by default the least and the greatest.
     """
 
     label: str
@@ -30,18 +31,23 @@ class Underlay(NamedTuple):
     low: Array
     high: Array
     light: Array | None = None
+    span: tuple[float, float] | None = None
+    opacity: Array | float = 1.0
 
     @property
     def scale(self) -> Any:
         """The colour of each value, as matplotlib's colour bars take it."""
         from matplotlib import cm, colors
 
-        return cm.ScalarMappable(colors.Normalize(np.nanmin(self.values), np.nanmax(self.values)), self.colours)
+        return cm.ScalarMappable(
+            colors.Normalize(*self.span or (np.nanmin(self.values), np.nanmax(self.values))), self.colours
+        )
 
     @property
     def pixels(self) -> Array:
         pixels = self.scale.to_rgba(self.values)
         pixels[..., :3] *= 1 if self.light is None else self.light[..., None]
+        pixels[..., 3] *= self.opacity
         return np.asarray(pixels)
 
 
@@ -88,6 +94,14 @@ def window(layouts: Array, case: Case, margin: float) -> tuple[Array, Array]:
     return low - pad, high + pad
 
 
+def pixel_centres(low: Array, high: Array, counts: Array) -> Array:
+    """The places of an `Underlay`'s values, as (rows, columns, 2). `counts` has its pixels to the east and north."""
+    east, north = (
+        start + (np.arange(n) + 0.5) / n * (end - start) for start, end, n in zip(low, high, counts, strict=True)
+    )
+    return np.stack(np.meshgrid(east, north[::-1]), axis=-1)
+
+
 def underlays(case: Case, layouts: Array) -> list[Underlay]:
     """The terrain, and within the boundary the water depth and the wind resource, where the case has them."""
     import shapely
@@ -99,11 +113,10 @@ def underlays(case: Case, layouts: Array) -> list[Underlay]:
     low, high = (
         1000 * corner + case.layout.mean(axis=0) for corner in window(layouts, case, 0.15 * bool(site.terrain))
     )
-    counts = np.ceil(UNDERLAY_PIXELS * (high - low) / (high - low).max()).astype(int)
-    east, north = (
-        start + (np.arange(n) + 0.5) / n * (end - start) for start, end, n in zip(low, high, counts, strict=True)
+    points, found = (
+        pixel_centres(low, high, np.ceil(UNDERLAY_PIXELS * (high - low) / (high - low).max()).astype(int)),
+        [],
     )
-    points, found = np.stack(np.meshgrid(east, north[::-1]), axis=-1), []
     if site.depth is not None:
         found.append(("Water depth (m)", "Blues", site.depth.at(points), site.boundary))
     if climate is not None:

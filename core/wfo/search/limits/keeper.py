@@ -23,6 +23,7 @@ from wfo.search import moves
 from wfo.search.limits import shift
 from wfo.search.limits.checks import Checks, loads_suffice, needs_its_test
 from wfo.search.limits.easing import TRIES_A_VISIT, Bout, ease
+from wfo.search.limits.places import judge_places
 from wfo.search.limits.tallies import Tally, empty
 from wfo.search.limits.walk import walk
 
@@ -104,6 +105,13 @@ class Keeper:
     def test_us(self) -> float:
         """Roughly the microseconds that a tally takes to test one move."""
         return self._left.test_us
+
+    def places_for(self, layout: Array, turbine: int, points: Array) -> Array:
+        """A verdict of `places.py` on each point, as a place for one of a layout's turbines. Loads are the map's."""
+        verdicts, envelope = np.empty(len(points), np.int64), moves.envelope_for(len(layout))
+        with self.tally(layout) as tally:
+            judge_places(floats(layout), turbine, floats(points), tally, self._ground, envelope, verdicts)
+        return verdicts
 
     def repaired(self, layouts: Array, fallback: Array) -> Array:
         """The layouts, repaired. For one that breaks a limit, its feasible `fallback` moves towards it instead.

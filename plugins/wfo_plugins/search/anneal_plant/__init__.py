@@ -45,6 +45,11 @@ class AnnealPlant:
 
         return Archive.from_arrays(state).finalists(self.front_size)
 
+    def power_with(self, problem: Problem, layout: Array, turbine: int, points: Array) -> Array:
+        from wfo_plugins.search.anneal_plant.model import power_with
+
+        return power_with(problem, layout, turbine, points)
+
     def warm_ups(self, problem: Problem, objective: str) -> list[Callable[[], object]]:
         from wfo_plugins.search.anneal_plant import chain
 

@@ -210,6 +210,15 @@ def wake_fit(problem: Problem, sample: Population) -> Array:
     return fitting.fitted(problem, _cache(problem)["deficits"], sample).to_array()
 
 
+def power_with(problem: Problem, layout: Array, turbine: int, points: Array) -> Array:
+    """The farm's kW with one turbine at each point, up to a constant, by a table that is fitted to the baseline."""
+    if "baseline_table" not in (known := _cache(problem)):
+        sample = problem.evaluate(problem.feasible_layout[None], "full")
+        known["baseline_table"] = known["deficits"].table(fitting.fitted(problem, known["deficits"], sample))
+    lone, loss_kw = problem.lone_power, wakes.losses_with(layout, turbine, points, known["baseline_table"])
+    return np.asarray((lone.at(points) if lone.kw.size else 0.0) - loss_kw)
+
+
 def _cache(problem: Problem) -> dict[Any, Any]:
     """A cache of the tables and maps. They follow from the problem and the calibration, so no checkpoint holds them."""
     if problem not in _measured:

@@ -59,6 +59,20 @@ def losses_kw(layout: Array, table: WindowTable) -> Array:
     return np.asarray((lost * roots).sum(axis=1))
 
 
+def losses_with(layout: Array, turbine: int, points: Array, table: WindowTable) -> Array:
+    """`loss_with` for each of some points. Not for compiled code."""
+    set_up(layout := np.ascontiguousarray(layout), wakes := wakes_for(len(layout), table))
+    _try_points(layout, turbine, np.ascontiguousarray(points), wakes, losses := np.empty(len(points)))
+    return losses
+
+
+@compiled("the map of gains")
+def _try_points(layout: Array, turbine: int, points: Array, wakes: Wakes, losses: Array) -> None:
+    cast(turbine, layout[turbine, 0], layout[turbine, 1], len(layout), -1.0, wakes)
+    for point in range(len(points)):
+        losses[point] = loss_with(turbine, points[point, 0], points[point, 1], len(layout), wakes)
+
+
 def cast(turbine: int, x: float, y: float, count: int, sign: float, wakes: Wakes) -> None:
     """Add a turbine at (x, y), with its wakes on the first `count` turbines. A negative `sign` removes the wakes."""
     table, stride = wakes.table, wakes.roots.shape[1]
