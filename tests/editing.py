@@ -84,7 +84,7 @@ def in_browser(client, screen=WIDE):
         own = f"http://{client.parts.netloc}/", "data:"
         page.on("pageerror", lambda error: problems.append(error))
         page.on("request", lambda request: request.url.startswith(own) or problems.append(request.url))
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.goto(client.address)
         settled(page)
         yield page

@@ -93,7 +93,7 @@ class Editor:
                 on_work[name]()
                 return self.state()
         label, plan = self._edits.by_name[name](self._plan_for(asked), asked)
-        self.figures.evaluator(plan)  # A plan that the case cannot score is refused before it is kept.
+        self.figures.unrouted(plan)  # A plan that cannot be scored, as with a turbine off the depths, is not kept.
         with self._changing(asked):
             if plan != self.work.plan:
                 self.work.add_step(label, plan)

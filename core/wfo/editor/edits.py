@@ -109,7 +109,7 @@ class Edits:
 
     def _place(self, asked: Asked) -> Array:
         """A place in the site's metres. One far from the farm is a slip, such as degrees for metres."""
-        middle = zip("xy", self._case.layout.mean(axis=0).round(), strict=True)
+        middle = zip("xy", self._case.layout.mean(axis=0).round().tolist(), strict=True)
         return np.array([asked.number(axis, own - OPEN_SEA_M, own + OPEN_SEA_M) for axis, own in middle])
 
     @staticmethod

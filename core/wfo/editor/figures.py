@@ -79,6 +79,14 @@ class Figures:
         evaluator, network = (before := self.exact(start)).evaluator, before.network
         return self._score(plan, evaluator, network and _following(network, plan, evaluator))
 
+    def unrouted(self, plan: Plan) -> Scored:
+        """The figures with a spanning tree for cables, which is quick and can always be drawn."""
+        if not (evaluator := self.evaluator(plan)).has_networks:
+            return self.exact(plan)
+        plain = Evaluator(evaluator.case, self.recipe.choosing("cable", DEFAULT_MODELS["cable"]), self.threads)
+        plain.limits = evaluator.limits
+        return self._score(plan, plain, None)
+
     def _routed(self, plan: Plan) -> Scored:
         evaluator = self.evaluator(plan)
         try:
@@ -86,11 +94,8 @@ class Figures:
         except PluginError:
             raise
         except InputError as error:  # The user must still see the other figures, and which turbine is to blame.
-            plain = Evaluator(evaluator.case, self.recipe.choosing("cable", DEFAULT_MODELS["cable"]), self.threads)
-            plain.limits = evaluator.limits
-            scored = self._score(plan, plain, None)
-            scored.farm["cableFault"] = f"{error} Until then, cable and cost are those of a spanning tree."
-            return scored
+            scored, fault = self.unrouted(plan), f"{error} Until then, cable and cost are those of a spanning tree."
+            return scored._replace(farm=scored.farm | {"cableFault": fault})
         return self._score(plan, evaluator, network)
 
     def _score(self, plan: Plan, evaluator: Evaluator, network: Network | None) -> Scored:

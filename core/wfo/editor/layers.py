@@ -6,6 +6,7 @@ import functools
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from wfo.base import guard
 from wfo.base.arrays import Array
@@ -26,6 +27,7 @@ CONTOUR_PIXELS = 60_000
 # A map of gains tries about this many places. Where the site has little room, it gets more pixels, up to this many.
 GAIN_PLACES, MOST_GAIN_PIXELS = 5000, 40_000
 ROUGH_PIXELS = 400  # These show how much room there is.
+SCORED_PLACES = 12
 FADED = 0.22  # The opacity of a place that the site allows, but some other limit does not.
 WORST_SHOWN = 5  # Colours end at this percentile of the places, as a few just behind a turbine lose far more.
 
@@ -87,14 +89,18 @@ class Layers:
         return picture(Underlay(label, colours, gain_mwh, low, high, span=(worst, best), opacity=opacity), case)
 
     def gain_kw(self, plan: Plan, turbine: int, points: Array) -> Array:
-        """The quick model knows only the main type, so a turbine of another counts by its power with no wakes."""
-        layout, case = plan.layout, self._figures.evaluator(plan).case
-        places = np.vstack([layout[turbine], points])
+        """The quick model's gain at each point, corrected by its error at a few nearby that are scored in full."""
+        layout, places = plan.layout, np.vstack([plan.layout[turbine], points])
         arguments = self._problem, layout, turbine, places
-        power_kw = guard.numbers("search", self._search, "power_with", (len(places),), *arguments)
-        kind, rose = case.own_types(len(layout))[turbine], case.rose()
-        own_kw = case.types[kind].power_at(rose.speed_m_s * case.speed_factors[kind]) @ rose.weight
-        return np.asarray((power_kw[1:] - power_kw[0]) * own_kw / rose.lone_power_kw(case.turbine))
+        quick_kw = guard.numbers("search", self._search, "power_with", (len(places),), *arguments)
+        # The turbine's own place, the best one, and others from all over the map.
+        scored = np.unique([quick_kw.argmax(), *np.linspace(0, len(points), SCORED_PLACES).astype(int)])
+        layouts = layout[None].repeat(len(scored), axis=0)
+        layouts[:, turbine] = places[scored]
+        errors_kw = self._figures.evaluator(plan).turbine_power_kw(layouts).sum(axis=1) - quick_kw[scored]
+        nearness = 1 / (cdist(places, places[scored], "sqeuclidean") + 1e-6)
+        power_kw = quick_kw + nearness @ errors_kw / nearness.sum(axis=1)
+        return np.asarray(power_kw[1:] - power_kw[0])
 
     @functools.cached_property
     def _search(self) -> Any:

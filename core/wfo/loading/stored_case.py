@@ -12,7 +12,7 @@ from wfo.loading.assembly.case import directions_and_turns, largest_size
 from wfo.loading.assembly.site import with_anchors
 from wfo.loading.draft.draft import Draft
 from wfo.registry.parameters import storable
-from wfo.registry.recipe import Recipe, held_names, listed_names, model_recipe
+from wfo.registry.recipe import FLOW_HOOKS, Recipe, held_names, listed_names, model_recipe
 from wfo.results.folder.folder import RECORD, Folder, Place
 
 # The folder holds the site as it was built, not its files. These are the options that need no files read again.
@@ -59,8 +59,9 @@ def preferring(case: Case, recipe: Recipe) -> Case:
         "superposition": ",".join(flow.superposition.name for flow in flows),
         **{hook: parts[hook].name for hook in ("cable", "utility")},
     }
-    by_prefix = {part.name: part for flow in flows for part in (flow.wake, flow.superposition)}
-    by_prefix |= {hook: parts[hook] for hook in ("cable", "utility")}
+    by_prefix = {hook: parts[hook] for hook in plugins if len(flows) == 1 or hook not in FLOW_HOOKS}
+    if len(flows) > 1:
+        by_prefix |= {part.name: part for flow in flows for part in (flow.wake, flow.superposition)}
     settings, limit_settings = (
         {f"{prefix}.{name}": value for prefix, part in own.items() for name, value in storable(part.parameters).items()}
         for own in (by_prefix, {part.name: part for part in recipe.limit_parts})

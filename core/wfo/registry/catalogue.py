@@ -46,7 +46,7 @@ class Entry:
         text = getattr(self.plugin, "summary", None) or self.plugin.__doc__ or ""
         return text.strip().partition("\n")[0]
 
-    @property
+    @functools.cached_property
     def names(self) -> set[str]:
         return {normal(name) for name in (self.name, *getattr(self.plugin, "aliases", ()))}
 
@@ -58,6 +58,7 @@ class Registry:
         self._manager = pluggy.PluginManager("wfo")
         self._manager.add_hookspecs(SPECS)
         self._provided: dict[str, list[tuple[str, Entry]]] = {}
+        self._by_hook: dict[str, list[Entry]] = {}  # Each call of `wfo.evaluate` looks up many plugins.
         self._lock = threading.RLock()
         self.files: dict[str, str] = {}  # The source of each file loaded, for a cluster's workers.
 
@@ -85,6 +86,7 @@ class Registry:
             try:
                 self._manager.register(holder, key)
                 self._provided[key] = self._offered(holder, origin)
+                self._by_hook = {}
             except Exception:
                 self.remove(key)
                 raise
@@ -94,6 +96,7 @@ class Registry:
             self._manager.unregister(name=key)
         self._provided.pop(key, None)
         self.files.pop(key, None)
+        self._by_hook = {}
 
     def _offered(self, holder: object, origin: str) -> list[tuple[str, Entry]]:
         offered = []
@@ -142,6 +145,11 @@ class Registry:
         self.files[path] = source
 
     def entries(self, hook: str) -> list[Entry]:
+        if hook not in (known := self._by_hook):
+            known[hook] = self._distinct_entries(hook)
+        return list(known[hook])
+
+    def _distinct_entries(self, hook: str) -> list[Entry]:
         found = [entry for offered in list(self._provided.values()) for kind, entry in offered if kind == hook]
         owners: dict[str, Entry] = {}
         for entry in found:

@@ -272,6 +272,8 @@ def model_recipe(preferred: Choices, preferred_settings: Settings, choices: Choi
 
 def _changed(flow: Flow, wake: str, superposition: str) -> Flow:
     """The flow with these plugins. They keep any parameters that `Recipe.choosing` would."""
+    if (wake, superposition) == (flow.wake.name, flow.superposition.name):
+        return flow
     return _layered(Recipe("", {}).with_flows([flow]), {"wake": wake, "superposition": superposition}, {}).flows[0]
 
 

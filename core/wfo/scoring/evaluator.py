@@ -15,11 +15,11 @@ from wfo.base.errors import PluginError
 from wfo.base.threads import each_on_threads, in_slices, thread_count
 from wfo.case.case import Case
 from wfo.case.wind.rose import Rose
-from wfo.scoring.deferred import Deferred
 from wfo.scoring.energy import Energy, energy_of
 from wfo.scoring.flow.model import FlowModel
 from wfo.scoring.limits import Limits
 from wfo.scoring.plant import Plant
+from wfo.scoring.postponed import Postponed
 from wfo.scoring.routing.network import Network
 from wfo.scoring.routing.router import Router
 from wfo.scoring.scores import CAPTURED_PRICE, Scores
@@ -44,8 +44,8 @@ class Plugins(Protocol):
 class Cabling(NamedTuple):
     """The parts of `Scores` that follow from the layouts' cables."""
 
-    cable_km: Array | Deferred
-    networks: tuple[Network, ...] | Deferred
+    cable_km: Array | Postponed
+    networks: tuple[Network, ...] | Postponed
     extras: dict[str, Any]
 
 
@@ -191,16 +191,16 @@ class Evaluator:
         return Cabling(np.array([network.length_km for network in networks]), tuple(networks), extras)
 
     def _cabling_later(self, layouts: Array, power_mw: Array, _: object) -> Cabling:
-        """What `_cabling` gives, with each part `Deferred`. No layout is routed twice."""
+        """What `_cabling` gives, with each part `Postponed`. No layout is routed twice."""
         layouts, power_mw = layouts.copy(), power_mw.copy()  # The user may change the arrays of their `Scores`.
         network = functools.cache(lambda row: self.network(layouts[row]))
 
-        def later(part: Callable[[Cabling], Any]) -> Deferred:
+        def later(part: Callable[[Cabling], Any]) -> Postponed:
             def work(rows: Array) -> Any:
                 networks = self.each(lambda index: network(int(rows[index])), len(rows))
                 return part(self._cabling(layouts[rows], power_mw[rows], networks))
 
-            return Deferred(work, np.arange(len(layouts)))
+            return Postponed(work, np.arange(len(layouts)))
 
         extras = {
             "cable_eur": later(lambda cabling: cabling.extras["cable_eur"]),

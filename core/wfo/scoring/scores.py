@@ -14,9 +14,9 @@ from wfo.base.arrays import Array
 from wfo.base.errors import PluginError
 from wfo.case.case import Case
 from wfo.geometry.measures import Measures, measure
-from wfo.scoring.deferred import Deferred, resolved
 from wfo.scoring.limits import Limits
 from wfo.scoring.margins import Margin
+from wfo.scoring.postponed import Postponed, resolved
 from wfo.scoring.routing.network import Network
 
 HOURS_A_YEAR = 8760
@@ -66,10 +66,10 @@ class Scores:
     case: Case
     layouts: Array
     power_mw: Array
-    _cable_km: Array | Deferred
+    _cable_km: Array | Postponed
     rose: str = "full"
     _extras: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
-    _networks: tuple[Network, ...] | Deferred = attrs.field(default=(), kw_only=True)
+    _networks: tuple[Network, ...] | Postponed = attrs.field(default=(), kw_only=True)
     limits: Limits | None = attrs.field(default=None, kw_only=True)
     known_margins: dict[bytes, tuple[Margin, ...]] = attrs.field(factory=dict, kw_only=True)
     night_modes: Array | None = attrs.field(default=None, kw_only=True)
@@ -107,7 +107,7 @@ class Scores:
 
     def take(self, index: Any) -> Scores:
         networks = self._networks
-        if isinstance(networks, Deferred):
+        if isinstance(networks, Postponed):
             networks = networks[index]
         elif networks:
             networks = tuple(networks[row] for row in np.arange(len(self))[index])

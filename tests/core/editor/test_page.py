@@ -50,13 +50,16 @@ def test_dragging_undoing_and_typing(client):
         page.mouse.down()
         page.mouse.move(*start + np.array([30, 20]), steps=3)
         page.locator("#figures", has_text="This move").wait_for()
-        assert figure(page, column=2) != "–" and client.ask("state")["undo"] == "open Baseline"
+        assert figure(page, column=2) != "\N{EN DASH}" and client.ask("state")["undo"] == "open Baseline"
         after(page, client, page.mouse.up)
         assert on_screen(page, 7) == pytest.approx(start + np.array([30, 20]), abs=1)
         assert figure(page, 3) == f"{1000 * client.farm['cost']:.2f}" and client.state["undo"] == "move A7"
         after(page, client, lambda: page.keyboard.press("Control+z"))
         assert (client.layout == before).all()
-        page.fill("#x", str(x := round(before[7, 0] - 5000, 2)))
+        page.fill("#x", str(before[7, 0] - 5000))
+        page.press("#x", "Enter")
+        page.locator("#message", has_text="has no depth under").wait_for()
+        page.fill("#x", str(x := round(before[7, 0] - 2000, 2)))
         after(page, client, lambda: page.press("#x", "Enter"))
         assert client.layout[7, 0] == x and "boundary" in page.inner_text("#limits .broken")
         assert page.locator("#layout .rings [data-limit=boundary]").count() == 1
@@ -106,8 +109,10 @@ def test_a_drag_that_another_tab_overtook_is_refused(client):
         page.mouse.down()
         page.mouse.move(*start + np.array([30, 0]))
         Client(client.address).edit("delete", turbines=[0])
-        after(page, client, page.mouse.up)
+        page.mouse.up()
         page.locator("#message", has_text="another tab").wait_for()
+        settled(page)
+        client.ask("state")
         assert (client.layout == before[1:]).all() and page.locator("#layout .turbine").count() == 19
 
 

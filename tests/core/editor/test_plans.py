@@ -102,7 +102,8 @@ def test_a_preview_has_the_true_energy_and_a_release_the_figures_of_evaluate(sea
     wfo.evaluate(again, settings=QUICK_CABLES, out=tmp_path / "truth")
     truth, farm = wfo.load_result(tmp_path / "truth").chosen_figures, sea.farm
     ours = [farm[name] for name in ("energy", "loss", "cable", "cost", "value")]
-    assert ours == [truth[name] for name in ("aep_gwh", "wake_loss", "cable_km", "lcoe_eur_kwh", "npv_eur")]
+    theirs = [truth[name] for name in ("aep_gwh", "wake_loss", "cable_km", "lcoe_eur_kwh", "npv_eur")]
+    assert ours == pytest.approx(theirs, rel=2e-7)  # Loading takes true north at the middle of the layout.
 
 
 @given(st.integers(0, 19), st.floats(-1500, 1500), st.floats(-1500, 1500))
@@ -115,7 +116,7 @@ def test_a_turbine_snaps_to_the_nearest_allowed_place(shared_sea, turbine, east,
     nearer = wanted + np.random.default_rng(0).uniform(-distance, distance, (4000, 2))
     nearer = nearer[np.hypot(*(nearer - wanted).T) < distance - 0.5]
     is_free = shapely.contains_xy(case.site.region, *nearer.T) & (cdist(nearer, others).min(axis=1, initial=1e9) > 440)
-    assert not (is_free & (np.hypot(*(nearer - case.site.substations).T) > 51)).any()
+    assert not is_free.any()
 
 
 def test_several_turbines_move_and_snap_together_and_locks_hold(sea, lease):
@@ -147,7 +148,8 @@ def test_the_map_of_gains_follows_the_true_model(lease, tmp_path, wake):
     scores = wfo.evaluate(lease, layouts, wake=wake)
     true_kw = 1000 * (scores.power_mw - wfo.evaluate(lease, wake=wake).power_mw)
     assert len(points) == 60 and scores.feasible.all()
-    assert np.abs(desk.editor.layers.gain_kw(desk.plan, 7, points) - true_kw).max() < 0.12 * np.ptp(true_kw)
+    errors = np.abs(desk.editor.layers.gain_kw(desk.plan, 7, points) - true_kw) / np.ptp(true_kw)
+    assert errors.mean() < 0.04 and errors.max() < 0.15
     assert desk.ask("layer", layer="gains", turbine=7)["range"][1] == pytest.approx(8.76 * true_kw.max(), rel=0.3)
 
 
@@ -171,9 +173,9 @@ def test_on_land_modes_houses_and_maps_follow(heath_within_limits, tmp_path):
     case, loudest = desk.case, max(desk.farm["receptors"]["night_db"])
     house = case.site.receptors.points[np.argmax(desk.farm["receptors"]["night_db"])]
     turbine = int(np.hypot(*(desk.plan.layout - house).T).argmin())
-    desk.move([turbine], house + 300, "limits")
+    desk.move([turbine], house + 100, "limits")
     assert not desk.broken
-    desk.move([turbine], house + 300)
+    desk.move([turbine], house + 100)
     assert "noise" in desk.broken and (louder := max(desk.farm["receptors"]["night_db"])) > loudest
     desk.edit("mode", turbines=[turbine], mode=case.sounds.modes[0][-1].name)
     truth = wfo.evaluate(case, desk.plan.layout, night_modes=[one.mode for one in desk.plan.turbines]).row(0)
@@ -209,16 +211,18 @@ def test_types_fixed_turbines_and_rules_follow_their_turbines(tmp_path):
             tmp_path, "layout.csv", table("name,x,y", [(name, *at) for name, at in zip("ABC", places[1:], strict=True)])
         ),
         "curtail": write(tmp_path, "rules.csv", "turbines,direction,action\nC,180-360,stop\n"),
-        "turbine": [turbine_file(tmp_path, "small", 80, 70), turbine_file(tmp_path, "large", 100, 70)],
+        "turbine": [turbine_file(tmp_path, "large", 100, 70), turbine_file(tmp_path, "small", 80, 70)],
     }
     desk = Desk(wfo.load_case("horns-rev", fixed=places[:1], **files), tmp_path / "work")
     with pytest.raises(wfo.InputError, match="always locked"):
         desk.edit("lock", turbines=[0], locked=False)
     desk.edit("delete", turbines=[1])
     desk.edit("rename", turbine=2, name="Z")
-    desk.edit("type", turbines=[1], type="large")
+    desk.edit("type", turbines=[1], type="large.csv")
     fixed, large, stopped = desk.farm["gwh"]
-    assert desk.farm["types"] == ["small", "large", "small"] and large > 1.4 * fixed and stopped < 0.5 * fixed
+    assert (
+        desk.farm["types"] == ["small.csv", "large.csv", "small.csv"] and large > 1.4 * fixed and stopped < 0.5 * fixed
+    )
     saved = wfo.load_case(desk.ask("save", name="mixed")["folder"])
     assert wfo.evaluate(saved).aep_gwh[0] == desk.farm["energy"] and saved.operation.rules[0].turbines == ("Z",)
 

@@ -9,14 +9,14 @@ from typing import Any
 from wfo.base.arrays import Array
 
 
-class Deferred:
+class Postponed:
     """Stands for a value with an item for each of some layouts. `work` gives that value, for the layouts' `rows`."""
 
     def __init__(self, work: Callable[[Array], Any], rows: Array) -> None:
         self._work, self._rows = work, rows
 
-    def __getitem__(self, index: Any) -> Deferred:
-        return Deferred(self._work, self._rows[index])
+    def __getitem__(self, index: Any) -> Postponed:
+        return Postponed(self._work, self._rows[index])
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy or a pickle holds the value itself, since `work` cannot be pickled."""
@@ -28,4 +28,4 @@ class Deferred:
 
 
 def resolved(value: Any) -> Any:
-    return value.value if isinstance(value, Deferred) else value
+    return value.value if isinstance(value, Postponed) else value
