@@ -9,45 +9,26 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
-    from wfo.base.errors import InfeasibleError, InputError, PluginError, WfoWarning
-    from wfo.case.case import Case
-    from wfo.loading.load_case import load_case
-    from wfo.registry.catalogue import register
-    from wfo.report.page import write_report
-    from wfo.results.folder.result_files import load_result
-    from wfo.results.result import Result
-    from wfo.results.simulation import Simulation
-    from wfo.runs.comparison.compare import compare
-    from wfo.runs.decide import decide
-    from wfo.runs.evaluate import evaluate
-    from wfo.runs.export import export
-    from wfo.runs.optimize import optimize
-    from wfo.runs.resume import resume
-    from wfo.runs.simulate import simulate
-    from wfo.scoring.scores import Scores
-
-__all__ = [
-    "Case",
-    "InfeasibleError",
-    "InputError",
-    "PluginError",
-    "Result",
-    "Scores",
-    "Simulation",
-    "WfoWarning",
-    "compare",
-    "decide",
-    "evaluate",
-    "export",
-    "load_case",
-    "load_result",
-    "optimize",
-    "register",
-    "resume",
-    "simulate",
-    "write_report",
-]
+if TYPE_CHECKING:  # "as" tells a type checker that the name is exported.
+    from wfo.base.errors import InfeasibleError as InfeasibleError
+    from wfo.base.errors import InputError as InputError
+    from wfo.base.errors import PluginError as PluginError
+    from wfo.base.errors import WfoWarning as WfoWarning
+    from wfo.case.case import Case as Case
+    from wfo.loading.load_case import load_case as load_case
+    from wfo.registry.catalogue import register as register
+    from wfo.report.page import write_report as write_report
+    from wfo.results.folder.result_files import load_result as load_result
+    from wfo.results.result import Result as Result
+    from wfo.results.simulation import Simulation as Simulation
+    from wfo.runs.comparison.compare import compare as compare
+    from wfo.runs.decide import decide as decide
+    from wfo.runs.evaluate import evaluate as evaluate
+    from wfo.runs.export import export as export
+    from wfo.runs.optimize import optimize as optimize
+    from wfo.runs.resume import resume as resume
+    from wfo.runs.simulate import simulate as simulate
+    from wfo.scoring.scores import Scores as Scores
 
 _HOMES = {
     "base.errors": ("InfeasibleError", "InputError", "PluginError", "WfoWarning"),
@@ -67,6 +48,7 @@ _HOMES = {
     "runs.simulate": ("simulate",),
     "results.simulation": ("Simulation",),
 }
+__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> Any:

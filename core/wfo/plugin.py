@@ -33,7 +33,7 @@ from wfo.files.tree import Node
 from wfo.files.writing import csv_text
 from wfo.files.yaml_files import read_yaml, yaml_keys
 from wfo.geometry.coordinates import LONGITUDE_LATITUDE, system_named
-from wfo.geometry.ground import Ground, hull_fits, is_allowed, is_clear, onto_edge
+from wfo.geometry.ground import Ground, edges_of, hull_fits, is_allowed, is_clear, lies_east, onto_edge
 from wfo.geometry.hull import convex_hull, hull_area, hull_centroid, hull_length, in_hull
 from wfo.geometry.tree import spanning_tree
 from wfo.loading.draft.draft import Draft
@@ -123,7 +123,7 @@ __all__ = [  # noqa: RUF022
     # Compiled loops
     "compiled", "aligned", "random_streams", "dice_for", "uniform", "power_on", "is_allowed", "is_clear", "onto_edge",
     "convex_hull", "hull_area", "hull_centroid", "hull_length", "hull_fits", "in_hull", "spanning_tree",
-    "moves", "tallies",
+    "edges_of", "lies_east", "moves", "tallies",
     # The router's inner tools, for a search that moves turbines with their cables
     "Routing", "cable_cost_at", "move_with_cables", "rejoin", "undo_rejoin",
 ]  # fmt: skip

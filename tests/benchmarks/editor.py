@@ -31,15 +31,14 @@ WATCH = """([kind, id, options]) => {
   });
   watcher.observe(document.getElementById(id), options);
 }"""
+UNTIL = "async done => { while (waits.length < done) await new Promise(go => setTimeout(go, 50)); }"
 
 
 def median_wait_ms(page, watched, acts):
     page.evaluate(WATCH, watched)
     for done, act in enumerate(acts, 1):
         act()
-        page.evaluate(
-            f"() => new Promise(go => {{ const look = () => waits.length >= {done} ? go() : setTimeout(look, 50); look(); }})"
-        )
+        page.evaluate(UNTIL, done)
     return statistics.median(page.evaluate("waits"))
 
 

@@ -18,7 +18,7 @@ from series import pywake_states, saved, weather
 TEN_MINUTES_A_YEAR = 52_560
 
 
-def against_pywake(card, wakes=("gaussian", "jensen", "super-gaussian", "turbopark")):
+def against_pywake(card, wakes=("gaussian", "jensen", "super-gaussian", "turbopark", "iea37")):
     case, year = plant_740(), weather()
     states = {"direction": year.direction.to_numpy(), "speed": year.speed.to_numpy(), "turbulence": year.ti.to_numpy()}
     for wake in wakes:

@@ -184,6 +184,12 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return text.getvalue()
 
 
+def columns_text(columns: Mapping[str, Iterable[Any]]) -> str:
+    """`csv_text` for a dict of columns, which may be arrays."""
+    lists = (values.tolist() if hasattr(values, "tolist") else values for values in columns.values())
+    return csv_text(list(columns), zip(*lists, strict=True))
+
+
 def json_text(value: Any) -> str:
     """Indented JSON, with each list of numbers on one line."""
     text = json.dumps(value, indent=1, allow_nan=False)

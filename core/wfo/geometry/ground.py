@@ -42,6 +42,14 @@ class Ground(NamedTuple):
     fixed: int = 0
 
 
+def edges_of(areas: Any) -> Array:
+    """The edges of all the rings of one shapely area or of several, as rows of x and y at the start and at the end."""
+    import shapely
+
+    rings = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(areas)))
+    return np.vstack([np.hstack([ring[:-1], ring[1:]]) for ring in rings])
+
+
 def ground_of(region: Any, spacing: float, max_area: float, max_length: float) -> Ground:
     import shapely
 
@@ -51,9 +59,8 @@ def ground_of(region: Any, spacing: float, max_area: float, max_length: float) -
             spacing, max_area, max_length, (0.0, 0.0, 1.0, 1.0), np.zeros((0, 4)), square, square, square, none, none
         )
     polygons = [shapely.geometry.polygon.orient(part) for part in shapely.get_parts(region)]
-    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons)]
-    edges = np.vstack([np.hstack([ring[:-1], ring[1:]]) for ring in rings])
-    numbers = np.split(np.arange(len(edges)), np.cumsum([len(ring) - 1 for ring in rings])[:-1])
+    edges = edges_of(polygons)
+    numbers = np.split(np.arange(len(edges)), np.cumsum(shapely.get_num_points(shapely.get_rings(polygons)) - 1)[:-1])
     neighbours = np.vstack([np.column_stack([np.roll(ring, 1), np.roll(ring, -1)]) for ring in numbers])
 
     west, south, east, north = region.bounds
@@ -92,11 +99,14 @@ def is_allowed(ground: Ground, x: float, y: float) -> bool:
         return bool(state == 1)
     strip, inside = _slot(y, south, north, STRIPS), False
     for member in range(ground.strip_start[strip], ground.strip_start[strip + 1]):
-        edge = ground.strip_edges[member]
-        x0, y0, x1, y1 = ground.edges[edge, 0], ground.edges[edge, 1], ground.edges[edge, 2], ground.edges[edge, 3]
-        if (y0 > y) != (y1 > y) and x < x0 + (y - y0) * (x1 - x0) / (y1 - y0):
-            inside = not inside
+        inside ^= lies_east(ground.edges[ground.strip_edges[member]], x, y)
     return inside
+
+
+def lies_east(edge: Array, x: float, y: float) -> bool:
+    """Whether a line east from a point crosses an edge of `edges_of`. From inside, it crosses an odd number."""
+    x0, y0, x1, y1 = edge[0], edge[1], edge[2], edge[3]
+    return bool((y0 > y) != (y1 > y) and x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
 
 
 def onto_edge(ground: Ground, x: float, y: float) -> tuple[float, float]:

@@ -65,7 +65,7 @@ def _kinds(first: list[Turbine], *shapes: object) -> list[Turbine]:
 def _curves(path: Path, mode: Mode, draft: Draft, must_have: bool = True) -> Turbine:
     """A file's curves for a mode. Unless it `must_have` one of that name, its usual mode may stand in."""
     option = f"mode {mode.name}" if must_have else f"day mode {mode.name}"
-    found = read_part(path, "turbine", attrs.evolve(draft, mode=mode.name), option).turbine
+    found = read_part(path, "turbine", attrs.evolve(draft, mode=mode.name, must_have_mode=must_have), option).turbine
     assert isinstance(found, Turbine)
     return found
 

@@ -15,7 +15,7 @@ from wfo.case.case import Case
 from wfo.case.wind.series import Records
 from wfo.case.wind.times import Times
 from wfo.files.text import fault
-from wfo.files.writing import csv_text, json_text, replace_files
+from wfo.files.writing import columns_text, json_text, replace_files
 from wfo.report.page import PAGE
 from wfo.report.series_page import series_page
 from wfo.results.folder import series_files
@@ -48,7 +48,7 @@ def simulate_to_folder(
         with opener(unfinished, records, times, case.names_in(setup.layout), setup.layout) as write:
             sums = _summed(setup, records, times, write)
         tables = {} if times is None else {"months.csv": sums.by_month, "hours.csv": sums.by_hour}
-        files = {name: csv_text(list(table), zip(*table.values(), strict=True)) for name, table in tables.items()}
+        files = {name: columns_text(table) for name, table in tables.items()}
         page = series_page(sums, setup.recipe, setup.spread_deg)
         replace_files(folder, {**files, "summary.json": json_text(sums.figures), PAGE: page})
         unfinished.replace(folder / series_files.FILES[format])

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from wfo.plugin import Array, Case, Limit, MoveTest, Site, hookimpl
+from wfo.plugin import Array, Case, Limit, MoveTest, Site, edges_of, hookimpl, lies_east
 
 EDGE_NUMBERS = 5  # An edge is its two ends, x and y, and then its zone.
 
@@ -31,12 +31,8 @@ class ZoneCounts:
         return case.site.zones.violations(layout)
 
     def move_test(self, case: Case) -> MoveTest:
-        import shapely
-
-        edges = []
-        for number, zone in enumerate(case.site.zones.polygons):
-            for ring in map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(zone))):
-                edges.append(np.column_stack([ring[:-1], ring[1:], np.full(len(ring) - 1, number)]))
+        each = enumerate(map(edges_of, case.site.zones.polygons))
+        edges = [np.column_stack([own, np.full(len(own), number)]) for number, own in each]
         return MoveTest(_leaves_its_zone, np.vstack(edges).ravel())
 
 
@@ -52,8 +48,7 @@ def _zone_at(x: float, y: float, edges: Array) -> int:
     """
     zone = 0
     for start in range(0, len(edges), EDGE_NUMBERS):
-        x0, y0, x1, y1 = edges[start], edges[start + 1], edges[start + 2], edges[start + 3]
-        if (y0 > y) != (y1 > y) and x < x0 + (y - y0) * (x1 - x0) / (y1 - y0):
+        if lies_east(edges[start:], x, y):
             zone ^= 1 + int(edges[start + 4])
     return zone
 

@@ -76,7 +76,7 @@ def mode_called(names: Sequence[str], given: Draft, path: Path) -> str | None:
     if len(matching := whole or [name for name in names if plain(name.partition(",")[0]) == plain(given.mode)]) == 1:
         account().facts["operating mode"] = matching[0]
         return matching[0]
-    if str(given.given_as).startswith("mode "):
+    if given.must_have_mode:
         raise fault(
             path,
             f"has no one mode called '{given.mode}', but {listed(map(repr, names), 12)}. In the file of --sound, use "

@@ -58,7 +58,8 @@ class Draft:
     - `stated_sizes` are the rotor diameter, hub height and rating that a layout's file gives its turbines.
     - `links` are the pairs of nodes that a layout's file joins with cables.
     - `own_substations` says that a layout's file lists several farms, each with its own substations.
-    - `mode` names the operating mode whose curves are wanted, if a file has several and the user picks none.
+    - `mode` names the operating mode whose curves are wanted, if a file has several and the user picks none. With
+      `must_have_mode`, it is an error if the file has none of that name.
     - `pick` is what the user wrote after the name of the file that is being read.
     - `given_as` is the option through which that file was given, such as "neighbours".
     """
@@ -195,6 +196,7 @@ class Draft:
     settings: Mapping[str, Any] | None = None
     stated_sizes: Mapping[str, float] | None = None
     mode: str | None = None
+    must_have_mode: bool | None = None
     given_as: str | None = None
     pick: Pick = attrs.field(factory=Pick)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from wfo.base.errors import InputError
 from wfo.files.text import fault
-from wfo.files.writing import csv_text, json_text
+from wfo.files.writing import columns_text, csv_text, json_text
 from wfo.registry.recipe import Recipe
 from wfo.results.alternatives import table_of
 from wfo.results.decision import Caps, Decision
@@ -67,7 +67,7 @@ def files_of(result: Result, record: Mapping[str, Any]) -> dict[str, str]:
         outcome |= {"alternatives": list(result.alternatives), "case": case_to_json(result.case)}
     files = {"front.csv": _front_table(result), "layouts.csv": _layouts_table(front)}
     if receptors := front.receptor_columns(result.chosen):
-        files["receptors.csv"] = csv_text(list(receptors), zip(*receptors.values(), strict=True))
+        files["receptors.csv"] = columns_text(receptors)
     if front.networks:
         files["cables.csv"] = _cables_table(front)
     if result.history:
@@ -94,7 +94,7 @@ def _front_table(result: Result) -> str:
     columns |= {
         name: ["" if cell is None else cell for cell in cells] for name, cells in front.margin_columns().items()
     }
-    return csv_text(list(columns), zip(*columns.values(), strict=True))
+    return columns_text(columns)
 
 
 def _layouts_table(front: Scores) -> str:
@@ -128,7 +128,7 @@ def _turbines_table(result: Result) -> str:
     }
     columns |= {name: values.round(6) for name, values in figures.items()}
     columns |= {"night_mode": np.array(result.night_modes)} if result.night_modes else {}
-    return csv_text(list(columns), zip(*(values.tolist() for values in columns.values()), strict=True))
+    return columns_text(columns)
 
 
 def _cables_table(front: Scores) -> str:

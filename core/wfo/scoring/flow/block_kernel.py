@@ -165,13 +165,17 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
 def meet_own_wind(rank: int, slots: int, fleet: Any, blocks: Any, local: Any, work: Any) -> None:
     """Set each slot's wind to what its turbine of this rank meets, given its hub height and the local resource."""
     for slot in range(slots):
-        turbine, block = work.order[slot, rank], work.block[slot]
-        state = load_records(blocks.states, block * STATE_FIELDS * LANES, 0, (0,), STATE_FIELDS, LANES)
-        ambient, weight = state[AMBIENT], state[WEIGHT]
-        if len(local.weight):
-            own = (turbine * len(blocks.states) + block) * LANES
-            weight, ambient = load(local.weight, own, LANES), load(local.ambient, own, LANES)
-        set_state(slot, state[FREE_SPEED] * fleet.speed_factor[fleet.type_of[turbine]], ambient, weight, work)
+        free, ambient, weight = wind_at(work.order[slot, rank], work.block[slot], blocks, local)
+        set_state(slot, free * fleet.speed_factor[fleet.type_of[work.order[slot, rank]]], ambient, weight, work)
+
+
+def wind_at(turbine: int, block: int, blocks: Any, local: Any) -> tuple[Any, Any, Any]:
+    """A block's free speed at the main type's hub, and its turbulence and weight where this turbine stands."""
+    state = load_records(blocks.states, block * STATE_FIELDS * LANES, 0, (0,), STATE_FIELDS, LANES)
+    if len(local.weight) == 0:
+        return state[FREE_SPEED], state[AMBIENT], state[WEIGHT]
+    own = (turbine * len(blocks.states) + block) * LANES
+    return state[FREE_SPEED], load(local.ambient, own, LANES), load(local.weight, own, LANES)
 
 
 def run_turbines(model: Any, rank: int, slots: int, fleet: Any, work: Any) -> None:

@@ -13,8 +13,8 @@ from typing import Any
 from wfo.base.branchless import choose
 from wfo.lanes.across import greatest, total
 from wfo.lanes.memory import fill, load, load_records, store, store_records
-from wfo.scoring.flow.block_kernel import ABREAST, fill_slot, rank_turbines
-from wfo.scoring.flow.blocks import AMBIENT, FREE_SPEED, LANES, STATE_FIELDS, WEIGHT
+from wfo.scoring.flow.block_kernel import ABREAST, fill_slot, rank_turbines, wind_at
+from wfo.scoring.flow.blocks import LANES
 from wfo.scoring.flow.look_up import power_and_ct
 
 MOST_SWEEPS = 12  # A turbine near cut-in can stop and start on alternate sweeps, and so never settle.
@@ -47,11 +47,7 @@ def _run_turbine(
     """
     turbine, stride = work.order[0, rank], model.record_fields * LANES
     kind = fleet.type_of[turbine]
-    state = load_records(blocks.states, block * STATE_FIELDS * LANES, 0, (0,), STATE_FIELDS, LANES)
-    ambient, weight = state[AMBIENT], state[WEIGHT]
-    if len(local.weight):
-        own = (turbine * len(blocks.states) + block) * LANES
-        weight, ambient = load(local.weight, own, LANES), load(local.ambient, own, LANES)
+    main_free, ambient, weight = wind_at(turbine, block, blocks, local)
     merged = added = slowing = fill(0.0, LANES)
     for other in range(len(work.ranking) if blocked else rank):
         casting = fleet.type_of[work.order[0, other]]
@@ -61,7 +57,7 @@ def _run_turbine(
             continue
         y = fill(scale * math.sqrt(side**2 + (fleet.hub[kind] - fleet.hub[casting]) ** 2), LANES)
         record = load_records(work.records, other * stride, 0, (0,), model.record_fields, LANES)
-        induced = state[FREE_SPEED] * fleet.speed_factor[casting] * _induction(2 * abs(x), 2 * y, record[0], record[1])
+        induced = main_free * fleet.speed_factor[casting] * _induction(2 * abs(x), 2 * y, record[0], record[1])
         if x > 0:
             to_image = scale * math.sqrt(side**2 + (fleet.hub[kind] + fleet.hub[casting]) ** 2)
             radius = fill(0.5 * scale * fleet.diameter[kind], LANES)
@@ -73,7 +69,7 @@ def _run_turbine(
             added = max(model.added_turbulence(pair, source), added)
             induced = choose(y <= model.wake_radius(pair, source), 0.0, -induced)
         slowing += induced
-    free = state[FREE_SPEED] * fleet.speed_factor[kind]
+    free = main_free * fleet.speed_factor[kind]
     inflow = max(model.speed(merged, free) - slowing * (1.0 if blocked else 0.0), 0.0)
     change = greatest(abs(inflow - load(work.records, rank * stride + 2 * LANES, LANES)))
     watts, ct = power_and_ct(inflow, kind, fleet.curves, work.scratch)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfo.plugin import Array, Ground, Problem, is_allowed, moves, onto_edge
+from wfo.plugin import Array, Ground, Problem, edges_of, is_allowed, lies_east, moves, onto_edge
 
 MARGIN_M = 1e-3  # Layouts are written to the millimetre.
 MOST_PUSHES = 3  # Enough to slide into a corner between two limits.
@@ -62,8 +62,7 @@ def _cells(problem: Problem) -> Cells:
     pieces = [piece.buffer(0) for piece in pieces if piece.area > 1]
     if len(pieces) < 2:
         return Cells(np.zeros((0, 4)), np.zeros(1, np.int64), np.zeros((1, 3), np.int64))
-    rings = [[shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(one))] for one in pieces]
-    edges = [np.vstack([np.hstack([ring[:-1], ring[1:]]) for ring in own]) for own in rings]
+    edges = [edges_of(piece) for piece in pieces]
     inside = shapely.get_coordinates(shapely.point_on_surface(pieces))
     labels = np.column_stack([site.zones.of(inside), router.domains(inside), router.groups(inside)])
     return Cells(np.vstack(edges), np.cumsum([0, *map(len, edges)]), labels.astype(np.int64))
@@ -74,9 +73,7 @@ def cell_at(cells: Cells, x: float, y: float) -> int:
     for cell in range(len(cells.first_edge) - 1):
         inside = False
         for edge in range(cells.first_edge[cell], cells.first_edge[cell + 1]):
-            x0, y0, x1, y1 = cells.edges[edge, 0], cells.edges[edge, 1], cells.edges[edge, 2], cells.edges[edge, 3]
-            if (y0 > y) != (y1 > y) and x < x0 + (y - y0) * (x1 - x0) / (y1 - y0):
-                inside = not inside
+            inside ^= lies_east(cells.edges[edge], x, y)
         if inside:
             return cell
     return -1 if len(cells.edges) else 0
