@@ -19,6 +19,7 @@ from support import GENETIC, ROOT, WFO, reference_data
 from wfo.registry.recipe import model_recipe, search_recipe
 from wfo.runs.engine import Engine
 from wfo.runs.job import Job
+from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.flow.farm import Farm
 from wfo.search.budget import Budget
 
@@ -51,6 +52,19 @@ def against_pywake(card, name, case, wake, rose, target, rounds=7):
     ratio *= count / few
     figure = f"{ratio:.0f}x ({1000 * fast / count:.3f} ms against {1000 * slow / few:.0f} ms)"
     card.add(f"{name}, {wake}, {rose} rose, against PyWake", figure, f"{target}x" * bool(target), ratio >= target)
+    if case is not CASE and target:
+        bare = Evaluator(case, model_recipe({}, {}, models), threads=1).turbine_power_kw
+        for label, part in (("30 layouts", layouts), ("one layout", layouts[:1])):
+            *_, kept = side_by_side(
+                functools.partial(bare, part), scoring(part, case=case, **models), rounds=5 + 60 // len(part)
+            )
+            least = 0.9 * (len(part) > 1)
+            card.add(
+                f"  the plain call's speed over the kernel's, {label}",
+                f"{kept:.2f}",
+                f"{least}" * bool(least),
+                kept >= least,
+            )
 
 
 def kernel(card):
@@ -63,7 +77,7 @@ def plants(card):
     """These need the plants' own files; see `reference_data`."""
     small = wfo.load_case(reference_data("iea-740", "ROWP_Irregular_System.yaml"), **REFERENCE_OPTIONS)
     large = wfo.load_case(reference_data("iea-2200", "wind_energy_system.yaml"), **REFERENCE_OPTIONS)
-    small, large = (attrs.evolve(case, plugins={}, settings={}) for case in (small, large))
+    small, large = (attrs.evolve(case, plugins={"cable": "network"}, settings={}) for case in (small, large))
     for wake, target in {"gaussian": 180, "jensen": 150, "reference": 0, "super-gaussian": 0}.items():
         against_pywake(card, "740 MW", small, wake, "full", target, rounds=5 if target else 3)
     against_pywake(card, "740 MW", small, "turbopark", "full", 250, rounds=1)
@@ -252,9 +266,37 @@ def first_run(card):
         )
 
 
+def whole_command(card):
+    """`wfo run --time 10s` on the 740 MW plant, as a process with a warm cache."""
+    options = "--sectors linear --directions 360 --curve-ends hold --min-spacing 2D --crs EPSG:25831 --wake jensen"
+    options += " --superposition squared --set wake.k=0.05 --set wake.rotor=centre"
+    command, runs = [*WFO, "run", reference_data("iea-740", "ROWP_Irregular_System.yaml"), *options.split()], []
+    with tempfile.TemporaryDirectory() as folder:
+        for seed, budget in enumerate(("1s", "10s", "10s", "10s")):
+            more = ["--time", budget, "--seed", str(seed), "--out", f"{folder}/{seed}"]
+            took = seconds(functools.partial(subprocess.run, command + more, check=True, capture_output=True))
+            front = wfo.load_result(f"{folder}/{seed}").front
+            runs.append((took / 10, front.aep_gwh[front.cable_km <= 134.9].max()))
+    (ratio, gwh), each = np.median(runs[1:], axis=0), np.transpose(runs[1:])
+    card.add("time for `wfo run --time 10s` over its budget", f"{ratio:.2f} {each[0].round(2)}", "1.4", ratio <= 1.4)
+    card.add("its GWh within 134.9 km", f"{gwh:,.1f} {each[1].round(1)}", "3,440", gwh >= 3440)
+
+
 SECTIONS = {
     section.__name__: section
-    for section in (plants, kernel, neighbours, floris, shapes, generations, pymoo, memory, start_up, first_run)
+    for section in (
+        plants,
+        kernel,
+        neighbours,
+        floris,
+        shapes,
+        generations,
+        pymoo,
+        memory,
+        start_up,
+        first_run,
+        whole_command,
+    )
 }
 
 if __name__ == "__main__":

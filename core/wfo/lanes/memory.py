@@ -13,6 +13,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from wfo.lanes.datatype import Lanes, as_vector
+from wfo.lanes.processor import has_feature
 from wfo.lanes.vector import FLOAT, INT, Vector
 
 literal_intrinsic = intrinsic(prefer_literal=True)
@@ -62,6 +63,20 @@ def store(_: Any, array: Any, start: Any, value: Any) -> Any:
         pointer = _pointer(context, builder, array, values[0], values[1], value.width)
         builder.store(values[2], pointer, align=4)
         _keep_in_memory(builder)
+
+    return types.void(array, types.intp, value), emit
+
+
+@intrinsic
+def store_doubles(_: Any, array: Any, start: Any, value: Any) -> Any:
+    """As `store`, into an array of float64."""
+    if not (array.dtype == types.float64 and array.layout == "C" and isinstance(value, Lanes)):
+        return None
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        doubles = Vector(builder, values[2]).convert("fpext", ir.DoubleType()).value
+        first = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        builder.store(doubles, builder.bitcast(first, doubles.type.as_pointer()), align=8)
 
     return types.void(array, types.intp, value), emit
 
@@ -168,7 +183,7 @@ def store_chosen(_: Any, array: Any, start: Any, value: Any, mask: Any) -> Any:
 
     def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
         place, lanes, chosen = values[1:]
-        if "+avx512f" in context.codegen().magic_tuple()[2]:
+        if has_feature("avx512f"):
             kind = ir.FunctionType(lanes.type, [lanes.type, lanes.type, chosen.type])
             compress = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512.mask.compress.v16f32")
             packed = builder.call(compress, [lanes, lanes, chosen])
@@ -176,7 +191,7 @@ def store_chosen(_: Any, array: Any, start: Any, value: Any, mask: Any) -> Any:
             return
         data = context.make_array(array)(context, builder, values[0]).data
         word = builder.zext(builder.bitcast(chosen, ir.IntType(16)), place.type)
-        if "+avx2" in context.codegen().magic_tuple()[2]:
+        if has_feature("avx2"):
             for first in (0, 8):
                 byte = builder.and_(builder.lshr(word, word.type(first)), word.type(255))
                 packed = _packed_by_avx2(

@@ -10,7 +10,7 @@ import math
 import attrs
 
 from wfo.plugin import Pair, PairFunctions, Source, WakeFunctions, WakeModel, hookimpl, parameter
-from wfo_plugins.wake.profiles import deficit_ceiling, disc_mean
+from wfo_plugins.wake.profiles import deficit_ceiling, disc_means
 
 NEAR, DECAY = 1.5, 0.8  # Frandsen's wake turbulence is 1 / (NEAR + DECAY x / sqrt(Ct)).
 LEAST_ROOT = math.sqrt(1 - 0.96)  # Beta has no bound as Ct nears 1, so Ct is capped at 0.96 there.
@@ -34,7 +34,8 @@ def sigma(x: float, source: Source) -> float:
 def deficit(pair: Pair, source: Source) -> float:
     x, y, rotor_radius, to_image = pair
     narrowness = 1 / sigma(x, source) ** 2
-    shape = math.sqrt(disc_mean(y, rotor_radius, narrowness) ** 2 + disc_mean(to_image, rotor_radius, narrowness) ** 2)
+    direct, mirrored = disc_means(y, to_image, rotor_radius, narrowness)
+    shape = math.sqrt(direct**2 + mirrored**2)
     thrust = min(source[1] * narrowness, 1.0)
     return thrust / (1 + math.sqrt(1 - thrust)) * shape
 

@@ -181,23 +181,55 @@ def test_malformed_layouts(horns_rev, layouts):
         wfo.evaluate(horns_rev, layouts)
 
 
-@pytest.mark.skipif(platform.machine().lower() not in ("x86_64", "amd64"), reason="reads x86 assembly")
-@pytest.mark.parametrize(
-    ("processor", "features", "register"), [("haswell", "+avx2,+fma", "ymm"), ("generic", "", "xmm")]
-)
-@pytest.mark.slow
-def test_correct_and_vectorised_without_avx512(tmp_path, processor, features, register):
+def compiled_for(folder, processor, features, printed):
+    """Horns Rev's power on both roses, and what an expression makes of each of the two kernels, for a processor."""
     script = (
         "import wfo; from wfo.scoring.flow import assembly; from wfo.scoring.evaluator import *\n"
         "from wfo.registry.recipe import model_recipe\n"
         "case = wfo.load_case(); print(*(wfo.evaluate(case, rose=r).power_mw[0] for r in ('search', 'full')))\n"
         "model = Evaluator(case, model_recipe({}, {}, {})).model\n"
-        "print(*assembly.bundle_kernel_for(model).sweep._dispatcher.inspect_asm().values())"
+        "for kernel in (assembly.bundle_kernel_for(model), assembly.block_kernel_for(model, False, False)):\n"
+        f"    print('@@', *kernel.sweep._dispatcher.{printed}().values())"
     )
-    environment = {"NUMBA_CPU_NAME": processor, "NUMBA_CPU_FEATURES": features, "NUMBA_CACHE_DIR": str(tmp_path)}
-    power, assembly = subprocess.check_output(
+    environment = {"NUMBA_CPU_NAME": processor, "NUMBA_CPU_FEATURES": features, "NUMBA_CACHE_DIR": str(folder)}
+    power, *codes = subprocess.check_output(
         [sys.executable, "-c", script], env=os.environ | environment, text=True
-    ).split("\n", 1)
+    ).split("@@")
     assert list(map(float, power.split())) == pytest.approx([SEARCH_ROSE_MW, FULL_ROSE_MW], rel=1e-6)
-    assert len(re.findall(rf"sqrtps.*%{register}", assembly)) >= 6
-    assert not re.search(r"zmm|sqrtss|\b(expf?|logf?|powf?)\b", assembly)
+    return codes
+
+
+def assembly_for(code, triple, processor):
+    import llvmlite.binding as llvm
+
+    llvm.initialize_all_targets(), llvm.initialize_all_asmprinters()
+    machine = llvm.Target.from_triple(triple).create_target_machine(cpu=processor)
+    module = llvm.parse_assembly(re.sub(r'"(target-cpu|target-features|tune-cpu)"="[^"]*"', "", code))
+    module.triple, module.data_layout = triple, str(machine.target_data)
+    return machine.emit_assembly(module)
+
+
+on_x86 = pytest.mark.skipif(platform.machine().lower() not in ("x86_64", "amd64"), reason="compiles for x86")
+
+
+@on_x86
+@pytest.mark.slow
+def test_correct_and_vectorised_with_avx2(tmp_path):
+    for assembly in compiled_for(tmp_path, "haswell", "+avx,+avx2,+fma", "inspect_asm"):
+        assert len(re.findall(r"sqrtps.*%ymm", assembly)) >= 6
+        assert not re.search(r"zmm|sqrtss|\b(expf?|logf?|powf?)\b", assembly)
+
+
+@on_x86
+@pytest.mark.slow
+def test_the_portable_code_is_correct_and_becomes_vectors_on_sse2_and_on_arm(tmp_path):
+    """No ARM is at hand to run it, so the code that has just run here is assembled for Apple's M1."""
+    for code in compiled_for(tmp_path, "generic", "", "inspect_llvm"):
+        assert "llvm.x86" not in code
+        plain, arm = (
+            assembly_for(code, "x86_64-linux-gnu", "x86-64"),
+            assembly_for(code, "arm64-apple-macos", "apple-m1"),
+        )
+        assert len(re.findall(r"sqrtps.*%xmm", plain)) >= 6 and not re.search(r"ymm|sqrtss", plain)
+        assert all(len(re.findall(rf"{instruction}\.4s", arm)) >= 6 for instruction in ("fsqrt", "fdiv", "fmla"))
+        assert not re.search(r"fsqrt\s+s\d|\b_?(expf?|logf?|powf?)\b", arm + plain)

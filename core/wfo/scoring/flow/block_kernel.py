@@ -21,14 +21,26 @@ import numpy as np
 
 from wfo.base.branchless import choose
 from wfo.lanes.across import bits, count_bits, greatest, total
-from wfo.lanes.memory import fill, fill_fields, load, load_records, store, store_chosen, store_fields, store_records
+from wfo.lanes.memory import (
+    fill,
+    fill_fields,
+    load,
+    load_records,
+    store,
+    store_chosen,
+    store_fields,
+    store_records,
+)
+from wfo.lanes.processor import floats_in_registers
 from wfo.scoring.flow.blocks import AMBIENT, FREE_SPEED, LANES, STATE_FIELDS, WEIGHT
 from wfo.scoring.flow.fleet import ROW, SLOTS
 from wfo.scoring.flow.look_up import power_and_ct
 
 ABREAST = 1e-4  # Turbines closer than this along the wind count as side by side, and cast no wake on each other.
-# Two turbines or pairs are computed at once, to keep the processor busy during slow roots and divisions.
-BOTH = 2 * LANES
+# This many turbines or pairs are computed at once. Two keep the processor busy during slow roots and divisions, but
+# with as few registers as SSE2 has, they only spill to memory.
+TOGETHER = 2 if floats_in_registers() >= 8 * LANES else 1
+WIDTH = TOGETHER * LANES
 ONE = np.uint64(1)  # With an unsigned index, numba leaves out its check for a negative one.
 INFLOW, TURBULENCE, CT, POWER = range(4)  # The rows of `work.running`.
 # The rows of `work.measures`.
@@ -129,7 +141,7 @@ def _is_at_rating(model: Any, proof: Any, slot: int, work: Any) -> bool:
 
 def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, work: Any) -> None:
     """Add up the wakes and the power for the blocks in the first `slots` slots, one rank at a time."""
-    stride, ranks = work.measures.shape[1], 0
+    ranks = 0
     for slot in range(slots):
         ranks = max(ranks, work.needed[slot])
     for rank in range(ranks):
@@ -140,26 +152,28 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
         for slot in range(slots):
             if work.order[slot, rank] < fleet.casting:
                 pairs = list_targets(model, rank, slot, pairs, wedges_of(model, rank, slot, fleet, work), work)
-        # Pairs are computed two at a time, so the list ends with a dummy pair whose target is a spare row.
-        work.whole_measures[TARGET, pairs] = len(work.ranking) * SLOTS
-        store(work.measures, X * stride + pairs, fill(1.0, LANES))
-        in_turbulence = _measure_pairs(model, rank, pairs, fleet, work)
-        for pair in range(0, pairs, 2):
-            places = np.uint64(pair), np.uint64(pair + 1)
-            targets, geometry, source = _two_pairs(model, places, work)
-            deficit = model.deficit(geometry, source[1:])
-            if model.follows_shear:
-                deficit *= fill_fields(work.measures[SPEED_RATIO], 0, places, 1, LANES)[0]
-            (merged,) = load_records(work.deficits, 0, LANES, targets, 1, LANES)
-            store_records(work.deficits, 0, LANES, targets, (model.merge(merged, model.term(deficit, source[0])),))
-        listed = work.whole_measures[IN_TURBULENCE]
-        listed[in_turbulence] = pairs
-        for pair in range(0, in_turbulence, 2):
-            targets, geometry, source = _two_pairs(model, (np.uint64(listed[pair]), np.uint64(listed[pair + 1])), work)
-            (added,) = load_records(work.turbulence, 0, LANES, targets, 1, LANES)
-            store_records(
-                work.turbulence, 0, LANES, targets, (max(model.added_turbulence(geometry, source[1:]), added),)
-            )
+        in_turbulence = list_turbulent(model, rank, pairs, fleet, work)
+        _measure_pairs(model, pairs, fleet, work)
+        cast_wakes(model, pairs, in_turbulence, _measured_geometry, fleet, work)
+
+
+def cast_wakes(model: Any, pairs: int, in_turbulence: int, geometry_of: Any, fleet: Any, work: Any) -> None:
+    """Add the listed pairs' deficits to their targets, and then the turbulence of those within its reach."""
+    for pair in range(0, pairs, TOGETHER):
+        places, targets, slots, source = _listed_pairs(model, np.uint64(pair), np.uint64(pair + 1), work)
+        deficit = model.deficit(geometry_of(model, places, slots, fleet, work), source[1:])
+        if model.follows_shear:
+            deficit *= fill_fields(work.measures[SPEED_RATIO], 0, places, 1, LANES)[0]
+        (merged,) = load_records(work.deficits, 0, LANES, targets, 1, LANES)
+        store_records(work.deficits, 0, LANES, targets, (model.merge(merged, model.term(deficit, source[0])),))
+    listed = work.whole_measures[IN_TURBULENCE]
+    for pair in range(0, in_turbulence, TOGETHER):
+        places, targets, slots, source = _listed_pairs(
+            model, np.uint64(listed[pair]), np.uint64(listed[pair + 1]), work
+        )
+        added = model.added_turbulence(geometry_of(model, places, slots, fleet, work), source[1:])
+        (earlier,) = load_records(work.turbulence, 0, LANES, targets, 1, LANES)
+        store_records(work.turbulence, 0, LANES, targets, (max(added, earlier),))
 
 
 def meet_own_wind(rank: int, slots: int, fleet: Any, blocks: Any, local: Any, work: Any) -> None:
@@ -181,14 +195,14 @@ def wind_at(turbine: int, block: int, blocks: Any, local: Any) -> tuple[Any, Any
 def run_turbines(model: Any, rank: int, slots: int, fleet: Any, work: Any) -> None:
     """For each slot's turbine of this rank, find its inflow, add up its power, and store its wake's `source`."""
     states, running = work.states, work.running
-    for lane in range(0, slots * LANES, BOTH):
-        merged, free = load(work.deficits, rank * ROW + lane, BOTH), load(states, FREE_SPEED * ROW + lane, BOTH)
+    for lane in range(0, slots * LANES, WIDTH):
+        merged, free = load(work.deficits, rank * ROW + lane, WIDTH), load(states, FREE_SPEED * ROW + lane, WIDTH)
         store(running, INFLOW * ROW + lane, max(model.speed(merged, free), 0.0))
-        store(work.deficits, rank * ROW + lane, fill(0.0, BOTH))
-        turbulence = load(states, AMBIENT * ROW + lane, BOTH)
+        store(work.deficits, rank * ROW + lane, fill(0.0, WIDTH))
+        turbulence = load(states, AMBIENT * ROW + lane, WIDTH)
         if model.adds_turbulence:
-            turbulence = math.sqrt(turbulence**2 + load(work.turbulence, rank * ROW + lane, BOTH) ** 2)
-            store(work.turbulence, rank * ROW + lane, fill(0.0, BOTH))
+            turbulence = math.sqrt(turbulence**2 + load(work.turbulence, rank * ROW + lane, WIDTH) ** 2)
+            store(work.turbulence, rank * ROW + lane, fill(0.0, WIDTH))
         store(running, TURBULENCE * ROW + lane, turbulence)
     for slot in range(slots):
         turbine, lane = work.order[slot, rank], slot * LANES
@@ -198,12 +212,12 @@ def run_turbines(model: Any, rank: int, slots: int, fleet: Any, work: Any) -> No
         watts *= load(states, WEIGHT * ROW + lane, LANES)
         store(work.power, turbine * LANES, load(work.power, turbine * LANES, LANES) + watts)
         store(running, CT * ROW + lane, ct)
-    for slot in range(0, slots, 2):
+    for slot in range(0, slots, TOGETHER):
         lane = slot * LANES
-        ct, turbulence = load(running, CT * ROW + lane, BOTH), load(running, TURBULENCE * ROW + lane, BOTH)
-        source = model.source(ct, turbulence, load(states, AMBIENT * ROW + lane, BOTH))
-        record = (load(running, INFLOW * ROW + lane, BOTH), *source)
-        store_records(work.sources, 0, model.source_fields * LANES, (slot, slot + 1), record)
+        ct, turbulence = load(running, CT * ROW + lane, WIDTH), load(running, TURBULENCE * ROW + lane, WIDTH)
+        source = model.source(ct, turbulence, load(states, AMBIENT * ROW + lane, WIDTH))
+        record = (load(running, INFLOW * ROW + lane, WIDTH), *source)
+        store_records(work.sources, 0, model.source_fields * LANES, (slot, slot + 1)[:TOGETHER], record)
 
 
 def _wedge(model: Any, half_width: Any, spread: Any, turbine: int, fleet: Any) -> tuple[Any, Any]:
@@ -246,17 +260,28 @@ def list_targets(model: Any, rank: int, slot: int, pairs: int, wedges: Any, work
     return pairs
 
 
-def _measure_pairs(model: Any, rank: int, pairs: int, fleet: Any, work: Any) -> int:
-    """Work out each pair's geometry, 16 pairs at a time. Returns how many are within reach of added turbulence."""
-    measures, stride, in_turbulence = work.measures, work.measures.shape[1], 0
+def list_turbulent(model: Any, rank: int, pairs: int, fleet: Any, work: Any) -> int:
+    """Finish the list of pairs, and make a second one of those within reach of added turbulence. Returns its length."""
+    measures, stride, count = work.measures, work.measures.shape[1], 0
+    # Pairs may be computed two at a time, so each list ends with a dummy pair whose target is a spare row.
+    work.whole_measures[TARGET, pairs] = len(work.ranking) * SLOTS
+    store(measures, X * stride + pairs, fill(1.0, LANES))
     if model.varied:
-        look_up_sizes(rank, pairs, fleet, work)
+        _look_up_sizes(rank, pairs, fleet, work)
+    for start in range(0, pairs if model.adds_turbulence else 0, LANES):
+        x = load(measures, X * stride + start, LANES)
+        store_chosen(measures, IN_TURBULENCE * stride + count, load(work.numbers, start, LANES), x < 0.0)
+        store(measures, X * stride + start, abs(x))
+        count += count_bits(bits(x < 0.0))
+    work.whole_measures[IN_TURBULENCE, count] = pairs
+    return count
+
+
+def _measure_pairs(model: Any, pairs: int, fleet: Any, work: Any) -> None:
+    """Work out each pair's geometry, 16 pairs at a time."""
+    measures, stride = work.measures, work.measures.shape[1]
     for start in range(0, pairs, LANES):
         x, y = load(measures, X * stride + start, LANES), load(measures, Y * stride + start, LANES)
-        if model.adds_turbulence:
-            store_chosen(measures, IN_TURBULENCE * stride + in_turbulence, load(work.numbers, start, LANES), x < 0.0)
-            in_turbulence += count_bits(bits(x < 0.0))
-            x = abs(x)
         sizes = (
             load(measures, DIAMETER * stride + start, LANES),
             load(measures, TARGET_DIAMETER * stride + start, LANES),
@@ -264,10 +289,13 @@ def _measure_pairs(model: Any, rank: int, pairs: int, fleet: Any, work: Any) -> 
             load(measures, TARGET_HUB * stride + start, LANES),
         )
         store_fields(work.geometry, start, stride, pair_geometry(model, x, y, fill(0.5, LANES), sizes, fleet))
-    return in_turbulence
 
 
-def look_up_sizes(rank: int, pairs: int, fleet: Any, work: Any) -> None:
+def _measured_geometry(model: Any, places: Any, slots: Any, fleet: Any, work: Any) -> Any:
+    return fill_fields(work.geometry, work.geometry.shape[1], places, model.pair_fields, LANES)
+
+
+def _look_up_sizes(rank: int, pairs: int, fleet: Any, work: Any) -> None:
     """Add the sizes of each listed pair's two turbines to the list."""
     measures = work.measures
     for pair in range(pairs):
@@ -291,13 +319,12 @@ def pair_geometry(model: Any, x: Any, y: Any, radius: Any, sizes: Any, fleet: An
     return model.pair(x, y, radius, math.sqrt(y**2 + (2 * fleet.hub[0]) ** 2))
 
 
-def _two_pairs(model: Any, places: Any, work: Any) -> tuple[Any, Any, Any]:
-    """Load two pairs from the list, side by side in the lanes.
+def _listed_pairs(model: Any, place: Any, next_place: Any, work: Any) -> tuple[Any, Any, Any, Any]:
+    """For TOGETHER pairs: their places in the list, the rows of their targets' sums of wakes, their slots and sources.
 
-    Returns the rows that hold their targets' sums of wakes, their geometry repeated over the lanes, and their sources'
-    records: the inflow speed followed by the wake model's `source`.
+    The sources' records lie side by side in the lanes: the inflow speed, followed by the wake model's `source`.
     """
-    first, second = np.int64(work.whole_measures[TARGET, places[0]]), np.int64(work.whole_measures[TARGET, places[1]])
-    slots = first & (SLOTS - 1), second & (SLOTS - 1)
+    first, second = np.int64(work.whole_measures[TARGET, place]), np.int64(work.whole_measures[TARGET, next_place])
+    slots = (first & (SLOTS - 1), second & (SLOTS - 1))[:TOGETHER]
     source = load_records(work.sources, 0, model.source_fields * LANES, slots, model.source_fields, LANES)
-    return (first, second), fill_fields(work.geometry, work.geometry.shape[1], places, model.pair_fields, LANES), source
+    return (place, next_place)[:TOGETHER], (first, second)[:TOGETHER], slots, source

@@ -63,6 +63,7 @@ class BlockSpace(NamedTuple):
     states: Array
     running: Array
     sources: Array
+    turns: Array  # Used only by the kernel for time series.
     # By slot and rank.
     order: Array
     down: Array
@@ -98,6 +99,7 @@ class BlockSpace(NamedTuple):
             states=states,
             running=aligned((FIGURES, ROW)),
             sources=aligned((source_fields * ROW,)),
+            turns=aligned((2 * ROW,)),
             order=np.zeros((SLOTS, turbines), np.int64),
             down=down,
             across=aligned((SLOTS, padded)),

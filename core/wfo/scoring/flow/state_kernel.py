@@ -12,21 +12,21 @@ from typing import Any
 import numpy as np
 
 from wfo.base.branchless import choose
-from wfo.lanes.memory import fill, fill_fields, load, load_records, store
+from wfo.lanes.memory import fill, fill_fields, load, load_records, load_rows, store, store_doubles, store_records
 from wfo.scoring.flow.block_kernel import (
     ABREAST,
     DIAMETER,
-    IN_TURBULENCE,
     INFLOW,
     POWER,
     SPEED_RATIO,
-    TARGET,
     TURBULENCE,
+    WIDTH,
     X,
     Y,
+    cast_wakes,
     fill_slot,
     list_targets,
-    look_up_sizes,
+    list_turbulent,
     meet_own_wind,
     pair_geometry,
     rank_turbines,
@@ -38,6 +38,8 @@ from wfo.scoring.flow.blocks import AMBIENT, FREE_SPEED, LANES, STATE_FIELDS, WE
 from wfo.scoring.flow.fleet import FIGURES, ROW, SLOTS
 
 MEASURES = SPEED_RATIO + 1
+OUT_OF_REACH = 1e3  # In a lane where a target is not downwind of its source, it counts as this far to the side.
+HALF = LANES // 2
 
 
 def sweep(model: Any, layout: Any, fleet: Any, blocks: Any, local: Any, work: Any, table: Any) -> None:
@@ -49,6 +51,8 @@ def sweep(model: Any, layout: Any, fleet: Any, blocks: Any, local: Any, work: An
         work.block[slot] = block
         state = load_records(blocks.states, block * STATE_FIELDS * LANES, 0, (0,), STATE_FIELDS, LANES)
         set_state(slot, state[FREE_SPEED], state[AMBIENT], state[WEIGHT], work)
+        turn = load_records(table.turns, block * 2 * LANES, 0, (0,), 2, LANES)
+        store_records(work.turns, 0, 2 * LANES, (slot,), turn)
         if slot == SLOTS - 1 or block == len(blocks.states) - 1:
             _go_downwind(model, slot + 1, fleet, blocks, local, work, table)
 
@@ -69,22 +73,28 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
                 wedges = _widened(wake, table.max_turn_sine[block]), _widened(turbulent, table.max_turn_sine[block])
                 table.widest[block] = max(table.widest[block], wedges[0][0])
                 pairs = list_targets(model, rank, slot, pairs, wedges, work)
-        if model.varied:
-            look_up_sizes(rank, pairs, fleet, work)
-        _cast_wakes(model, pairs, fleet, work, table)
+        cast_wakes(model, pairs, list_turbulent(model, rank, pairs, fleet, work), _turned_geometry, fleet, work)
     for slot in range(slots):
         _copy_out(slot, work.block[slot], table)
 
 
 def _copy_out(slot: int, block: int, table: Any) -> None:
-    """Copy the figures in a slot's lanes to their states' rows, each of which is written in one sweep."""
-    found = table.scratch[slot]
-    for lane in range(LANES):
-        row, place = np.uint64(table.rows[block, lane]), np.uint64(lane)
-        for turbine in range(np.uint64(table.power_kw.shape[1])):
-            table.power_kw[row, turbine] = found[turbine, POWER, place]
-            table.speed_m_s[row, turbine] = found[turbine, INFLOW, place]
-            table.turbulence[row, turbine] = found[turbine, TURBULENCE, place]
+    """Copy the figures in a slot's lanes to their states' rows.
+
+    `load_rows` turns eight states of 16 turbines into 16 turbines of each of the eight. The last 16 may overlap those
+    before them.
+    """
+    found, counted = table.scratch[slot], table.power_kw.shape[1]
+    for figure, rows in ((POWER, table.power_kw), (INFLOW, table.speed_m_s), (TURBULENCE, table.turbulence)):
+        for lane in range(LANES if counted < LANES else 0):
+            for turbine in range(counted):
+                rows[table.rows[block, lane], turbine] = found[turbine, figure, lane]
+        for lane in range(0, 0 if counted < LANES else LANES, HALF):
+            for start in range(0, counted, LANES):
+                first = min(start, counted - LANES)
+                halves = (load(table.lane_numbers, 0, LANES) + first) * (2 * FIGURES) + (2 * figure + lane // HALF)
+                for state, values in enumerate(load_rows(found, halves)):
+                    store_doubles(rows, table.rows[block, lane + state] * counted + first, values)
 
 
 def _widened(wedge: Any, sine: Any) -> tuple[Any, Any]:
@@ -94,33 +104,10 @@ def _widened(wedge: Any, sine: Any) -> tuple[Any, Any]:
     return np.float32(half_width / narrowing), np.float32((spread + sine) / narrowing)
 
 
-def _cast_wakes(model: Any, pairs: int, fleet: Any, work: Any, table: Any) -> None:
-    """Add the listed pairs' deficits to their targets, and then the turbulence of those within its reach."""
-    listed, in_turbulence = work.whole_measures[IN_TURBULENCE], np.uint64(0)
-    for pair in range(np.uint64(pairs)):
-        target, is_behind, geometry, source = _turned_pair(model, pair, fleet, work, table)
-        deficit = choose(is_behind, model.deficit(geometry, source[1:]), 0.0)
-        if model.follows_shear:
-            deficit *= work.measures[SPEED_RATIO, pair]
-        merged = load(work.deficits, target * LANES, LANES)
-        store(work.deficits, target * LANES, model.merge(merged, model.term(deficit, source[0])))
-        if model.adds_turbulence:
-            listed[in_turbulence] = pair
-            in_turbulence += np.uint64(work.measures[X, pair] < 0)
-    for place in range(in_turbulence):
-        target, is_behind, geometry, source = _turned_pair(model, np.uint64(listed[place]), fleet, work, table)
-        added = choose(is_behind, model.added_turbulence(geometry, source[1:]), 0.0)
-        store(work.turbulence, target * LANES, max(added, load(work.turbulence, target * LANES, LANES)))
-
-
-def _turned_pair(model: Any, pair: Any, fleet: Any, work: Any, table: Any) -> tuple[Any, Any, Any, Any]:
-    """A listed pair in each lane's direction: the target's row, where it is downwind, the geometry and the source."""
-    target = np.int64(work.whole_measures[TARGET, pair])
-    slot = target & (SLOTS - 1)
-    source = load_records(work.sources, 0, model.source_fields * LANES, (slot,), model.source_fields, LANES)
-    cosine, sine = load_records(table.turns, 0, 2 * LANES, (work.block[slot],), 2, LANES)
-    measures = fill_fields(work.measures, work.measures.shape[1], (pair,), MEASURES, LANES)
-    x = abs(measures[X]) * cosine + measures[Y] * sine
-    y = abs(measures[Y] * cosine - abs(measures[X]) * sine)
-    geometry = pair_geometry(model, max(x, ABREAST), y, fill(0.5, LANES), measures[DIAMETER:SPEED_RATIO], fleet)
-    return target, x > ABREAST, geometry, source
+def _turned_geometry(model: Any, places: Any, slots: Any, fleet: Any, work: Any) -> Any:
+    """The geometry of some listed pairs, in each lane's own direction."""
+    cosine, sine = load_records(work.turns, 0, 2 * LANES, slots, 2, LANES)
+    measures = fill_fields(work.measures, work.measures.shape[1], places, MEASURES, LANES)
+    x = measures[X] * cosine + measures[Y] * sine
+    y = choose(x > ABREAST, abs(measures[Y] * cosine - measures[X] * sine), OUT_OF_REACH)
+    return pair_geometry(model, max(x, ABREAST), y, fill(0.5, WIDTH), measures[DIAMETER:SPEED_RATIO], fleet)

@@ -37,6 +37,7 @@ class StateTable(NamedTuple):
     speed_m_s: Array
     turbulence: Array
     scratch: Array = np.zeros(0)  # The figures of the blocks in work, as (SLOTS, turbines, FIGURES, LANES).
+    lane_numbers: Array = np.arange(LANES, dtype=np.float32)
 
 
 def flow_in_states(local: Array, states: Rose, fleet: Fleet, model: FlowModel, threads: int) -> Flow:
@@ -54,6 +55,7 @@ def flow_in_states(local: Array, states: Rose, fleet: Fleet, model: FlowModel, t
             by_block = {name: getattr(table, name)[part] for name in ("rows", "turns", "max_turn_sine", "widest")}
             own = table._replace(**by_block, scratch=aligned((SLOTS, len(local), FIGURES, LANES)))
             kernel(local, fleet, Blocks(*(values[part] for values in blocks)), LocalWind(), work, own)
+            model.check_outcome(work.power)  # Any NaN reaches these few sums.
 
         in_slices(sweep_part, len(table.rows), threads, LEAST_BLOCKS)
         return blocks, table
@@ -61,7 +63,6 @@ def flow_in_states(local: Array, states: Rose, fleet: Fleet, model: FlowModel, t
     blocks, table = sweep(np.arange(len(states)), SPAN_DEG if model.wake.reach else 0.0)
     if len(again := np.unique(table.rows[_may_be_out_of_order(local, blocks, table)])):
         sweep(again, 0.0)
-    model.check_outcome(flow.power_kw)
     return flow
 
 
