@@ -14,9 +14,11 @@ import numpy as np
 import pandas as pd
 
 import wfo
-from benchmarks.harness import Scorecard, seconds
+from benchmarks.harness import Scorecard, side_by_side
 from benchmarks.plants import plant_740
 from peers import REFERENCE_MODELS, pywake_power
+
+ROUNDS = {"PyWake": 5, "foxes": 1, "FLORIS": 1}  # After a first call of each, which is not timed.
 
 
 def by_foxes(case, is_jensen):
@@ -31,8 +33,8 @@ def by_foxes(case, is_jensen):
     book.turbine_types["ours"] = foxes.models.turbine_types.PCtFile(pd.DataFrame(curves), **sizes)
     wakes = foxes.models.wake_models
     book.wake_models["jensen"] = wakes.wind.JensenWake("ws_quadratic_amb", k=0.05, induction="Betz")
-    book.wake_models["gaussian"] = wakes.wind.Bastankhah2014("ws_linear", ka=0.3837, kb=0.003678, induction="Betz")
-    book.wake_models["added"] = wakes.ti.CrespoHernandezTIWake("ti_max", ka=0.3837, kb=0.003678, induction="Betz")
+    book.wake_models["gaussian"] = wakes.wind.Bastankhah2014("ws_linear", k_1=0.3837, k_0=0.003678, induction="Betz")
+    book.wake_models["added"] = wakes.ti.CrespoHernandezTIWake("ti_max", k_1=0.3837, k_0=0.003678, induction="Betz")
     for place in case.layout:
         farm.add_turbine(foxes.Turbine(place, ["ours"]), verbosity=0)
     winds = pd.DataFrame({v.WD: rose.direction_deg, v.WS: rose.speed_m_s, v.TI: rose.turbulence})
@@ -87,14 +89,14 @@ def compare(card, case, is_jensen):
         "FLORIS": by_floris(case, is_jensen),
     }
     ours_mw = wfo.evaluate(case, threads=1, **models).power_mw[0]
+
+    def ours():
+        return wfo.evaluate(case, layouts, threads=1, **models).aep_gwh
+
     for tool, power_mw in tools.items():
-        found, ratios = [], []
-        for _ in range(2):  # The better of two, since a tool's first call may set things up.
-            theirs_s = seconds(lambda power_mw=power_mw, found=found: found.append(power_mw()))
-            ratios.append(
-                (30 * theirs_s / seconds(lambda: wfo.evaluate(case, layouts, threads=1, **models).aep_gwh), theirs_s)
-            )
-        ratio, theirs_s = min(ratios)
+        found = []
+        theirs_s, _, ratio = side_by_side(lambda own=power_mw, found=found: found.append(own()), ours, ROUNDS[tool])
+        ratio *= len(layouts)
         if is_jensen:
             np.testing.assert_allclose(found[0], ours_mw, rtol=1e-3)
         card.add(

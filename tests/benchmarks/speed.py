@@ -276,7 +276,7 @@ def whole_command(card):
             more = ["--time", budget, "--seed", str(seed), "--out", f"{folder}/{seed}"]
             took = seconds(functools.partial(subprocess.run, command + more, check=True, capture_output=True))
             front = wfo.load_result(f"{folder}/{seed}").front
-            runs.append((took / 10, front.aep_gwh[front.cable_km <= 134.9].max()))
+            runs.append((took / 10, front.aep_gwh[front.cable_km <= 134.9].max(initial=0)))
     (ratio, gwh), each = np.median(runs[1:], axis=0), np.transpose(runs[1:])
     card.add("time for `wfo run --time 10s` over its budget", f"{ratio:.2f} {each[0].round(2)}", "1.4", ratio <= 1.4)
     card.add("its GWh within 134.9 km", f"{gwh:,.1f} {each[1].round(1)}", "3,440", gwh >= 3440)

@@ -7,6 +7,7 @@ the cache entry is named after a digest of everything that the function calls or
 from __future__ import annotations
 
 import contextlib
+import contextvars
 import functools
 import gc
 import logging
@@ -23,6 +24,8 @@ from wfo.compiling.reach import Reach, is_built_in, options_for
 
 log = logging.getLogger("wfo")
 compiler_lock = threading.RLock()
+# True in a thread that loads kernels for later. No search waits for it, so its time is not added to any budget.
+in_background = contextvars.ContextVar("in background", default=False)
 LONGEST_COMPILE_S = 120  # A process that holds a compile lock for longer than this is taken to be stuck.
 
 
@@ -40,12 +43,12 @@ class Compiled:
 
     on_miss: ClassVar[Callable[[], None] | None] = None  # Called whenever a function is not in the cache.
     waits = True  # Whether to wait for another process that is compiling the same function, or else raise `TakenError`.
-    _is_announced = False
+    has_missed = False  # Whether any function has had to be compiled.
 
     @classmethod
     def announce(cls, label: str) -> None:
-        if not cls._is_announced:
-            cls._is_announced = True
+        if not cls.has_missed:
+            cls.has_missed = True
             log.info("Compiling %s, and whatever else is new (once; it is kept for next time)", label)
         if cls.on_miss is not None:
             cls.on_miss()
@@ -75,7 +78,7 @@ class Compiled:
             if self._dispatcher is None:
                 began = time.perf_counter()
                 self._dispatcher = self._compile(arguments)
-                Compiled.seconds_spent += time.perf_counter() - began
+                Compiled.seconds_spent += 0.0 if in_background.get() else time.perf_counter() - began
         return self._dispatcher
 
     def _compile(self, arguments: tuple[Any, ...]) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wfo.case.case import Case
 from wfo.geometry.coordinates import Orientation
 from wfo.results.alternatives import table_of
 from wfo.results.plots.front import draw_baseline, draw_front
@@ -42,10 +43,9 @@ def layout(result: Result, evaluator: Evaluator) -> Any:
     return figure
 
 
-def wind_rose(result: Result) -> Any:
+def wind_rose(case: Case) -> Any:
     from matplotlib import colormaps
 
-    case = result.case
     count = len(case.rose().directions)
     wind = attrs.evolve(case.wind, orientation=Orientation())  # Directions as given, not turned to the map's grid.
     rose = wind.full_rose(case.mean_turbine, case.turbulence, ROSE_SECTORS if count > ROSE_SECTORS else case.directions)

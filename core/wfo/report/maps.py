@@ -55,6 +55,7 @@ def gallery(result: Result, evaluator: Evaluator) -> Any:
         axes.set_title(f"{title}\n{power}, {scores.cable_km[row]:.1f} km", fontsize=8.5)
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         axes.grid(False)
+        axes.locator_params(nbins=4)
         axes.spines[:].set(visible=True, color=RULE)
     for spare in grid[len(panels) :]:
         spare.set_visible(False)

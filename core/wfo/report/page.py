@@ -11,16 +11,18 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from wfo.base.errors import InputError, suggest
+from wfo.base.errors import InputError, held_warnings, suggest
 from wfo.case.case import Case
+from wfo.compiling.cache import Compiled
 from wfo.files.writing import replace_files
-from wfo.registry.recipe import flows_in_words
+from wfo.registry.recipe import Recipe, flows_in_words
 from wfo.report import charts, maps, receptors
 from wfo.report.explorer import explorer_data
 from wfo.results.alternatives import count_in_words, table_of
 from wfo.results.folder.folder import Place
 from wfo.results.folder.result_files import stored_result
-from wfo.results.plots.style import canvas, rendered, styled
+from wfo.results.gains import all_trials
+from wfo.results.plots.style import rendered, styled
 from wfo.results.result import Result
 from wfo.scoring.contours import Contours
 from wfo.scoring.evaluator import Evaluator
@@ -44,6 +46,7 @@ def write_report(folder: Place | Result, format: str = "png") -> list[Path]:
         own = {"layout": lambda: charts.layout(result, evaluator)} | (
             {} if result.is_evaluation else {"front": lambda: charts.front(result)}
         )
+        own["wind-rose"] = lambda: charts.wind_rose(result.case)
         figures = _rendered(own | _figures(result, evaluator, receptors.contours_of(result, evaluator)), format)
     files = {f"{name}.{format}": image for name, image in figures.items()}
     replace_files(stored.path / "figures", files)
@@ -66,6 +69,7 @@ def page_of(result: Result) -> str:
             result.case,
             _figures(result, evaluator, contours),
             result=result,
+            wind_rose=_as_address(_wind_rose(result.case)),
             alternatives=table_of(result),
             count_in_words=count_in_words(result),
             price_cases=price_cases,
@@ -79,23 +83,28 @@ def page_of(result: Result) -> str:
 
 def page_from_template(template: str, case: Case, charts: dict[str, Callable[[], Any]], **values: Any) -> str:
     """A page that stands alone: a template with the case, its warnings, these charts as `images`, and the `values`."""
-    images = {name: base64.b64encode(image).decode() for name, image in _rendered(charts, "svg").items()}
     return _template(template).render(
         case=case,
         warnings=[FOLDERS.sub("", warning) for warning in case.warnings],
-        images={name: f"data:image/svg+xml;base64,{image}" for name, image in images.items()},
+        images={name: _as_address(image) for name, image in _rendered(charts, "svg").items()},
         version=metadata.version("wfo"),
         **values,
     )
 
 
-def load_libraries() -> None:
-    """Do the slow first-time work of making a page. A run calls this beside its search, which leaves Python idle."""
+def prepare_page(case: Case, recipe: Recipe) -> None:
+    """Do the part of a page's work that needs no result. A run calls this while its search leaves Python idle."""
     _template("page.html")
-    with styled():
-        figure = canvas(1, 1)
-        figure.subplots().set_title("0")
-        rendered(figure, "svg")
+    _wind_rose(case)
+    if not Compiled.has_missed:  # On a first run, a helper process is compiling these kernels.
+        with held_warnings():
+            for trial in all_trials(case, recipe):
+                trial.power_mw(case.layout[None, : None if case.is_mixed else 2])
+
+
+@functools.lru_cache(maxsize=2)
+def _wind_rose(case: Case) -> bytes:
+    return _rendered({"": lambda: charts.wind_rose(case)}, "svg")[""]
 
 
 @functools.cache
@@ -109,8 +118,14 @@ def _template(name: str) -> Any:
     return environment.get_template(name)
 
 
+def _as_address(svg: bytes) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+
+
 def _figures(result: Result, evaluator: Evaluator, by_limit: dict[str, Contours]) -> dict[str, Callable[[], Any]]:
-    figures = {"wake-map": lambda: maps.wake_map(result, evaluator), "wind-rose": lambda: charts.wind_rose(result)}
+    figures = {
+        "wake-map": lambda: maps.wake_map(result, evaluator),
+    }
     for limit, contours in by_limit.items():
         figures[limit] = functools.partial(receptors.contour_map, result, limit, contours)
     if len(result.front) > 1:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
+import functools
 import time as clock
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from wfo.base.errors import InputError, warn
-from wfo.report.page import load_libraries
+from wfo.compiling.cache import in_background
+from wfo.report.page import prepare_page
 from wfo.report.saving import save_with_page
 from wfo.results.decision import Caps, Decision
 from wfo.results.folder.folder import CHECKPOINT_SECONDS, Folder
@@ -28,10 +29,15 @@ def run_job(
 ) -> Result:
     """Search, and save the result with its report. A sweep passes `with_page=False`, and saves its runs together."""
     now = folder.checkpoint() if folder else None
-    saved = clock.monotonic()
+    saved, has_page = clock.monotonic(), with_page and folder is not None
+    beside = ThreadPoolExecutor(1, initializer=in_background.set, initargs=(True,))
+    # This only saves time later, so any fault of it is left to show then.
+    prepare_once = functools.cache(lambda: beside.submit(prepare_page, job.case, job.recipe))
 
     def after_generation(now: Checkpoint) -> bool:
         nonlocal saved
+        if has_page:
+            prepare_once()
         if folder and clock.monotonic() - saved >= CHECKPOINT_SECONDS:
             folder.save_checkpoint(now.to_bytes())
             saved = clock.monotonic()
@@ -41,25 +47,17 @@ def run_job(
             progress(Progress(share, left, now.generation, now.history[-1]))
         return stop.is_set()
 
-    with stop_request() as stop, compiling_side_by_side(job, threads, with_page and folder is not None):
+    with stop_request() as stop, compiling_side_by_side(job, threads, has_page):
         engine = Engine(job, threads)
         Decision.of(job.recipe, engine.baseline, engine.baseline, Caps())  # A faulty utility fails now, not at the end.
-        with _beside(load_libraries if folder else lambda: None):
+        with beside:
             now = engine.advance(now, after_generation)
         if folder:
             folder.save_checkpoint(now.to_bytes())
         result = result_at(engine, now, folder)
-        if folder and with_page:
+        if has_page:
             save_with_page(result)
     return result
-
-
-@contextlib.contextmanager
-def _beside(work: Callable[[], None]) -> Iterator[None]:
-    """Do some work on another thread meanwhile. It only saves time later, so any fault is left to show then."""
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(work)
-        yield
 
 
 def result_at(engine: Engine, now: Checkpoint, folder: Folder | None) -> Result:

@@ -24,7 +24,7 @@ from wfo.search.problem import Problem
 
 # Routing a whole front in full can take longer than a short search. So after a timed search it gets this share of the
 # search's time, but at least this many seconds and this many layouts.
-ROUTING_SHARE, LEAST_ROUTING_S, LEAST_ROUTED = 0.1, 1.0, 12
+ROUTING_SHARE, LEAST_ROUTING_S, LEAST_ROUTED = 0.07, 0.7, 12
 
 
 def within_limits(layouts: Array, limits: Limits, problem: Problem, recipe: Recipe, rng: np.random.Generator) -> Array:

@@ -89,13 +89,23 @@ def far_ends(layout: Array, substations: Array, to: Array) -> Array:
     return np.asarray(np.vstack([layout, substations[::-1]])[to])
 
 
+def _spanning_tree_m(layout: Array) -> float:
+    """The length of the shortest tree, by Prim's algorithm. Importing scipy's would double the time to load a plant."""
+    outside, newest, length_m = layout[1:], layout[0], 0.0
+    distances = np.full(len(outside), np.inf)
+    while len(outside):
+        distances = np.minimum(distances, np.hypot(*(outside - newest).T))
+        nearest = distances.argmin()
+        newest, length_m = outside[nearest], length_m + distances[nearest]
+        outside, distances = np.delete(outside, nearest, axis=0), np.delete(distances, nearest)
+    return length_m
+
+
 def _check_fit(layout: Array, substations: Array, to: Array) -> None:
     import shapely
-    from scipy.sparse.csgraph import minimum_spanning_tree
-    from scipy.spatial.distance import cdist
 
     lines = shapely.linestrings(np.stack([layout, far_ends(layout, substations, to)], axis=1))
     lengths, crossings = shapely.length(lines), shapely.STRtree(lines).query(lines, "crosses").shape[1] // 2
-    is_too_long = lengths[to >= 0].sum() > MOST_LENGTH_TIMES * minimum_spanning_tree(cdist(layout, layout)).sum()
+    is_too_long = lengths[to >= 0].sum() > MOST_LENGTH_TIMES * _spanning_tree_m(layout)
     if is_too_long or crossings > max(1, MOST_CROSSING_SHARE * len(layout)):
         raise InputError(f"they would be {lengths.sum() / 1000:.0f} km long and cross {crossings} times")

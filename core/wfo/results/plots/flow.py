@@ -30,7 +30,13 @@ def flow_figure(case: Case, layout: Array, speeds: Array, free_m_s: float, direc
     figure = canvas(5.6, float(np.clip(4.2 * speeds.shape[0] / speeds.shape[1] + 0.9, 3, 6)))
     axes, extent = figure.subplots(), (low[0], high[0], low[1], high[1])
     image = axes.imshow(
-        speeds, origin="lower", extent=extent, cmap=WAKE_COLOURS, vmin=WEAKEST_SHOWN * free_m_s, vmax=free_m_s
+        speeds,
+        origin="lower",
+        extent=extent,
+        interpolation="none",
+        cmap=WAKE_COLOURS,
+        vmin=WEAKEST_SHOWN * free_m_s,
+        vmax=free_m_s,
     )
     draw_site(axes, case, filled=False)
     axes.plot(*local_km(layout, case).T, "o", color=ORANGE, markersize=min(1.8, 20 / len(layout) ** 0.5))

@@ -77,9 +77,15 @@ def canvas(width: float, height: float) -> Any:
 
 def rendered(figure: Any, format: str, dpi: int = 160) -> bytes:
     with styled():
-        figure.savefig(
-            image := io.BytesIO(), format=format, dpi=dpi, metadata={"Date": None} if format == "svg" else None
-        )
+        # Left to itself, savefig would lay the figure out in a whole dry run of drawing it.
+        if (layout := figure.get_layout_engine()) is not None:
+            layout.execute(figure)
+        figure.set_layout_engine(None)
+        try:
+            metadata = {"Date": None} if format == "svg" else None
+            figure.savefig(image := io.BytesIO(), format=format, dpi=dpi, metadata=metadata)
+        finally:
+            figure.set_layout_engine(layout)
     return image.getvalue()
 
 
