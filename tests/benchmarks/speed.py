@@ -56,7 +56,7 @@ def against_pywake(card, name, case, wake, rose, target, rounds=7):
         bare = Evaluator(case, model_recipe({}, {}, models), threads=1).turbine_power_kw
         for label, part in (("30 layouts", layouts), ("one layout", layouts[:1])):
             *_, kept = side_by_side(
-                functools.partial(bare, part), scoring(part, case=case, **models), rounds=5 + 60 // len(part)
+                functools.partial(bare, part), scoring(part, rose, case=case, **models), rounds=5 + 60 // len(part)
             )
             least = 0.9 * (len(part) > 1)
             card.add(
