@@ -84,13 +84,13 @@ def _turbine(turbine, ct=None):
     from py_wake.wind_turbines.power_ct_functions import CubePowerSimpleCt, PowerCtTabular
 
     speeds = turbine.speed_m_s
+    thrust = turbine.ct if ct is None else np.full(len(speeds), ct)
     if turbine.cubic:
         rated = speeds[turbine.power_kw.argmax()]
         curves = CubePowerSimpleCt(speeds[0], speeds[-1], rated, turbine.rating_kw, "kW", ct=8 / 9, ct_idle=None)
     elif turbine.holds_ends:
-        curves = PowerCtTabular(speeds, turbine.power_kw, "kW", turbine.ct)
+        curves = PowerCtTabular(speeds, turbine.power_kw, "kW", thrust)
     else:
-        thrust = turbine.ct if ct is None else np.full(len(speeds), ct)
         # PyWake holds a table's first row below it, unless told that the turbine stands still there.
         curves = PowerCtTabular(
             speeds, turbine.power_kw, "kW", thrust, ws_cutin=speeds[0], ws_cutout=speeds[-1], ct_idle=ct or 0

@@ -14,7 +14,7 @@ import numpy as np
 import wfo
 from benchmarks.harness import Scorecard, seconds
 from editing import editing, in_browser, on_screen, settled
-from land import HEATH
+from land import heath
 from support import reference_data, write
 
 FRAME_MS = 1000 / 60
@@ -77,14 +77,15 @@ def measure(card, name, folder, source, moves=40, has_target=True):
         took = gain_map_ms(page, max(moves // 4, 3))
         figure = f"{took / wake_ms:.1f} ({took:.0f} ms against {wake_ms:.1f})"
         card.add(f"{name}: a map of gains, in wake evaluations", figure, "50", took <= 50 * wake_ms)
-        revision = page.evaluate("work.state.revision")
 
         def release():
+            revision = page.evaluate("work.state.revision")
             page.keyboard.press("ArrowLeft")
             page.wait_for_function(f"() => work.state.revision > {revision}")
             settled(page)
 
-        card.add(f"{name}: from a release to the full figures", f"{1000 * seconds(release):.0f} ms")
+        took = 1000 * statistics.median(seconds(release) for _ in range(3))
+        card.add(f"{name}: from a release to the full figures", f"{took:.0f} ms")
 
 
 def plant(card, folder):
@@ -97,7 +98,7 @@ def plant(card, folder):
 
 
 def land(card, folder):
-    case = wfo.load_case(HEATH / "case.toml", limit="noise,flicker,turbulence")
+    case = heath(limit="noise,flicker,turbulence", turbines=15)
     wfo.optimize(case, objective="power", time=5, out=folder / "land")
     measure(card, f"on land, with {len(case.site.receptors)} houses", folder, folder / "land")
 

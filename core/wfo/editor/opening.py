@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from wfo.base import quantities
 from wfo.base.errors import InputError, held_warnings, warn
 from wfo.case.case import Case
@@ -49,7 +51,7 @@ def open_editor(
         work.close()
         raise fault(work.folder, f"holds work that does not fit this case: {error} Choose another --out.") from None
     editor = Editor(figures, given, work)
-    threading.Thread(target=_prepare_gains, args=(editor,), daemon=True).start()
+    threading.Thread(target=_warm_up, args=(editor,), daemon=True).start()
     return editor
 
 
@@ -91,7 +93,11 @@ def _check_fits(plan: Plan, case: Case) -> None:
         raise InputError("Its turbines stand far from the site, or in other coordinates.")
 
 
-def _prepare_gains(editor: Editor) -> None:
-    """The first map of gains needs tables that are slow to make. Any fault is left to show when one is asked for."""
+def _warm_up(editor: Editor) -> None:
+    """Load the router and make the tables for gains before the user needs them. Any fault is left to show then."""
+    plan = editor.work.plan
     with contextlib.suppress(Exception), held_warnings():
-        editor.layers.gains(editor.work.plan, len(editor.work.plan.turbines) - 1)
+        editor.figures.exact(
+            plan.moved([len(plan.turbines) - 1], np.array([0.01, 0]))
+        )  # A given network needs no router.
+        editor.layers.gains(plan, len(plan.turbines) - 1)

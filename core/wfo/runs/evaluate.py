@@ -51,7 +51,7 @@ def evaluate(
 
     `settings` maps "hook.parameter" to a value. A layout that breaks a limit is scored all the same; `limit` names
     limit plugins to judge it by, beyond the case's. `blockage` adds the slowing of the wind ahead of each rotor, and
-    takes about a hundred times as long. If `out` names a folder, a report is written there that shows the layouts side
+    takes 20 to 60 times as long. If `out` names a folder, a report is written there that shows the layouts side
     by side, with costs from `utility`.
 
     `night_modes` has each turbine's mode by name or index, for all layouts or for each. "best" chooses those that keep
