@@ -21,7 +21,7 @@ def gain_notes(result: Result) -> list[str]:
     gains, own = result.gains, [flow.wake.name for flow in result.recipe.flows]
     each = ", ".join(f"{wake} {gain:+z.2%}" for wake, gain in gains.by_wake.items())
     notes = [
-        f"The chosen layout's gain in power{', before operation,' * bool(result.case.operation)} is "
+        f"The chosen layout's gain in power is "
         f"{gains.range[0]:+z.2%} to {gains.range[1]:+z.2%} over {len(gains.by_wake)} wake models: {each}."
     ]
     if by_wake := result.front.take([result.chosen]).aep_gwh_by_wake:

@@ -10,7 +10,6 @@ import contextlib
 import itertools
 import threading
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 from wfo.base.errors import InputError, held_warnings
@@ -22,13 +21,15 @@ from wfo.editor.improving import Improvement
 from wfo.editor.layers import Layers
 from wfo.editor.plan import Plan
 from wfo.editor.work import Work
-from wfo.results.folder.folder import safe_name
+from wfo.results.alternatives import distinct
+from wfo.results.folder.folder import unused_folder
 from wfo.runs.evaluate import appraise
 from wfo.runs.job import Job
 
 Answer = dict[str, Any]
 SAVED = "saved"  # The subfolder of the work's folder in which layouts are saved.
 LONGEST_IMPROVING_S = 3600
+NOTHING_BETTER = "Improve found nothing better. Try a longer time, or a greater move."
 
 
 class OutOfDateError(InputError):
@@ -93,7 +94,7 @@ class Editor:
                 on_work[name]()
                 return self.state()
         label, plan = self._edits.by_name[name](self._plan_for(asked), asked)
-        self.figures.unrouted(plan)  # A plan that cannot be scored, as with a turbine off the depths, is not kept.
+        self.figures.require_scorable(plan)
         with self._changing(asked):
             if plan != self.work.plan:
                 self.work.add_step(label, plan)
@@ -144,9 +145,10 @@ class Editor:
         """Write the plan as an evaluation, in a new folder. With `with_variants`, its report sets them side by side."""
         name, plan = asked.name("name"), self._plan_for(asked)
         others = self._variants() if asked.flag("with_variants") else {}
-        plans = {name: plan} | {label: other for label, other in others.items() if label != name}
+        others = {label: other for label, other in others.items() if (label, other.unlocked) != (name, plan.unlocked)}
+        plans = dict(zip(distinct([name, *others]), [plan, *others.values()], strict=True))
         cases = {label: one.case(self.figures.case) for label, one in plans.items()}
-        folder = self._unused_folder(safe_name(name))
+        folder = unused_folder(name, self.work.folder / SAVED)
         try:
             appraise(cases, threads=self.figures.threads, out=folder)
         except InputError:
@@ -190,26 +192,13 @@ class Editor:
         try:
             with held_warnings():  # Those of a search are about options that the page does not have.
                 found = improvement.search(job, self.figures, self._stop, tell)
-            outcome = "Improved. Undo takes it back." if found else "Improve found nothing better. Try a longer time."
+            outcome = "Improve was stopped before it found anything better." if self._stop.is_set() else NOTHING_BETTER
             if found is not None:
                 with self._lock:
                     self.work.add_step("improve", found)
+                outcome = "Improved. Undo takes it back."
         except InputError as error:
             outcome = f"Improve failed: {error}"
         finally:
             with self._lock:
                 self._improved_share, self._outcome = None, outcome
-
-    def _unused_folder(self, name: str) -> Path:
-        for number in itertools.count(1):
-            folder = self.work.folder / SAVED / (name if number == 1 else f"{name}-{number}")
-            try:
-                folder.mkdir(parents=True)
-            except FileExistsError:
-                if folder.parent.is_dir():
-                    continue
-                raise InputError(f"{folder.parent} is a file, so nothing can be saved in it.") from None
-            except OSError as error:
-                raise InputError(f"{folder} cannot be made ({error.strerror}).") from None
-            break
-        return folder

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import itertools
+import statistics
 from collections.abc import Callable, Sequence
 
 import attrs
 import numpy as np
 
 from wfo.base.arrays import Array
-from wfo.base.errors import InputError, listed
+from wfo.base.errors import InputError, listed, warn
 from wfo.case.case import MOST_TURBINES
 from wfo.case.site.site import DECIMALS, OPEN_SEA_M
 from wfo.editor.asked import Asked
 from wfo.editor.figures import Figures, Recent
 from wfo.editor.plan import Plan, PlannedTurbine, choices_of_type
-from wfo.editor.snapping import SNAPS, Snapper
+from wfo.editor.snapping import SNAPS, Snapper, snapped_substation
 from wfo.runs.given_modes import BEST, modes_for
+from wfo.scoring.evaluator import Evaluator
 
 Step = tuple[str, Plan]
 
@@ -50,27 +52,38 @@ class Edits:
         places = [(x, y) for x, y in (plan.substations if network is None else network.substations.tolist())]
         if not places:
             raise InputError("There is no substation. Give the case one with --substation, or use --cable network.")
-        x, y = self._place(asked).round(DECIMALS).tolist()
-        places[row := asked.row("substation", len(places))] = x, y
+        row, wanted = asked.row("substation", len(places)), self._place(asked)
+        if _snap(asked) != "off":
+            wanted = snapped_substation(self._figures.evaluator(plan), plan, places[row], wanted)
+        x, y = wanted.round(DECIMALS).tolist()
+        places[row] = x, y
         return f"move substation {row + 1}", attrs.evolve(plan, substations=tuple(places))
 
     def add(self, plan: Plan, asked: Asked) -> Step:
-        """The new turbine is of the last one's type. Its name is one that neither this plan nor the case has."""
+        """The new turbine is of the commonest type. Its name is one that neither this plan nor the case has."""
         if (row := len(plan.turbines)) >= MOST_TURBINES:
             raise InputError(f"wfo takes at most {MOST_TURBINES:,} turbines.")
-        taken = {*plan.names, *self._case.names_in(self._case.layout)}
-        name = next(name for number in itertools.count(row) if (name := f"T{number}") not in taken)
-        kind = plan.turbines[-1].type
-        new = PlannedTurbine(name, 0, 0, kind, next(iter(choices_of_type(self._case)[kind]), "")).at(self._place(asked))
-        plan = attrs.evolve(plan, turbines=(*plan.turbines, new))
+        taken = {name.casefold() for name in (*plan.names, *self._case.names_in(self._case.layout))}
+        name = next(f"T{number}" for number in itertools.count(row) if f"t{number}" not in taken)
+        kind = statistics.mode(turbine.type for turbine in plan.turbines)
+        mode = next(iter(choices_of_type(self._case)[kind]), "")
+
+        def with_one_at(place: Array) -> Plan:
+            x, y = place.round(DECIMALS).tolist()
+            return attrs.evolve(
+                plan, turbines=(*plan.turbines, PlannedTurbine(name, x, y, kind, mode, added_at=(x, y)))
+            )
+
         # Any turbine more presses on the other limits, so only the site's own can be kept by its place.
-        snap = "off" if _snap(asked) == "off" else "site"
-        return f"add {name}", plan.moved([row], Snapper(self._figures, plan, [row]).snapped(np.zeros(2), snap))
+        wanted, snap = self._place(asked), "off" if _snap(asked) == "off" else "site"
+        offset = Snapper(self._figures, with_one_at(wanted), [row], is_new=True).snapped(np.zeros(2), snap)
+        return f"add {name}", with_one_at(wanted.round(DECIMALS) + offset)
 
     def delete(self, plan: Plan, asked: Asked) -> Step:
         rows = self._unlocked(plan, asked)
         if not (kept := tuple(one for row, one in enumerate(plan.turbines) if row not in rows)):
             raise InputError("A farm needs at least one turbine.")
+        self._warn_of_rules(plan, rows, "It goes with the turbine, and no turbine that is added later takes it over.")
         return f"delete {_named(plan, rows)}", attrs.evolve(plan, turbines=kept)
 
     def lock(self, plan: Plan, asked: Asked) -> Step:
@@ -84,6 +97,7 @@ class Edits:
         row, name = asked.row("turbine", len(plan.turbines)), asked.name("name")
         if any(other.casefold() == name.casefold() for at, other in enumerate(plan.names) if at != row):
             raise InputError(f"Another turbine is called {name}.")
+        self._warn_of_rules(plan, [row], "It follows the turbine here, but its file still has the old name.")
         return f"rename {plan.names[row]}", plan.with_turbines({row: attrs.evolve(plan.turbines[row], name=name)})
 
     def set_type(self, plan: Plan, asked: Asked) -> Step:
@@ -102,10 +116,18 @@ class Edits:
         return f"set the mode of {_named(plan, rows)}", plan.with_turbines(changed)
 
     def choose_modes(self, plan: Plan, asked: Asked) -> Step:
-        evaluator = self._figures.evaluator(plan)
-        names = evaluator.case.mode_names(modes_for(plan.layout[None], BEST, evaluator)[0])
+        """Locked turbines keep theirs."""
+        figures = self._figures
+        case = plan.case_holding_locks(self._case)
+        names = case.mode_names(modes_for(plan.layout[None], BEST, Evaluator(case, figures.recipe, figures.threads))[0])
         changed = {row: attrs.evolve(plan.turbines[row], mode=name) for row, name in enumerate(names)}
         return "choose the night modes", plan.with_turbines(changed)
+
+    def _warn_of_rules(self, plan: Plan, rows: Sequence[int], outcome: str) -> None:
+        operation = self._figures.evaluator(plan).case.operation
+        for rule in operation.rules if operation else ():
+            if named := [row for row in rows if plan.names[row] in rule.turbines]:
+                warn(f"The rule '{rule.name}' of --curtail names {_named(plan, named)}. {outcome}")
 
     def _place(self, asked: Asked) -> Array:
         """A place in the site's metres. One far from the farm is a slip, such as degrees for metres."""

@@ -57,18 +57,22 @@ class Figures:
     def evaluator(self, plan: Plan) -> Evaluator:
         """A case's roses and its limits' tables are slow to make, so plans with the same turbines share them."""
 
+        roster = plan.roster(self.case)
+
         def make() -> Evaluator:
             case = attrs.evolve(plan.case(self.case), names_follow_turbines=True)
             evaluator = Evaluator(case, self.recipe, self.threads)
-            evaluator.limits = self._limits.get(plan.roster, lambda: evaluator.limits)
+            evaluator.limits = self._limits.get(roster, lambda: evaluator.limits)
             return evaluator
 
-        return self._evaluators.get((plan.roster, plan.substations), make)
+        return self._evaluators.get((roster, plan.substations), make)
 
     def keeper(self, plan: Plan) -> Keeper:
         """The limits in the quick form that searches use, for the plan's night modes."""
         evaluator, modes = self.evaluator(plan), plan.night_modes_in(self.case)
-        keeper = self._keepers.get(plan.roster, lambda: Keeper(evaluator, evaluator.case.site.ground, (), True))
+        keeper = self._keepers.get(
+            plan.roster(self.case), lambda: Keeper(evaluator, evaluator.case.site.ground, (), True)
+        )
         return keeper if modes is None else keeper.in_modes(modes)
 
     def exact(self, plan: Plan) -> Scored:
@@ -79,10 +83,13 @@ class Figures:
         evaluator, network = (before := self.exact(start)).evaluator, before.network
         return self._score(plan, evaluator, network and _following(network, plan, evaluator))
 
-    def unrouted(self, plan: Plan) -> Scored:
+    def require_scorable(self, plan: Plan) -> None:
+        """Raise if the plan has no figures at all, as when a turbine stands where no depth is known."""
+        self._unrouted(plan) if self.evaluator(plan).has_networks else self.exact(plan)
+
+    def _unrouted(self, plan: Plan) -> Scored:
         """The figures with a spanning tree for cables, which is quick and can always be drawn."""
-        if not (evaluator := self.evaluator(plan)).has_networks:
-            return self.exact(plan)
+        evaluator = self.evaluator(plan)
         plain = Evaluator(evaluator.case, self.recipe.choosing("cable", DEFAULT_MODELS["cable"]), self.threads)
         plain.limits = evaluator.limits
         return self._score(plan, plain, None)
@@ -94,7 +101,7 @@ class Figures:
         except PluginError:
             raise
         except InputError as error:  # The user must still see the other figures, and which turbine is to blame.
-            scored, fault = self.unrouted(plan), f"{error} Until then, cable and cost are those of a spanning tree."
+            scored, fault = self._unrouted(plan), f"{error} Until then, cable and cost are those of a spanning tree."
             return scored._replace(farm=scored.farm | {"cableFault": fault})
         return self._score(plan, evaluator, network)
 

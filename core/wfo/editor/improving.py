@@ -11,7 +11,6 @@ import numpy as np
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError
 from wfo.case.case import Case
-from wfo.case.sound import FREE
 from wfo.editor.figures import Figures
 from wfo.editor.plan import Plan
 from wfo.loading.baseline.grid import own_violations
@@ -61,7 +60,7 @@ class Improvement:
 
     def _case(self, opened: Case) -> Case:
         ordered = attrs.evolve(self.plan, turbines=tuple(self.plan.turbines[row] for row in self._order))
-        case, locked = ordered.case(opened), sum(turbine.is_locked for turbine in self.plan.turbines)
+        case, locked = ordered.case_holding_locks(opened), sum(turbine.is_locked for turbine in self.plan.turbines)
         if locked == case.turbines:
             raise InputError("All the turbines are locked, so none can move.")
         site = attrs.evolve(case.site, fixed=case.layout[:locked])
@@ -69,11 +68,6 @@ class Improvement:
             if site.pattern is not None:
                 raise InputError("A greatest move cannot be kept together with the case's --pattern.")
             site = attrs.evolve(site, anchors=case.layout, max_move_m=self.max_move_m)
-        if case.sounds is not None and case.has_modes:
-            # The case's own fixed turbines may have been left free to take another mode.
-            modes = [*case.sounds.fixed_modes, *[FREE] * locked][: len(opened.site.fixed)]
-            modes += case.night_modes[len(modes) : locked].tolist()
-            case = attrs.evolve(case, sounds=attrs.evolve(case.sounds, fixed_modes=tuple(modes)))
         # A search would replace a start that breaks the site's limits by a regular grid, so it is mended here.
         start = nudged(case.layout, site) if own_violations(site, case.layout) else None
         return attrs.evolve(case, site=site, layout=case.layout if start is None else start)

@@ -80,8 +80,9 @@ class Layers:
             raise InputError(f"There is no other room for {plan.names[turbine]} that a map could show.")
         gain_mwh = np.full(grid.shape[:2], np.nan)
         gain_mwh[is_open] = self.gain_kw(plan, turbine, grid[is_open]) * HOURS_A_YEAR / 1000
-        # Gains and losses have their own scales, which meet at white.
-        best, worst = max(np.nanmax(gain_mwh), 1.0), min(np.nanpercentile(gain_mwh, WORST_SHOWN), -1.0)
+        # White is no change. In a good layout gains are far smaller than losses, so they get a scale of their own.
+        best = max(np.nanmax(gain_mwh), 1.0)
+        worst = min(np.nanpercentile(gain_mwh, WORST_SHOWN), -best)
         shades = np.interp(np.linspace(worst, best, 256), [worst, 0, best], [0.1, 0.5, 0.9])
         label = f"With {plan.names[turbine]} there, the farm gains about (MWh a year)"
         label += "; faint where a limit would break" * bool((verdicts[is_open] != ALLOWED).any())

@@ -10,6 +10,15 @@ from wfo.report.explorer import site_data
 from wfo.report.page import page_from_template
 
 
+def _greeting(editor: Editor) -> str:
+    if editor.work.is_resumed:
+        return "This is your earlier work. Undo still goes back through it."
+    baseline, *found = editor.given.values()
+    if found and found[0].names != baseline.names:
+        return "Drag a turbine. The search placed them anew, so they have numbers in place of the baseline's names."
+    return "Drag a turbine. Every change is kept as you go."
+
+
 def editor_page(editor: Editor, nonce: str) -> str:
     """Only a script with the `nonce` may run on the page, so a name in a user's file never can."""
     figures, case = editor.figures, editor.figures.case
@@ -31,5 +40,5 @@ def editor_page(editor: Editor, nonce: str) -> str:
         usual_speed_m_s=case.usual_speed_m_s,
         utility=None if getattr(utility, "is_relative", False) else utility,
         folder=editor.work.folder.resolve(),
-        is_resumed=editor.work.is_resumed,
+        greeting=_greeting(editor),
     )

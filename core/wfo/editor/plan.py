@@ -14,6 +14,7 @@ from wfo.base.errors import InputError, suggest
 from wfo.case.case import Case
 from wfo.case.operation import Operation
 from wfo.case.site.site import DECIMALS, Site
+from wfo.case.sound import FREE
 from wfo.loading.assembly.operation import modes_asked
 from wfo.results.alternatives import distinct
 
@@ -23,7 +24,7 @@ class PlannedTurbine:
     """`type` and `mode` are names, so that saved work outlives a change to the case's files.
 
     `origin` is the turbine's row in the layout that was opened, and None for one that was added. By it, a turbine keeps
-    its rules of curtailment and its limit on moves.
+    its rules of curtailment and its limit on moves. That limit counts from `added_at` for an added one.
     """
 
     name: str
@@ -33,6 +34,7 @@ class PlannedTurbine:
     mode: str = ""
     is_locked: bool = False
     origin: int | None = None
+    added_at: tuple[float, ...] = attrs.field(default=(), converter=tuple)
 
     def at(self, place: Iterable[float]) -> PlannedTurbine:
         x, y = (round(float(value), DECIMALS) for value in place)
@@ -73,10 +75,11 @@ class Plan:
     def names(self) -> tuple[str, ...]:
         return tuple(turbine.name for turbine in self.turbines)
 
-    @property
-    def roster(self) -> tuple[Any, ...]:
-        """Which turbines the plan has. Plans with the same roster differ only in places, modes and locks."""
-        return tuple((turbine.name, turbine.type, turbine.origin) for turbine in self.turbines)
+    def roster(self, opened: Case) -> tuple[Any, ...]:
+        """All that `case` takes from the turbines, but for their places and modes."""
+        return self._zone_counts(opened.site), *(
+            (one.name, one.type, one.origin, one.added_at) for one in self.turbines
+        )
 
     @functools.cached_property
     def unlocked(self) -> Plan:
@@ -120,6 +123,19 @@ class Plan:
         has_rules = opened.operation is not None and opened.operation.rules
         return attrs.evolve(case, operation=self._operation(case)) if has_rules else case
 
+    def case_holding_locks(self, opened: Case) -> Case:
+        """`case`, in which no locked turbine may take another night mode."""
+        case = self.case(opened)
+        if case.sounds is None or not case.has_modes:
+            return case
+        modes = [
+            mode if one.is_locked else FREE for one, mode in zip(self.turbines, case.night_modes.tolist(), strict=True)
+        ]
+        # The case's own fixed turbines always count as locked, but it may leave their modes free.
+        fixed = len(case.site.fixed)
+        modes[:fixed] = [*case.sounds.fixed_modes, *[FREE] * fixed][:fixed]
+        return attrs.evolve(case, sounds=attrs.evolve(case.sounds, fixed_modes=tuple(modes)))
+
     def _site(self, opened: Case, types: Array) -> Site:
         site, changes = opened.site, dict[str, Any]()
         ratings_mw = np.array([kind.nameplate_mw for kind in opened.types])[types]
@@ -128,14 +144,18 @@ class Plan:
         if not np.array_equal(as_points(self.substations), site.substations):
             first, *more = self.substations or [None]
             changes |= {"substation": first, "more_substations": more, "given_network": None}
-        if site.max_move_m is not None:  # An added turbine has no place to keep to but its own.
-            own = zip(self.turbines, self.layout, strict=True)
-            changes["anchors"] = [place if one.origin is None else site.anchors[one.origin] for one, place in own]
-        if site.zones.counts and sum(site.zones.counts) != len(types):  # The user has chosen other counts.
-            counts = np.bincount(site.zones.of(self.layout), minlength=len(site.zones.counts))
-            changes["zones"] = attrs.evolve(site.zones, counts=tuple(counts.tolist()))
+        if site.max_move_m is not None:
+            changes["anchors"] = [one.added_at or site.anchors[one.origin] for one in self.turbines]
+        if (counts := self._zone_counts(site)) != site.zones.counts:
+            changes["zones"] = attrs.evolve(site.zones, counts=counts)
         # An unchanged site keeps its maps and its router, which are slow to make.
         return attrs.evolve(site, **changes) if changes else site
+
+    def _zone_counts(self, site: Site) -> tuple[int, ...]:
+        """The site's counts; but a user who has added or deleted turbines has chosen others."""
+        if not (counts := site.zones.counts) or sum(counts) == len(self.turbines):
+            return counts
+        return tuple(np.bincount(site.zones.of(self.layout), minlength=len(counts)).tolist())
 
     def _operation(self, case: Case) -> Operation:
         """The case's operation, with each rule that names turbines following them. One that has none left lapses."""

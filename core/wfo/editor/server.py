@@ -18,7 +18,7 @@ from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.middleware import Middleware
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -69,8 +69,12 @@ class Server:
 
     def _guarded(self, app: ASGIApp) -> ASGIApp:
         async def guard(scope: Scope, receive: Receive, send: Send) -> None:
-            refusal = self._refusal(Request(scope))
-            await (app if refusal is None else _error(403, refusal))(scope, receive, send)
+            if (refusal := self._refusal(Request(scope))) is None:
+                await app(scope, receive, send)
+            elif scope["method"] == "GET":  # A person has opened an old address.
+                await PlainTextResponse(refusal, 403, HEADERS)(scope, receive, send)
+            else:
+                await _error(403, refusal)(scope, receive, send)
 
         return guard
 
@@ -88,7 +92,7 @@ class Server:
         try:
             text = await run_in_threadpool(editor_page, self._editor, nonce)
         except InputError as error:
-            return _error(400, str(error))
+            return PlainTextResponse(str(error), 400, HEADERS)
         return HTMLResponse(text, headers=HEADERS | {"Content-Security-Policy": POLICY.format(nonce=nonce)})
 
     async def _answer(self, request: Request) -> Response:

@@ -13,27 +13,48 @@ from wfo.base.arrays import Array
 from wfo.case.site.site import MARGIN_M, OPEN_SEA_M
 from wfo.editor.figures import Figures
 from wfo.editor.plan import Plan
+from wfo.scoring.evaluator import Evaluator
 from wfo.search.limits.places import ALLOWED
 
 SNAPS = ("off", "site", "limits")
 CHORDS = 32  # In each quarter of a circle round a turbine, which is then true to 0.03 %.
+CABLE_ROOM = 1.01  # A substation keeps this many of the cables' clearances from each turbine.
 # To keep every limit, places are tried on so many rings round the wanted one, and on so many spokes. So many of them
 # get the exact test, and the way from the best to the wanted place is then halved so many times.
 RINGS, SPOKES, MOST_TESTS, HALVINGS = 24, 48, 16, 3
 
 
-class Snapper:
-    """Snaps the moves of the turbines in these `rows`, from where the plan has them."""
+def snapped_substation(evaluator: Evaluator, plan: Plan, now: tuple[float, float], wanted: Array) -> Array:
+    """The nearest place that cables can reach. A substation that is inside the boundary stays there."""
+    site, router = evaluator.case.site, evaluator.router
+    room = shapely.Point(wanted).buffer(OPEN_SEA_M)
+    if site.boundary is not None and shapely.intersects_xy(site.boundary, *now):
+        room = site.boundary.buffer(-MARGIN_M)
+    near = shapely.buffer(shapely.points(plan.layout), CABLE_ROOM * router.clearance_m) if router else []
+    return _nearest_in(room.difference(shapely.union_all([*near, site.obstacles])), wanted)
 
-    def __init__(self, figures: Figures, plan: Plan, rows: Sequence[int]) -> None:
+
+def _nearest_in(area: Any, point: Array) -> Array:
+    if area.is_empty or shapely.intersects_xy(area, *point):
+        return point
+    return np.asarray(shapely.get_coordinates(shapely.shortest_line(area, shapely.Point(point)))[0])
+
+
+class Snapper:
+    """Snaps the moves of the turbines in these `rows`, from where the plan has them.
+
+    A turbine that `is_new` has no zone or place of its own to keep to yet.
+    """
+
+    def __init__(self, figures: Figures, plan: Plan, rows: Sequence[int], is_new: bool = False) -> None:
+        self._is_new = is_new
         self._figures, self._plan, self._rows = figures, plan, list(rows)
         self._evaluator, self._layout = figures.evaluator(plan), plan.layout
 
     def snapped(self, offset: Array, snap: str) -> Array:
         if snap == "off" or self._offsets.is_empty:
             return offset
-        if not shapely.intersects_xy(self._offsets, *offset):
-            offset = shapely.get_coordinates(shapely.shortest_line(self._offsets, shapely.Point(offset)))[0]
+        offset = _nearest_in(self._offsets, offset)
         return offset if snap == "site" else self._within_all_limits(offset)
 
     @functools.cached_property
@@ -43,13 +64,13 @@ class Snapper:
         region = site.region or shapely.multipoints(self._layout).envelope.buffer(OPEN_SEA_M).envelope
         taken = [site.around(np.delete(self._layout, self._rows, axis=0), CHORDS)]
         if router is not None:  # A cable cannot be laid to a substation that is too near a turbine.
-            taken += list(shapely.buffer(shapely.points(site.substations), 1.01 * router.clearance_m))
+            taken += list(shapely.buffer(shapely.points(site.substations), CABLE_ROOM * router.clearance_m))
         room, each = region.difference(shapely.union_all(taken)), []
         for row in self._rows:
             own = room
-            if site.max_move_m is not None:
+            if site.max_move_m is not None and not self._is_new:
                 own &= shapely.Point(site.anchors[row]).buffer(site.max_move_m - MARGIN_M, CHORDS)
-            if site.zones.counts and self._plan.turbines[row].origin is not None:
+            if site.zones.counts and not self._is_new:
                 own &= site.zones.interiors[site.zones.of(self._layout[[row]])[0]]
             each.append(shapely.transform(own, lambda points, place=self._layout[row]: points - place))
         shapely.prepare(offsets := shapely.intersection_all(each))

@@ -12,7 +12,8 @@ from wfo.loading.assembly.case import directions_and_turns, largest_size
 from wfo.loading.assembly.site import with_anchors
 from wfo.loading.draft.draft import Draft
 from wfo.registry.parameters import storable
-from wfo.registry.recipe import FLOW_HOOKS, Recipe, held_names, listed_names, model_recipe
+from wfo.registry.recipe import DEFAULT_MODELS, FLOW_HOOKS, Recipe, held_names, listed_names, model_recipe
+from wfo.registry.wake_choice import usual_superposition
 from wfo.results.folder.folder import RECORD, Folder, Place
 
 # The folder holds the site as it was built, not its files. These are the options that need no files read again.
@@ -30,12 +31,15 @@ def stored_case(folder: Place, given: Draft) -> Case:
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in OPTIONS)
         raise InputError(
             f"--{refused[0].replace('_', '-')} cannot change the site that {folder} has stored; only {flags} can. "
-            f"Write its layout with wfo export {folder}, and give that to the case's own files with --layout."
+            f"Write its layout with wfo export {folder}, and give that to the case's own files with --layout, "
+            "and any substation that was moved with --substation."
         )
     result, stored = load_result(folder), Folder(folder)
-    case, layout = preferring(result.case, result.recipe), result.layout
+    with stored.needing_plugins(stored.record()):
+        case, layout = preferring(result.case, result.recipe), result.layout
+        model_recipe(case.plugins, case.settings, {}).holding(case)
     site = case.site if given.max_move is None else attrs.evolve(case.site, anchors=(), max_move_m=None)
-    case = attrs.evolve(
+    return attrs.evolve(
         case,
         site=with_anchors(site, given, layout, largest_size(list(case.types))),
         layout=layout,
@@ -46,9 +50,6 @@ def stored_case(folder: Place, given: Draft) -> Case:
         limits=held_names(case.limits + listed_names(given.limit)),
         **directions_and_turns(given),
     )
-    with stored.needing_plugins(stored.record()):
-        model_recipe(case.plugins, case.settings, {}).holding(case)
-    return case
 
 
 def preferring(case: Case, recipe: Recipe) -> Case:
@@ -56,10 +57,12 @@ def preferring(case: Case, recipe: Recipe) -> Case:
     flows, parts = recipe.flows, recipe.parts
     plugins = {
         "wake": ",".join(flow.wake.name + f":{flow.weight!r}" * (len(flows) > 1) for flow in flows),
-        "superposition": ",".join(flow.superposition.name for flow in flows),
         **{hook: parts[hook].name for hook in ("cable", "utility")},
     }
-    by_prefix = {hook: parts[hook] for hook in plugins if len(flows) == 1 or hook not in FLOW_HOOKS}
+    # A usual superposition is left unsaid, so that other wakes given later get theirs as they would from the files.
+    if any(flow.superposition.name != usual_superposition(flow.wake.name, len(flows) > 1) for flow in flows):
+        plugins["superposition"] = ",".join(flow.superposition.name for flow in flows)
+    by_prefix = {hook: parts[hook] for hook in DEFAULT_MODELS if len(flows) == 1 or hook not in FLOW_HOOKS}
     if len(flows) > 1:
         by_prefix |= {part.name: part for flow in flows for part in (flow.wake, flow.superposition)}
     settings, limit_settings = (

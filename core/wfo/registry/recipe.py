@@ -12,13 +12,13 @@ from wfo.case.case import Case
 from wfo.registry import parameters
 from wfo.registry.catalogue import Entry, normal, registry
 from wfo.registry.site_limits import is_set_by, limits_shown_for
-from wfo.registry.wake_choice import superpositions_for, usual_superposition, weighted_wakes
+from wfo.registry.wake_choice import USUAL_SUPERPOSITION, superpositions_for, usual_superposition, weighted_wakes
 from wfo.scoring.flow.model import FlowModel
 from wfo.scoring.limits import Limits
 
 DEFAULT_ALGORITHM = "anneal"
 DEFAULT_GENETIC_ALGORITHM = "hybrid5"
-DEFAULT_MODELS = {"wake": "gaussian", "superposition": "linear", "cable": "mst", "utility": "lcoe"}
+DEFAULT_MODELS = {"wake": "gaussian", "superposition": USUAL_SUPERPOSITION, "cable": "mst", "utility": "lcoe"}
 SEARCH_HOOKS = ("search", "initializer", "repair", "crossover", "mutation", "selection", "structure")
 
 FLOW_HOOKS = ("wake", "superposition")
@@ -57,7 +57,7 @@ class Part:
         return parameters.build(hook, registry().find(hook, self.name), self.parameters)
 
 
-class Flow(NamedTuple):
+class FlowChoice(NamedTuple):
     """One of a run's wake models with its superposition, and its share of the mean energy."""
 
     wake: Part
@@ -68,7 +68,7 @@ class Flow(NamedTuple):
         return FlowModel.of(self.wake.build("wake"), self.superposition.build("superposition"))
 
 
-def flows_in_words(flows: Sequence[Flow]) -> str:
+def flows_in_words(flows: Sequence[FlowChoice]) -> str:
     if len(flows) == 1:
         return f"{flows[0].wake.name} wake, {flows[0].superposition.name} superposition"
     is_even = len({flow.weight for flow in flows}) == 1
@@ -91,16 +91,17 @@ class Recipe:
         return self.parts[hook].build(hook)
 
     @property
-    def flows(self) -> tuple[Flow, ...]:
+    def flows(self) -> tuple[FlowChoice, ...]:
         wakes = {key: part for key, part in self.parts.items() if _hook_of(key) == "wake"}
         return tuple(
-            Flow(wake, self.parts[key.replace("wake", "superposition", 1)], wake.weight) for key, wake in wakes.items()
+            FlowChoice(wake, self.parts[key.replace("wake", "superposition", 1)], wake.weight)
+            for key, wake in wakes.items()
         )
 
     def flow_models(self) -> dict[FlowModel, float]:
         return {flow.model(): flow.weight for flow in self.flows}
 
-    def with_flows(self, flows: Sequence[Flow]) -> Recipe:
+    def with_flows(self, flows: Sequence[FlowChoice]) -> Recipe:
         parts = dict[str, Part]()
         for flow in flows:
             ending = f":{normal(flow.wake.name)}" * bool(parts)
@@ -253,31 +254,33 @@ def model_recipe(preferred: Choices, preferred_settings: Settings, choices: Choi
     """The wake, superposition, cable and utility: the user's choice, else the case's, else the default."""
     recipe, stated = _layered(Recipe("", {}), DEFAULT_MODELS, {}), dict[str, str]()
     for layer, settings in ((preferred, preferred_settings), (choices, {})):
-        current = {flow.wake.name: flow for flow in recipe.flows}
-        weights = {name: flow.weight for name, flow in current.items()}
-        weights = weights if layer.get("wake") is None else weighted_wakes(layer["wake"])
-        if layer.get("superposition") is not None:
+        weights = (
+            weighted_wakes(layer["wake"]) if layer.get("wake") else {one.wake.name: one.weight for one in recipe.flows}
+        )
+        if layer.get("superposition"):
             stated |= superpositions_for(layer["superposition"], list(weights))
-        flows = [
-            _changed(
-                current.get(wake, recipe.flows[0]),
-                wake,
-                stated.get(wake) or usual_superposition(wake, len(weights) > 1),
-            )._replace(weight=weight)
-            for wake, weight in weights.items()
-        ]
-        recipe = _layered(recipe.with_flows(flows), {hook: layer.get(hook) for hook in ("cable", "utility")}, settings)
+        recipe = _with_wakes(recipe, weights, stated)
+        recipe = _layered(recipe, {hook: layer.get(hook) for hook in ("cable", "utility")}, settings)
     return recipe
 
 
-def _changed(flow: Flow, wake: str, superposition: str) -> Flow:
+def _with_wakes(recipe: Recipe, weights: Mapping[str, float], stated: Mapping[str, str]) -> Recipe:
+    """The recipe with these wakes. Each has the superposition that the case or user `stated`, else its usual one."""
+    before, flows = {flow.wake.name: flow for flow in recipe.flows}, []
+    for wake, weight in weights.items():
+        superposition = stated.get(wake) or usual_superposition(wake, is_among_others=len(weights) > 1)
+        flows.append(_changed(before.get(wake, recipe.flows[0]), wake, superposition)._replace(weight=weight))
+    return recipe.with_flows(flows)
+
+
+def _changed(flow: FlowChoice, wake: str, superposition: str) -> FlowChoice:
     """The flow with these plugins. They keep any parameters that `Recipe.choosing` would."""
     if (wake, superposition) == (flow.wake.name, flow.superposition.name):
         return flow
     return _layered(Recipe("", {}).with_flows([flow]), {"wake": wake, "superposition": superposition}, {}).flows[0]
 
 
-def usual_flow(wake: str) -> Flow:
+def usual_flow(wake: str) -> FlowChoice:
     """A wake model with its default parameters, as it would be among several."""
     choices = {"wake": wake, "superposition": usual_superposition(wake, is_among_others=True)}
     return _layered(Recipe("", {}), choices, {}).flows[0]

@@ -99,7 +99,7 @@ def prepare_page(case: Case, recipe: Recipe) -> None:
     if not Compiled.has_missed:  # On a first run, a helper process is compiling these kernels.
         with held_warnings():
             for trial in all_trials(case, recipe):
-                trial.power_mw(case.layout[None, : None if case.is_mixed else 2])
+                trial.power_mw(case.layout[None, : None if case.is_mixed or case.operation else 2])
 
 
 @functools.lru_cache(maxsize=2)

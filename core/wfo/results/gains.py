@@ -14,7 +14,8 @@ from wfo.base.errors import InputError, warn
 from wfo.base.threads import thread_count
 from wfo.case.case import Case
 from wfo.registry.catalogue import registry
-from wfo.registry.recipe import Flow, Recipe, flows_in_words, usual_flow
+from wfo.registry.recipe import FlowChoice, Recipe, flows_in_words, usual_flow
+from wfo.scoring.energy import produced_kw
 from wfo.scoring.flow.model import FlowModel
 from wfo.scoring.plant import Plant
 
@@ -25,11 +26,11 @@ NO_GAIN = 5e-5  # A gain or a loss smaller than this is printed as 0.00 %, and h
 
 
 class Trial(NamedTuple):
-    """One way to score a layout again. `wake` names the model, if the trial is one of those that the range spans."""
+    """One way to score a layout again. `is_in_range` says that the range of a gain spans it."""
 
     case: Case
-    flows: tuple[Flow, ...]
-    wake: str = ""
+    flows: tuple[FlowChoice, ...]
+    is_in_range: bool = False
     blockage: bool = False
 
     @property
@@ -45,11 +46,11 @@ class Trial(NamedTuple):
 
     def power_mw(self, layouts: Array, night_modes: Array | None = None, threads: int = 1) -> Array:
         plant = Plant(self.case, {flow.model(): flow.weight for flow in self.flows}, threads, self.blockage)
-        return np.asarray(plant.own_kw(layouts, "full", self.has_neighbours, night_modes).sum(axis=1) / 1000)
+        return np.asarray(produced_kw(plant, layouts, night_modes, self.has_neighbours).sum(axis=1) / 1000)
 
 
 class Check(NamedTuple):
-    """The mean power of the baseline and of the chosen layout in one trial, before any curtailment."""
+    """The mean power of the baseline and of the chosen layout in one trial."""
 
     trial: Trial
     baseline_mw: float
@@ -81,9 +82,9 @@ class Gains:
     @property
     def warning(self) -> str:
         """What to tell the user if the gain changes sign; otherwise nothing."""
-        return self.changes_sign * (
-            f"The gain changes sign: this layout makes less than the baseline under {', '.join(self.losing_under)}."
-        )
+        if not self.changes_sign:
+            return ""
+        return f"The gain changes sign: this layout makes less than the baseline under {', '.join(self.losing_under)}."
 
     def to_json(self) -> dict[str, Any]:
         return {"gain_by_wake": self.by_wake, "gain_range": self.range, "gain_changes_sign": self.changes_sign}
@@ -91,13 +92,12 @@ class Gains:
 
 def wake_trials(case: Case, recipe: Recipe) -> list[Trial]:
     """Each of the run's wake models alone, and then every other installed one that suits the case."""
-    trials = [Trial(case, (flow._replace(weight=1.0),), flow.wake.name) for flow in recipe.flows]
+    trials = [Trial(case, (flow._replace(weight=1.0),), is_in_range=True) for flow in recipe.flows]
     for entry in registry().entries("wake"):
         if all(entry.name != flow.wake.name for flow in recipe.flows):
             with _left_out_on_fault(entry.name):
                 if _suits(case, (flow := usual_flow(entry.name)).model()):
-                    is_counted = not getattr(entry.plugin, "is_for_benchmarks", False)
-                    trials.append(Trial(case, (flow,), entry.name * is_counted))
+                    trials.append(Trial(case, (flow,), not getattr(entry.plugin, "is_for_benchmarks", False)))
     return trials
 
 
@@ -105,10 +105,12 @@ def all_trials(case: Case, recipe: Recipe) -> list[Trial]:
     """The run's own flow; that with a finer rose, and with blockage; and then the rest of `wake_trials`."""
     by_wake = wake_trials(case, recipe)
     own = by_wake.pop(0) if len(recipe.flows) == 1 else Trial(case, recipe.flows)
-    is_coarser = len(case.rose().directions) != FINE_DIRECTIONS
-    finer = [Trial(attrs.evolve(case, directions=FINE_DIRECTIONS), recipe.flows)] * is_coarser
-    blocked = [Trial(case, recipe.flows, blockage=True)] if case.turbines <= MOST_FOR_BLOCKAGE else []
-    return [own, *finer, *blocked, *by_wake]
+    trials = [own]
+    if len(case.rose().directions) != FINE_DIRECTIONS:
+        trials.append(Trial(attrs.evolve(case, directions=FINE_DIRECTIONS), recipe.flows))
+    if case.turbines <= MOST_FOR_BLOCKAGE:
+        trials.append(Trial(case, recipe.flows, blockage=True))
+    return trials + by_wake
 
 
 def checks_of(trials: list[Trial], layout: Array, night_modes: Array | None) -> list[Check]:

@@ -102,7 +102,7 @@ class Result:
     @property
     def gains(self) -> Gains:
         """The chosen layout's gain in power over the baseline under each installed wake model, and its range."""
-        return Gains({check.trial.wake: check.gain for check in self.checks if check.trial.wake})
+        return Gains({check.trial.flows[0].wake.name: check.gain for check in self.checks if check.trial.is_in_range})
 
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each layout of the front, as front.csv has."""

@@ -61,8 +61,12 @@ def routed(layouts: Array, evaluator: Evaluator, search_s: float | None) -> tupl
     deadline, waiting = working_clock() + allowed_s, deque(_ends_then_middles(len(layouts)))
     networks, errors = dict[int, Network](), list[InputError]()
 
-    def work(_: int) -> None:
-        while len(layouts) - len(waiting) - len(errors) < LEAST_ROUTED or working_clock() < deadline:
+    def goes_on() -> bool:
+        routed_or_under_way = len(layouts) - len(waiting) - len(errors)
+        return routed_or_under_way < LEAST_ROUTED or working_clock() < deadline
+
+    def work(_thread: int) -> None:
+        while goes_on():
             try:
                 row = waiting.popleft()
             except IndexError:
@@ -72,7 +76,7 @@ def routed(layouts: Array, evaluator: Evaluator, search_s: float | None) -> tupl
             except InputError as error:
                 errors.append(error)
 
-    evaluator.each(work, evaluator.threads)
+    evaluator.each(work, evaluator.threads)  # Each thread takes the next layout that waits.
     if not networks:
         raise errors[0]
     return np.array(sorted(networks)), [networks[row] for row in sorted(networks)]

@@ -42,10 +42,28 @@ def energy_of(plant: Plant, layouts: Array, rose: str, night_modes: Array | None
     return mean
 
 
+def produced_kw(plant: Plant, layouts: Array, night_modes: Array | None, with_neighbours: bool = True) -> Array:
+    """The `turbine_kw` of `energy_of` on the full rose, without the further passes that tell the losses apart."""
+
+    def under(one: Plant) -> Array:
+        turbine_kw = one.own_kw(layouts, "full", with_neighbours, _modes_in_rose(one, night_modes))
+        if one.case.operation is None:
+            return turbine_kw
+        return _operated(
+            Energy(turbine_kw, turbine_kw, {}), one, layouts, night_modes, np.ones(len(layouts))
+        ).turbine_kw
+
+    return np.asarray(plant.mean_of([under(one) for one in plant.by_wake.values()]))
+
+
+def _modes_in_rose(plant: Plant, night_modes: Array | None) -> Array | None:
+    """Night modes that follow the real hours are a step of operation, and are not scored in the rose's wind."""
+    return None if plant.case.operation and plant.case.operation.night else night_modes
+
+
 def _under_one_wake(plant: Plant, layouts: Array, rose: str, night_modes: Array | None) -> Energy:
     case, extras = plant.case, {}
-    # Night modes that follow the real hours are a step of operation, and are not scored in the rose's wind.
-    modes_in_rose = None if case.operation and case.operation.night else night_modes
+    modes_in_rose = _modes_in_rose(plant, night_modes)
     if len(case.site.neighbours):
         turbine_kw, theirs_kw = plant.with_neighbours_kw(layouts, rose, modes_in_rose)
     else:

@@ -15,7 +15,7 @@ from wfo.base.errors import PluginError
 from wfo.base.threads import each_on_threads, in_slices, thread_count
 from wfo.case.case import Case
 from wfo.case.wind.rose import Rose
-from wfo.scoring.energy import Energy, energy_of
+from wfo.scoring.energy import Energy, energy_of, produced_kw
 from wfo.scoring.flow.model import FlowModel
 from wfo.scoring.limits import Limits
 from wfo.scoring.plant import Plant
@@ -92,7 +92,7 @@ class Evaluator:
 
     def produced_kw(self, layouts: Array, night_modes: Array | None) -> Array:
         """Each turbine's mean power as `score` counts it: after wakes, night modes and the case's operation."""
-        return energy_of(self.plant, layouts, "full", night_modes).turbine_kw
+        return produced_kw(self.plant, layouts, night_modes)
 
     @property
     def has_networks(self) -> bool:
@@ -142,8 +142,10 @@ class Evaluator:
         elif night_modes is None:
             night_modes = self.case.loudest_modes(layouts.shape[1])[None].repeat(len(layouts), axis=0)
         energy = energy or energy_of(self.plant, layouts, rose, night_modes)
-        cabling = self._cabling_later if networks is None and self.has_networks else self._cabling
-        cables = cabling(layouts, energy.power_mw, networks)
+        if networks is None and self.has_networks:
+            cables = self._cabling_later(layouts, energy.power_mw)
+        else:
+            cables = self._cabling(layouts, energy.power_mw, networks)
         return self._scores(layouts, energy.power_mw, rose, cables, energy.extras, night_modes)
 
     def score_baseline(self) -> Scores:
@@ -190,7 +192,7 @@ class Evaluator:
             extras["electrical_loss"] = np.array(at_rating_mw) * self._form_factor * power_mw / ratings_mw.sum() ** 2
         return Cabling(np.array([network.length_km for network in networks]), tuple(networks), extras)
 
-    def _cabling_later(self, layouts: Array, power_mw: Array, _: object) -> Cabling:
+    def _cabling_later(self, layouts: Array, power_mw: Array) -> Cabling:
         """What `_cabling` gives, with each part `Postponed`. No layout is routed twice."""
         layouts, power_mw = layouts.copy(), power_mw.copy()  # The user may change the arrays of their `Scores`.
         network = functools.cache(lambda row: self.network(layouts[row]))

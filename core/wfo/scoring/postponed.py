@@ -6,6 +6,8 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from wfo.base.arrays import Array
 
 
@@ -15,7 +17,12 @@ class Postponed:
     def __init__(self, work: Callable[[Array], Any], rows: Array) -> None:
         self._work, self._rows = work, rows
 
-    def __getitem__(self, index: Any) -> Postponed:
+    def __repr__(self) -> str:
+        return repr(self.value) if "value" in vars(self) else "<not worked out yet>"
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(known := vars(self).get("value"), np.ndarray):
+            return known[index]
         return Postponed(self._work, self._rows[index])
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
@@ -68,14 +68,14 @@ class Scores:
     power_mw: Array
     _cable_km: Array | Postponed
     rose: str = "full"
-    _extras: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
+    _extras: Any = attrs.field(factory=dict, kw_only=True)  # A dict, some of whose values may be `Postponed`.
     _networks: tuple[Network, ...] | Postponed = attrs.field(default=(), kw_only=True)
     limits: Limits | None = attrs.field(default=None, kw_only=True)
     known_margins: dict[bytes, tuple[Margin, ...]] = attrs.field(factory=dict, kw_only=True)
     night_modes: Array | None = attrs.field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
-        return f"Scores(power_mw={self.power_mw!r}, cable_km={self.cable_km!r}, rose={self.rose!r})"
+        return f"Scores(power_mw={self.power_mw!r}, cable_km={self._cable_km!r}, rose={self.rose!r})"
 
     @property
     def cable_km(self) -> Array:
@@ -85,9 +85,15 @@ class Scores:
     def networks(self) -> tuple[Network, ...]:
         return tuple(resolved(self._networks))
 
-    @functools.cached_property
+    @property
     def extras(self) -> Mapping[str, Array]:
-        return {name: values for name, one in self._extras.items() if (values := resolved(one)) is not None}
+        for name in [name for name, values in self._extras.items() if isinstance(values, Postponed)]:
+            self._extras[name] = self._extras[name].value
+        for name in [
+            name for name, values in self._extras.items() if values is None
+        ]:  # The cables have no such figure.
+            del self._extras[name]
+        return cast(Mapping[str, Array], self._extras)
 
     @classmethod
     def joined(cls, parts: Sequence[Scores]) -> Scores:

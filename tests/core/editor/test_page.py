@@ -63,6 +63,9 @@ def test_dragging_undoing_and_typing(client):
         after(page, client, lambda: page.press("#x", "Enter"))
         assert client.layout[7, 0] == x and "boundary" in page.inner_text("#limits .broken")
         assert page.locator("#layout .rings [data-limit=boundary]").count() == 1
+        page.fill("#name", "Seven")
+        after(page, client, lambda: page.mouse.click(*on_screen(page, 2)))
+        assert client.column("name")[7] == "Seven" and page.input_value("#name") == "A2"
 
 
 def test_all_by_keyboard(client):
@@ -100,6 +103,19 @@ def test_a_late_answer_does_not_replace_a_newer_one(client):
         page.wait_for_timeout(300)
         assert on_screen(page, 7) == pytest.approx(start + np.array([40, 20]), abs=1)
         assert figure(page) == f"{client.farm['energy']:.2f}"
+
+
+def test_keys_pressed_faster_than_the_server_answers_reach_their_own_turbines(client):
+    with in_browser(client) as page:
+        before, revision, held = client.layout, client.state["revision"], []
+        page.route("**/api/edit*", lambda route: held.append(route), times=1)
+        for key in ("n", "Delete", "n", "ArrowUp", "ArrowUp", "ArrowUp", "n", "l", "n"):
+            page.keyboard.press(key)
+        held[0].continue_()
+        page.wait_for_function(f"() => work.state.revision == {revision + 5}")
+        client.ask("state")
+        assert (client.layout - before[1:]).round(3).tolist() == [[0, 30]] + [[0, 0]] * 18
+        assert client.column("is_locked")[:3] == [False, True, False]
 
 
 def test_a_drag_that_another_tab_overtook_is_refused(client):

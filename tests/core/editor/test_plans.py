@@ -129,6 +129,12 @@ def test_several_turbines_move_and_snap_together_and_locks_hold(sea, lease):
             sea.edit(edit, turbines=[16, 17], x=lease.layout[0, 0], y=lease.layout[0, 1])
 
 
+def test_a_substation_snaps_inside_the_boundary_and_clear_of_turbines(sea, lease):
+    for x, y in (lease.layout[7].tolist(), (lease.layout[0] - 900).tolist()):
+        sea.edit("substation", substation=0, x=x, y=y, snap="site")
+        assert shapely.contains_xy(lease.site.boundary, *sea.plan.substations[0]) and "cableFault" not in sea.farm
+
+
 def test_a_layout_that_cannot_be_cabled_still_shows_what_it_breaks(sea, lease):
     sea.edit("rename", turbine=1, name="B <2>")
     sea.move([1], lease.layout[0] + [5, 0])
@@ -181,6 +187,10 @@ def test_on_land_modes_houses_and_maps_follow(heath_within_limits, tmp_path):
     truth = wfo.evaluate(case, desk.plan.layout, night_modes=[one.mode for one in desk.plan.turbines]).row(0)
     assert desk.farm["receptors"]["night_db"] == [one["night_db"] for one in truth["receptors"]]
     assert desk.farm["energy"] == truth["aep_gwh"] and max(desk.farm["receptors"]["night_db"]) < louder
+    desk.edit("mode", turbines=[0], mode=(quietest := case.sounds.modes[0][-1].name))
+    desk.edit("lock", turbines=[0], locked=True)
+    desk.edit("best-modes")
+    assert desk.plan.turbines[0].mode == quietest
     for layer, words in (("limit:noise", "dB"), ("limit:flicker", "hours"), ("wakes", "m/s"), ("gains", "MWh")):
         assert words in desk.ask("layer", layer=layer, turbine=turbine, direction=270, speed=9)["label"]
 
@@ -217,7 +227,8 @@ def test_types_fixed_turbines_and_rules_follow_their_turbines(tmp_path):
     with pytest.raises(wfo.InputError, match="always locked"):
         desk.edit("lock", turbines=[0], locked=False)
     desk.edit("delete", turbines=[1])
-    desk.edit("rename", turbine=2, name="Z")
+    with pytest.warns(wfo.WfoWarning, match="still has the old name"):
+        desk.edit("rename", turbine=2, name="Z")
     desk.edit("type", turbines=[1], type="large.csv")
     fixed, large, stopped = desk.farm["gwh"]
     assert (
@@ -227,18 +238,31 @@ def test_types_fixed_turbines_and_rules_follow_their_turbines(tmp_path):
     assert wfo.evaluate(saved).aep_gwh[0] == desk.farm["energy"] and saved.operation.rules[0].turbines == ("Z",)
 
 
+def test_an_added_turbine_has_a_new_name_and_its_own_limit_on_moves(small, tmp_path):
+    desk = Desk(wfo.load_case(layout=small.layout, max_move="100m", max_area="none"), tmp_path)
+    desk.edit("rename", turbine=0, name="t10")
+    for east in (3000, -3000):
+        desk.edit("add", x=small.layout[0, 0] + east, y=small.layout[0, 1], snap="site")
+        assert desk.plan.names[-1] == "T11" and desk.plan.layout[-1] - small.layout[0] == pytest.approx(
+            [east, 0], abs=1e-3
+        )
+        desk.move([10], desk.plan.layout[-1] + [0, 500], "site")
+        assert desk.plan.layout[-1, 1] - small.layout[0, 1] == pytest.approx(100, abs=0.1) and not desk.broken
+        desk.edit("undo"), desk.edit("undo")
+
+
 def test_a_saved_folder_is_taken_by_report_export_and_run(lease, tmp_path):
     desk = Desk(lease, tmp_path / "work", settings=QUICK_CABLES | {"jensen.k": 0.06}, wake="gaussian:2,jensen")
     desk.edit("delete", turbines=[0])
-    desk.edit("keep", name="19")
+    desk.edit("keep", name="../up")
     desk.edit("rename", turbine=0, name="=A1")
     desk.move([0], desk.plan.layout[0] + [20, 0])
     folders = [desk.ask("save", name="../up", with_variants=flag)["folder"] for flag in (False, True)]
     assert [folder.removeprefix(str(tmp_path.resolve())) for folder in folders] == [
-        "/work/saved/up",
+        "/work/saved/up-1",
         "/work/saved/up-2",
     ]
-    assert list(wfo.load_result(folders[1]).alternatives) == ["../up", "Baseline (regular grid)", "19"]
+    assert list(wfo.load_result(folders[1]).alternatives) == ["../up", "Baseline (regular grid)", "../up (2)"]
     for folder in folders:
         assert wfo.evaluate(wfo.load_case(folder)).aep_gwh[0] == desk.farm["energy"]
         assert [row["name"] for row in rows_of(wfo.export(folder)[0])][:2] == ["'=A1", "T2"]

@@ -39,7 +39,7 @@ def test_the_files_agree_with_each_other_and_with_a_fresh_evaluation(folder, sma
     scores = wfo.evaluate(small, layouts)
     assert scores.feasible.all()
     assert scores.power_mw == pytest.approx([float(row["power_mw"]) for row in front], abs=1e-6)
-    assert record["format"] == 4
+    assert record["format"] == 5
     assert record["chosen"]["solution"] == np.argmin([float(row["lcoe_eur_kwh"]) for row in front])
     assert rows_of(folder / "history.csv")[-1]["evaluations"] == str(30 + 12 * 27)
 
@@ -145,7 +145,7 @@ def test_deciding_again(folder):
     ("edit", "message"),
     [
         (lambda text: text[:500], "is damaged"),
-        (lambda text: text.replace('"format": 4', '"format": 99'), "Upgrade wfo"),
+        (lambda text: text.replace('"format": 5', '"format": 99'), "Upgrade wfo"),
         (lambda text: text.replace('"site"', '"sight"'), "'site' is missing"),
     ],
 )
@@ -160,7 +160,7 @@ def test_a_damaged_record_is_named(folder, edit, message):
     [
         *("anneal-run-1", "comparison-1", "series-run-1"),
         *("plant-run-2", "network-run-2", "fitted-run-2", "accounts-run-2", "sweep-2"),
-        "priced-run-4",
+        *("priced-run-4", "wakes-run-5"),
     ],
 )
 @pytest.mark.slow
@@ -168,7 +168,8 @@ def test_folders_of_each_format_still_open_whole(tmp_path, name):
     folder = shutil.copytree(ROOT / "tests" / "formats" / name, tmp_path / name)
     result = wfo.load_result(folder)
     assert result.front.power_mw.tolist() == [float(row["power_mw"]) for row in rows_of(folder / "front.csv")]
-    assert wfo.evaluate(result.case, result.front.layouts).power_mw == pytest.approx(result.front.power_mw, rel=1e-5)
+    again = wfo.evaluate(wfo.load_case(folder), result.front.layouts)
+    assert again.power_mw == pytest.approx(result.front.power_mw, rel=1e-5)
     assert wfo.export(folder)[0].exists()
     assert wfo.decide(folder, "knee").finished
     assert wfo.resume(folder, generations=2).front.power_mw.max() >= 0.99 * result.front.power_mw.max()

@@ -43,7 +43,7 @@ def test_networks_are_routed_when_read_and_only_once(routed):
     eager = Evaluator(case, model_recipe(case.plugins, case.settings, {})).score(layouts.copy())
     scores = wfo.evaluate(case, layouts, cable="counted")
     assert (scores.aep_gwh == eager.aep_gwh).all() and (scores.wake_loss == eager.wake_loss).all()
-    assert (scores.take([2, 0]).feasible == eager.feasible[[2, 0]]).all() and not routed
+    assert (scores.take([2, 0]).feasible == eager.feasible[[2, 0]]).all() and repr(scores) and not routed
     assert scores.row(1) == eager.row(1) and len(routed) == 1
     assert attrs.evolve(scores, cable_km=np.ones(3)).cable_km.sum() == 3
     scores.layouts[:] += 1000
@@ -52,4 +52,5 @@ def test_networks_are_routed_when_read_and_only_once(routed):
             name: list(values) for name, values in eager.extras.items()
         }
         assert (one.cable_km == eager.cable_km).all() and (one.networks[2].to == eager.networks[2].to).all()
-    assert len(routed) == 3
+    scores.extras["mine"] = np.arange(3)
+    assert len(routed) == 3 and scores.row(2)["mine"] == 2

@@ -90,6 +90,11 @@ def test_neighbours_a_cap_and_prices_count_under_each_model(tmp_path):
     revenue = [one.aep_gwh * one.extras["captured_price_eur_mwh"] for one in (both, *each)]
     assert revenue[0] == pytest.approx(np.mean(revenue[1:]))
 
+    result = wfo.optimize(case, "random-search", generations=1, population=4)
+    assert result.gains.by_wake["gaussian"] == pytest.approx(
+        result.front.power_mw[result.chosen] / result.baseline.power_mw[0] - 1, abs=1e-6
+    )
+
     both, each = wfo.simulate(case, wake=BOTH), {wake: wfo.simulate(case, wake=wake) for wake in BOTH.split(",")}
     assert both.power_kw == pytest.approx(np.mean([one.power_kw for one in each.values()], axis=0))
     assert both.mean_power_mw_by_wake == pytest.approx({wake: one.mean_power_mw for wake, one in each.items()})

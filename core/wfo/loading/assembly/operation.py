@@ -26,6 +26,7 @@ MOST_CAP_OVER_RATING = 10
 LONGEST_USUAL_STEP_S = 3600  # Markets mix hours and quarters, so a price may hold this long whatever the usual step.
 THROUGH = r"\.\.|[-\u2013]"  # What stands between the ends of a range.
 ROSE_ADVICE = "the wind is a rose. Give a time series with --wind"
+GRID_HINT = " It is a regular grid, since no --layout has this many --turbines."
 
 
 def operation_of(draft: Draft, case: Case) -> Operation | None:
@@ -81,9 +82,8 @@ def _turbines_named(rule: Rule, case: Case) -> list[int]:
     if all(name in (f"T{place}", str(place)) for place, name in enumerate(names)):
         places = {f"{letter}{place}": place for place in range(len(names)) for letter in ("t", "")}
     if not any(case.turbine_names):
-        warn(
-            f"{rule.place.rpartition(',')[0]}: the layout's turbines have no names, so they count from 0 in its order."
-        )
+        whose = "the regular grid's" if case.layout_is_grid else "the layout's"
+        warn(f"{rule.place.rpartition(',')[0]}: {whose} turbines have no names, so they count from 0 in its order.")
 
     def named(word: str) -> list[int]:
         return [places[word.casefold()]] if word.casefold() in places else _in_range(word.casefold(), places)
@@ -95,7 +95,7 @@ def _turbines_named(rule: Rule, case: Case) -> list[int]:
             if not (own := named(word)):
                 raise InputError(
                     f"{rule.place}: '{word}' is no turbine of the layout, nor a range such as T3-T7. The layout has "
-                    f"{listed(names, 12)}."
+                    f"{listed(names, 12)}." + (GRID_HINT if case.layout_is_grid else "")
                 )
             found += own
     return found

@@ -3,7 +3,7 @@
 // another layout, and "furniture" is the substations, the scale bar and the north arrow.
 const map = (() => {
   const svg = byId("layout"), tip = byId("tip"), world = add(svg, "g"), labels = add(svg, "g", { class: "names" }), furniture = add(svg, "g");
-  const MOST_ZOOM = 300, LABEL_ROOM = 46, MOST_LABELS = 400;
+  const MOST_ZOOM = 300, LABEL_ROOM = 46, MOST_LABELS = 400, MOST_HOUSE_LABELS = 6;
   const LIMIT_COLOURS = ["#b5179e", "#1b9e77", "#3a56d4", "#7a8794", "#a6761d", "#00a5cf", "#66a61e"];
   const [leastLoss, mostLoss] = extent(data.farms.flatMap((farm, index) => index >= data.solutions || data.near.includes(index) ? extent(farm.losses) : []));
   const lowest = Math.floor(leastLoss), highest = Math.max(Math.ceil(mostLoss), lowest + 1);
@@ -60,6 +60,11 @@ const map = (() => {
     if (spacing * view.scale > LABEL_ROOM && seen.length <= MOST_LABELS) {
       for (const [x, y, turbine] of seen) add(labels, "text", { x, y: y - pixels * (1 + 0.5 * ringsOf[turbine]) - 3 }, nameOf(farm, turbine) + (farm.isQuiet[turbine] ? ` · ${farm.modes[turbine]}` : ""));
     }
+    const over = receptors.states(farm).flatMap((state, row) => state === data.receptors.states[0] ? [row] : []);
+    for (const row of over.length <= MOST_HOUSE_LABELS ? over : []) {
+      const [x, y] = onScreen(data.receptors.places[row]);
+      add(labels, "text", { class: "house", x, y: y + 15 }, data.receptors.names[row]);
+    }
     furniture.replaceChildren();
     for (const [x, y] of farm.substations.map(onScreen)) add(furniture, "rect", { class: "substation", x: x - 5, y: y - 5, width: 10, height: 10 });
     const bar = +roundStep(50 / view.scale).toPrecision(3);
@@ -89,6 +94,7 @@ const map = (() => {
   function about(turbine) {
     const kind = [farm.types[turbine], turbine < data.fixed && "fixed"].filter(Boolean).map(word => `, ${word}`).join("");
     const lines = [nameOf(farm, turbine) + kind, `${fixed(farm.gwh[turbine], 2)} GWh a year, wake loss ${fixed(farm.losses[turbine], 1)}%`];
+    if (lostToOperation(farm, turbine) > 0.005) lines.push(`${fixed(lostToOperation(farm, turbine), 2)} GWh lost to ${OPERATION}`);
     if (farm.modes.length) lines.push(`Night mode ${farm.modes[turbine]}`);
     if (farm.ground.length) lines.push(`Ground at ${fixed(farm.ground[turbine], 1)} m`);
     if (farm.depths[turbine]) lines.push(`${fixed(farm.depths[turbine], 1)} m of water`);
@@ -178,7 +184,7 @@ const map = (() => {
     for (const one of binding()) {
       for (const turbine of one.turbines) {
         const [cx, cy] = farm.turbines[turbine];
-        add(rings, "circle", { cx, cy: -cy, stroke: limitColour(one), "data-limit": one.limit, "data-rank": ringsOf[turbine]++ });
+        add(rings, "circle", { cx, cy: -cy, stroke: limitColour(one), class: one.breaches.length ? "breaks" : "", "data-limit": one.limit, "data-rank": ringsOf[turbine]++ });
       }
     }
   }

@@ -77,6 +77,7 @@ function fillTurbines(farm) {
   if (!byId("each").open) return;
   const columns = [
     ["Turbine", turbine => nameOf(farm, turbine)], ["Gross (GWh)", turbine => fixed(farm.gross[turbine], 2)],
+    farm.types.length && ["Type", turbine => farm.types[turbine]],
     ["Wake loss (%)", turbine => fixed(farm.losses[turbine], 2)],
     farm.modes.length && ["Night mode", turbine => farm.modes[turbine]],
     [`After wakes${data.isOperated ? " and operation" : farm.modes.length ? " and modes" : ""} (GWh)`, turbine => fixed(farm.gwh[turbine], 2)],

@@ -29,4 +29,6 @@ const nameOf = (farm, turbine) => farm.names[turbine] ?? `T${turbine}`;
 const nodeOf = (farm, node) => node < 0 ? farm.substations[-1 - node] : farm.turbines[node];
 const pathOf = (farm, turbine) => [farm.turbines[turbine], ...farm.bends[turbine] ?? [], nodeOf(farm, farm.to[turbine])];
 const inMetres = place => place.map((km, axis) => +(1000 * km + data.origin[axis]).toFixed(4));
+const OPERATION = data.isOperated ? "curtailment and other operation" : "night modes";
+const lostToOperation = (farm, turbine) => farm.gross[turbine] * (1 - farm.losses[turbine] / 100) - farm.gwh[turbine];
 const cableColour = type => data.cableColours[type % data.cableColours.length];

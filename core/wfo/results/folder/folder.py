@@ -34,14 +34,14 @@ def safe_name(name: str) -> str:
     return re.sub(r"[^\w.+-]+", "-", name, flags=re.ASCII).strip("-.")[:80] or "run"
 
 
-def unused_folder(name: str) -> Path:
-    """Make and return a new numbered folder under ./wfo-runs."""
+def unused_folder(name: str, parent: Path = DEFAULT_PARENT) -> Path:
+    """Make and return a new numbered folder."""
     for number in itertools.count(1):
-        path = DEFAULT_PARENT / f"{safe_name(name)}-{number}"
+        path = parent / f"{safe_name(name)}-{number}"
         try:
             path.mkdir(parents=True)
         except OSError as error:
-            if isinstance(error, FileExistsError) and DEFAULT_PARENT.is_dir():
+            if isinstance(error, FileExistsError) and parent.is_dir():
                 continue
             raise fault(path, f"cannot be made ({error.strerror}). Choose a folder with --out.") from None
         break

@@ -37,7 +37,8 @@ function fillAbout() {
   const farm = work.farm, rows = selection.turbines().map(turbine => farm?.names.indexOf(turbine.name)).filter(row => row >= 0);
   const sum = values => rows.reduce((all, row) => all + values[row], 0);
   const loss = rows.length && sum(farm.gross.map((gwh, row) => gwh * farm.losses[row])) / sum(farm.gross);
-  byId("about").textContent = rows.length ? `${rows.length > 1 ? `${rows.length} turbines make` : "It makes"} ${fixed(sum(farm.gwh), 2)} GWh a year, with a wake loss of ${fixed(loss, 2)}%.` : "";
+  const lost = rows.reduce((all, row) => all + lostToOperation(farm, row), 0), more = lost > 0.005 ? `, and ${fixed(lost, 2)} GWh lost to ${OPERATION}` : "";
+  byId("about").textContent = rows.length ? `${rows.length > 1 ? `${rows.length} turbines make` : "It makes"} ${fixed(sum(farm.gwh), 2)} GWh a year, with a wake loss of ${fixed(loss, 2)}%${more}.` : "";
 }
 
 function fillExactness() {

@@ -33,7 +33,7 @@
     if (box) add(marks, "path", { class: "box", d: `M${box[0]}H${box[1][0]}V${box[1][1]}H${box[0][0]}z` });
   }
 
-  const wantedMove = () => selection.moveTo(shifted(selection.placeOf(selection.nodes()[0]), offset));
+  const wantedMove = (by = offset) => selection.moving(place => shifted(place, by));
 
   function moveBy(metres) {
     const locked = selection.turbines().find(turbine => turbine.is_locked);
@@ -45,7 +45,7 @@
   }
 
   function endMove(isKept) {
-    if (offset) work.release(isKept ? wantedMove() : null);
+    if (offset) work.release(isKept && selection.nodes().length ? wantedMove() : null);
     pressed = offset = box = null;
     drawMarks();
   }

@@ -1,5 +1,6 @@
 // The picture beneath the map. The site's own came with the page; the server draws the others for each plan.
 const layers = (() => {
+  const SELECT_ONE = "Select one turbine, to see what the farm would gain with it at each place.";
   const choice = byId("layer");
   let isAsking = false, isStale = false, beforeGains = "none";
 
@@ -15,6 +16,7 @@ const layers = (() => {
   async function refresh() {
     byId("wind").hidden = choice.value !== "wakes";
     if (!request()) map.lay(data.underlays[choice.value]);
+    else if (byId("message").textContent === SELECT_ONE) work.say("");
     isStale = true;
     if (isAsking) return;
     for (isAsking = true; isStale && request(); ) {
@@ -26,7 +28,7 @@ const layers = (() => {
   }
 
   function choose() {
-    if (choice.value === "gains" && !request()) work.say("Select one turbine, to see what the farm would gain with it at each place.");
+    if (choice.value === "gains" && !request()) work.say(SELECT_ONE);
     refresh();
   }
 

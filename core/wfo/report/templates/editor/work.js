@@ -84,23 +84,27 @@ const work = (() => {
   const showExact = () => self.exact && show(self.exact, ++lastAsked);
 
   // One preview is under way at a time. Of the moves made meanwhile, only the last is then asked for.
-  async function preview(move) {
+  async function preview(moveOf) {
     if (!self.isMoving) [self.isMoving, self.began] = [true, self.exact ?? self.began];
-    wanted = move;
+    wanted = moveOf;
     if (isPreviewing) return;
     isPreviewing = true;
     for (await changes; wanted; ) {
       const number = ++lastAsked, asked = wanted;
       wanted = null;
-      await ask("preview", asked).then(({ farm }) => show(farm, number), sayUnlessOutOfDate);
+      try {
+        show((await ask("preview", asked())).farm, number);
+      } catch (error) {
+        sayUnlessOutOfDate(error);
+      }
     }
     isPreviewing = false;
   }
 
   // End a drag with this move, or give it up.
-  function release(move) {
+  function release(moveOf) {
     [self.isMoving, wanted] = [false, null];
-    move ? change("edit", () => move) : showExact();
+    moveOf ? change("edit", moveOf) : showExact();
   }
 
   // Follow Improve and other tabs. Not during a drag, though: its move is for the plan as it was, and must be refused if that has changed.
