@@ -5,8 +5,10 @@ Start with `commands.py`. Options that several commands share are in `options.py
 
 from __future__ import annotations
 
+import contextlib
 import gc
 import logging
+import os
 import sys
 import warnings
 from typing import Any
@@ -35,7 +37,18 @@ def _dispatch(arguments: list[str]) -> None:
         app(arguments, prog_name="wfo")
 
 
+def _keep_libraries_off_stdout() -> None:
+    """Send what C libraries print, as scipy's integer solver can, to standard error. It would corrupt --json."""
+    with contextlib.suppress(AttributeError, OSError):  # Some hosts give Python streams that are no files.
+        if sys.stdout is sys.__stdout__ and not sys.stdout.isatty():
+            sys.stdout.flush()
+            own = os.dup(sys.stdout.fileno())
+            os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+            sys.stdout = os.fdopen(own, "w", encoding=sys.stdout.encoding)
+
+
 def main() -> None:
+    _keep_libraries_off_stdout()
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A console that lacks a name's letters must not end the run.

@@ -81,6 +81,21 @@ def store_doubles(_: Any, array: Any, start: Any, value: Any) -> Any:
     return types.void(array, types.intp, value), emit
 
 
+@intrinsic
+def prefetch(_: Any, array: Any, place: Any) -> Any:
+    """Ask the processor to fetch the memory of `array.flat[place]`, which will be written soon."""
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        pointer = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        pointer = builder.bitcast(pointer, cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, INT, INT, INT])
+        for_reading, into_level_two, is_data = INT(0), INT(2), INT(1)
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [pointer, for_reading, into_level_two, is_data])
+
+    return types.void(array, types.intp), emit
+
+
 @literal_intrinsic
 def fill(_: Any, number: Any, width: Any) -> Any:
     """One number in each of `width` lanes."""

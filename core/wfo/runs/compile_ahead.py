@@ -26,7 +26,7 @@ from wfo.runs.job import Job
 from wfo.scoring.evaluator import Evaluator
 from wfo.search.problem import Problem
 
-LOWEST_PRIORITY = 19
+LOW_PRIORITY = 5  # Beside a search, this gets about a quarter of a core. The lowest would leave the report waiting.
 
 
 @contextlib.contextmanager
@@ -56,8 +56,8 @@ def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> I
 def _tasks(job: Job, has_report: bool) -> Iterator[Callable[[], object]]:
     """Calls whose only purpose is to trigger compilation.
 
-    First come the kernels that the main process is slow to reach. Then come the report's, at the lowest priority, so
-    that they use only an idle core.
+    First come the kernels that the main process is slow to reach. Then come the report's, at a low priority, so
+    that they take little from the search.
     """
     evaluator = Evaluator(job.case, job.recipe, threads=1)
     problem, pair = Problem(evaluator, job.objective == "power"), job.case.layout[None]
@@ -69,7 +69,7 @@ def _tasks(job: Job, has_report: bool) -> Iterator[Callable[[], object]]:
         yield from search.warm_ups(problem, job.objective)
     yield lambda: evaluator.plant.own_kw(pair, "search", with_neighbours=False)
     if hasattr(os, "nice"):
-        os.nice(LOWEST_PRIORITY)
+        os.nice(LOW_PRIORITY)
     for trial in reversed(all_trials(job.case, job.recipe) if has_report else []):
         yield functools.partial(trial.power_mw, pair)
 

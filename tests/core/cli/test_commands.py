@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import wfo
-from support import ROOT, SMALL, SMALL_SITE, WFO, cli, cli_json, rows_of, table, wait_for, write
+from support import ROOT, SLOW_PLUGIN, SMALL, SMALL_SITE, WFO, cli, cli_json, rows_of, table, wait_for, write
 
 pytestmark = pytest.mark.slow
 
@@ -171,3 +171,9 @@ def test_it_compiles_where_no_cache_folder_can_be_written(monkeypatch):
 
     monkeypatch.setattr(caching._CacheLocator, "ensure_cache_path", refuse)
     assert compiled("a test")(lambda number: 2 * number)(21) == 42
+
+
+def test_what_a_c_library_prints_stays_out_of_json(tmp_path):
+    noisy = SLOW_PLUGIN.replace('time.sleep(float(os.environ.get("PAUSE", 0)))', 'os.write(1, b"from C")')
+    done = cli("evaluate", *SMALL, "--plugin", write(tmp_path, "noisy.py", noisy), "--cable", "slow", "--json")
+    assert json.loads(done.stdout)["turbines"] == 10 and "from C" in done.stderr

@@ -44,7 +44,7 @@ WIDTH = TOGETHER * LANES
 ONE = np.uint64(1)  # With an unsigned index, numba leaves out its check for a negative one.
 INFLOW, TURBULENCE, CT, POWER = range(4)  # The rows of `work.running`.
 # The rows of `work.measures`.
-TARGET, IN_TURBULENCE, X, Y, DIAMETER, TARGET_DIAMETER, HUB, TARGET_HUB, SPEED_RATIO = range(9)
+TARGET, IN_TURBULENCE, X, Y, DIAMETER, TARGET_DIAMETER, HUB, TARGET_HUB, SPEED_RATIO, CALM = range(10)
 
 
 def sweep(model: Any, layouts: Any, fleet: Any, blocks: Any, local: Any, work: Any, power: Any) -> None:
@@ -158,22 +158,31 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
 
 
 def cast_wakes(model: Any, pairs: int, in_turbulence: int, geometry_of: Any, fleet: Any, work: Any) -> None:
-    """Add the listed pairs' deficits to their targets, and then the turbulence of those within its reach."""
-    for pair in range(0, pairs, TOGETHER):
-        places, targets, slots, source = _listed_pairs(model, np.uint64(pair), np.uint64(pair + 1), work)
-        deficit = model.deficit(geometry_of(model, places, slots, fleet, work), source[1:])
-        if model.follows_shear:
-            deficit *= fill_fields(work.measures[SPEED_RATIO], 0, places, 1, LANES)[0]
-        (merged,) = load_records(work.deficits, 0, LANES, targets, 1, LANES)
-        store_records(work.deficits, 0, LANES, targets, (model.merge(merged, model.term(deficit, source[0])),))
-    listed = work.whole_measures[IN_TURBULENCE]
+    """Add the listed pairs' wakes to their targets: first those that only slow the wind, and then the turbulent."""
+    calm, listed = work.whole_measures[CALM], work.whole_measures[IN_TURBULENCE]
+    for pair in range(0, pairs - in_turbulence, TOGETHER):
+        first, second = (
+            (calm[pair], calm[pair + 1]) if model.adds_turbulence else (np.uint32(pair), np.uint32(pair + 1))
+        )
+        places, targets, slots, source = _listed_pairs(model, np.uint64(first), np.uint64(second), work)
+        _add_deficits(model, places, targets, geometry_of(model, places, slots, fleet, work), source, work)
     for pair in range(0, in_turbulence, TOGETHER):
         places, targets, slots, source = _listed_pairs(
             model, np.uint64(listed[pair]), np.uint64(listed[pair + 1]), work
         )
-        added = model.added_turbulence(geometry_of(model, places, slots, fleet, work), source[1:])
+        geometry = geometry_of(model, places, slots, fleet, work)
+        added = model.added_turbulence(geometry, source[1:])
         (earlier,) = load_records(work.turbulence, 0, LANES, targets, 1, LANES)
+        _add_deficits(model, places, targets, geometry, source, work)
         store_records(work.turbulence, 0, LANES, targets, (max(added, earlier),))
+
+
+def _add_deficits(model: Any, places: Any, targets: Any, geometry: Any, source: Any, work: Any) -> None:
+    deficit = model.deficit(geometry, source[1:])
+    if model.follows_shear:
+        deficit *= fill_fields(work.measures[SPEED_RATIO], 0, places, 1, LANES)[0]
+    (merged,) = load_records(work.deficits, 0, LANES, targets, 1, LANES)
+    store_records(work.deficits, 0, LANES, targets, (model.merge(merged, model.term(deficit, source[0])),))
 
 
 def meet_own_wind(rank: int, slots: int, fleet: Any, blocks: Any, local: Any, work: Any) -> None:
@@ -261,7 +270,7 @@ def list_targets(model: Any, rank: int, slot: int, pairs: int, wedges: Any, work
 
 
 def list_turbulent(model: Any, rank: int, pairs: int, fleet: Any, work: Any) -> int:
-    """Finish the list of pairs, and make a second one of those within reach of added turbulence. Returns its length."""
+    """Sort the pairs into the lists IN_TURBULENCE, of those within its reach, and CALM. Returns the first's length."""
     measures, stride, count = work.measures, work.measures.shape[1], 0
     # Pairs may be computed two at a time, so each list ends with a dummy pair whose target is a spare row.
     work.whole_measures[TARGET, pairs] = len(work.ranking) * SLOTS
@@ -271,9 +280,10 @@ def list_turbulent(model: Any, rank: int, pairs: int, fleet: Any, work: Any) -> 
     for start in range(0, pairs if model.adds_turbulence else 0, LANES):
         x = load(measures, X * stride + start, LANES)
         store_chosen(measures, IN_TURBULENCE * stride + count, load(work.numbers, start, LANES), x < 0.0)
+        store_chosen(measures, CALM * stride + start - count, load(work.numbers, start, LANES), x >= 0.0)
         store(measures, X * stride + start, abs(x))
         count += count_bits(bits(x < 0.0))
-    work.whole_measures[IN_TURBULENCE, count] = pairs
+    work.whole_measures[IN_TURBULENCE, count] = work.whole_measures[CALM, pairs - count] = pairs
     return count
 
 

@@ -83,7 +83,7 @@ class BlockSpace(NamedTuple):
     def of(cls, turbines: int, source_fields: int, pair_fields: int) -> BlockSpace:
         padded = (turbines // LANES + 2) * LANES
         pairs = SLOTS * padded
-        down, measures, states = aligned((SLOTS, padded)), aligned((9, pairs)), aligned((STATE_FIELDS, ROW))
+        down, measures, states = aligned((SLOTS, padded)), aligned((10, pairs)), aligned((STATE_FIELDS, ROW))
         places = aligned((3, padded))
         down[:], places[:], measures[:], states[:] = np.nan, np.nan, 1.0, 0.1
         codes = np.arange(pairs, dtype=np.int32).view(np.float32)

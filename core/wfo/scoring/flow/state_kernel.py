@@ -12,7 +12,17 @@ from typing import Any
 import numpy as np
 
 from wfo.base.branchless import choose
-from wfo.lanes.memory import fill, fill_fields, load, load_records, load_rows, store, store_doubles, store_records
+from wfo.lanes.memory import (
+    fill,
+    fill_fields,
+    load,
+    load_records,
+    load_rows,
+    prefetch,
+    store,
+    store_doubles,
+    store_records,
+)
 from wfo.scoring.flow.block_kernel import (
     ABREAST,
     DIAMETER,
@@ -68,6 +78,7 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
             for figure in (POWER, INFLOW, TURBULENCE):
                 found = load(work.running, figure * ROW + slot * LANES, LANES)
                 store(table.scratch, ((slot * table.scratch.shape[1] + turbine) * FIGURES + figure) * LANES, found)
+            _prefetch_rows(rank, block, table)
             if turbine < fleet.casting:
                 wake, turbulent = wedges_of(model, rank, slot, fleet, work)
                 wedges = _widened(wake, table.max_turn_sine[block]), _widened(turbulent, table.max_turn_sine[block])
@@ -76,6 +87,14 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
         cast_wakes(model, pairs, list_turbulent(model, rank, pairs, fleet, work), _turned_geometry, fleet, work)
     for slot in range(slots):
         _copy_out(slot, work.block[slot], table)
+
+
+def _prefetch_rows(rank: int, block: int, table: Any) -> None:
+    """A block's rows lie all over the table. Fetching a little of them at each rank spares `_copy_out` the wait."""
+    counted, column = table.power_kw.shape[1], rank - rank % HALF  # A cache line holds HALF a set of lanes as float64.
+    for lane in (rank % HALF, rank % HALF + HALF):
+        for rows in (table.power_kw, table.speed_m_s, table.turbulence):
+            prefetch(rows, table.rows[block, lane] * counted + min(column, counted - 1))
 
 
 def _copy_out(slot: int, block: int, table: Any) -> None:
