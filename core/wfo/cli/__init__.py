@@ -40,7 +40,7 @@ def _dispatch(arguments: list[str]) -> None:
 def _keep_libraries_off_stdout() -> None:
     """Send what C libraries print, as scipy's integer solver can, to standard error. It would corrupt --json."""
     with contextlib.suppress(AttributeError, OSError):  # Some hosts give Python streams that are no files.
-        if sys.stdout is sys.__stdout__ and not sys.stdout.isatty():
+        if not sys.stdout.isatty() and sys.stdout.fileno() == 1:
             sys.stdout.flush()
             own = os.dup(sys.stdout.fileno())
             os.dup2(sys.stderr.fileno(), sys.stdout.fileno())

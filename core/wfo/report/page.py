@@ -98,8 +98,10 @@ def prepare_page(case: Case, recipe: Recipe) -> None:
     _wind_rose(case)
     if not Compiled.has_missed:  # On a first run, a helper process is compiling these kernels.
         with held_warnings():
+            # Two turbines are enough to load a kernel, unless the case has a type or a rule for each.
+            layout = case.layout if case.is_mixed or case.operation else case.layout[:2]
             for trial in all_trials(case, recipe):
-                trial.power_mw(case.layout[None, : None if case.is_mixed or case.operation else 2])
+                trial.power_mw(layout[None])
 
 
 @functools.lru_cache(maxsize=2)
@@ -123,9 +125,7 @@ def _as_address(svg: bytes) -> str:
 
 
 def _figures(result: Result, evaluator: Evaluator, by_limit: dict[str, Contours]) -> dict[str, Callable[[], Any]]:
-    figures = {
-        "wake-map": lambda: maps.wake_map(result, evaluator),
-    }
+    figures = {"wake-map": lambda: maps.wake_map(result, evaluator)}
     for limit, contours in by_limit.items():
         figures[limit] = functools.partial(receptors.contour_map, result, limit, contours)
     if len(result.front) > 1:

@@ -15,9 +15,10 @@ import numpy as np
 from wfo.base.branchless import choose
 from wfo.lanes.across import greatest, total
 from wfo.lanes.memory import fill, load, load_records, store, store_fields, store_records
-from wfo.scoring.flow.block_kernel import ABREAST, fill_slot, rank_turbines, wind_at
+from wfo.scoring.flow.block_kernel import fill_slot, rank_turbines, wind_at
 from wfo.scoring.flow.blocks import LANES
 from wfo.scoring.flow.look_up import power_and_ct
+from wfo.scoring.flow.pairs import ABREAST
 
 MOST_SWEEPS = 12  # A turbine near cut-in can stop and start on alternate sweeps, and so never settle.
 SETTLED_M_S = 1e-4

@@ -24,28 +24,30 @@ from wfo.lanes.memory import (
     store_records,
 )
 from wfo.scoring.flow.block_kernel import (
-    ABREAST,
-    DIAMETER,
     INFLOW,
     POWER,
-    SPEED_RATIO,
     TURBULENCE,
+    fill_slot,
+    meet_own_wind,
+    rank_turbines,
+    run_turbines,
+    set_state,
+)
+from wfo.scoring.flow.blocks import AMBIENT, FREE_SPEED, LANES, STATE_FIELDS, WEIGHT
+from wfo.scoring.flow.fleet import FIGURES, ROW, SLOTS
+from wfo.scoring.flow.pairs import (
+    ABREAST,
+    DIAMETER,
+    SPEED_RATIO,
     WIDTH,
     X,
     Y,
     cast_wakes,
-    fill_slot,
     list_targets,
-    list_turbulent,
-    meet_own_wind,
     pair_geometry,
-    rank_turbines,
-    run_turbines,
-    set_state,
+    sort_by_turbulence,
     wedges_of,
 )
-from wfo.scoring.flow.blocks import AMBIENT, FREE_SPEED, LANES, STATE_FIELDS, WEIGHT
-from wfo.scoring.flow.fleet import FIGURES, ROW, SLOTS
 
 MEASURES = SPEED_RATIO + 1
 OUT_OF_REACH = 1e3  # In a lane where a target is not downwind of its source, it counts as this far to the side.
@@ -84,7 +86,7 @@ def _go_downwind(model: Any, slots: int, fleet: Any, blocks: Any, local: Any, wo
                 wedges = _widened(wake, table.max_turn_sine[block]), _widened(turbulent, table.max_turn_sine[block])
                 table.widest[block] = max(table.widest[block], wedges[0][0])
                 pairs = list_targets(model, rank, slot, pairs, wedges, work)
-        cast_wakes(model, pairs, list_turbulent(model, rank, pairs, fleet, work), _turned_geometry, fleet, work)
+        cast_wakes(model, pairs, sort_by_turbulence(model, rank, pairs, fleet, work), _turned_geometry, fleet, work)
     for slot in range(slots):
         _copy_out(slot, work.block[slot], table)
 
