@@ -18,7 +18,6 @@ from typing import Any
 from wfo.base.branchless import choose
 from wfo.lanes.across import bits, count_bits, greatest, take_bits, total
 from wfo.lanes.memory import fill, load, load_records, store, store_records
-from wfo.scoring.flow.block_kernel import ABREAST
 from wfo.scoring.flow.bundles import (
     ACROSS,
     AMBIENT,
@@ -38,6 +37,7 @@ from wfo.scoring.flow.bundles import (
     WIDTH,
 )
 from wfo.scoring.flow.look_up import power_and_ct
+from wfo.scoring.flow.pairs import ABREAST
 
 EVERYWHERE = 1e12  # A wake's half width that takes in every turbine.
 PARTS = tuple(range(PACK))
