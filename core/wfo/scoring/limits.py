@@ -236,8 +236,8 @@ class Limits:
         return str(list(labels)[column])
 
     def _turbines_at(self, limit: Any, excess: Array, layout: Array) -> tuple[int, ...]:
-        """The turbines that break the limit or, if none does, press on it; as far as its form tells."""
-        binding = np.flatnonzero(excess > (0 if excess.max() > 0 else -BINDING))
+        """The turbines that press on the limit or break it, as far as its form tells."""
+        binding = np.flatnonzero(excess > -BINDING)
         if getattr(limit, "per_turbine", False):
             return tuple(binding.tolist())
         if not len(binding) or not hasattr(limit, "loads"):

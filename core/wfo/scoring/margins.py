@@ -13,7 +13,7 @@ class Margin(NamedTuple):
 
     `share` is that as a share of the limit, and `amount` in the limit's own `unit`, if it has one. A limit that can
     only be kept or broken, such as a pattern, has no share while it is kept. `where` names the worst place, if the
-    limit has several. `turbines` are those that break the limit or else press on it, and `breaches` say how.
+    limit has several. `turbines` are those that press on the limit, and `breaches` say how it is broken.
     `figures` are any that the limit gives of its own. A limit that is not held is only shown, and never binds.
     """
 
