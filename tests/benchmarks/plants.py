@@ -107,7 +107,7 @@ def holding(card):
     others = {
         "the search's model": (case, REFERENCE_MODELS),
         "at 3,600 directions": (attrs.evolve(case, directions=3600), REFERENCE_MODELS),
-        **{wake: (case, {"wake": wake}) for wake in ("gaussian", "turbopark")},
+        **{wake: (case, {"wake": wake}) for wake in ("gaussian", "super-gaussian", "turbopark")},
     }
     for label, (scored, models) in others.items():
         published, ours = wfo.evaluate(scored, layouts, cable="mst", **models).aep_gwh
