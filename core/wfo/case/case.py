@@ -12,7 +12,7 @@ import numpy as np
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError, suggest
 from wfo.case import summary
-from wfo.case.operation import Operation, Uncertainty
+from wfo.case.operation import Operation, Rule, Uncertainty
 from wfo.case.site.site import Site
 from wfo.case.sound import Sounds
 from wfo.case.turbine import Turbine, mean_of
@@ -94,6 +94,10 @@ class Case:
     @property
     def types(self) -> tuple[Turbine, ...]:
         return self.turbine, *self.other_types
+
+    @property
+    def curtailment_rules(self) -> tuple[Rule, ...]:
+        return () if self.operation is None else self.operation.rules
 
     @property
     def is_mixed(self) -> bool:

@@ -124,8 +124,7 @@ class Edits:
         return "choose the night modes", plan.with_turbines(changed)
 
     def _warn_of_rules(self, plan: Plan, rows: Sequence[int], outcome: str) -> None:
-        operation = self._figures.evaluator(plan).case.operation
-        for rule in operation.rules if operation else ():
+        for rule in self._figures.evaluator(plan).case.curtailment_rules:
             if named := [row for row in rows if plan.names[row] in rule.turbines]:
                 warn(f"The rule '{rule.name}' of --curtail names {_named(plan, named)}. {outcome}")
 

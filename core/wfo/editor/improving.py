@@ -12,7 +12,7 @@ from wfo.base.arrays import Array
 from wfo.base.errors import InputError
 from wfo.case.case import Case
 from wfo.editor.figures import Figures
-from wfo.editor.plan import Plan
+from wfo.editor.plan import Plan, tells_turbines_apart
 from wfo.loading.baseline.grid import own_violations
 from wfo.loading.baseline.least_move import nudged
 from wfo.registry.recipe import search_recipe
@@ -80,9 +80,8 @@ class Improvement:
         order, changed = self._order, {}
         turbines = [self.plan.turbines[row] for row in order]
         free = [at for at, turbine in enumerate(turbines) if not turbine.is_locked]
-        goes_to, rules = np.arange(len(order)), case.operation.rules if case.operation else ()
-        are_alike = case.site.max_move_m is None and not any(rule.turbines for rule in rules)
-        for kind in {turbine.type for turbine in turbines} if are_alike else ():
+        goes_to = np.arange(len(order))
+        for kind in () if tells_turbines_apart(case) else {turbine.type for turbine in turbines}:
             alike = [at for at in free if turbines[at].type == kind]
             distances = cdist(self.plan.layout[order][alike], layout[alike])
             goes_to[alike] = np.array(alike, int)[linear_sum_assignment(distances)[1]]

@@ -120,8 +120,7 @@ class Plan:
             night_modes=self.night_modes_in(opened),
             alternatives=(),
         )
-        has_rules = opened.operation is not None and opened.operation.rules
-        return attrs.evolve(case, operation=self._operation(case)) if has_rules else case
+        return attrs.evolve(case, operation=self._operation(case)) if opened.curtailment_rules else case
 
     def case_holding_locks(self, opened: Case) -> Case:
         """`case`, in which no locked turbine may take another night mode."""
@@ -166,6 +165,11 @@ class Plan:
             elif names := tuple(one.name for one in self.turbines if one.origin is not None and asked[one.origin]):
                 rules.append(attrs.evolve(rule, turbines=names))
         return attrs.evolve(operation, rules=tuple(rules), rule_modes=[modes_asked(rule, case) for rule in rules])
+
+
+def tells_turbines_apart(case: Case) -> bool:
+    """Whether it matters which turbine is which: each has its own limit on moves, or a rule names some."""
+    return case.site.max_move_m is not None or any(rule.turbines for rule in case.curtailment_rules)
 
 
 def type_names(case: Case) -> list[str]:

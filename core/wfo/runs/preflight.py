@@ -44,7 +44,7 @@ def check_searchable(case: Case) -> None:
     _ = site.region, case.feasible_layout
     if len(site.neighbours) and not site.is_bounded and not len(site.fixed):
         warn("With no --boundary, nothing keeps the farm from moving away from its neighbours altogether.")
-    for rule in case.operation.rules if case.operation and site.max_move_m is None else ():
+    for rule in case.curtailment_rules if site.max_move_m is None else ():
         if rule.turbines:
             warn(f"{rule.place} names turbines. A search moves them, and the rule follows their numbers, not places.")
     if site.surveyed is not None and site.boundary is not None and (bare := site.boundary - site.surveyed).area > 1:

@@ -125,7 +125,7 @@ def series_records(setup: Setup, turbulence: Any = None) -> Records:
 def _given_states(case: Case, direction: Any, speed: Any, turbulence: Any) -> Records:
     if direction is None or speed is None:
         raise InputError("Give both a direction and a speed; or neither, for the case's time series.")
-    for rule in (rule for rule in (case.operation.rules if case.operation else ()) if rule.needs):
+    for rule in (rule for rule in case.curtailment_rules if rule.needs):
         raise InputError(f"{rule.place}: the rule '{rule.name}' needs {rule.needs}, which a given state does not have.")
     direction, speed, given = _broadcast(
         direction=direction, speed=speed, turbulence=0 if turbulence is None else turbulence

@@ -59,7 +59,7 @@ class Plant:
         )
         self._second_mode = len(case.types) + np.cumsum([0, *map(len, quieter)])
 
-    @property
+    @functools.cached_property
     def by_wake(self) -> dict[str, Plant]:
         """This plant under each of its models alone, by the wake's name."""
         others = self.threads, self._blockage, self.rose_turns
