@@ -3,7 +3,6 @@
 A *wake evaluation* is `wfo.evaluate` of the same layout, for its energy alone, on one thread.
 """
 
-import argparse
 import statistics
 import tempfile
 import warnings
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import wfo
-from benchmarks.harness import Scorecard, seconds
+from benchmarks.harness import Scorecard, seconds, section_parser
 from editing import editing, in_browser, on_screen, settled
 from land import heath
 from support import reference_data, write
@@ -111,11 +110,10 @@ def thousand(card, folder):
 
 if __name__ == "__main__":
     sections = {section.__name__: section for section in (plant, land, thousand)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; the default is all")
+    parser = section_parser(__doc__, sections)
     warnings.simplefilter("ignore")
     scorecard = Scorecard("playwright", "starlette")
-    for section in parser.parse_args().sections or sections:
+    for section in parser.parse_args().sections:
         with tempfile.TemporaryDirectory() as scratch:
             sections[section](scorecard, Path(scratch))
     scorecard.close()

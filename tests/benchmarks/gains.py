@@ -1,13 +1,12 @@
 """Whose gain holds: layouts found under one wake model or under several, each scored under four at 1,440 directions."""
 
-import argparse
 import statistics
 import warnings
 
 import attrs
 
 import wfo
-from benchmarks.harness import Scorecard
+from benchmarks.harness import Scorecard, section_parser
 from benchmarks.plants import plant_740, plant_2200
 from land import heath
 from peers import REFERENCE_MODELS
@@ -89,13 +88,12 @@ def turns(card):
 SECTIONS = {section.__name__: section for section in (target, alone, large, land, turns)}
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; the default is all")
+    parser = section_parser(__doc__, SECTIONS)
     parser.add_argument("--share", type=float, default=1.0, help="spend this share of each budget")
     parser.add_argument("--seeds", type=int, default=3, help="of the target")
     OPTIONS = parser.parse_args()
     warnings.simplefilter("ignore")
     scorecard = Scorecard()
-    for section in OPTIONS.sections or SECTIONS:
+    for section in OPTIONS.sections:
         SECTIONS[section](scorecard)
     scorecard.close()

@@ -1,5 +1,6 @@
 """Timing two things side by side, and printing a table of figures against targets."""
 
+import argparse
 import contextlib
 import platform
 import statistics
@@ -33,6 +34,14 @@ def processor():
         name = about.split("model name")[1].splitlines()[0].strip("\t :")
         return f"{name} with {'AVX-512' if 'avx512f' in about else 'AVX2' if 'avx2' in about else 'no AVX2'}"
     return platform.machine()
+
+
+def section_parser(description, sections):
+    """A benchmark's command line. Its `sections` are the names that the user gives, or else all."""
+    parser = argparse.ArgumentParser(description=description)
+    names = list(sections)
+    parser.add_argument("sections", nargs="*", default=names, help=f"any of {', '.join(names)}; the default is all")
+    return parser
 
 
 class Scorecard:

@@ -1,6 +1,5 @@
 """Farms on land: the energy found within noise limits, flicker, and speed at 100 turbines and 2,000 receptors."""
 
-import argparse
 import statistics
 import subprocess
 import sys
@@ -11,7 +10,7 @@ from pathlib import Path
 import attrs
 
 import wfo
-from benchmarks.harness import PEAK_KB, Scorecard, side_by_side
+from benchmarks.harness import PEAK_KB, Scorecard, section_parser, side_by_side
 from land import IIB, heath, plain_noise_db, pvlib_sun, pywake_gwh, pywake_noise_db, scattered_site
 from support import GENETIC
 from wfo_plugins.limit import flicker, noise
@@ -86,10 +85,9 @@ def scale(card):
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (modes, shadows, genetic, scale)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
+    parser = section_parser(__doc__, parts)
     warnings.simplefilter("ignore")
     scorecard = Scorecard("py-wake", "pvlib")
-    for name in parser.parse_args().parts or parts:
+    for name in parser.parse_args().sections:
         parts[name](scorecard)
     scorecard.close()

@@ -1,6 +1,5 @@
 """What a limit plugin costs a search: in speed when it binds, and in the energy found when it does not."""
 
-import argparse
 import statistics
 import warnings
 
@@ -9,7 +8,7 @@ import numpy as np
 import shapely
 
 import wfo
-from benchmarks.harness import Scorecard
+from benchmarks.harness import Scorecard, section_parser
 from benchmarks.plants import plant_740
 from peers import REFERENCE_MODELS
 from wfo.plugin import parameter
@@ -68,11 +67,10 @@ def energy(card):
 
 if __name__ == "__main__":
     parts = {"speed": speed, "energy": energy}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
+    parser = section_parser(__doc__, parts)
     warnings.simplefilter("ignore")
     wfo.register(Houses, "limit")
     scorecard = Scorecard()
-    for name in parser.parse_args().parts or parts:
+    for name in parser.parse_args().sections:
         parts[name](scorecard)
     scorecard.close()

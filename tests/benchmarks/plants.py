@@ -1,6 +1,5 @@
 """The default search on the IEA Wind reference plants. PyWake rescores energies, and shapely checks networks."""
 
-import argparse
 import contextlib
 import itertools
 import resource
@@ -17,7 +16,7 @@ import shapely
 from scipy.spatial.distance import pdist
 
 import wfo
-from benchmarks.harness import Scorecard
+from benchmarks.harness import Scorecard, section_parser
 from networks import assert_can_be_laid
 from peers import REFERENCE_MODELS, REFERENCE_OPTIONS, pywake_model, pywake_power
 from support import assert_sound, reference_data, write
@@ -194,13 +193,12 @@ SECTIONS = {
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; the default is all")
+    parser = section_parser(__doc__, SECTIONS)
     parser.add_argument("--share", type=float, default=1.0, help="spend this share of each budget")
     parser.add_argument("--iterations", type=int, default=1000, help="of each of TOPFARM's descents")
     OPTIONS = parser.parse_args()
     warnings.simplefilter("ignore")
     scorecard = Scorecard("py-wake")
-    for name in OPTIONS.sections or SECTIONS:
+    for name in OPTIONS.sections:
         SECTIONS[name](scorecard)
     scorecard.close()

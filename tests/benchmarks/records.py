@@ -1,6 +1,5 @@
 """The default search against the paper and the published records. PyWake rescores every figure."""
 
-import argparse
 import statistics
 import warnings
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 import shapely
 
 import wfo
-from benchmarks.harness import Scorecard
+from benchmarks.harness import Scorecard, section_parser
 from peers import pywake_power
 from support import assert_sound, reference_data
 from wfo.plugin import Site
@@ -140,13 +139,12 @@ SECTIONS = {
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; the default is all")
+    parser = section_parser(__doc__, SECTIONS)
     parser.add_argument("--share", type=float, default=1.0, help="spend this share of the 10 and 20 minute budgets")
     parser.add_argument("--out", type=Path, help="keep the runs' folders here")
     OPTIONS = parser.parse_args()
     warnings.simplefilter("ignore", wfo.WfoWarning)
     scorecard = Scorecard("py-wake")
-    for section in OPTIONS.sections or SECTIONS:
+    for section in OPTIONS.sections:
         SECTIONS[section](scorecard)
     scorecard.close()

@@ -1,6 +1,5 @@
 """Power in time: accuracy and speed against PyWake on the 740 MW plant, and twenty years through the command."""
 
-import argparse
 import subprocess
 import sys
 import tempfile
@@ -11,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import wfo
-from benchmarks.harness import PEAK_KB, Scorecard, seconds
+from benchmarks.harness import PEAK_KB, Scorecard, seconds, section_parser
 from benchmarks.plants import plant_740
 from series import pywake_states, saved, weather
 
@@ -64,10 +63,9 @@ def twenty_years(card):
 
 if __name__ == "__main__":
     parts = {"pywake": against_pywake, "long": twenty_years}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
+    parser = section_parser(__doc__, parts)
     warnings.simplefilter("ignore")
     scorecard = Scorecard("py-wake")
-    for part in parser.parse_args().parts or parts:
+    for part in parser.parse_args().sections:
         parts[part](scorecard)
     scorecard.close()
