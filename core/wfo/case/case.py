@@ -116,8 +116,8 @@ class Case:
         """A name for each turbine of a layout.
 
         A turbine keeps its name from the baseline's file if it is within 1 m of its baseline position, or within the
-        limit on moves if there is one. Any other turbine is named by its number, as in "T12". In the editor, where a
-        turbine stays itself however far it moves, `names_follow_turbines`.
+        limit on moves if there is one. Any other turbine is named by its number, as in "T12". The editor sets
+        `names_follow_turbines`, with which each turbine keeps its name however far it moves.
         """
         numbers = [f"T{number}" for number in range(len(layout))]
         if len(self.turbine_names) != len(layout):

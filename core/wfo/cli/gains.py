@@ -46,11 +46,11 @@ def _gain_in_finer_rose(result: Result) -> float | None:
 def _passed_over(result: Result) -> list[str]:
     """A note, if the utility's favourite was not chosen because it loses under one of the run's wake models."""
     ours, theirs = result.front.aep_gwh_by_wake, result.baseline.aep_gwh_by_wake
+    if not ours:
+        return []
     caps = attrs.evolve(result.decision.caps, allows_loss=True)
-    if (
-        not ours
-        or (favourite := Decision.of(result.recipe, result.front, result.baseline, caps).chosen) == result.chosen
-    ):
+    favourite = Decision.of(result.recipe, result.front, result.baseline, caps).chosen
+    if favourite == result.chosen:
         return []
     losing = " and ".join(wake for wake in ours if ours[wake][favourite] < theirs[wake][0])
     return [

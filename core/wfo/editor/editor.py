@@ -115,9 +115,9 @@ class Editor:
         def summary(name: str, plan: Plan) -> Answer:
             farm = self.figures.exact(plan).farm
             shown = ("energy", "loss", "cable", "cost", "value", "turbines")
-            broken = [limit["limit"] for limit in farm["limits"] if limit["breaches"]] + ["cables"] * (
-                "cableFault" in farm
-            )
+            broken = [limit["limit"] for limit in farm["limits"] if limit["breaches"]]
+            if "cableFault" in farm:
+                broken.append("cables")
             return {"name": name, "isGiven": name in self.given, "broken": broken} | {key: farm[key] for key in shown}
 
         return {"variants": list(itertools.starmap(summary, self._variants().items()))}

@@ -74,7 +74,7 @@ class Edits:
                 plan, turbines=(*plan.turbines, PlannedTurbine(name, x, y, kind, mode, added_at=(x, y)))
             )
 
-        # Any turbine more presses on the other limits, so only the site's own can be kept by its place.
+        # A new turbine adds noise or turbulence wherever it stands, so it snaps only to the site and the spacing.
         wanted, snap = self._place(asked), "off" if _snap(asked) == "off" else "site"
         offset = Snapper(self._figures, with_one_at(wanted), [row], is_new=True).snapped(np.zeros(2), snap)
         return f"add {name}", with_one_at(wanted.round(DECIMALS) + offset)

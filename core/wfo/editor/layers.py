@@ -26,8 +26,8 @@ from wfo.search.problem import Problem
 CONTOUR_PIXELS = 60_000
 # A map of gains tries about this many places. Where the site has little room, it gets more pixels, up to this many.
 GAIN_PLACES, MOST_GAIN_PIXELS = 5000, 40_000
-ROUGH_PIXELS = 400  # These show how much room there is.
-SCORED_PLACES = 12
+ROUGH_PIXELS = 400  # A first, coarse map of this many shows what share of the area is open to the turbine.
+SCORED_PLACES = 12  # This many are also scored with the full wake model, to correct the quick one.
 FADED = 0.22  # The opacity of a place that the site allows, but some other limit does not.
 WORST_SHOWN = 5  # Colours end at this percentile of the places, as a few just behind a turbine lose far more.
 

@@ -20,7 +20,7 @@ from wfo.editor.figures import Figures
 from wfo.editor.plan import Plan, tells_turbines_apart, with_candidates_as_types
 from wfo.editor.work import FILE, Work
 from wfo.files.text import fault
-from wfo.loading.stored_case import is_run_folder, preferring
+from wfo.loading.stored_case import is_run_folder, with_models_of
 from wfo.registry.recipe import model_recipe
 from wfo.results.folder.folder import DEFAULT_PARENT, Place, safe_name
 from wfo.results.folder.result_files import load_result
@@ -38,7 +38,7 @@ def open_editor(
 ) -> Editor:
     """An editor for a case that was loaded from `source`. Its work is kept in the folder `out`."""
     recipe = model_recipe(case.plugins, case.settings, models).holding(case).setting(settings)
-    case = preferring(with_candidates_as_types(case), recipe)
+    case = with_models_of(with_candidates_as_types(case), recipe)
     given = _given_plans(case, source, solution)
     baseline, *_ = plans = list(given.values())
     figures = Figures(case, recipe, threads, baseline)
@@ -95,8 +95,9 @@ def _check_fits(plan: Plan, case: Case) -> None:
 def _warm_up(editor: Editor) -> None:
     """Load the router and make the tables for gains before the user needs them. Any fault is left to show then."""
     plan = editor.work.plan
+    last = len(plan.turbines) - 1
+    # The plan as it stands may come with its network, which would leave the router unloaded.
+    nudged = plan.moved([last], np.array([0.01, 0]))
     with contextlib.suppress(Exception), held_warnings():
-        editor.figures.exact(
-            plan.moved([len(plan.turbines) - 1], np.array([0.01, 0]))
-        )  # A given network needs no router.
-        editor.layers.gains(plan, len(plan.turbines) - 1)
+        editor.figures.exact(nudged)
+        editor.layers.gains(plan, last)

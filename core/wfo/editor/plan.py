@@ -76,10 +76,9 @@ class Plan:
         return tuple(turbine.name for turbine in self.turbines)
 
     def roster(self, opened: Case) -> tuple[Any, ...]:
-        """All that `case` takes from the turbines, but for their places and modes."""
-        return self._zone_counts(opened.site), *(
-            (one.name, one.type, one.origin, one.added_at) for one in self.turbines
-        )
+        """Which turbines the plan has, whatever their places and modes. Plans with one roster can share limits."""
+        turbines = ((one.name, one.type, one.origin, one.added_at) for one in self.turbines)
+        return self._zone_counts(opened.site), *turbines
 
     @functools.cached_property
     def unlocked(self) -> Plan:

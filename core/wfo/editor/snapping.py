@@ -19,9 +19,9 @@ from wfo.search.limits.places import ALLOWED
 SNAPS = ("off", "site", "limits")
 CHORDS = 32  # In each quarter of a circle round a turbine, which is then true to 0.03 %.
 CABLE_ROOM = 1.01  # A substation keeps this many of the cables' clearances from each turbine.
-# To keep every limit, places are tried on so many rings round the wanted one, and on so many spokes. So many of them
-# get the exact test, and the way from the best to the wanted place is then halved so many times.
-RINGS, SPOKES, MOST_TESTS, HALVINGS = 24, 48, 16, 3
+RINGS, SPOKES = 24, 48  # To snap to every limit, places are tried on this polar grid round the wanted place.
+MOST_TESTS = 16  # At most this many of those places get the limits' exact test.
+HALVINGS = 3  # Steps of bisection from the first place that passes towards the wanted one.
 
 
 def snapped_substation(evaluator: Evaluator, plan: Plan, now: tuple[float, float], wanted: Array) -> Array:

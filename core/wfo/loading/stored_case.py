@@ -36,7 +36,7 @@ def stored_case(folder: Place, given: Draft) -> Case:
         )
     result, stored = load_result(folder), Folder(folder)
     with stored.needing_plugins(stored.record()):
-        case, layout = preferring(result.case, result.recipe), result.layout
+        case, layout = with_models_of(result.case, result.recipe), result.layout
         model_recipe(case.plugins, case.settings, {}).holding(case)
     site = case.site if given.max_move is None else attrs.evolve(case.site, anchors=(), max_move_m=None)
     return attrs.evolve(
@@ -52,7 +52,7 @@ def stored_case(folder: Place, given: Draft) -> Case:
     )
 
 
-def preferring(case: Case, recipe: Recipe) -> Case:
+def with_models_of(case: Case, recipe: Recipe) -> Case:
     """The case with a recipe's models and their parameters as its own, so that it is scored alike with no options."""
     flows, parts = recipe.flows, recipe.parts
     plugins = {

@@ -35,7 +35,7 @@ def energy_of(plant: Plant, layouts: Array, rose: str, night_modes: Array | None
     extras = {name: plant.mean_of([part.extras[name] for part in parts]) for name in parts[0].extras}
     turbine_kw, by_day_kw, _ = zip(*parts, strict=True)
     mean = Energy(plant.mean_of(turbine_kw), plant.mean_of(by_day_kw), extras)
-    if CAPTURED_PRICE in extras:  # It is the revenue that is the mean.
+    if CAPTURED_PRICE in extras:  # The mean revenue over the mean energy, which is not the mean of the prices.
         revenue = plant.mean_of([part.extras[CAPTURED_PRICE] * part.power_mw for part in parts])
         extras[CAPTURED_PRICE] = revenue / np.maximum(mean.power_mw, 1e-12)
     extras |= {aep_column(name): part.power_mw * HOURS_A_YEAR / 1000 for name, part in each.items()}

@@ -89,9 +89,8 @@ class Scores:
     def extras(self) -> Mapping[str, Array]:
         for name in [name for name, values in self._extras.items() if isinstance(values, Postponed)]:
             self._extras[name] = self._extras[name].value
-        for name in [
-            name for name, values in self._extras.items() if values is None
-        ]:  # The cables have no such figure.
+        # A postponed figure can turn out not to exist, as the electrical loss of cables with no resistance given.
+        for name in [name for name, values in self._extras.items() if values is None]:
             del self._extras[name]
         return cast(Mapping[str, Array], self._extras)
 

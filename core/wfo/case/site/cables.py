@@ -90,7 +90,10 @@ def far_ends(layout: Array, substations: Array, to: Array) -> Array:
 
 
 def _spanning_tree_m(layout: Array) -> float:
-    """The length of the shortest tree, by Prim's algorithm. Importing scipy's would double the time to load a plant."""
+    """The length of the shortest tree that joins the turbines, by Prim's algorithm.
+
+    `geometry.tree.spanning_tree` is quick only once compiled, and importing scipy's doubles the time to load a plant.
+    """
     outside, newest, length_m = layout[1:], layout[0], 0.0
     distances = np.full(len(outside), np.inf)
     while len(outside):

@@ -113,10 +113,8 @@ def underlays(case: Case, layouts: Array) -> list[Underlay]:
     low, high = (
         1000 * corner + case.layout.mean(axis=0) for corner in window(layouts, case, 0.15 * bool(site.terrain))
     )
-    points, found = (
-        pixel_centres(low, high, np.ceil(UNDERLAY_PIXELS * (high - low) / (high - low).max()).astype(int)),
-        [],
-    )
+    counts = np.ceil(UNDERLAY_PIXELS * (high - low) / (high - low).max()).astype(int)
+    points, found = pixel_centres(low, high, counts), []
     if site.depth is not None:
         found.append(("Water depth (m)", "Blues", site.depth.at(points), site.boundary))
     if climate is not None:

@@ -23,7 +23,7 @@ ABREAST = 1e-4  # Turbines closer than this along the wind count as side by side
 TOGETHER = 2 if floats_in_registers() >= 8 * LANES else 1
 WIDTH = TOGETHER * LANES
 # The rows of `work.measures`.
-TARGET, IN_TURBULENCE, X, Y, DIAMETER, TARGET_DIAMETER, HUB, TARGET_HUB, SPEED_RATIO, CALM = range(10)
+TARGET, IN_TURBULENCE, X, Y, DIAMETER, TARGET_DIAMETER, HUB, TARGET_HUB, SPEED_RATIO, ONLY_SLOWED = range(10)
 
 
 def _wedge(model: Any, half_width: Any, spread: Any, turbine: int, fleet: Any) -> tuple[Any, Any]:
@@ -67,7 +67,10 @@ def list_targets(model: Any, rank: int, slot: int, pairs: int, wedges: Any, work
 
 
 def sort_by_turbulence(model: Any, rank: int, pairs: int, fleet: Any, work: Any) -> int:
-    """List the pairs within reach of added turbulence as IN_TURBULENCE, and the rest as CALM. Counts the first."""
+    """Part the pairs into those within reach of added turbulence, whose count is returned, and the rest.
+
+    Their lists are the rows IN_TURBULENCE and ONLY_SLOWED. In a farm of mixed types, each pair also gets its sizes.
+    """
     measures, stride, count = work.measures, work.measures.shape[1], 0
     # Pairs may be computed two at a time, so each list ends with a dummy pair whose target is a spare row.
     work.whole_measures[TARGET, pairs] = len(work.ranking) * SLOTS
@@ -77,10 +80,10 @@ def sort_by_turbulence(model: Any, rank: int, pairs: int, fleet: Any, work: Any)
     for start in range(0, pairs if model.adds_turbulence else 0, LANES):
         x = load(measures, X * stride + start, LANES)
         store_chosen(measures, IN_TURBULENCE * stride + count, load(work.numbers, start, LANES), x < 0.0)
-        store_chosen(measures, CALM * stride + start - count, load(work.numbers, start, LANES), x >= 0.0)
+        store_chosen(measures, ONLY_SLOWED * stride + start - count, load(work.numbers, start, LANES), x >= 0.0)
         store(measures, X * stride + start, abs(x))
         count += count_bits(bits(x < 0.0))
-    work.whole_measures[IN_TURBULENCE, count] = work.whole_measures[CALM, pairs - count] = pairs
+    work.whole_measures[IN_TURBULENCE, count] = work.whole_measures[ONLY_SLOWED, pairs - count] = pairs
     return count
 
 
@@ -128,10 +131,10 @@ def pair_geometry(model: Any, x: Any, y: Any, radius: Any, sizes: Any, fleet: An
 
 def cast_wakes(model: Any, pairs: int, in_turbulence: int, geometry_of: Any, fleet: Any, work: Any) -> None:
     """Add the listed pairs' wakes to their targets: first those that only slow the wind, and then the turbulent."""
-    calm, listed = work.whole_measures[CALM], work.whole_measures[IN_TURBULENCE]
+    slowed, listed = work.whole_measures[ONLY_SLOWED], work.whole_measures[IN_TURBULENCE]
     for pair in range(0, pairs - in_turbulence, TOGETHER):
         first, second = (
-            (calm[pair], calm[pair + 1]) if model.adds_turbulence else (np.uint32(pair), np.uint32(pair + 1))
+            (slowed[pair], slowed[pair + 1]) if model.adds_turbulence else (np.uint32(pair), np.uint32(pair + 1))
         )
         places, targets, slots, source = _listed_pairs(model, np.uint64(first), np.uint64(second), work)
         _add_deficits(model, places, targets, geometry_of(model, places, slots, fleet, work), source, work)

@@ -8,7 +8,8 @@ from wfo.geometry.ground import Ground, is_allowed, is_clear
 from wfo.search import moves
 from wfo.search.limits.tallies import Tally, add_turbine, allows, recount, turbine_overload
 
-# A place is off the site or too near a turbine; or it makes the layout break some other limit, or by more; or neither.
+# The verdicts. BARRED is off the site or too near another turbine. OVER_A_LIMIT breaks some other limit, such as noise,
+# or worsens a breach of it.
 BARRED, OVER_A_LIMIT, ALLOWED = range(3)
 
 
