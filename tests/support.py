@@ -16,7 +16,7 @@ import wfo
 from wfo.base.errors import held_warnings
 from wfo.plugin import Problem
 from wfo.registry.catalogue import registry
-from wfo.registry.recipe import model_recipe
+from wfo.registry.recipe_options import model_recipe
 from wfo.scoring.evaluator import Evaluator
 
 ROOT = Path(__file__).parent.parent

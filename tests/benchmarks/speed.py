@@ -16,7 +16,7 @@ import wfo
 from benchmarks.harness import PEAK_KB, Scorecard, seconds, side_by_side
 from peers import REFERENCE_MODELS, REFERENCE_OPTIONS, pywake_power
 from support import GENETIC, ROOT, WFO, reference_data
-from wfo.registry.recipe import model_recipe, search_recipe
+from wfo.registry.recipe_options import model_recipe, search_recipe
 from wfo.runs.engine import Engine
 from wfo.runs.job import Job
 from wfo.scoring.evaluator import Evaluator

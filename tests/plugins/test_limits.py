@@ -10,6 +10,7 @@ import wfo
 from land import HEATH, heath
 from support import GENETIC, assert_sound, write
 from wfo.registry.catalogue import registry
+from wfo.scoring.margins import Margin
 from wfo.testing import check
 
 ROW = np.array([[500.0, 300], [1000, 1000], [1600, 1000], [2500, 1500]])
@@ -80,6 +81,7 @@ def test_a_margin_is_the_distance_to_the_limit(cases, name, amount, where):
 def test_a_breach_has_a_size_a_place_and_words(cases):
     margin = margins_of(cases["move"], np.add(ROW, [[0, 0], [0, 0], [60, 80], [0, 79.9]]))["move"]
     assert (margin.amount, margin.where, margin.turbines) == (pytest.approx(-20), "T2", (2, 3))
+    assert margin.breaking == (2,) and Margin.from_json(margin.to_json()) == margin
     assert margin.share == pytest.approx(-0.25, abs=1e-4)
     assert margin.breaches == ("max move: a turbine is 100.000 m from its place, over 80 m",)
     assert margin.in_words == "over by 20.000 m at T2"

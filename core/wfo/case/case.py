@@ -12,6 +12,7 @@ import numpy as np
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError, suggest
 from wfo.case import summary
+from wfo.case.names import least_move_order, numbered
 from wfo.case.operation import Operation, Rule, Uncertainty
 from wfo.case.site.site import Site
 from wfo.case.sound import Sounds
@@ -42,7 +43,7 @@ class Case:
 
     `alternatives` are the cases among which a run chooses, this one included. They differ in the number or the type of
     turbines. `warnings` were given while the case was loaded. `turbine_names` are the names in the baseline's file, if
-    it has any. `accounts` say how each input file was read.
+    it has any; `names_in` says when a turbine keeps its own. `accounts` say how each input file was read.
 
     `limits` names the limit plugins to hold beyond those that the site sets, and `limit_settings` has their parameters.
 
@@ -81,6 +82,7 @@ class Case:
     losses: Mapping[str, float] = attrs.field(factory=dict)
     uncertainties: tuple[Uncertainty, ...] = ()
     rose_turns: int = 1
+    keeps_names: bool = False
     names_follow_turbines: bool = attrs.field(default=False, metadata={"is_stored": False})
 
     @property
@@ -112,23 +114,40 @@ class Case:
             raise InputError(f"The case has types for {self.turbines} turbines, so a layout cannot have {turbines}.")
         return np.asarray(self.type_of[:turbines])
 
+    @property
+    def tells_turbines_apart(self) -> bool:
+        """Whether it matters which turbine is which: each has its own limit on moves, or a rule names some."""
+        return self.site.max_move_m is not None or any(rule.turbines for rule in self.curtailment_rules)
+
+    def baseline_rows(self, layout: Array) -> Array:
+        """For each turbine of a layout, the baseline's turbine that it is best taken for.
+
+        A search may swap turbines that are alike, so these are matched by place.
+        """
+        if self.tells_turbines_apart:
+            return np.arange(self.turbines)
+        groups, fixed = self.own_types(self.turbines).copy(), len(self.site.fixed)
+        groups[:fixed] = -1 - np.arange(fixed)
+        return least_move_order(self.layout, layout, groups)
+
     def names_in(self, layout: Array) -> list[str]:
         """A name for each turbine of a layout.
 
         A turbine keeps its name from the baseline's file if it is within 1 m of its baseline position, or within the
-        limit on moves if there is one. Any other turbine is named by its number, as in "T12". The editor sets
-        `names_follow_turbines`, with which each turbine keeps its name however far it moves.
+        limit on moves if there is one. Any other is named by its number, as in "T12".
+
+        The editor has two other ways. A case that it saved `keeps_names`: all are handed on, by `baseline_rows`. And
+        while the user drags, `names_follow_turbines`: each row keeps its name, even if it passes another turbine.
         """
-        numbers = [f"T{number}" for number in range(len(layout))]
-        if len(self.turbine_names) != len(layout):
-            return numbers
+        names = self.turbine_names
+        if len(names) != len(layout):
+            return numbered([""] * len(layout))
         if self.names_follow_turbines:
-            return list(self.turbine_names)
+            return list(names)
+        if self.keeps_names:
+            return numbered([names[row] for row in self.baseline_rows(layout)])
         stays = np.hypot(*(layout - self.layout).T) <= 1 + (self.site.max_move_m or 0)
-        return [
-            (name if kept else "") or number
-            for name, number, kept in zip(self.turbine_names, numbers, stays, strict=True)
-        ]
+        return numbered([name if kept else "" for name, kept in zip(names, stays, strict=True)])
 
     @property
     def has_modes(self) -> bool:

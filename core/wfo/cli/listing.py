@@ -11,7 +11,7 @@ from wfo.cli.columns import aligned
 from wfo.registry.catalogue import Entry, registry
 from wfo.registry.hooks import HOOKS
 from wfo.registry.parameters import describe
-from wfo.registry.recipe import SEARCH_HOOKS, parts_of
+from wfo.registry.recipe_options import SEARCH_HOOKS, parts_of
 
 TABLE_HOOKS = ("search", *SEARCH_HOOKS[3:])
 

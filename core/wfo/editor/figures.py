@@ -15,7 +15,8 @@ from wfo.base.arrays import as_points
 from wfo.base.errors import InputError, PluginError
 from wfo.case.case import Case
 from wfo.editor.plan import Plan
-from wfo.registry.recipe import DEFAULT_MODELS, Recipe
+from wfo.registry.recipe import Recipe
+from wfo.registry.recipe_options import DEFAULT_MODELS
 from wfo.report.explorer import farm_data
 from wfo.results.costing import Costing
 from wfo.scoring.energy import energy_of

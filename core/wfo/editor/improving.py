@@ -6,16 +6,15 @@ import threading
 from collections.abc import Callable
 
 import attrs
-import numpy as np
 
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError
 from wfo.case.case import Case
 from wfo.editor.figures import Figures
-from wfo.editor.plan import Plan, tells_turbines_apart
+from wfo.editor.plan import Plan
 from wfo.loading.baseline.grid import own_violations
 from wfo.loading.baseline.least_move import nudged
-from wfo.registry.recipe import search_recipe
+from wfo.registry.recipe_options import search_recipe
 from wfo.runs.engine import Engine
 from wfo.runs.job import Job
 from wfo.runs.preflight import check_plugins_suit_case, check_searchable
@@ -74,20 +73,11 @@ class Improvement:
 
     def _with_places(self, case: Case, layout: Array, modes: list[str]) -> Plan:
         """The plan with the search's places. If turbines could go anywhere, each name goes to a place near its own."""
-        from scipy.optimize import linear_sum_assignment
-        from scipy.spatial.distance import cdist
-
         order, changed = self._order, {}
-        turbines = [self.plan.turbines[row] for row in order]
-        free = [at for at, turbine in enumerate(turbines) if not turbine.is_locked]
-        goes_to = np.arange(len(order))
-        for kind in () if tells_turbines_apart(case) else {turbine.type for turbine in turbines}:
-            alike = [at for at in free if turbines[at].type == kind]
-            distances = cdist(self.plan.layout[order][alike], layout[alike])
-            goes_to[alike] = np.array(alike, int)[linear_sum_assignment(distances)[1]]
-        for at, (row, turbine) in enumerate(zip(order, turbines, strict=True)):
-            placed = turbine if turbine.is_locked else turbine.at(layout[goes_to[at]])
-            changed[row] = attrs.evolve(placed, mode=modes[goes_to[at]]) if modes else placed
+        for found, own in enumerate(case.baseline_rows(layout)):
+            turbine = self.plan.turbines[row := order[own]]
+            placed = turbine if turbine.is_locked else turbine.at(layout[found])
+            changed[row] = attrs.evolve(placed, mode=modes[found]) if modes else placed
         return self.plan.with_turbines(changed)
 
     def _merit(self, plan: Plan, figures: Figures) -> tuple[float, ...]:

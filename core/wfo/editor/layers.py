@@ -14,7 +14,7 @@ from wfo.base.errors import InputError
 from wfo.case.wind.rose import Rose
 from wfo.editor.figures import Figures
 from wfo.editor.plan import Plan
-from wfo.registry.recipe import search_recipe
+from wfo.registry.recipe_options import search_recipe
 from wfo.report.explorer import picture
 from wfo.results.plots.flow import WAKE_COLOURS, WEAKEST_SHOWN, map_grid
 from wfo.results.plots.plan import Underlay, pixel_centres, window

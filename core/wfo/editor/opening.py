@@ -17,11 +17,11 @@ from wfo.case.case import Case
 from wfo.case.site.site import OPEN_SEA_M
 from wfo.editor.editor import Editor
 from wfo.editor.figures import Figures
-from wfo.editor.plan import Plan, tells_turbines_apart, with_candidates_as_types
+from wfo.editor.plan import Plan, with_candidates_as_types
 from wfo.editor.work import FILE, Work
 from wfo.files.text import fault
 from wfo.loading.stored_case import is_run_folder, with_models_of
-from wfo.registry.recipe import model_recipe
+from wfo.registry.recipe_options import model_recipe
 from wfo.results.folder.folder import DEFAULT_PARENT, Place, safe_name
 from wfo.results.folder.result_files import load_result
 
@@ -86,7 +86,7 @@ def _usual_folder(case: Case, source: Place | None, first: Plan) -> Path:
 def _check_fits(plan: Plan, case: Case) -> None:
     """Raise if the case's files have changed so that a saved plan has lost its meaning."""
     plan.night_modes_in(case), plan.types_in(case)
-    if tells_turbines_apart(case) and any((turbine.origin or 0) >= case.turbines for turbine in plan.turbines):
+    if case.tells_turbines_apart and any((turbine.origin or 0) >= case.turbines for turbine in plan.turbines):
         raise InputError("It was begun from a layout of more turbines.")
     if abs(plan.layout.mean(axis=0) - case.layout.mean(axis=0)).max() > 2 * OPEN_SEA_M:
         raise InputError("Its turbines stand far from the site, or in other coordinates.")

@@ -115,6 +115,7 @@ class Plan:
             layout=self.layout,
             layout_is_grid=False,
             turbine_names=self.names,
+            keeps_names=True,
             type_of=np.append(types, opened.neighbour_types) if opened.other_types else None,
             night_modes=self.night_modes_in(opened),
             alternatives=(),
@@ -164,11 +165,6 @@ class Plan:
             elif names := tuple(one.name for one in self.turbines if one.origin is not None and asked[one.origin]):
                 rules.append(attrs.evolve(rule, turbines=names))
         return attrs.evolve(operation, rules=tuple(rules), rule_modes=[modes_asked(rule, case) for rule in rules])
-
-
-def tells_turbines_apart(case: Case) -> bool:
-    """Whether it matters which turbine is which: each has its own limit on moves, or a rule names some."""
-    return case.site.max_move_m is not None or any(rule.turbines for rule in case.curtailment_rules)
 
 
 def type_names(case: Case) -> list[str]:

@@ -12,7 +12,8 @@ from wfo.loading.assembly.case import directions_and_turns, largest_size
 from wfo.loading.assembly.site import with_anchors
 from wfo.loading.draft.draft import Draft
 from wfo.registry.parameters import storable
-from wfo.registry.recipe import DEFAULT_MODELS, FLOW_HOOKS, Recipe, held_names, listed_names, model_recipe
+from wfo.registry.recipe import FLOW_HOOKS, Recipe
+from wfo.registry.recipe_options import DEFAULT_MODELS, held_names, listed_names, model_recipe
 from wfo.registry.wake_choice import usual_superposition
 from wfo.results.folder.folder import RECORD, Folder, Place
 

@@ -73,6 +73,7 @@ def site_data(case: Case, layouts: Array) -> dict[str, Any]:
             "states": [state._asdict() for state in RECEPTOR_STATES],
         },
         "fixed": len(site.fixed),
+        "typeNames": [kind.name for kind in case.types],
         "isOperated": case.operation is not None,
         "underlays": [picture(underlay, case) for underlay in underlays(case, layouts)],
         "cableColours": CABLE_COLOURS,

@@ -11,7 +11,8 @@ import numpy as np
 from wfo.base import guard
 from wfo.base.arrays import Array
 from wfo.case.case import Case
-from wfo.registry.recipe import DEFAULT_MODELS, Recipe, model_recipe
+from wfo.registry.recipe import Recipe
+from wfo.registry.recipe_options import DEFAULT_MODELS, model_recipe
 from wfo.scoring.scores import CAPTURED_PRICE, OPERATING_LOSSES, Scores
 
 COLUMN = "lcoe_eur_kwh"

@@ -12,7 +12,8 @@ from wfo.base.arrays import Array
 from wfo.base.errors import InputError
 from wfo.case.case import Case
 from wfo.registry.catalogue import registry
-from wfo.registry.recipe import Recipe, model_recipe
+from wfo.registry.recipe import Recipe
+from wfo.registry.recipe_options import model_recipe
 from wfo.scoring.scores import Scores
 
 

@@ -14,7 +14,8 @@ from wfo.base.errors import InputError, warn
 from wfo.base.threads import thread_count
 from wfo.case.case import Case
 from wfo.registry.catalogue import registry
-from wfo.registry.recipe import FlowChoice, Recipe, flows_in_words, usual_flow
+from wfo.registry.recipe import FlowChoice, Recipe, flows_in_words
+from wfo.registry.recipe_options import usual_flow
 from wfo.scoring.energy import produced_kw
 from wfo.scoring.flow.model import FlowModel
 from wfo.scoring.plant import Plant

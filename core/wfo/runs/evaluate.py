@@ -11,7 +11,7 @@ import numpy as np
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError
 from wfo.case.case import MOST_TURBINES, Case
-from wfo.registry.recipe import DEFAULT_MODELS, model_recipe
+from wfo.registry.recipe_options import DEFAULT_MODELS, model_recipe
 from wfo.registry.wake_choice import Wakes
 from wfo.report.saving import save_with_page
 from wfo.results.costing import knows_costs

@@ -6,7 +6,7 @@ from typing import Unpack
 
 from wfo.base.threads import thread_count
 from wfo.case.case import Case
-from wfo.registry.recipe import search_recipe
+from wfo.registry.recipe_options import search_recipe
 from wfo.results.result import Result
 from wfo.runs.execution import run_job
 from wfo.runs.finalists import feasible_or_raise

@@ -10,7 +10,8 @@ from typing import Any, ParamSpec, TypedDict, TypeVar
 import attrs
 
 from wfo.case.case import Case, checked_case
-from wfo.registry.recipe import DEFAULT_MODELS, Recipe, held_names, listed_names, model_recipe
+from wfo.registry.recipe import Recipe
+from wfo.registry.recipe_options import DEFAULT_MODELS, held_names, listed_names, model_recipe
 from wfo.registry.wake_choice import Wakes
 from wfo.results.folder.folder import Place
 from wfo.runs.progress import Listener

@@ -15,7 +15,8 @@ from wfo.case.case import Case, checked_case
 from wfo.case.wind.climate import FASTEST_M_S
 from wfo.case.wind.series import Records
 from wfo.geometry.bearings import angle_from
-from wfo.registry.recipe import Recipe, model_recipe
+from wfo.registry.recipe import Recipe
+from wfo.registry.recipe_options import model_recipe
 from wfo.registry.wake_choice import Wakes
 from wfo.results.simulation import Simulation
 from wfo.runs.evaluate import checked_layouts

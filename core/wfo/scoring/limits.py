@@ -162,7 +162,7 @@ class Limits:
             if np.isfinite(excess).any():
                 margin = self._margin(limit, excess, layout)._replace(figures=figures)
                 is_held = all(limit is not other for other in self.shown)
-                margins.append(margin if is_held else margin._replace(is_held=False, breaches=(), turbines=()))
+                margins.append(margin if is_held else margin.only_shown())
             elif figures:
                 margins.append(Margin(limit.name, None, figures=figures))
         return tuple(margins)
@@ -202,7 +202,7 @@ class Limits:
             amount=amount,
             unit=getattr(limit, "unit", ""),
             where=self._label(limit, worst, len(excess), layout),
-            turbines=self._turbines_at(limit, excess, layout),
+            turbines=self._turbines_over(-BINDING, limit, excess, layout),
             in_ground=getattr(limit, "in_ground", False),
         )
         if excess[worst] <= 0:
@@ -211,7 +211,8 @@ class Limits:
         own = guard.call("limit", limit, "breaches", *arguments) if hasattr(limit, "breaches") else ()
         others = int((excess > 0).sum()) - 1
         words = f"{limit.name}: {margin.in_words}" + f", and over at {others} more" * bool(others)
-        return margin._replace(breaches=tuple(map(str, own)) or (words,))
+        breaking = self._turbines_over(0.0, limit, excess, layout)
+        return margin._replace(breaches=tuple(map(str, own)) or (words,), breaking=breaking)
 
     def _figures(self, limit: Any, layout: Array) -> dict[str, Any]:
         arguments = layout.copy(), *self._arguments(limit, "figures", len(layout))
@@ -235,9 +236,9 @@ class Limits:
             raise PluginError(f"The limit '{limit.name}' must return a list of {columns} names from labels().")
         return str(list(labels)[column])
 
-    def _turbines_at(self, limit: Any, excess: Array, layout: Array) -> tuple[int, ...]:
-        """The turbines that press on the limit or break it, as far as its form tells."""
-        binding = np.flatnonzero(excess > -BINDING)
+    def _turbines_over(self, level: float, limit: Any, excess: Array, layout: Array) -> tuple[int, ...]:
+        """The turbines that cause an excess over this level, as far as the limit's form tells."""
+        binding = np.flatnonzero(excess > level)
         if getattr(limit, "per_turbine", False):
             return tuple(binding.tolist())
         if not len(binding) or not hasattr(limit, "loads"):

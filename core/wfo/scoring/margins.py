@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 BINDING = 0.01  # A limit binds if less than this share of it is to spare.
+SEQUENCES = ("turbines", "breaches", "breaking")  # These are tuples in a `Margin`, and lists in JSON.
 
 
 class Margin(NamedTuple):
@@ -13,8 +14,9 @@ class Margin(NamedTuple):
 
     `share` is that as a share of the limit, and `amount` in the limit's own `unit`, if it has one. A limit that can
     only be kept or broken, such as a pattern, has no share while it is kept. `where` names the worst place, if the
-    limit has several. `turbines` are those that press on the limit, and `breaches` say how it is broken.
-    `figures` are any that the limit gives of its own. A limit that is not held is only shown, and never binds.
+    limit has several. `turbines` are those that press on the limit or break it, and `breaking` only those that break
+    it. `breaches` say how. `figures` are any that the limit gives of its own. A limit that is not held is only shown,
+    and never binds.
     """
 
     limit: str
@@ -27,6 +29,7 @@ class Margin(NamedTuple):
     breaches: tuple[str, ...] = ()
     figures: Mapping[str, Any] = {}
     is_held: bool = True
+    breaking: tuple[int, ...] = ()
 
     @property
     def binds(self) -> bool:
@@ -48,10 +51,16 @@ class Margin(NamedTuple):
         words = (f"over by {size}" if is_over else f"{size} to spare") + f" at {self.where}" * bool(self.where)
         return words + " (not held)" * (not self.is_held)
 
+    def only_shown(self) -> Margin:
+        return self._replace(is_held=False, turbines=(), breaches=(), breaking=())
+
     def to_json(self) -> dict[str, Any]:
-        return self._asdict() | {"turbines": list(self.turbines), "breaches": list(self.breaches), "binds": self.binds}
+        return self._asdict() | {name: list(getattr(self, name)) for name in SEQUENCES} | {"binds": self.binds}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Margin:
-        margin = cls(**{name: stored[name] for name in cls._fields if name in stored})
-        return margin._replace(turbines=tuple(margin.turbines), breaches=tuple(margin.breaches))
+        fields = {name: stored[name] for name in cls._fields if name in stored}
+        if stored.get("breaches"):  # Older folders do not tell those that break a limit from those that press on it.
+            fields.setdefault("breaking", stored.get("turbines", ()))
+        fields |= {name: tuple(fields.get(name, ())) for name in SEQUENCES}
+        return cls(**fields)

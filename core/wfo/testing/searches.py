@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from wfo.base import guard
-from wfo.registry.recipe import parts_of
+from wfo.registry.recipe_options import parts_of
 from wfo.search.operators import Operators, Rng
 from wfo.search.parents import Parents
 from wfo.search.population import Population

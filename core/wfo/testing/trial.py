@@ -15,7 +15,7 @@ from wfo.base import guard
 from wfo.base.errors import PluginError
 from wfo.case.case import Case
 from wfo.loading.load_case import DEFAULT_CASE, load_case
-from wfo.registry.recipe import DEFAULT_GENETIC_ALGORITHM, model_recipe, search_recipe
+from wfo.registry.recipe_options import DEFAULT_GENETIC_ALGORITHM, model_recipe, search_recipe
 from wfo.scoring.evaluator import Evaluator
 from wfo.search.operators import Operators, Rng
 from wfo.search.population import Population

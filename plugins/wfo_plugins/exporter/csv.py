@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from wfo.plugin import Design, Exporter, csv_text, hookimpl
+from wfo.plugin import Design, Exporter, Network, csv_text, hookimpl
 
 
 class Csv:
@@ -21,12 +23,21 @@ class Csv:
         columns |= {key: np.array(values) for key, values in design.type_columns.items()}
         files = {name: csv_text(list(columns), zip(*(values.tolist() for values in columns.values()), strict=True))}
         if design.network is not None:
-            files[f"{name.removesuffix('.csv')}-cables.csv"] = csv_text(*design.network.table())
+            files[f"{name.removesuffix('.csv')}-cables.csv"] = csv_text(*_cables(design, design.network))
         if receptors := design.receptors:
             files[f"{name.removesuffix('.csv')}-receptors.csv"] = csv_text(
                 list(receptors), zip(*receptors.values(), strict=True)
             )
         return files
+
+
+def _cables(design: Design, network: Network) -> tuple[list[str], list[list[Any]]]:
+    """The network's table. If the turbines have names, each cable's ends are given by name too."""
+    header, rows = network.table()
+    if not (names := design.type_columns.get("name")):
+        return header, rows
+    ends = ([name, f"Substation {-to}" if to < 0 else names[to]] for name, to in zip(names, network.to, strict=True))
+    return [*header, "from_name", "to_name"], [row + named for row, named in zip(rows, ends, strict=True)]
 
 
 @hookimpl

@@ -269,6 +269,8 @@ def test_a_saved_folder_is_taken_by_report_export_and_run(lease, tmp_path):
     assert wfo.write_report(folders[0])[0].exists()
     result = wfo.optimize(wfo.load_case(folders[0], max_move="50m"), generations=2, out=tmp_path / "run")
     assert result.baseline.aep_gwh[0] == desk.farm["energy"] and result.case.names_in(result.layout)[0] == "=A1"
+    free = wfo.optimize(wfo.load_case(folders[0]), generations=2, out=tmp_path / "free")
+    assert sorted(row["name"] for row in rows_of(wfo.export(free.folder)[0])) == sorted(["'=A1", *desk.plan.names[1:]])
     with pytest.raises(wfo.InputError, match="--wind cannot change the site"):
         wfo.load_case(folders[0], wind=SMALL_SITE / "mast.tab")
 

@@ -9,7 +9,7 @@ import pytest
 import wfo
 from support import ROOT, SMALL, cli, write
 from wfo.plugin import WakeFunctions, parameter
-from wfo.registry.recipe import model_recipe, search_recipe
+from wfo.registry.recipe_options import model_recipe, search_recipe
 from wfo.testing import check
 
 STRENGTH = 0.3

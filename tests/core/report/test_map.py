@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 import own_limits
 import wfo
 from browser import DESKTOP, PHONE, opened
-from support import SMALL_SITE, write
+from support import SMALL_SITE, table, turbine_file, write
 
 pytestmark = pytest.mark.slow
 
@@ -40,6 +40,32 @@ def test_the_map_rings_the_turbines_at_a_limit_and_a_table_has_every_margin(tmp_
             assert circles(page, f"rings [data-limit={name}]")[0] == pytest.approx(places[turbines], abs=0.5)
         assert "Breaks: radar" in page.inner_text("#map-key")
         assert re.search(r"south\s+40% to spare", page.inner_text("#limits"))
+
+
+def test_a_turbine_that_breaks_a_limit_is_told_from_one_that_presses_on_it(tmp_path):
+    layout = np.array([[0, 0], [200, 0], [0, 1000], [401, 1000], [2000, 500]])
+    wfo.evaluate(wfo.load_case(layout=layout, min_spacing="400m"), out=tmp_path)
+    with opened(tmp_path) as page:
+        places = circles(page)[0]
+        assert circles(page, "rings .breaks")[0] == pytest.approx(places[:2], abs=0.5)
+        assert circles(page, "rings :not(.breaks)")[0] == pytest.approx(places[2:4], abs=0.5)
+        page.locator("#layout").scroll_into_view_if_needed()
+        for turbine, words in ((0, "Breaks: min-spacing"), (3, "At the limit: min-spacing")):
+            page.mouse.move(*circles(page)[0][turbine])
+            assert words in page.inner_text("#tip") and words in page.inner_text("#map-key")
+
+
+def test_each_type_has_its_own_shape(tmp_path):
+    types = [turbine_file(tmp_path, "V80", 80, 70), turbine_file(tmp_path, "V120", 120, 100)]
+    rows = [(0, 0, "V80"), (900, 0, "V120"), (0, 900, "V80")]
+    wfo.evaluate(
+        wfo.load_case(layout=write(tmp_path, "layout.csv", table("x,y,type", rows)), turbine=types),
+        out=tmp_path / "out",
+    )
+    with opened(tmp_path / "out") as page:
+        shapes = page.eval_on_selector_all("#layout .turbine", "all => all.map(one => one.tagName)")
+        assert shapes == ["circle", "path", "circle"] and np.ptp(circles(page)[1]) < 0.5 * circles(page)[1].min()
+        assert page.locator("#map-key span:has(svg)").all_inner_texts() == ["V80.csv", "V120.csv"]
 
 
 def circles(page, kind="turbine"):

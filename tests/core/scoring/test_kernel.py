@@ -16,7 +16,7 @@ import equations
 import wfo
 from support import reference_data, rows_of
 from wfo.plugin import Rose, rotor_overlap
-from wfo.registry.recipe import model_recipe
+from wfo.registry.recipe_options import model_recipe
 from wfo.scoring.evaluator import Evaluator
 from wfo.scoring.flow.field import speeds_at
 

@@ -10,7 +10,7 @@ import equations
 import peers
 import wfo
 from support import ROOT, power, reference_data, table, turbine_file, wrg_file, write
-from wfo.registry.recipe import model_recipe
+from wfo.registry.recipe_options import model_recipe
 from wfo.scoring.evaluator import Evaluator
 
 WAKES = {"gaussian": "linear", "jensen": "linear", "turbopark": "squared", "super-gaussian": "linear"}

@@ -9,7 +9,7 @@ import pytest
 import wfo
 from support import SMALL_SITE
 from wfo.plugin import hookimpl
-from wfo.registry.recipe import model_recipe
+from wfo.registry.recipe_options import model_recipe
 from wfo.scoring.evaluator import Evaluator
 from wfo_plugins.cable.network import ArrayNetwork
 

@@ -12,7 +12,8 @@ import wfo
 from series import prices_for, saved, weather
 from support import SMALL, SMALL_SITE, assert_sound, cli, cli_json, rows_of, write
 from wfo.plugin import Problem
-from wfo.registry.recipe import Recipe, model_recipe
+from wfo.registry.recipe import Recipe
+from wfo.registry.recipe_options import model_recipe
 from wfo.results.decision import Caps, Decision
 from wfo.results.gains import Gains
 from wfo.scoring.evaluator import Evaluator

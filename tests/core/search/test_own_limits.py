@@ -15,7 +15,7 @@ import wfo
 from support import GENETIC, ROOT, assert_sound, cli, cli_json, rows_of, write
 from wfo.base.errors import held_warnings
 from wfo.plugin import Algorithm, MoveTest, Population
-from wfo.registry.recipe import model_recipe
+from wfo.registry.recipe_options import model_recipe
 from wfo.runs.options import with_limits
 from wfo.scoring.evaluator import Evaluator
 from wfo.search.problem import Problem

@@ -30,7 +30,7 @@ from wfo.loading.draft.shape import Shape
 from wfo.loading.draft.soundings import Soundings
 from wfo.registry.catalogue import normal, registry
 from wfo.registry.parameters import fields_of
-from wfo.registry.recipe import held_names
+from wfo.registry.recipe_options import held_names
 
 
 def build_case(draft: Draft) -> Case:

@@ -5,6 +5,7 @@ const map = (() => {
   const svg = byId("layout"), tip = byId("tip"), world = add(svg, "g"), labels = add(svg, "g", { class: "names" }), furniture = add(svg, "g");
   const MOST_ZOOM = 300, LABEL_ROOM = 46, MOST_LABELS = 400, MOST_HOUSE_LABELS = 6;
   const LIMIT_COLOURS = ["#b5179e", "#1b9e77", "#3a56d4", "#7a8794", "#a6761d", "#00a5cf", "#66a61e"];
+  const AT_A_LIMIT = { "Breaks": one => one.breaking, "At the limit": one => one.turbines.filter(turbine => !one.breaking.includes(turbine)) };
   const [leastLoss, mostLoss] = extent(data.farms.flatMap((farm, index) => index >= data.solutions || data.near.includes(index) ? extent(farm.losses) : []));
   const lowest = Math.floor(leastLoss), highest = Math.max(Math.ceil(mostLoss), lowest + 1);
   const pointers = new Map();
@@ -49,7 +50,7 @@ const map = (() => {
     const r = pixels / view.scale;
     world.style.setProperty("--edge", pixels > 3 ? 0.8 : 0.25);
     world.style.setProperty("--cable", Math.min(Math.max(pixels / 5, 0.5), 1.3));
-    for (const dot of dots) dot.setAttribute("r", r);
+    dots.forEach((dot, turbine) => dot.tagName === "circle" ? dot.setAttribute("r", r) : dot.setAttribute("d", outline(farm.types[turbine], farm.turbines[turbine], r)));
     for (const ring of rings.children) ring.setAttribute("r", r * (1.45 + 0.45 * ring.dataset.rank));
     for (const dot of [...neighbours.children, ...ghosts.children]) dot.setAttribute("r", 0.75 * r);
     for (const dot of quiet.children) dot.setAttribute("r", 0.45 * r);
@@ -98,8 +99,10 @@ const map = (() => {
     if (farm.modes.length) lines.push(`Night mode ${farm.modes[turbine]}`);
     if (farm.ground.length) lines.push(`Ground at ${fixed(farm.ground[turbine], 1)} m`);
     if (farm.depths[turbine]) lines.push(`${fixed(farm.depths[turbine], 1)} m of water`);
-    const pressed = binding().filter(one => one.turbines.includes(turbine)).map(one => one.limit);
-    if (pressed.length) lines.push(`At the limit: ${pressed.join(", ")}`);
+    for (const [words, turbinesOf] of Object.entries(AT_A_LIMIT)) {
+      const limits = binding().filter(one => turbinesOf(one).includes(turbine)).map(one => one.limit);
+      if (limits.length) lines.push(`${words}: ${limits.join(", ")}`);
+    }
     if (farm.to) lines.push(`Its cable carries ${farm.loads[turbine]}, to ${farm.to[turbine] < 0 ? `substation ${-farm.to[turbine]}` : nameOf(farm, farm.to[turbine])}`);
     return [...lines, inMetres(farm.turbines[turbine]).map(metres => metres.toFixed(0)).join(", ")];
   }
@@ -134,10 +137,18 @@ const map = (() => {
     ramp("Wake loss", `${lowest}%`, `${highest}%`, [0, 0.5, 1].map(lossColour));
     if (beneath) ramp(beneath.label, ...beneath.range.map(value => fixed(value, 0)), beneath.colours);
     farm.materials.forEach(({ type, cables }, place) => cables && mark({ class: "line", style: `border-top: ${2 + place}px solid ${cableColour(place)}` }, `Cable ${type}`));
+    for (const type of data.typeNames.filter(one => farm.types.includes(one))) {
+      const entry = add(key, "span"), symbol = entry.appendChild(document.createElementNS(svg.namespaceURI, "svg"));
+      add(symbol, "path", { d: outline(type, [8, -8], 5) });
+      entry.append(type);
+    }
     if (farm.substations.length) mark({ class: "swatch substation" }, "Substation");
     for (const one of binding()) {
-      const label = `${one.breaches.length ? "Breaks" : "At the limit"}: ${one.limit}`;
-      one.turbines.length ? mark({ class: "swatch ring", style: `border-color: ${limitColour(one)}` }, label) : add(key, "span", {}, label);
+      for (const [words, turbinesOf] of Object.entries(AT_A_LIMIT)) {
+        const look = { class: `swatch ring ${words === "Breaks" ? "breaks" : ""}`, style: `border-color: ${limitColour(one)}` };
+        if (turbinesOf(one).length) mark(look, `${words}: ${one.limit}`);
+      }
+      if (!one.turbines.length) add(key, "span", {}, `${one.breaches.length ? "Breaks" : "At the limit"}: ${one.limit}`);
     }
     if (farm.isQuiet.includes(true)) mark({ class: "swatch quiet" }, "In a quieter mode by night");
     const states = receptors.states(farm), judgedBy = receptors.judgedBy(farm);
@@ -184,9 +195,18 @@ const map = (() => {
     for (const one of binding()) {
       for (const turbine of one.turbines) {
         const [cx, cy] = farm.turbines[turbine];
-        add(rings, "circle", { cx, cy: -cy, stroke: limitColour(one), class: one.breaches.length ? "breaks" : "", "data-limit": one.limit, "data-rank": ringsOf[turbine]++ });
+        add(rings, "circle", { cx, cy: -cy, stroke: limitColour(one), class: one.breaking.includes(turbine) ? "breaks" : "", "data-limit": one.limit, "data-rank": ringsOf[turbine]++ });
       }
     }
+  }
+
+  // In a farm of mixed types, the case's main type is a circle and each other is a polygon with its own number of corners.
+  const cornersOf = type => data.typeNames.indexOf(type) > 0 ? 3 + (data.typeNames.indexOf(type) - 1) % 4 : 0;
+
+  function outline(type, [x, y], r) {
+    const corners = cornersOf(type) || 24, reach = r / Math.sqrt(Math.cos(Math.PI / corners));  // It looks about as large as the circle.
+    const turns = Array.from({ length: corners }, (_, corner) => 2 * Math.PI * corner / corners);
+    return `M${turns.map(turn => `${x + reach * Math.sin(turn)} ${-y - reach * Math.cos(turn)}`).join("L")}z`;
   }
 
   const lossColour = share => `hsl(${52 - 52 * share} ${95 - 15 * share}% ${78 - 42 * share}%)`;
@@ -204,7 +224,8 @@ const map = (() => {
     });
     dots = farm.turbines.map(([cx, cy], turbine) => {
       const fill = lossColour(Math.min(Math.max((farm.losses[turbine] - lowest) / (highest - lowest), 0), 1));
-      return add(turbines, "circle", { class: turbine < data.fixed ? "turbine fixed" : "turbine", cx, cy: -cy, fill, "aria-label": about(turbine).join("; ") });
+      const look = { class: turbine < data.fixed ? "turbine fixed" : "turbine", fill, "aria-label": about(turbine).join("; ") };
+      return cornersOf(farm.types[turbine]) ? add(turbines, "path", look) : add(turbines, "circle", { ...look, cx, cy: -cy });
     });
     quiet.replaceChildren();
     for (const [cx, cy] of farm.turbines.filter((_, turbine) => farm.isQuiet[turbine])) add(quiet, "circle", { cx, cy: -cy });

@@ -11,7 +11,8 @@ from wfo.base import quantities
 from wfo.base.errors import InputError
 from wfo.case.case import Case
 from wfo.registry.catalogue import registry
-from wfo.registry.recipe import SEARCH_HOOKS, Recipe, search_recipe
+from wfo.registry.recipe import Recipe
+from wfo.registry.recipe_options import SEARCH_HOOKS, search_recipe
 from wfo.results.result import Result
 from wfo.runs.comparison.study import Study, carry_out_study, workers
 from wfo.runs.options import RunOptions, budget_of, models_of, settings_of, taking_run_options, with_limits
