@@ -18,6 +18,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from wfo.base.errors import held_warnings
 from wfo.base.threads import thread_count
 from wfo.compiling.cache import Compiled, TakenError
 from wfo.registry.catalogue import registry
@@ -26,11 +27,12 @@ from wfo.runs.job import Job
 from wfo.scoring.evaluator import Evaluator
 from wfo.search.problem import Problem
 
-LOW_PRIORITY = 5  # Beside a search, this gets about a quarter of a core. The lowest would leave the report waiting.
+LOW_PRIORITY = 3  # Beside a search, this gets about a third of a core. The lowest would leave the report waiting.
 
 
 @contextlib.contextmanager
-def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> Iterator[None]:
+def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> Iterator[Callable[[], None]]:
+    """Gives a function to call just before the search. It does what the main process can while the helper is busy."""
     started: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:
@@ -43,9 +45,14 @@ def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> I
                 subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=orders, stdout=quiet, stderr=quiet)
             )
 
+    def compile_meanwhile() -> None:
+        if started:
+            with contextlib.suppress(Exception), held_warnings():
+                _score_on_search_rose(job)
+
     Compiled.on_miss = start if thread_count(threads) > 1 else None
     try:
-        yield
+        yield compile_meanwhile
     finally:
         Compiled.on_miss = None
         for process in started:
@@ -67,11 +74,15 @@ def _tasks(job: Job, has_report: bool) -> Iterator[Callable[[], object]]:
         yield lambda: job.recipe.build("repair").repair(pair, pair, problem, np.random.default_rng(0))
     if hasattr(search, "warm_ups"):
         yield from search.warm_ups(problem, job.objective)
-    yield lambda: evaluator.plant.own_kw(pair, "search", with_neighbours=False)
+    yield lambda: _score_on_search_rose(job)
     if hasattr(os, "nice"):
         os.nice(LOW_PRIORITY)
     for trial in reversed(all_trials(job.case, job.recipe) if has_report else []):
         yield functools.partial(trial.power_mw, pair)
+
+
+def _score_on_search_rose(job: Job) -> None:
+    Evaluator(job.case, job.recipe, threads=1).plant.own_kw(job.case.layout[None], "search", with_neighbours=False)
 
 
 def _main() -> None:

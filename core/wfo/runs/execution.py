@@ -47,9 +47,10 @@ def run_job(
             progress(Progress(share, left, now.generation, now.history[-1]))
         return stop.is_set()
 
-    with stop_request() as stop, compiling_side_by_side(job, threads, has_page):
+    with stop_request() as stop, compiling_side_by_side(job, threads, has_page) as compile_meanwhile:
         engine = Engine(job, threads)
         Decision.of(job.recipe, engine.baseline, engine.baseline, Caps())  # A faulty utility fails now, not at the end.
+        compile_meanwhile()
         with beside:
             now = engine.advance(now, after_generation)
         if folder:
