@@ -47,11 +47,7 @@ def produced_kw(plant: Plant, layouts: Array, night_modes: Array | None, with_ne
 
     def under(one: Plant) -> Array:
         turbine_kw = one.own_kw(layouts, "full", with_neighbours, _modes_in_rose(one, night_modes))
-        if one.case.operation is None:
-            return turbine_kw
-        return _operated(
-            Energy(turbine_kw, turbine_kw, {}), one, layouts, night_modes, np.ones(len(layouts))
-        ).turbine_kw
+        return turbine_kw if one.case.operation is None else _operated(turbine_kw, one, layouts, night_modes)[0]
 
     return np.asarray(plant.mean_of([under(one) for one in plant.by_wake.values()]))
 
@@ -81,21 +77,25 @@ def _under_one_wake(plant: Plant, layouts: Array, rose: str, night_modes: Array 
             "neighbour_wake_loss": (alone_kw - by_day_kw.sum(axis=1)) / gross_kw(),
             "cost_to_neighbours_gwh": (plant.neighbours_alone_kw(rose) - theirs_kw) * HOURS_A_YEAR / 1e6,
         }
-    energy = Energy(turbine_kw, by_day_kw, extras)
-    return energy if case.operation is None else _operated(energy, plant, layouts, night_modes, gross_kw())
+    if case.operation is not None:
+        turbine_kw, lost_kw, prices = _operated(turbine_kw, plant, layouts, night_modes)
+        extras |= {OPERATING_LOSSES[step]: lost / gross_kw() for step, lost in lost_kw.items()}
+        extras |= {} if prices is None else {CAPTURED_PRICE: prices}
+    return Energy(turbine_kw, by_day_kw, extras)
 
 
-def _operated(before: Energy, plant: Plant, layouts: Array, night_modes: Array | None, gross_kw: Array) -> Energy:
-    """What is left after curtailment, the export cap and low prices, with each step's loss and the captured price."""
+def _operated(
+    turbine_kw: Array, plant: Plant, layouts: Array, night_modes: Array | None
+) -> tuple[Array, dict[str, Array], Array | None]:
+    """What is left after curtailment, the export cap and low prices; what each step took; and any captured price."""
     each = each_on_threads(
         lambda row: loss_fractions(plant, layouts[row], None if night_modes is None else night_modes[row]),
         len(layouts),
         plant.threads,
     )
-    turbine_kw, extras = before.turbine_kw, dict(before.extras)
-    for step in each[0][0]:
-        lost_kw = turbine_kw * [shares[step] for shares, _ in each]
-        turbine_kw, extras[OPERATING_LOSSES[step]] = turbine_kw - lost_kw, lost_kw.sum(axis=1) / gross_kw
-    if each[0][1] is not None:
-        extras[CAPTURED_PRICE] = np.array([price for _, price in each])
-    return Energy(turbine_kw, before.by_day_kw, extras)
+    fractions, prices = zip(*each, strict=True)
+    lost_kw = {}
+    for step in fractions[0]:
+        lost = turbine_kw * [shares[step] for shares in fractions]
+        turbine_kw, lost_kw[step] = turbine_kw - lost, lost.sum(axis=1)
+    return turbine_kw, lost_kw, None if prices[0] is None else np.array(prices)

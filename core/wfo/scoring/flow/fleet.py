@@ -15,6 +15,7 @@ from wfo.scoring.flow.curves import Curves, curves_of
 SLOTS = 8  # The number of blocks that `block_kernel` works on together.
 ROW = SLOTS * LANES  # One number for each lane of each slot.
 FIGURES = 4  # The numbers that a kernel works out for each turbine: its inflow, turbulence, Ct and power.
+MEASURES = 10  # The numbers that are kept for each pair of turbines. `pairs.py` names them.
 
 
 class Fleet(NamedTuple):
@@ -83,7 +84,7 @@ class BlockSpace(NamedTuple):
     def of(cls, turbines: int, source_fields: int, pair_fields: int) -> BlockSpace:
         padded = (turbines // LANES + 2) * LANES
         pairs = SLOTS * padded
-        down, measures, states = aligned((SLOTS, padded)), aligned((10, pairs)), aligned((STATE_FIELDS, ROW))
+        down, measures, states = aligned((SLOTS, padded)), aligned((MEASURES, pairs)), aligned((STATE_FIELDS, ROW))
         places = aligned((3, padded))
         down[:], places[:], measures[:], states[:] = np.nan, np.nan, 1.0, 0.1
         codes = np.arange(pairs, dtype=np.int32).view(np.float32)

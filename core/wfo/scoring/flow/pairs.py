@@ -15,7 +15,7 @@ from wfo.lanes.across import bits, count_bits, greatest
 from wfo.lanes.memory import fill, fill_fields, load, load_records, store, store_chosen, store_fields, store_records
 from wfo.lanes.processor import floats_in_registers
 from wfo.scoring.flow.blocks import LANES
-from wfo.scoring.flow.fleet import SLOTS
+from wfo.scoring.flow.fleet import MEASURES, SLOTS
 
 ABREAST = 1e-4  # Turbines closer than this along the wind count as side by side, and cast no wake on each other.
 # This many turbines or pairs are computed at once. Two keep the processor busy during slow roots and divisions, but
@@ -23,7 +23,7 @@ ABREAST = 1e-4  # Turbines closer than this along the wind count as side by side
 TOGETHER = 2 if floats_in_registers() >= 8 * LANES else 1
 WIDTH = TOGETHER * LANES
 # The rows of `work.measures`.
-TARGET, IN_TURBULENCE, X, Y, DIAMETER, TARGET_DIAMETER, HUB, TARGET_HUB, SPEED_RATIO, ONLY_SLOWED = range(10)
+TARGET, IN_TURBULENCE, X, Y, DIAMETER, TARGET_DIAMETER, HUB, TARGET_HUB, SPEED_RATIO, ONLY_SLOWED = range(MEASURES)
 
 
 def _wedge(model: Any, half_width: Any, spread: Any, turbine: int, fleet: Any) -> tuple[Any, Any]:

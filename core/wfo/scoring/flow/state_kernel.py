@@ -49,7 +49,6 @@ from wfo.scoring.flow.pairs import (
     wedges_of,
 )
 
-MEASURES = SPEED_RATIO + 1
 OUT_OF_REACH = 1e3  # In a lane where a target is not downwind of its source, it counts as this far to the side.
 HALF = LANES // 2
 
@@ -128,7 +127,7 @@ def _widened(wedge: Any, sine: Any) -> tuple[Any, Any]:
 def _turned_geometry(model: Any, places: Any, slots: Any, fleet: Any, work: Any) -> Any:
     """The geometry of some listed pairs, in each lane's own direction."""
     cosine, sine = load_records(work.turns, 0, 2 * LANES, slots, 2, LANES)
-    measures = fill_fields(work.measures, work.measures.shape[1], places, MEASURES, LANES)
+    measures = fill_fields(work.measures, work.measures.shape[1], places, SPEED_RATIO, LANES)
     x = measures[X] * cosine + measures[Y] * sine
     y = choose(x > ABREAST, abs(measures[Y] * cosine - measures[X] * sine), OUT_OF_REACH)
     return pair_geometry(model, max(x, ABREAST), y, fill(0.5, WIDTH), measures[DIAMETER:SPEED_RATIO], fleet)
