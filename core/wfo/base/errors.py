@@ -5,10 +5,12 @@ from __future__ import annotations
 import contextlib
 import contextvars
 import difflib
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+_PASSED_OVER = ("wfo", "wfo_plugins", "contextlib", "functools", "pluggy")
 _held: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("held warnings", default=None)
 
 
@@ -42,9 +44,17 @@ def warn(message: str) -> None:
     Inside `held_warnings`, the message is collected instead of shown.
     """
     if (held := _held.get()) is None:
-        warnings.warn(message, WfoWarning, stacklevel=3)
+        warnings.warn(message, WfoWarning, stacklevel=_users_stack_level())
     else:
         held.append(message)
+
+
+def _users_stack_level() -> int:
+    """The level of the first caller outside wfo, so that a warning shows the user's own line."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _PASSED_OVER:
+        frame, level = frame.f_back, level + 1
+    return level
 
 
 @contextlib.contextmanager

@@ -127,3 +127,9 @@ def test_several_areas_are_warned_of_unless_each_has_its_count(tmp_path):
     leases = write(tmp_path, "leases.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
     assert "several areas (name: North, South)" in warnings_of(boundary=leases, turbines=7)[1]
     assert "several areas" not in warnings_of(boundary=leases, turbines="4,3")[1]
+
+
+def test_a_warning_points_at_the_users_own_line():
+    with pytest.warns(wfo.WfoWarning, match="--seasons has no effect") as caught:
+        wfo.load_case(seasons="equal")
+    assert {one.filename for one in caught} == {__file__}
