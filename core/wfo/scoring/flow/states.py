@@ -69,7 +69,7 @@ def flow_in_states(local: Array, states: Rose, fleet: Fleet, model: FlowModel, t
 def _packed(states: Rose, wanted: Array, span_deg: float, flow: Flow) -> tuple[Blocks, StateTable]:
     """The `wanted` states, sorted by direction and cut into blocks. With no span, a block has a single direction."""
     order = wanted[np.argsort(states.direction_deg[wanted])]
-    sector = states.direction_deg[order] // span_deg if span_deg else states.direction_deg[order]
+    sector = np.floor(states.direction_deg[order] / span_deg) if span_deg else states.direction_deg[order]
     first = np.flatnonzero(np.diff(sector, prepend=-1))
     starts = np.flatnonzero((np.arange(len(order)) - first.repeat(np.diff(first, append=len(order)))) % LANES == 0)
     rows = order[np.minimum(starts[:, None] + np.arange(LANES), np.append(starts[1:], len(order))[:, None] - 1)]
