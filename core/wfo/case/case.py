@@ -12,7 +12,7 @@ import numpy as np
 from wfo.base.arrays import Array, floats
 from wfo.base.errors import InputError, suggest
 from wfo.case import summary
-from wfo.case.names import least_move_order, numbered
+from wfo.case.names import SAME_PLACE_M, distinct, least_move_order, numbered
 from wfo.case.operation import Operation, Rule, Uncertainty
 from wfo.case.site.site import Site
 from wfo.case.sound import Sounds
@@ -98,6 +98,11 @@ class Case:
         return self.turbine, *self.other_types
 
     @property
+    def type_names(self) -> list[str]:
+        """A name for each of the `types`. Two that differ only in hub height are told apart by a number."""
+        return distinct([kind.name for kind in self.types])
+
+    @property
     def curtailment_rules(self) -> tuple[Rule, ...]:
         return () if self.operation is None else self.operation.rules
 
@@ -115,9 +120,13 @@ class Case:
         return np.asarray(self.type_of[:turbines])
 
     @property
+    def has_rules_by_name(self) -> bool:
+        return any(rule.turbines for rule in self.curtailment_rules)
+
+    @property
     def tells_turbines_apart(self) -> bool:
         """Whether it matters which turbine is which: each has its own limit on moves, or a rule names some."""
-        return self.site.max_move_m is not None or any(rule.turbines for rule in self.curtailment_rules)
+        return self.site.max_move_m is not None or self.has_rules_by_name
 
     def baseline_rows(self, layout: Array) -> Array:
         """For each turbine of a layout, the baseline's turbine that it is best taken for.
@@ -126,15 +135,14 @@ class Case:
         """
         if self.tells_turbines_apart:
             return np.arange(self.turbines)
-        groups, fixed = self.own_types(self.turbines).copy(), len(self.site.fixed)
-        groups[:fixed] = -1 - np.arange(fixed)
-        return least_move_order(self.layout, layout, groups)
+        return least_move_order(self.layout, layout, self.own_types(self.turbines))
 
     def names_in(self, layout: Array) -> list[str]:
         """A name for each turbine of a layout.
 
         A turbine keeps its name from the baseline's file if it is within 1 m of its baseline position, or within the
-        limit on moves if there is one. Any other is named by its number, as in "T12".
+        limit on moves if there is one. Any other is named by its number, as in "T12". But if a rule of
+        curtailment names turbines, all keep their names, as the rule follows them wherever they go.
 
         The editor has two other ways. A case that it saved `keeps_names`: all are handed on, by `baseline_rows`. And
         while the user drags, `names_follow_turbines`: each row keeps its name, even if it passes another turbine.
@@ -142,11 +150,11 @@ class Case:
         names = self.turbine_names
         if len(names) != len(layout):
             return numbered([""] * len(layout))
-        if self.names_follow_turbines:
-            return list(names)
+        if self.names_follow_turbines or self.has_rules_by_name:
+            return numbered(names)
         if self.keeps_names:
             return numbered([names[row] for row in self.baseline_rows(layout)])
-        stays = np.hypot(*(layout - self.layout).T) <= 1 + (self.site.max_move_m or 0)
+        stays = np.hypot(*(layout - self.layout).T) <= SAME_PLACE_M + (self.site.max_move_m or 0)
         return numbered([name if kept else "" for name, kept in zip(names, stays, strict=True)])
 
     @property

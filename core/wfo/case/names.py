@@ -1,13 +1,25 @@
-"""Which turbine of a new layout has which of the baseline's names."""
+"""Making names unique, and handing the baseline's on to the turbines of a new layout."""
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
-from wfo.base.arrays import Array
+from wfo.base.arrays import Array, floats
+
+SAME_PLACE_M = 1.0
+ORDERS_KEPT = 256  # More than a front has layouts.
+
+
+def distinct(labels: Sequence[str]) -> list[str]:
+    """The labels made unique, by adding " (2)", " (3)" and so on to repeats."""
+    return [
+        f"{label} ({labels[:place].count(label) + 1})" if label in labels[:place] else label
+        for place, label in enumerate(labels)
+    ]
 
 
 def numbered(names: Sequence[str]) -> list[str]:
@@ -20,13 +32,21 @@ def numbered(names: Sequence[str]) -> list[str]:
 def least_move_order(before: Array, after: Array, groups: Array) -> Array:
     """For each row of `after`, the row of `before` that goes there, so that the moves are the shortest in all.
 
-    Only turbines of the same group may take each other's places.
+    Only turbines of the same group may take each other's places, and one that has not moved keeps its own.
     """
+    groups = np.where(np.hypot(*(after - before).T) <= SAME_PLACE_M, -1 - np.arange(len(before)), groups)
+    return _order_within_groups(*(floats(values).tobytes() for values in (before, after, groups))).copy()
+
+
+@functools.lru_cache(ORDERS_KEPT)
+def _order_within_groups(*arrays: bytes) -> Array:
+    """It takes its arrays as bytes so that it can be cached: a layout's names are asked for often."""
     from scipy.optimize import linear_sum_assignment
     from scipy.spatial.distance import cdist
 
-    order = np.arange(len(before))
-    for group in np.unique(groups):
+    before, after, groups = map(np.frombuffer, arrays)
+    order = np.arange(len(groups))
+    for group in np.unique(groups[groups >= 0]):
         rows = np.flatnonzero(groups == group)
-        order[rows] = rows[linear_sum_assignment(cdist(after[rows], before[rows]))[1]]
+        order[rows] = rows[linear_sum_assignment(cdist(after.reshape(-1, 2)[rows], before.reshape(-1, 2)[rows]))[1]]
     return order

@@ -76,8 +76,9 @@ def evaluate(case: CaseName = None, as_json: AsJson = False, blockage: shared.Bl
       wfo evaluate my-site/case.toml --layout ours.csv --layout theirs.csv
       wfo evaluate on-land/case.toml --night-modes best
     """
+    from wfo.case.names import distinct
     from wfo.cli.evaluation import show_appraisal
-    from wfo.results.alternatives import distinct, labels_of
+    from wfo.results.alternatives import labels_of
     from wfo.runs.evaluate import appraise
 
     with _only_results_on_stdout():

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from wfo.base.errors import InputError, held_warnings
+from wfo.case.names import distinct
 from wfo.case.wind.climate import FASTEST_M_S
 from wfo.editor.asked import Asked
 from wfo.editor.edits import Edits
@@ -21,7 +22,6 @@ from wfo.editor.improving import Improvement
 from wfo.editor.layers import Layers
 from wfo.editor.plan import Plan
 from wfo.editor.work import Work
-from wfo.results.alternatives import distinct
 from wfo.results.folder.folder import unused_folder
 from wfo.runs.evaluate import appraise
 from wfo.runs.job import Job

@@ -14,7 +14,7 @@ def _greeting(editor: Editor) -> str:
     if editor.work.is_resumed:
         return "This is your earlier work. Undo still goes back through it."
     baseline, *found = editor.given.values()
-    if found and found[0].names != baseline.names:
+    if found and set(found[0].names) != set(baseline.names):
         return "Drag a turbine. The search placed them anew, so they have numbers in place of the baseline's names."
     return "Drag a turbine. Every change is kept as you go."
 

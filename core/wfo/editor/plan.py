@@ -12,11 +12,11 @@ import numpy as np
 from wfo.base.arrays import Array, as_points
 from wfo.base.errors import InputError, suggest
 from wfo.case.case import Case
+from wfo.case.names import distinct
 from wfo.case.operation import Operation
 from wfo.case.site.site import DECIMALS, Site
 from wfo.case.sound import FREE
 from wfo.loading.assembly.operation import modes_asked
-from wfo.results.alternatives import distinct
 
 
 @attrs.frozen(cache_hash=True)
@@ -50,7 +50,7 @@ class Plan:
 
     @classmethod
     def of(cls, case: Case, layout: Array, night_modes: Array | None, names: Sequence[str]) -> Plan:
-        types, count = type_names(case), len(layout)
+        types, count = case.type_names, len(layout)
         modes = [""] * count if night_modes is None else case.mode_names(night_modes)
         each = zip(distinct(names), layout.tolist(), case.own_types(count), modes, strict=True)
         turbines = (
@@ -95,7 +95,7 @@ class Plan:
         )
 
     def types_in(self, case: Case) -> Array:
-        names = type_names(case)
+        names = case.type_names
         return np.array([_row_of(turbine.type, names, turbine.name, "type") for turbine in self.turbines])
 
     def night_modes_in(self, case: Case) -> Array | None:
@@ -167,10 +167,6 @@ class Plan:
         return attrs.evolve(operation, rules=tuple(rules), rule_modes=[modes_asked(rule, case) for rule in rules])
 
 
-def type_names(case: Case) -> list[str]:
-    return distinct([kind.name for kind in case.types])
-
-
 def mode_names(case: Case, kind: int) -> list[str]:
     return [mode.name for mode in case.sounds.modes[kind]] if case.sounds and case.has_modes else []
 
@@ -178,7 +174,7 @@ def mode_names(case: Case, kind: int) -> list[str]:
 def choices_of_type(case: Case) -> dict[str, list[str]]:
     """The types that our turbines may have, each with its modes. With sound, a type needs a sound power."""
     usable = [kind for kind in range(len(case.types)) if case.sounds is None or case.sounds.modes[kind]]
-    return {type_names(case)[kind]: mode_names(case, kind) for kind in usable}
+    return {case.type_names[kind]: mode_names(case, kind) for kind in usable}
 
 
 def with_candidates_as_types(case: Case) -> Case:

@@ -73,7 +73,7 @@ def site_data(case: Case, layouts: Array) -> dict[str, Any]:
             "states": [state._asdict() for state in RECEPTOR_STATES],
         },
         "fixed": len(site.fixed),
-        "typeNames": [kind.name for kind in case.types],
+        "typeNames": case.type_names,
         "isOperated": case.operation is not None,
         "underlays": [picture(underlay, case) for underlay in underlays(case, layouts)],
         "cableColours": CABLE_COLOURS,
@@ -102,7 +102,7 @@ def farm_data(
     """One layout's entry, from its costs and each turbine's power after the wakes, and after all other losses."""
     case, layout = scores.case, scores.layouts[row]
     gross_kw = case.lone_power_kw(layout[None])[0]
-    types = [case.types[kind].name for kind in case.own_types(len(layout))] * case.is_mixed
+    types = np.take(case.type_names, case.own_types(len(layout))).tolist() if case.is_mixed else []
     names = case.names_in(layout)
     farm = {
         "power": scores.power_mw[row],

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from wfo.case.case import Case
+from wfo.case.names import distinct
 from wfo.results.decision import Caps, Decision
 from wfo.results.result import Result
 
@@ -19,14 +20,6 @@ def labels_of(cases: Sequence[Case]) -> list[str]:
     return distinct(
         [f"{case.turbines} {'turbines' if has_one_turbine else f'of {case.turbine.name}'}" for case in cases]
     )
-
-
-def distinct(labels: Sequence[str]) -> list[str]:
-    """The labels made unique, by adding " (2)", " (3)" and so on to repeats."""
-    return [
-        f"{label} ({labels[:place].count(label) + 1})" if label in labels[:place] else label
-        for place, label in enumerate(labels)
-    ]
 
 
 def best_of(results: Mapping[str, Result]) -> Result:

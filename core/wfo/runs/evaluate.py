@@ -67,11 +67,13 @@ def evaluate(
         return evaluator.score(checked, rose, night_modes=modes, routes_later=True)
     if rose != "full" or len(checked) > MOST_IN_REPORT:
         raise InputError(f"A report is on the full rose, and of at most {MOST_IN_REPORT} layouts.")
-    own: dict[str, Any] = {} if layouts is None else {"layout_is_grid": False, "turbine_names": (), "alternatives": ()}
-    cases = {
-        f"layout {row}": attrs.evolve(case, layout=layout, night_modes=None if modes is None else modes[row], **own)
-        for row, layout in enumerate(checked)
-    }
+    cases = {}
+    for row, layout in enumerate(checked):
+        own: dict[str, Any] = {"layout": layout, "night_modes": None if modes is None else modes[row]}
+        if layouts is not None:
+            names = case.turbine_names if case.has_rules_by_name else ()
+            own |= {"layout_is_grid": False, "turbine_names": names, "alternatives": ()}
+        cases[f"layout {row}"] = attrs.evolve(case, **own)
     result = appraise(cases, settings, threads, blockage, out, None, **models)
     return Scores.joined([one.front for one in result.alternatives.values()] or [result.front])
 

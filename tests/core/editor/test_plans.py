@@ -271,6 +271,10 @@ def test_a_saved_folder_is_taken_by_report_export_and_run(lease, tmp_path):
     assert result.baseline.aep_gwh[0] == desk.farm["energy"] and result.case.names_in(result.layout)[0] == "=A1"
     free = wfo.optimize(wfo.load_case(folders[0]), generations=2, out=tmp_path / "free")
     assert sorted(row["name"] for row in rows_of(wfo.export(free.folder)[0])) == sorted(["'=A1", *desk.plan.names[1:]])
+    listed = [row["name"] for row in rows_of(free.folder / "layouts.csv") if int(row["solution"]) == free.chosen]
+    assert listed == [row["name"] for row in rows_of(wfo.export(free.folder)[0])]
+    saved = wfo.load_case(layout=f"{folders[0]}/layouts.csv")
+    assert saved.names_in(saved.layout)[1:] == list(desk.plan.names[1:])
     with pytest.raises(wfo.InputError, match="--wind cannot change the site"):
         wfo.load_case(folders[0], wind=SMALL_SITE / "mast.tab")
 

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 import own_limits
 import wfo
 from browser import DESKTOP, PHONE, opened
-from support import SMALL_SITE, table, turbine_file, write
+from support import SMALL_SITE, table, write
 
 pytestmark = pytest.mark.slow
 
@@ -56,16 +56,12 @@ def test_a_turbine_that_breaks_a_limit_is_told_from_one_that_presses_on_it(tmp_p
 
 
 def test_each_type_has_its_own_shape(tmp_path):
-    types = [turbine_file(tmp_path, "V80", 80, 70), turbine_file(tmp_path, "V120", 120, 100)]
-    rows = [(0, 0, "V80"), (900, 0, "V120"), (0, 900, "V80")]
-    wfo.evaluate(
-        wfo.load_case(layout=write(tmp_path, "layout.csv", table("x,y,type", rows)), turbine=types),
-        out=tmp_path / "out",
-    )
+    layout = write(tmp_path, "layout.csv", table("x,y,hub_height", [(0, 0, 70), (900, 0, 100), (0, 900, 70)]))
+    wfo.evaluate(wfo.load_case(layout=layout, shear=0.1, wind_height=70), out=tmp_path / "out")
     with opened(tmp_path / "out") as page:
         shapes = page.eval_on_selector_all("#layout .turbine", "all => all.map(one => one.tagName)")
         assert shapes == ["circle", "path", "circle"] and np.ptp(circles(page)[1]) < 0.5 * circles(page)[1].min()
-        assert page.locator("#map-key span:has(svg)").all_inner_texts() == ["V80.csv", "V120.csv"]
+        assert page.locator("#map-key span:has(svg)").all_inner_texts() == ["Vestas V80", "Vestas V80 (2)"]
 
 
 def circles(page, kind="turbine"):

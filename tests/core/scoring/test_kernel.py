@@ -185,7 +185,7 @@ def compiled_for(folder, processor, features, printed):
     """Horns Rev's power on both roses, and what an expression makes of each of the two kernels, for a processor."""
     script = (
         "import wfo; from wfo.scoring.flow import assembly; from wfo.scoring.evaluator import *\n"
-        "from wfo.registry.recipe import model_recipe\n"
+        "from wfo.registry.recipe_options import model_recipe\n"
         "case = wfo.load_case(); print(*(wfo.evaluate(case, rose=r).power_mw[0] for r in ('search', 'full')))\n"
         "model = Evaluator(case, model_recipe({}, {}, {})).model\n"
         "for kernel in (assembly.bundle_kernel_for(model), assembly.block_kernel_for(model, False, False)):\n"

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import equations
 import wfo
 from series import pywake_states, saved, weather
 from support import table, turbine_file, write
@@ -25,15 +26,6 @@ def states(count=1500, seed=1):
     return rng.uniform(0, 360, count), rng.uniform(5.5, 24, count), rng.uniform(0.04, 0.15, count)
 
 
-def share_in_wake(wake, rotor, apart):
-    """The share of a rotor's disc that a wake's covers, from their radii and the distance between their middles."""
-    apart, area = np.maximum(apart, 1e-9), 0
-    for own, other in ((wake, rotor), (rotor, wake)):
-        angle = np.arccos(np.clip((apart**2 + own**2 - other**2) / (2 * apart * own), -1, 1))
-        area = area + own**2 * (angle - np.sin(2 * angle) / 2)
-    return area / (np.pi * rotor**2)
-
-
 @pytest.mark.parametrize("wake", WAKES)
 @pytest.mark.slow
 def test_each_turbine_in_each_state_is_as_in_pywake(farm, wake):
@@ -50,7 +42,9 @@ def test_each_turbine_in_each_state_is_as_in_pywake(farm, wake):
 def test_mixed_types_and_neighbours_are_as_in_pywake(tmp_path, farm, monkeypatch):
     # Where the rotor is wider than the wake, PyWake's overlap of two discs is wrong. The closed form replaces it.
     overlap = pytest.importorskip("py_wake.rotor_avg_models.area_overlap_model").AreaOverlapAvgModel
-    monkeypatch.setattr(overlap, "_cal_overlapping_area_factor", lambda _, *sizes: share_in_wake(*sizes))
+    monkeypatch.setattr(
+        overlap, "_cal_overlapping_area_factor", lambda _, wake, rotor, apart: equations.overlap(apart, wake, rotor)
+    )
     types = [turbine_file(tmp_path, "small", 80, 70), turbine_file(tmp_path, "large", 120, 95)]
     rows = [(x, y, ("small", "large")[row % 3 == 0]) for row, (x, y) in enumerate(farm.layout[:16])]
     layout = write(tmp_path, "layout.csv", table("x,y,type", rows))

@@ -200,12 +200,14 @@ const map = (() => {
     }
   }
 
-  // In a farm of mixed types, the case's main type is a circle and each other is a polygon with its own number of corners.
-  const cornersOf = type => data.typeNames.indexOf(type) > 0 ? 3 + (data.typeNames.indexOf(type) - 1) % 4 : 0;
+  // In a farm of mixed types, the case's main type is a circle. The next four are polygons of three to six corners, and
+  // four more are the same turned by half a corner.
+  const polygonOf = type => data.typeNames.indexOf(type) - 1;
+  const cornersOf = type => polygonOf(type) < 0 ? 0 : 3 + polygonOf(type) % 4;
 
   function outline(type, [x, y], r) {
     const corners = cornersOf(type) || 24, reach = r / Math.sqrt(Math.cos(Math.PI / corners));  // It looks about as large as the circle.
-    const turns = Array.from({ length: corners }, (_, corner) => 2 * Math.PI * corner / corners);
+    const turns = Array.from({ length: corners }, (_, corner) => Math.PI * (2 * corner + Math.floor(polygonOf(type) / 4)) / corners);
     return `M${turns.map(turn => `${x + reach * Math.sin(turn)} ${-y - reach * Math.cos(turn)}`).join("L")}z`;
   }
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -98,13 +98,18 @@ def _front_table(result: Result) -> str:
 
 
 def _layouts_table(front: Scores) -> str:
-    rows = (
-        (solution, turbine, x, y, *modes[turbine : turbine + 1])
-        for solution, layout in enumerate(front.layouts.tolist())
-        for modes in [front.mode_names(solution)]
-        for turbine, (x, y) in enumerate(layout)
+    case = front.case
+    further: dict[str, Callable[[int], list[str]]] = (
+        {} if front.night_modes is None else {"night_mode": front.mode_names}
     )
-    return csv_text(("solution", "turbine", "x", "y", *["night_mode"] * (front.night_modes is not None)), rows)
+    if case.keeps_names:  # They are shared out anew in each layout, so a row's number does not tell its name.
+        further["name"] = lambda solution: case.names_in(front.layouts[solution])
+    rows = (
+        (solution, turbine, *place, *more)
+        for solution, layout in enumerate(front.layouts.tolist())
+        for turbine, (place, *more) in enumerate(zip(layout, *(of(solution) for of in further.values()), strict=True))
+    )
+    return csv_text(("solution", "turbine", "x", "y", *further), rows)
 
 
 def _turbines_table(result: Result) -> str:
