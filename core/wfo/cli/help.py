@@ -1,11 +1,13 @@
-"""A command's help: examples first, and its options grouped by task."""
+"""How a command meets its user: help with options grouped by task, and a warning for one that is given twice."""
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any
 
 from typer.core import TyperCommand
 
+from wfo.base.errors import warn
 from wfo.cli.options import PLUGIN_HELP
 
 GROUPS = {
@@ -22,10 +24,27 @@ GROUPS = {
     "Plugins": "settings plugin",
 }
 LAST_GROUP = "Running and output"
+FOR_SEVERAL = {
+    "curtail": "Put all the rules in one file.",
+    "wake": "For several, write --wake gaussian,turbopark.",
+}
 FEW_OPTIONS = 12  # A command with no more parameters than this lists its options in one group.
 
 
 class GroupedCommand(TyperCommand):
+    def parse_args(self, context: Any, arguments: list[str]) -> list[str]:
+        values, _, given = self.make_parser(context).parse_args(list(arguments))
+        for option, times in Counter(given).items():
+            if (
+                times > 1
+                and not option.multiple
+                and isinstance(values[option.name], str)
+                and not context.resilient_parsing
+            ):
+                lost = f"{option.opts[0]} is given {times} times, and only the last is used: {values[option.name]}."
+                warn(f"{lost} {FOR_SEVERAL.get(option.name, '')}".strip())
+        return list(super().parse_args(context, arguments))
+
     def format_options(self, context: Any, formatter: Any) -> None:
         parameters: dict[Any, Any] = {one.name: one for one in self.get_params(context) if one.get_help_record(context)}
         if len(parameters) <= FEW_OPTIONS:

@@ -177,3 +177,10 @@ def test_what_a_c_library_prints_stays_out_of_json(tmp_path):
     noisy = SLOW_PLUGIN.replace('time.sleep(float(os.environ.get("PAUSE", 0)))', 'os.write(1, b"from C")')
     done = cli("evaluate", *SMALL, "--plugin", write(tmp_path, "noisy.py", noisy), "--cable", "slow", "--json")
     assert json.loads(done.stdout)["turbines"] == 10 and "from C" in done.stderr
+
+
+def test_an_option_that_is_given_twice_says_which_is_used():
+    done = cli("evaluate", "--wake", "iea37", "--wake=gaussian", "--loss", "a=1%", "--loss", "b=1%", "--json", "--json")
+    assert re.findall(r"--\w+ is given 2 times.*", done.stderr) == [
+        "--wake is given 2 times, and only the last is used: gaussian. For several, write --wake gaussian,turbopark."
+    ]
