@@ -174,6 +174,9 @@ class Engine:
         rows, networks = routed(layouts, self.evaluator, None if self.job.budget.seconds is None else now.seconds)
         modes = night_modes_for(layouts[rows], found, self.evaluator, self.job.objective)
         scores = self.evaluator.score(layouts[rows], "full", networks, modes)
+        if before := self.job.chosen_before:
+            modes = before["night_modes"] and np.array([before["night_modes"]])
+            scores = Scores.joined([scores, self.evaluator.score(np.array([before["layout"]]), night_modes=modes)])
         if scores.feasible.any():  # The margins that are shown have the last word.
             scores = scores.take(scores.feasible)
         scores = attrs.evolve(

@@ -23,11 +23,14 @@ def _seed(value: object) -> int:
 
 @attrs.frozen(eq=False)
 class Job:
+    """If the run is an extension, `chosen_before` may have the `layout` and `night_modes` that it had chosen."""
+
     case: Case
     recipe: Recipe
     budget: Budget
     seed: int = attrs.field(converter=_seed)
     objective: str = attrs.field(default="both")
+    chosen_before: Mapping[str, Any] | None = None
 
     @objective.validator
     def _is_known(self, _: Any, objective: str) -> None:
@@ -41,9 +44,11 @@ class Job:
             "objective": self.objective,
             "budget": attrs.asdict(self.budget),
             "case": case_to_json(self.case),
-        }
+        } | ({} if self.chosen_before is None else {"chosen_before": self.chosen_before})
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Job:
         case, recipe = case_from_json(stored["case"]), Recipe.from_json(stored["algorithm"])
-        return cls(case, recipe, Budget(**stored["budget"]), stored["seed"], stored["objective"])
+        return cls(
+            case, recipe, Budget(**stored["budget"]), stored["seed"], stored["objective"], stored.get("chosen_before")
+        )

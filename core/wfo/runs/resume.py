@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
 
 from wfo.base import quantities
@@ -57,11 +59,17 @@ def _plan(stored: Folder, generations: int | None, time: float | str | None) -> 
         for recipe in (plan.recipe,) if isinstance(plan, Job) else plan.recipes:
             for hook in recipe.parts:
                 recipe.build(hook)
-    if "front" in record:
-        _require_same_limits(load_result(stored.path), plan)
+    if result := load_result(stored.path) if "front" in record else None:
+        _require_same_limits(result, plan)
     if generations is not None or time is not None:
         plan = attrs.evolve(plan, budget=Budget.of(generations, time, _spent(stored, plan)))
-        stored.save({**record, "status": "running", "budget": attrs.asdict(plan.budget)})
+        changes: dict[str, Any] = {"status": "running", "budget": attrs.asdict(plan.budget)}
+        # A search does not see curtailment, so it could drop the layout that is best with it.
+        if isinstance(plan, Job) and plan.case.operation is not None and result and result.is_feasible:
+            modes = result.front.modes_of(result.chosen)
+            chosen = {"layout": result.layout.tolist(), "night_modes": None if modes is None else modes.tolist()}
+            plan, changes["chosen_before"] = attrs.evolve(plan, chosen_before=chosen), chosen
+        stored.save(record | changes)
     return plan
 
 
