@@ -26,7 +26,8 @@ def gain_notes(result: Result) -> list[str]:
     ]
     if by_wake := result.front.take([result.chosen]).aep_gwh_by_wake:
         energies = " and ".join(f"{gwh[0]:.1f} under {wake}" for wake, gwh in by_wake.items())
-        notes.append(f"Its {result.front.aep_gwh[result.chosen]:.1f} GWh are the mean of {energies}.")
+        mean = "mean" if len({flow.weight for flow in result.recipe.flows}) == 1 else "weighted mean"
+        notes.append(f"Its {result.front.aep_gwh[result.chosen]:.1f} GWh are the {mean} of {energies}.")
     if gains.changes_sign:
         unused = [wake for wake in gains.losing_under if wake not in own]
         advice = f" To search under several: --wake {','.join(own + unused)}" * bool(unused)

@@ -13,7 +13,7 @@ from wfo.base.arrays import Array
 from wfo.case.case import Case
 from wfo.registry.recipe import Recipe
 from wfo.registry.recipe_options import DEFAULT_MODELS, model_recipe
-from wfo.scoring.scores import CAPTURED_PRICE, OPERATING_LOSSES, Scores
+from wfo.scoring.scores import CAPTURED_PRICE, HOURS_A_YEAR, OPERATING_LOSSES, Scores
 
 COLUMN = "lcoe_eur_kwh"
 PRICE_FACTORS = (0.5, 2.0)
@@ -60,7 +60,7 @@ class Costing:
         Costs are present values. A cost, or a loss after the wakes, is left out if it is zero for every layout.
         """
         costs, values, rows = self._costs(scores, baseline), self._call_optional("value_eur", scores), []
-        energy = {"gross": scores.aep_gwh / (1 - scores.wake_loss - scores.operating_loss)}
+        energy = {"gross": scores.gross_kw * HOURS_A_YEAR / 1e6}
         energy["wakes"] = energy["gross"] * scores.extras.get("own_wake_loss", scores.wake_loss)
         if "neighbour_wake_loss" in scores.extras:
             energy["neighbours' wakes"] = energy["gross"] * scores.extras["neighbour_wake_loss"]

@@ -59,7 +59,7 @@ class Check(NamedTuple):
 
     @property
     def gain(self) -> float:
-        return self.chosen_mw / self.baseline_mw - 1
+        return self.chosen_mw / self.baseline_mw - 1 if self.baseline_mw else 0.0  # Rules may stop a farm for good.
 
 
 @attrs.frozen

@@ -112,7 +112,8 @@ def series_records(setup: Setup, turbulence: Any = None) -> Records:
     if (series := case.wind.series) is None:
         raise InputError(
             f"{case.name} has no time series: its wind is a rose, or comes from a run's folder, which keeps only the "
-            "rose. Give a series with --wind; or in Python, a direction and a speed."
+            "rose. Give a series with --wind, and a run's exported layout with --layout; or in Python, a direction "
+            "and a speed."
         )
     records = case.records(case.operation)
     if setup.night_modes is not None and setup.night_modes.any() and records.hour is None:

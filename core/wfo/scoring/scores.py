@@ -159,8 +159,12 @@ class Scores:
 
     @property
     def wake_loss(self) -> Array:
-        left = 1000 * self.power_mw / self.case.lone_power_kw(self.layouts, self.rose).sum(axis=1)
-        return np.asarray(1 - left - self.operating_loss)
+        return np.asarray(1 - 1000 * self.power_mw / self.gross_kw - self.operating_loss)
+
+    @functools.cached_property
+    def gross_kw(self) -> Array:
+        """Each layout's mean power with no wakes and no other loss."""
+        return np.asarray(self.case.lone_power_kw(self.layouts, self.rose).sum(axis=1))
 
     @property
     def operating_loss(self) -> Any:

@@ -58,7 +58,11 @@ class Project:
         return None if (price := self._price(scores)) is None else self._value_at(price, scores)
 
     def _price(self, scores: Scores) -> Array | float | None:
-        return scores.extras.get("captured_price_eur_mwh", self.price_eur_mwh)
+        if (captured := scores.extras.get("captured_price_eur_mwh")) is None:
+            return self.price_eur_mwh
+        if self.price_eur_mwh is not None:
+            warn(f"utility.price_eur_mwh = {self.price_eur_mwh:g} is not used, as the case's --prices go before it.")
+        return captured
 
     def _value_at(self, price_eur_mwh: Array | float, scores: Scores) -> Array:
         return np.asarray(price_eur_mwh * self._net_mwh(scores) * self._annuity - sum(self.costs_eur(scores).values()))

@@ -289,3 +289,32 @@ def test_a_rule_finds_its_turbine_again_in_an_export(folder, tmp_path):
     wfo.evaluate(farm(folder, layout=layout), out=tmp_path / "check")
     case = farm(folder, "turbines,direction\nWEA 02 - WEA 03,0-90\n", layout=wfo.export(tmp_path / "check")[0])
     assert (case.operation.rule_modes != 0).tolist() == [[0, 1, 1]]
+
+
+def test_with_nothing_sold_all_that_the_wakes_leave_goes_to_low_prices(folder, tmp_path):
+    with pytest.warns(wfo.WfoWarning, match="--min-price 900 is over every price"):
+        case = farm(folder, prices=folder / "prices.csv", min_price=900)
+    wfo.evaluate(case, out=tmp_path / "none")
+    energy = wfo.load_result(tmp_path / "none").chosen_figures["energy_gwh"]
+    assert energy["low prices"] == pytest.approx(wfo.evaluate(farm(folder)).aep_gwh[0]) and energy["net"] == 0
+
+
+def test_a_price_that_the_hourly_ones_overrule_is_told(folder, tmp_path):
+    case, settings = farm(folder, prices=folder / "prices.csv"), {"utility.price_eur_mwh": 200}
+    with pytest.warns(wfo.WfoWarning, match="price_eur_mwh = 200 is not used"):
+        wfo.evaluate(case, utility="npv", settings=settings, out=tmp_path / "priced")
+
+
+def test_the_account_has_the_temperature_as_used_only_if_a_rule_asks_for_it(folder):
+    for rules, is_unused in ((None, True), (BATS, False)):
+        (account,) = (one for one in farm(folder, rules).accounts if one.option == "wind")
+        assert ("temperature" in account.unused) == is_unused
+
+
+@pytest.mark.slow
+def test_an_extended_run_keeps_the_layout_that_was_best_with_its_rules(folder, tmp_path):
+    options = {"objective": "power", "algorithm": "random-search", "population": 8, "seed": 3, "out": tmp_path / "run"}
+    # With these turbines stopped, the best layout is unlike the one that the search seeks.
+    powers = [wfo.optimize(farm(folder, "turbines,direction\n0-3,0-359\n"), generations=1, **options).front.power_mw[0]]
+    powers += [wfo.resume(tmp_path / "run", generations=10).front.power_mw[0] for _ in range(2)]
+    assert powers == sorted(powers)

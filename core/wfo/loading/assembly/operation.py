@@ -49,6 +49,8 @@ def operation_of(draft: Draft, case: Case) -> Operation | None:
     records = _records(case, operation)
     for rule in (rule for rule in rules if not rule.holds_in(records).any()):
         warn(f"{rule.place}: the rule '{rule.name}' never applies in this wind.")
+    if operation.min_price_eur_mwh is not None and not operation.is_sold(records).any():
+        warn(f"--min-price {operation.min_price_eur_mwh:g} is over every price, so nothing is sold. It is in EUR/MWh.")
     operation = attrs.evolve(operation, sample=_sample(records, operation))
     if case.wind.series is None or prices is None:
         return operation
