@@ -83,6 +83,8 @@ def measure(card, name, folder, source, moves=40, has_target=True):
             page.wait_for_function(f"() => work.state.revision > {revision}")
             settled(page)
 
+        page.select_option("#snap", "off")  # Or else a limit could hold the turbine where it is.
+        page.focus("#layout")
         took = 1000 * statistics.median(seconds(release) for _ in range(3))
         card.add(f"{name}: from a release to the full figures", f"{took:.0f} ms")
 

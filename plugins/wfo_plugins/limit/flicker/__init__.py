@@ -58,7 +58,7 @@ class Flicker:
         return minutes.reshape(len(points), -1)
 
     def excess(self, layouts: Array, case: Case) -> Array:
-        return np.array([_excess_of(self, case, layout.astype(float).tobytes()) for layout in layouts])
+        return np.array([self._excess_by_period(layout, case).ravel() for layout in layouts])
 
     def labels(self, case: Case) -> list[str]:
         scene = _scene(self, case)
@@ -80,8 +80,8 @@ class Flicker:
 
     def figures(self, layout: Array, case: Case) -> dict[str, Any]:
         scene, hubs = _scene(self, case), _all_hubs(layout, case)
-        minutes = self._minutes(scene.places, hubs, case)
-        margin = (1 - (minutes[: len(scene.budgets)] - scene.neighbours) / scene.budgets).min(axis=0)
+        minutes = _minutes_at_receptors(self, case, layout.astype(float).tobytes())
+        margin = 0 - self._excess_by_period(layout, case).max(axis=0)
         stop_h = self._stopped_minutes(np.argsort(margin)[: (margin < 0).sum()], hubs, len(layout), case) / 60
         return {
             "receptors": {
@@ -107,6 +107,10 @@ class Flicker:
         )
         return Contours("Shadow flicker (hours a year)", CONTOURS_H, at, reach_m, note)
 
+    def _excess_by_period(self, layout: Array, case: Case) -> Array:
+        scene, minutes = _scene(self, case), _minutes_at_receptors(self, case, layout.astype(float).tobytes())
+        return np.asarray((minutes[: len(scene.budgets)] - scene.neighbours) / scene.budgets - 1)
+
     def _reach_m(self, hubs: Array) -> Array:
         if self.chord_m is None:
             return np.full(len(hubs), self.reach_m or USUAL_REACH_M)
@@ -129,7 +133,7 @@ class Flicker:
         shadows.find_stops(
             scene.places[over], limits, hubs, self._reach_m(hubs), sky, shadows.Scratch.of(sky), is_stopped
         )
-        return np.asarray(np.count_nonzero(is_stopped, axis=1))
+        return np.array([np.count_nonzero(row) for row in is_stopped])  # Ten times as fast as with an axis.
 
 
 class Scene(NamedTuple):
@@ -162,11 +166,9 @@ def _scene(limit: Flicker, case: Case) -> Scene:
 
 
 @functools.lru_cache(maxsize=64)
-def _excess_of(limit: Flicker, case: Case, layout: bytes) -> Array:
+def _minutes_at_receptors(limit: Flicker, case: Case, layout: bytes) -> Array:
     """Cached, because a search asks several times about a layout as it mends and scores it."""
-    scene, hubs = _scene(limit, case), _all_hubs(np.frombuffer(layout).reshape(-1, 2), case)
-    minutes = limit._minutes(scene.places, hubs, case)[: len(scene.budgets)]
-    return np.ravel((minutes - scene.neighbours) / scene.budgets - 1)
+    return limit._minutes(_scene(limit, case).places, _all_hubs(np.frombuffer(layout).reshape(-1, 2), case), case)
 
 
 def _sky(case: Case) -> shadows.Sky:
