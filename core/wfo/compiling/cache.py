@@ -100,6 +100,8 @@ class Compiled:
                 dispatcher = numba.njit(renamed, cache=cache, nogil=True, **options)
             except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
                 continue
+            if cache and numba_support.is_tested() and all(map(is_built_in, reach.functions)):
+                _fetch_without_compiler(dispatcher)
             folder = Path(dispatcher.stats.cache_path or "")
             is_missing = cache and not any(folder.glob(f"*{renamed.__qualname__}*.nbc"))
             with _turn(folder / f"{reach.digest}.lock" if is_missing else None), _no_collecting():
@@ -139,6 +141,23 @@ class Compiled:
                     raise
                 raise numba_support.unusable(error) from error
         return True
+
+
+def _fetch_without_compiler(dispatcher: Any) -> None:
+    """Have numba fetch a cached function without first loading its whole compiler, which takes half a second.
+
+    This uses numba's internals. wfo's own loops need only its runtime, but a plugin's might call anything.
+    """
+    from numba.core.runtime import rtsys
+
+    cache = dispatcher._cache
+
+    def load_overload(signature: Any, target: Any) -> Any:
+        rtsys.initialize(target)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, target)
+
+    cache.load_overload = load_overload
 
 
 def working_clock() -> float:
