@@ -1,4 +1,6 @@
 import runpy
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -29,6 +31,14 @@ def test_a_cut_off_cache_file_is_compiled_again(tmp_path, monkeypatch, capsys, e
     runpy.run_path(script, run_name="script")
     assert capsys.readouterr().out.split() == ["3.0", "3.0"]
     assert entry.stat().st_size > kept
+
+
+@pytest.mark.slow
+def test_a_cached_kernel_is_fetched_without_numbas_compiler():
+    expected = wfo.evaluate(wfo.load_case()).aep_gwh[0]
+    script = "import sys, wfo; print(wfo.evaluate(wfo.load_case()).aep_gwh[0], 'numba.np.arraymath' in sys.modules)"
+    runs = [subprocess.check_output([sys.executable, "-c", script], text=True).split() for _ in range(2)]
+    assert runs[-1] == [str(expected), str(not numba_support.is_tested())]
 
 
 @pytest.mark.slow
