@@ -31,7 +31,7 @@ LOW_PRIORITY = 3  # Beside a search, this gets about a third of a core. The lowe
 
 
 @contextlib.contextmanager
-def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> Iterator[Callable[[], None]]:
+def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> Iterator[Callable[[Evaluator], None]]:
     """Gives a function to call just before the search. It does what the main process can while the helper is busy."""
     started: list[subprocess.Popen[bytes]] = []
 
@@ -45,10 +45,11 @@ def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> I
                 subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=orders, stdout=quiet, stderr=quiet)
             )
 
-    def compile_meanwhile() -> None:
-        if started:
+    def compile_meanwhile(evaluator: Evaluator) -> None:
+        # With networks, the helper does not take the search's loop, and reaches this kernel first.
+        if started and not evaluator.has_networks:
             with contextlib.suppress(Exception), held_warnings():
-                _score_on_search_rose(job)
+                _score_on_search_rose(evaluator)
 
     Compiled.on_miss = start if thread_count(threads) > 1 else None
     try:
@@ -74,15 +75,15 @@ def _tasks(job: Job, has_report: bool) -> Iterator[Callable[[], object]]:
         yield lambda: job.recipe.build("repair").repair(pair, pair, problem, np.random.default_rng(0))
     if hasattr(search, "warm_ups"):
         yield from search.warm_ups(problem, job.objective)
-    yield lambda: _score_on_search_rose(job)
+    yield lambda: _score_on_search_rose(evaluator)
     if hasattr(os, "nice"):
         os.nice(LOW_PRIORITY)
     for trial in reversed(all_trials(job.case, job.recipe) if has_report else []):
         yield functools.partial(trial.power_mw, pair)
 
 
-def _score_on_search_rose(job: Job) -> None:
-    Evaluator(job.case, job.recipe, threads=1).plant.own_kw(job.case.layout[None], "search", with_neighbours=False)
+def _score_on_search_rose(evaluator: Evaluator) -> None:
+    evaluator.plant.own_kw(evaluator.case.layout[None], "search", with_neighbours=False)
 
 
 def _main() -> None:

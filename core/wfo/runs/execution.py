@@ -50,7 +50,7 @@ def run_job(
     with stop_request() as stop, compiling_side_by_side(job, threads, has_page) as compile_meanwhile:
         engine = Engine(job, threads)
         Decision.of(job.recipe, engine.baseline, engine.baseline, Caps())  # A faulty utility fails now, not at the end.
-        compile_meanwhile()
+        compile_meanwhile(engine.evaluator)
         with beside:
             now = engine.advance(now, after_generation)
         if folder:
