@@ -46,7 +46,7 @@ def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> I
             )
 
     def compile_meanwhile(evaluator: Evaluator) -> None:
-        # With networks, the helper does not take the search's loop, and reaches this kernel first.
+        # With networks, the router and the repair keep the main process as long as the helper.
         if started and not evaluator.has_networks:
             with contextlib.suppress(Exception), held_warnings():
                 _score_on_search_rose(evaluator)
@@ -70,11 +70,11 @@ def _tasks(job: Job, has_report: bool) -> Iterator[Callable[[], object]]:
     evaluator = Evaluator(job.case, job.recipe, threads=1)
     problem, pair = Problem(evaluator, job.objective == "power"), job.case.layout[None]
     search = job.recipe.build("search")
+    if hasattr(search, "warm_ups"):
+        yield from search.warm_ups(problem, job.objective)
     if evaluator.router is not None:  # Compiling the router keeps the main process busy for a long time.
         yield lambda: evaluator.turbine_power_kw(pair)
         yield lambda: job.recipe.build("repair").repair(pair, pair, problem, np.random.default_rng(0))
-    if hasattr(search, "warm_ups"):
-        yield from search.warm_ups(problem, job.objective)
     yield lambda: _score_on_search_rose(evaluator)
     if hasattr(os, "nice"):
         os.nice(LOW_PRIORITY)

@@ -53,8 +53,7 @@ class AnnealPlant:
     def warm_ups(self, problem: Problem, objective: str) -> list[Callable[[], object]]:
         from wfo_plugins.search.anneal_plant import chain
 
-        # With networks, the main process compiles the router, which covers most of what the chain calls.
-        return [] if problem.has_networks else [lambda: chain.compile_only(problem)]
+        return [lambda: chain.compile_only(problem)]
 
 
 @hookimpl
