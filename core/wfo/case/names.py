@@ -23,7 +23,10 @@ def distinct(labels: Sequence[str]) -> list[str]:
 
 
 def numbered(names: Sequence[str]) -> list[str]:
-    """The names, with each empty one replaced by its row's number, as in "T12", or if that is taken by a later one."""
+    """The names, with each empty one replaced by its row's number, as in "T12".
+
+    If another turbine already has that name, it gets a number beyond the last row's.
+    """
     taken = set(names)
     spare = (name for number in itertools.count(len(names)) if (name := f"T{number}") not in taken)
     return [name or (next(spare) if f"T{row}" in taken else f"T{row}") for row, name in enumerate(names)]
@@ -40,7 +43,7 @@ def least_move_order(before: Array, after: Array, groups: Array) -> Array:
 
 @functools.lru_cache(ORDERS_KEPT)
 def _order_within_groups(*arrays: bytes) -> Array:
-    """It takes its arrays as bytes so that it can be cached: a layout's names are asked for often."""
+    """A turbine with a negative group stays. The arrays are bytes, for the cache: names are asked for often."""
     from scipy.optimize import linear_sum_assignment
     from scipy.spatial.distance import cdist
 

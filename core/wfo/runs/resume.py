@@ -59,7 +59,8 @@ def _plan(stored: Folder, generations: int | None, time: float | str | None) -> 
         for recipe in (plan.recipe,) if isinstance(plan, Job) else plan.recipes:
             for hook in recipe.parts:
                 recipe.build(hook)
-    if result := load_result(stored.path) if "front" in record else None:
+    result = load_result(stored.path) if "front" in record else None
+    if result is not None:
         _require_same_limits(result, plan)
     if generations is not None or time is not None:
         plan = attrs.evolve(plan, budget=Budget.of(generations, time, _spent(stored, plan)))
