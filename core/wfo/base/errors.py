@@ -10,7 +10,8 @@ import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-_PASSED_OVER = ("wfo", "wfo_plugins", "contextlib", "functools", "pluggy")
+# A warning is shown at the first calling line that is in none of these packages.
+_NOT_THE_USERS_CODE = ("wfo", "wfo_plugins", "contextlib", "functools", "pluggy")
 _held: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("held warnings", default=None)
 
 
@@ -52,7 +53,7 @@ def warn(message: str) -> None:
 def _users_stack_level() -> int:
     """The level of the first caller outside wfo, so that a warning shows the user's own line."""
     frame, level = sys._getframe(1), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _PASSED_OVER:
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_USERS_CODE:
         frame, level = frame.f_back, level + 1
     return level
 

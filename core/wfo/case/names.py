@@ -32,6 +32,11 @@ def numbered(names: Sequence[str]) -> list[str]:
     return [name or (next(spare) if f"T{row}" in taken else f"T{row}") for row, name in enumerate(names)]
 
 
+def are_row_numbers(names: Sequence[str]) -> bool:
+    """Whether the names only count the turbines from 0, as "T0" or "0" does."""
+    return all(name in (f"T{row}", str(row)) for row, name in enumerate(names))
+
+
 def least_move_order(before: Array, after: Array, groups: Array) -> Array:
     """For each row of `after`, the row of `before` that goes there, so that the moves are the shortest in all.
 
@@ -43,7 +48,10 @@ def least_move_order(before: Array, after: Array, groups: Array) -> Array:
 
 @functools.lru_cache(ORDERS_KEPT)
 def _order_within_groups(*arrays: bytes) -> Array:
-    """A turbine with a negative group stays. The arrays are bytes, for the cache: names are asked for often."""
+    """The matching for `least_move_order`. A turbine whose group is negative keeps its own row.
+
+    It is slow for a large farm and is asked for often, so it is cached. A cache cannot take arrays, so they are bytes.
+    """
     from scipy.optimize import linear_sum_assignment
     from scipy.spatial.distance import cdist
 

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from wfo.case.case import FEW_DIRECTIONS
+from wfo.registry.recipe import have_equal_weights
 from wfo.results.decision import Decision
 from wfo.results.gains import FINE_DIRECTIONS
 from wfo.results.result import Result
@@ -26,7 +27,7 @@ def gain_notes(result: Result) -> list[str]:
     ]
     if by_wake := result.front.take([result.chosen]).aep_gwh_by_wake:
         energies = " and ".join(f"{gwh[0]:.1f} under {wake}" for wake, gwh in by_wake.items())
-        mean = "mean" if len({flow.weight for flow in result.recipe.flows}) == 1 else "weighted mean"
+        mean = "mean" if have_equal_weights(result.recipe.flows) else "weighted mean"
         notes.append(f"Its {result.front.aep_gwh[result.chosen]:.1f} GWh are the {mean} of {energies}.")
     if gains.changes_sign:
         unused = [wake for wake in gains.losing_under if wake not in own]

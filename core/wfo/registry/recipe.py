@@ -61,10 +61,14 @@ class FlowChoice(NamedTuple):
         return FlowModel.of(self.wake.build("wake"), self.superposition.build("superposition"))
 
 
+def have_equal_weights(flows: Sequence[FlowChoice]) -> bool:
+    return len({flow.weight for flow in flows}) == 1
+
+
 def flows_in_words(flows: Sequence[FlowChoice]) -> str:
     if len(flows) == 1:
         return f"{flows[0].wake.name} wake, {flows[0].superposition.name} superposition"
-    is_even = len({flow.weight for flow in flows}) == 1
+    is_even = have_equal_weights(flows)
     each = [f"{wake.name} ({rule.name}{'' if is_even else f', weight {weight:.3g}'})" for wake, rule, weight in flows]
     return f"mean of {', '.join(each[:-1])} and {each[-1]}"
 

@@ -59,7 +59,8 @@ class Check(NamedTuple):
 
     @property
     def gain(self) -> float:
-        return self.chosen_mw / self.baseline_mw - 1 if self.baseline_mw else 0.0  # Rules may stop a farm for good.
+        # The baseline has no power at all if curtailment or --min-price stops it in every hour.
+        return self.chosen_mw / self.baseline_mw - 1 if self.baseline_mw else 0.0
 
 
 @attrs.frozen

@@ -32,7 +32,11 @@ LOW_PRIORITY = 3  # Beside a search, this gets about a third of a core. The lowe
 
 @contextlib.contextmanager
 def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> Iterator[Callable[[Evaluator], None]]:
-    """Gives a function to call just before the search. It does what the main process can while the helper is busy."""
+    """Start the helper process as soon as a kernel is found missing, and end it when the block ends.
+
+    It yields a function to call just before the search. That compiles the search rose's kernel in the main process,
+    which would otherwise sit idle until the helper has compiled the search's own loop.
+    """
     started: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:
@@ -46,7 +50,7 @@ def compiling_side_by_side(job: Job, threads: int | None, has_report: bool) -> I
             )
 
     def compile_meanwhile(evaluator: Evaluator) -> None:
-        # With networks, the router and the repair keep the main process as long as the helper.
+        # With cable networks the main process has no idle time, as it has the router to compile as well.
         if started and not evaluator.has_networks:
             with contextlib.suppress(Exception), held_warnings():
                 _score_on_search_rose(evaluator)

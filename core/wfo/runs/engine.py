@@ -174,8 +174,8 @@ class Engine:
         rows, networks = routed(layouts, self.evaluator, None if self.job.budget.seconds is None else now.seconds)
         modes = night_modes_for(layouts[rows], found, self.evaluator, self.job.objective)
         scores = self.evaluator.score(layouts[rows], "full", networks, modes)
-        if before := self.job.chosen_before:
-            modes = before["night_modes"] and np.array([before["night_modes"]])
+        if before := self.job.chosen_before:  # In an extended run, the earlier choice competes with the new layouts.
+            modes = None if before["night_modes"] is None else np.array([before["night_modes"]])
             scores = Scores.joined([scores, self.evaluator.score(np.array([before["layout"]]), night_modes=modes)])
         if scores.feasible.any():  # The margins that are shown have the last word.
             scores = scores.take(scores.feasible)

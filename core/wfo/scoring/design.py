@@ -9,6 +9,7 @@ import attrs
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError
 from wfo.case.case import Case
+from wfo.case.names import are_row_numbers
 from wfo.case.wind.rose import Rose
 from wfo.geometry.coordinates import LONGITUDE_LATITUDE, transformed
 from wfo.scoring.evaluator import Evaluator
@@ -65,7 +66,7 @@ class Design:
         """Further columns for the turbines: `name`, type and size, `fixed`, `night_mode`, `ground_m`, as needed."""
         case, columns = self.case, dict[str, list[Any]]()
         names = case.names_in(self.layout)
-        if any(name not in (f"T{row}", str(row)) for row, name in enumerate(names)):
+        if not are_row_numbers(names):
             columns["name"] = names
         if case.is_mixed:
             kinds = [case.types[kind] for kind in case.own_types(len(self.layout))]

@@ -52,6 +52,7 @@ class Margin(NamedTuple):
         return words + " (not held)" * (not self.is_held)
 
     def only_shown(self) -> Margin:
+        """The margin as it is for a limit that the run reports but does not hold, which nothing can break."""
         return self._replace(is_held=False, turbines=(), breaches=(), breaking=())
 
     def to_json(self) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -54,13 +54,8 @@ def densities(channels: Sequence[Channel], height_m: float | None, kept: Array, 
     return None
 
 
-def temperature_c(
-    channels: Sequence[Channel], hub_m: float | None, kept: Array, path: Path, use: Callable[[str, str], None]
-) -> Array | None:
-    """Each record's temperature from the sensor nearest the hub. A gap takes the line between its neighbours.
-
-    It is read only if a rule asks, long after the file. So `use` is told the heading and its use, for the account.
-    """
+def temperature_c(channels: Sequence[Channel], hub_m: float | None, kept: Array, path: Path) -> Array | None:
+    """Each record's temperature from the sensor nearest the hub. A gap takes the line between its neighbours."""
     for channel in nearest_first(channels, quantities.TEMPERATURE, hub_m):
         values = channel.values()[kept]
         if np.isnan(values).all():
@@ -76,7 +71,7 @@ def temperature_c(
             what = "They are interpolated." if known.mean() > 0.5 else "It is not used."
             warn(f"{path}: '{channel.name}', read in {unit}, has no likely value in {(~known).sum():,} records. {what}")
         if known.mean() > 0.5:
-            use(channel.name, f"temperature, in {unit}, for the rules of --curtail")
+            account().columns[channel.name] = f"temperature, in {unit}, for the rules of --curtail"
             return np.asarray(np.interp(np.arange(len(values)), np.flatnonzero(known), values[known]))
     return None
 

@@ -6,7 +6,6 @@ A channel is the series of one sensor. A record is one time step of all the chan
 from __future__ import annotations
 
 import contextlib
-import functools
 import math
 import re
 from collections.abc import Sequence
@@ -71,9 +70,7 @@ def series_wind(
             direction_deg=direction, speed_m_s=speed, turbulence=turbulence, weight=weight, air_density=by_record
         ),
         times=Deferred(lambda: times_on_site(calendar, kept, path, zone, given.time_zone)),
-        temperature_c=Deferred(
-            functools.partial(temperature_c, channels, hub_m, kept, path, account().columns.__setitem__)
-        ),
+        temperature_c=Deferred(lambda: temperature_c(channels, hub_m, kept, path)),
     )
     if zone or given.time_zone:  # The user cares about the times, so any fault in them should show now.
         series.dated("which a time zone needs")

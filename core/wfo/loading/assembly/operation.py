@@ -12,10 +12,12 @@ from wfo.base import quantities
 from wfo.base.arrays import Array
 from wfo.base.errors import InputError, listed, warn
 from wfo.case.case import Case
+from wfo.case.names import are_row_numbers
 from wfo.case.operation import STOPPED, Operation, Rule, is_between
 from wfo.case.wind.climate import Wind
 from wfo.case.wind.series import Records, Series
 from wfo.case.wind.times import Prices, Times, in_words
+from wfo.files.account import reopened_account
 from wfo.geometry.coordinates import Orientation
 from wfo.loading.assembly.sounds import mode_named, night_of
 from wfo.loading.draft.draft import Draft
@@ -46,7 +48,8 @@ def operation_of(draft: Draft, case: Case) -> Operation | None:
     rating_mw = case.ratings_mw(case.turbines).sum()
     if (operation.export_cap_mw or 0) > MOST_CAP_OVER_RATING * rating_mw:
         warn(f"--export-cap is {operation.export_cap_mw:g} MW, far above the farm's {rating_mw:g} MW. Is it in kW?")
-    records = _records(case, operation)
+    with reopened_account("wind"):  # The wind file's temperature is read only now, if a rule asks for it.
+        records = _records(case, operation)
     for rule in (rule for rule in rules if not rule.holds_in(records).any()):
         warn(f"{rule.place}: the rule '{rule.name}' never applies in this wind.")
     if operation.min_price_eur_mwh is not None and not operation.is_sold(records).any():
@@ -81,7 +84,7 @@ def _turbines_named(rule: Rule, case: Case) -> list[int]:
     """The turbines of a rule. Those with names in the layout's file go by them; others by their place, from 0."""
     names = case.names_in(case.layout)
     places = {name.casefold(): place for place, name in enumerate(names)}
-    if all(name in (f"T{place}", str(place)) for place, name in enumerate(names)):
+    if are_row_numbers(names):
         places = {f"{letter}{place}": place for place in range(len(names)) for letter in ("t", "")}
     if not any(case.turbine_names):
         whose = "the regular grid's" if case.layout_is_grid else "the layout's"

@@ -5,6 +5,7 @@ const map = (() => {
   const svg = byId("layout"), tip = byId("tip"), world = add(svg, "g"), labels = add(svg, "g", { class: "names" }), furniture = add(svg, "g");
   const MOST_ZOOM = 300, LABEL_ROOM = 46, MOST_LABELS = 400, MOST_HOUSE_LABELS = 6;
   const LIMIT_COLOURS = ["#b5179e", "#1b9e77", "#3a56d4", "#7a8794", "#a6761d", "#00a5cf", "#66a61e"];
+  // The two ways in which a turbine can stand to a limit: the words for each, and the limit's turbines that do so.
   const AT_A_LIMIT = { "Breaks": one => one.breaking, "At the limit": one => one.turbines.filter(turbine => !one.breaking.includes(turbine)) };
   const [leastLoss, mostLoss] = extent(data.farms.flatMap((farm, index) => index >= data.solutions || data.near.includes(index) ? extent(farm.losses) : []));
   const lowest = Math.floor(leastLoss), highest = Math.max(Math.ceil(mostLoss), lowest + 1);
@@ -206,7 +207,7 @@ const map = (() => {
   const cornersOf = type => polygonOf(type) < 0 ? 0 : 3 + polygonOf(type) % 4;
 
   function outline(type, [x, y], r) {
-    const corners = cornersOf(type) || 24, reach = r / Math.sqrt(Math.cos(Math.PI / corners));  // It looks about as large as the circle.
+    const corners = cornersOf(type) || 24, reach = r / Math.sqrt(Math.cos(Math.PI / corners));  // The corners stick out, so that the shape looks as large as the circle.
     const turns = Array.from({ length: corners }, (_, corner) => Math.PI * (2 * corner + Math.floor(polygonOf(type) / 4)) / corners);
     return `M${turns.map(turn => `${x + reach * Math.sin(turn)} ${-y - reach * Math.cos(turn)}`).join("L")}z`;
   }

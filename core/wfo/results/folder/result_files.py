@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -98,18 +98,15 @@ def _front_table(result: Result) -> str:
 
 
 def _layouts_table(front: Scores) -> str:
-    case = front.case
-    further: dict[str, Callable[[int], list[str]]] = (
-        {} if front.night_modes is None else {"night_mode": front.mode_names}
-    )
-    if case.keeps_names:  # They are shared out anew in each layout, so a row's number does not tell its name.
-        further["name"] = lambda solution: case.names_in(front.layouts[solution])
-    rows = (
-        (solution, turbine, *place, *more)
-        for solution, layout in enumerate(front.layouts.tolist())
-        for turbine, (place, *more) in enumerate(zip(layout, *(of(solution) for of in further.values()), strict=True))
-    )
-    return csv_text(("solution", "turbine", "x", "y", *further), rows)
+    rows = []
+    for solution, layout in enumerate(front.layouts):
+        columns = {"x": layout[:, 0].tolist(), "y": layout[:, 1].tolist()}
+        if front.night_modes is not None:
+            columns["night_mode"] = front.mode_names(solution)
+        if front.case.keeps_names:  # Each layout gives the names to other rows, so a row's number does not tell.
+            columns["name"] = front.case.names_in(layout)
+        rows += [(solution, turbine, *cells) for turbine, cells in enumerate(zip(*columns.values(), strict=True))]
+    return csv_text(("solution", "turbine", *columns), rows)
 
 
 def _turbines_table(result: Result) -> str:

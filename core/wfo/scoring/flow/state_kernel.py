@@ -127,6 +127,7 @@ def _widened(wedge: Any, sine: Any) -> tuple[Any, Any]:
 def _turned_geometry(model: Any, places: Any, slots: Any, fleet: Any, work: Any) -> Any:
     """The geometry of some listed pairs, in each lane's own direction."""
     cosine, sine = load_records(work.turns, 0, 2 * LANES, slots, 2, LANES)
+    # Load the rows of `work.measures` that come before SPEED_RATIO: the pair's place and sizes.
     measures = fill_fields(work.measures, work.measures.shape[1], places, SPEED_RATIO, LANES)
     x = measures[X] * cosine + measures[Y] * sine
     y = choose(x > ABREAST, abs(measures[Y] * cosine - measures[X] * sine), OUT_OF_REACH)

@@ -81,7 +81,7 @@ class Flicker:
     def figures(self, layout: Array, case: Case) -> dict[str, Any]:
         scene, hubs = _scene(self, case), _all_hubs(layout, case)
         minutes = _minutes_at_receptors(self, case, layout.astype(float).tobytes())
-        margin = 0 - self._excess_by_period(layout, case).max(axis=0)
+        margin = 0 - self._excess_by_period(layout, case).max(axis=0)  # A plain minus would write a zero as -0.0.
         stop_h = self._stopped_minutes(np.argsort(margin)[: (margin < 0).sum()], hubs, len(layout), case) / 60
         return {
             "receptors": {
@@ -108,6 +108,7 @@ class Flicker:
         return Contours("Shadow flicker (hours a year)", CONTOURS_H, at, reach_m, note)
 
     def _excess_by_period(self, layout: Array, case: Case) -> Array:
+        """How far each receptor is over its budget, as a share: for the year, and any season's worst day."""
         scene, minutes = _scene(self, case), _minutes_at_receptors(self, case, layout.astype(float).tobytes())
         return np.asarray((minutes[: len(scene.budgets)] - scene.neighbours) / scene.budgets - 1)
 
